@@ -1,0 +1,171 @@
+//! The rounds of Unison (figure 7).
+
+use std::sync::atomic::AtomicUsize;
+use std::time::Instant;
+
+use rayon::prelude::*;
+use simbench_kernel::{Partition, Request, Result, RoundShare, Simulation, Time, Totals};
+
+use super::crew::Crew;
+use super::lane::{Jobs, Lane, Slot};
+use super::schedule::{Priority, Schedule};
+use super::slowdown::Slowdown;
+use crate::time_split::Busy;
+
+/// What the engine reports of itself.
+#[derive(Default)]
+pub struct Record {
+    pub rounds: u64,
+    pub busy: Busy,
+    pub slowdown: Slowdown,
+    pub shares: Vec<RoundShare>,
+}
+
+/// A round's stretch of simulated time.
+#[derive(Clone, Copy)]
+struct Window {
+    start: Time,
+    end: Time,
+}
+
+pub struct Engine {
+    slots: Vec<Slot>,
+    lanes: Vec<Lane>,
+    lookahead: Time,
+    schedule: Schedule,
+    /// The LPs that have events in this round, longest first.
+    due: Vec<u32>,
+    crew: Crew,
+    /// The lanes that take part in this round.
+    active: usize,
+    record: Record,
+    keep_shares: bool,
+    /// When the last phase ended.
+    clock: Instant,
+}
+
+impl Engine {
+    /// Must be called, and the engine run, in a rayon pool with a thread for each worker.
+    pub fn new(
+        simulation: &Simulation,
+        partition: &Partition,
+        request: &Request,
+        priority: Priority,
+        period: Option<u64>,
+    ) -> Self {
+        let mut slots: Vec<Slot> = (0..partition.lps())
+            .into_par_iter()
+            .map(|lp| Slot::new(simulation.lp(partition, lp)))
+            .collect();
+        let next_events = slots.iter_mut().map(|slot| slot.get().lp.next_event()).collect();
+        Self {
+            slots,
+            lanes: (0..request.workers).map(|_| Lane::new(simulation.worker(), priority)).collect(),
+            lookahead: simulation.lookahead(partition),
+            schedule: Schedule::new(next_events, priority, period),
+            due: Vec::new(),
+            crew: Crew::new(request.workers),
+            active: 1,
+            record: Record::default(),
+            keep_shares: request.rounds,
+            clock: Instant::now(),
+        }
+    }
+
+    /// Runs rounds until no event is left before `stop`.
+    pub fn run(&mut self, stop: Time) -> Result<()> {
+        self.clock = Instant::now();
+        while let Some(window) = self.next_window(stop) {
+            let started = self.clock;
+            self.process_longest_first(window)?;
+            self.deliver_mail();
+            self.close_round(window, started);
+        }
+        Ok(())
+    }
+
+    /// Equation 1: a window starts at the earliest event, so idle time is skipped.
+    fn next_window(&mut self, stop: Time) -> Option<Window> {
+        let start = Some(self.schedule.earliest()).filter(|&start| start < stop)?;
+        let end = start.or_never_after(self.lookahead).min(stop);
+        if self.active > 1 {
+            self.schedule.sort_if_due(self.record.rounds, |lp| self.slots[lp].get().estimate);
+        }
+        self.schedule.take_due(end, &mut self.due);
+        self.active = self.crew.size(self.due.len());
+        Some(Window { start, end })
+    }
+
+    fn process_longest_first(&mut self, window: Window) -> Result<()> {
+        let start = Instant::now();
+        self.lanes[0].busy.messaging += start - self.clock;
+        let (slots, due, until) = (&*self.slots, &*self.due, window.end);
+        let jobs = Jobs { slots, due, until, lanes: self.active, claimed: AtomicUsize::new(0) };
+        self.clock = match &mut self.lanes[..self.active] {
+            [only] => only.process(&jobs, start)?,
+            lanes => {
+                let process = |lane: &mut Lane| lane.process(&jobs, Instant::now()).map(drop);
+                lanes.par_iter_mut().with_max_len(1).try_for_each(process)?;
+                Instant::now()
+            }
+        };
+        let workers = self.lanes.len();
+        let job_times =
+            self.lanes[..self.active].iter_mut().flat_map(|lane| lane.job_times.drain(..));
+        self.record.slowdown.add_round(self.clock - start, job_times, workers);
+        Ok(())
+    }
+
+    /// Each lane gets the mailboxes of one range of LPs, and those LPs to itself.
+    fn deliver_mail(&mut self) {
+        let lanes = &mut self.lanes[..self.active];
+        for second in 1..lanes.len() {
+            let (firsts, [second_lane, ..]) = lanes.split_at_mut(second) else { continue };
+            for (first, first_lane) in firsts.iter_mut().enumerate() {
+                std::mem::swap(
+                    &mut first_lane.mailboxes[second],
+                    &mut second_lane.mailboxes[first],
+                );
+            }
+        }
+        let range = self.slots.len().div_ceil(lanes.len());
+        if let [only] = lanes {
+            return only.deliver(&mut self.slots, 0);
+        }
+        let shares = self.slots.par_chunks_mut(range).zip(lanes).enumerate().with_max_len(1);
+        shares.for_each(|(number, (slots, lane))| {
+            let start = Instant::now();
+            lane.deliver(slots, number * range);
+            lane.busy.messaging += start.elapsed();
+        });
+        self.clock = Instant::now();
+    }
+
+    fn close_round(&mut self, window: Window, started: Instant) {
+        for lane in &mut self.lanes[..self.active] {
+            lane.woken.drain(..).for_each(|(lp, time)| self.schedule.wake(lp, time));
+        }
+        let now = Instant::now();
+        self.lanes[0].busy.messaging += now - std::mem::replace(&mut self.clock, now);
+        if self.keep_shares {
+            let share = |(worker, lane): (usize, &Lane)| {
+                lane.busy.share(self.record.rounds, window.start, worker, now - started)
+            };
+            self.record.shares.extend(self.lanes.iter().enumerate().map(share));
+        }
+        let mut round = Busy::default();
+        self.lanes[..self.active]
+            .iter_mut()
+            .for_each(|lane| round.add(std::mem::take(&mut lane.busy)));
+        self.crew.learn(round.processing, self.due.len());
+        self.record.busy.add(round);
+        self.record.rounds += 1;
+    }
+
+    pub fn finish(mut self) -> (Totals, Record) {
+        let mut totals = Totals::default();
+        self.slots.iter_mut().for_each(|slot| slot.get().lp.finish(&mut totals));
+        self.lanes.into_iter().for_each(|lane| lane.worker.finish(&mut totals));
+        (totals, self.record)
+    }
+}

@@ -1,0 +1,107 @@
+//! Threads over many small LPs: Unison, sections 4 and 5.1.
+
+mod crew;
+mod engine;
+mod lane;
+mod schedule;
+mod slowdown;
+
+use simbench_kernel::{
+    Backend, Error, Graph, Kind, Metric, Outcome, Param, Params, Partition, Request, Result,
+    Scenario, Simulation, Timing,
+};
+
+use crate::{partition, time_split};
+use engine::Engine;
+use schedule::Priority;
+
+const PARTITION: Param = Param::new(
+    "partition",
+    Kind::Choice(&["auto", "median", "single"]),
+    "Which links to cut: from the median delay (median), or from down to an eighth of it if one \
+     LP would be too large (auto), or none (single)",
+)
+.default("auto");
+const LPS: Param = Param::new("lps", Kind::Count, "Merge the LPs until there are at most so many")
+    .range(1.0, u32::MAX as f64)
+    .or_word("auto")
+    .default("auto");
+const SCHEDULE: Param = Param::new(
+    "schedule",
+    Kind::Choice(&["time", "events", "none"]),
+    "Which LPs go first: those that took longest last time, those with most packets waiting, or \
+     those with the lowest numbers",
+)
+.default("time");
+const PERIOD: Param =
+    Param::new("period", Kind::Count, "Rounds between two sortings; auto is log2 of the LP count")
+        .range(1.0, f64::INFINITY)
+        .or_word("auto")
+        .default("auto");
+
+const LP_COUNT: Metric = Metric::new("lps", "Logical processes");
+const ALPHA: Metric = Metric::new(
+    "alpha",
+    "Slowdown factor: the processing phases' time over that of a scheduler with foresight",
+);
+
+pub struct ThreadedLp;
+
+impl Backend for ThreadedLp {
+    fn name(&self) -> &'static str {
+        "threaded-lp"
+    }
+
+    fn about(&self) -> &'static str {
+        "Threads over many small logical processes, longest job first (Unison)"
+    }
+
+    fn options(&self) -> Vec<Param> {
+        vec![PARTITION, LPS, SCHEDULE, PERIOD]
+    }
+
+    fn metrics(&self) -> Vec<Metric> {
+        vec![time_split::ROUNDS, LP_COUNT, time_split::P, time_split::S, time_split::M, ALPHA]
+    }
+
+    fn has_rounds(&self, _: &Params) -> bool {
+        true
+    }
+
+    fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
+        let (options, workers) = (&request.options, request.workers);
+        let simulation = Simulation::new(scenario, request.trace)?;
+        let partition = divide(simulation.graph(), options);
+        let priority = match options.word(&SCHEDULE) {
+            "time" => Priority::LastTime,
+            "events" => Priority::WaitingPackets,
+            _ => Priority::None,
+        };
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(workers).build();
+        let threads = threads
+            .map_err(|cause| Error::failure(format!("cannot start {workers} threads: {cause}")))?;
+        threads.install(|| {
+            let period = options.whole_unless_word(&PERIOD);
+            let mut engine = Engine::new(&simulation, &partition, request, priority, period);
+            let timing = Timing::of(request, || engine.run(scenario.duration()))?;
+            let (totals, record) = engine.finish();
+            let outcome = Outcome::new(totals, timing)
+                .with(time_split::ROUNDS, record.rounds)
+                .with(LP_COUNT, partition.lps() as u64);
+            let outcome = record.busy.report(outcome, workers, timing.wall);
+            Ok(outcome.with(ALPHA, record.slowdown.alpha()).with_rounds(record.shares))
+        })
+    }
+}
+
+fn divide(graph: &Graph, options: &Params) -> Partition {
+    let mut labels = match options.word(&PARTITION) {
+        "auto" => partition::fine_grained(graph),
+        "median" => partition::by_median(graph),
+        _ => return Partition::single(graph),
+    };
+    if let Some(count) = options.whole_unless_word(&LPS) {
+        partition::merge(graph, &mut labels, count as usize);
+    }
+    Partition::new(&labels)
+}

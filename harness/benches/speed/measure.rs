@@ -1,0 +1,135 @@
+//! Runs programs that print a JSON object, and reports ratios between them.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+
+const SIMBENCH: &str = env!("CARGO_BIN_EXE_simbench");
+const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
+
+/// A name and a command line.
+pub struct Program(String, Vec<String>);
+
+#[derive(Clone)]
+pub struct Bench {
+    groups: Vec<String>,
+    passes: usize,
+    prefix: &'static [&'static str],
+}
+
+impl Bench {
+    pub fn from_command_line() -> Self {
+        let mut bench = Self { groups: Vec::new(), passes: 7, prefix: &[] };
+        let mut words = std::env::args().skip(1).filter(|word| word != "--bench");
+        while let Some(word) = words.next() {
+            match word.as_str() {
+                "--passes" => {
+                    bench.passes = words.next().and_then(|n| n.parse().ok()).expect("a count")
+                }
+                _ => bench.groups.push(word),
+            }
+        }
+        bench
+    }
+
+    pub fn wants(&self, group: &str) -> bool {
+        self.groups.is_empty() || self.groups.iter().any(|wanted| wanted == group)
+    }
+
+    pub fn on_one_core(&self) -> Self {
+        Self { prefix: &["taskset", "--cpu-list", "0"], ..self.clone() }
+    }
+
+    /// `simbench run MODEL --backend ENGINE`.
+    pub fn run(&self, model: &str, engine: &str) -> Program {
+        let arguments = format!("run {model} --json --backend {engine}");
+        let words = self.prefix.iter().copied().chain([SIMBENCH]).chain(arguments.split(' '));
+        Program(engine.into(), words.map(Into::into).collect())
+    }
+
+    /// The hand-fused loop, on the model's own edges.
+    pub fn floor(&self, model: &str, seconds: &str) -> Program {
+        let [floor, links, edges] =
+            ["floor", "links.csv", "edges"].map(|f| format!("{SCRATCH}/{f}"));
+        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/yardsticks/floor.rs");
+        output(Command::new("rustc").args(["-O", "--edition", "2021", "-o", &floor]).arg(source));
+        output(
+            Command::new(SIMBENCH)
+                .arg("topology")
+                .args(model.split(' '))
+                .args(["--export", &links]),
+        );
+        let table = std::fs::read_to_string(links).expect("the export");
+        let pair = |row: &str| row.split(',').take(2).collect::<Vec<_>>().join(" ") + "\n";
+        std::fs::write(&edges, table.lines().skip(1).map(pair).collect::<String>()).expect("room");
+        Program("floor".into(), vec![floor, edges, seconds.into()])
+    }
+
+    pub fn measure<const N: usize>(&self, title: &str, programs: [Program; N]) -> [Runs; N] {
+        println!("\n{title}");
+        let mut all = [const { Runs(Vec::new()) }; N];
+        for _ in 0..self.passes {
+            for (Program(_, words), runs) in programs.iter().zip(&mut all) {
+                let printed = output(Command::new(&words[0]).args(&words[1..]));
+                runs.0.push(serde_json::from_slice(&printed).expect("a JSON object"));
+            }
+        }
+        let mut digests = all.iter().flat_map(|runs| &runs.0).filter_map(|run| run.get("digest"));
+        let first = digests.next();
+        assert!(digests.all(|digest| Some(digest) == first), "the engines disagree");
+        for (Program(name, _), runs) in programs.iter().zip(&all) {
+            let nanos = runs.each(|run| 1e9 * run("wall_s") / run("n_events")).median();
+            println!("  {name:<64} {nanos:8.1} ns an event");
+        }
+        all
+    }
+}
+
+fn output(command: &mut Command) -> Vec<u8> {
+    let output = command.stderr(Stdio::inherit()).output().expect("a program that can be run");
+    assert!(output.status.success(), "{command:?} failed");
+    output.stdout
+}
+
+/// What one program printed in each pass.
+pub struct Runs(Vec<Value>);
+
+impl Runs {
+    pub fn each(&self, figure: impl Fn(&dyn Fn(&str) -> f64) -> f64) -> Figures {
+        Figures(
+            self.0.iter().map(|run| figure(&|key| run[key].as_f64().expect("a number"))).collect(),
+        )
+    }
+
+    pub fn time_over(&self, other: &Self) -> Figures {
+        let [ours, theirs] = [self, other].map(|runs| runs.each(|run| run("wall_s")).0);
+        Figures(ours.iter().zip(theirs).map(|(ours, theirs)| ours / theirs).collect())
+    }
+}
+
+pub enum Target {
+    AtMost(f64),
+    AtLeast(f64),
+}
+
+/// A figure for each pass.
+pub struct Figures(Vec<f64>);
+
+impl Figures {
+    fn median(&mut self) -> f64 {
+        self.0.sort_by(f64::total_cmp);
+        self.0[self.0.len() / 2].midpoint(self.0[(self.0.len() - 1) / 2])
+    }
+
+    pub fn report(mut self, what: &str, target: Target) {
+        let median = self.median();
+        let (met, target) = match target {
+            Target::AtMost(most) => (median <= most, format!("at most {most}")),
+            Target::AtLeast(least) => (median >= least, format!("at least {least}")),
+        };
+        let (verdict, low, high) =
+            (if met { "met" } else { "MISSED" }, self.0[0], self.0[self.0.len() - 1]);
+        println!("  {verdict:<6} {what:<57} {median:8.2} ({low:.2} to {high:.2}); target {target}");
+    }
+}

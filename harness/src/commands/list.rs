@@ -1,0 +1,132 @@
+//! `simbench list`: everything in it comes from the declarations.
+
+use serde::Serialize;
+use simbench_kernel::{Error, Param, Result};
+
+use crate::{Registry, case, console};
+
+const GROUPS: [&str; 3] = ["models", "workloads", "backends"];
+
+#[derive(Serialize)]
+struct Entry {
+    #[serde(skip)]
+    group: &'static str,
+    name: &'static str,
+    about: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    params: Option<Vec<Declared>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    options: Option<Vec<Declared>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    metrics: Option<Vec<Reported>>,
+}
+
+#[derive(Serialize)]
+struct Declared {
+    name: &'static str,
+    aliases: Vec<&'static str>,
+    default: Option<&'static str>,
+    accepts: String,
+    help: &'static str,
+}
+
+#[derive(Serialize)]
+struct Reported {
+    name: &'static str,
+    help: &'static str,
+}
+
+fn declared(params: &[Param]) -> Option<Vec<Declared>> {
+    let describe = |param: &Param| Declared {
+        name: param.name(),
+        aliases: param.names().skip(1).collect(),
+        default: param.default_text(),
+        accepts: match param.name() == case::WORKLOAD.name() {
+            true => "a name from `simbench list workloads`".into(),
+            false => param.accepts(),
+        },
+        help: param.help(),
+    };
+    Some(params.iter().map(describe).collect())
+}
+
+fn entries(registry: &Registry) -> Result<Vec<Entry>> {
+    let entry = |group, name, about| Entry {
+        group,
+        name,
+        about,
+        params: None,
+        options: None,
+        metrics: None,
+    };
+    let mut entries = Vec::new();
+    for model in &registry.models {
+        let params = declared(&case::parameters(&**model, registry.workload(model.workload())?));
+        entries.push(Entry { params, ..entry(GROUPS[0], model.name(), model.about()) });
+    }
+    for workload in &registry.workloads {
+        let params = declared(&workload.params());
+        entries.push(Entry { params, ..entry(GROUPS[1], workload.name(), workload.about()) });
+    }
+    for backend in &registry.backends {
+        let metrics =
+            backend.metrics().into_iter().map(|m| Reported { name: m.name, help: m.help });
+        let (options, metrics) = (declared(&backend.options()), Some(metrics.collect()));
+        entries.push(Entry {
+            options,
+            metrics,
+            ..entry(GROUPS[2], backend.name(), backend.about())
+        });
+    }
+    Ok(entries)
+}
+
+pub fn list(registry: &Registry, name: Option<&str>, json: bool) -> Result<()> {
+    let entries = entries(registry)?;
+    let of = |group| entries.iter().filter(|entry| entry.group == group).collect::<Vec<_>>();
+    let groups: Vec<&str> =
+        GROUPS.into_iter().filter(|&group| name.is_none_or(|n| n == group)).collect();
+    if !groups.is_empty() {
+        let object = groups.iter().map(|&group| (group.to_string(), serde_json::json!(of(group))));
+        let object = serde_json::Value::Object(object.collect());
+        let overviews: Vec<String> =
+            groups.iter().map(|&group| overview(group, &of(group))).collect();
+        return console::print(match json {
+            true => format!("{object:#}"),
+            false => {
+                overviews.join("\n\n") + "\n\n`simbench list NAME` shows the parameters of one."
+            }
+        });
+    }
+    let name = name.unwrap_or_default();
+    let Some(entry) = entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(name)) else {
+        return Err(Error::unknown("name", name, entries.iter().map(|e| e.name).chain(GROUPS)));
+    };
+    console::print(if json { format!("{:#}", serde_json::json!(entry)) } else { details(entry) })
+}
+
+fn overview(group: &str, entries: &[&Entry]) -> String {
+    let lines: Vec<_> =
+        entries.iter().map(|e| vec![format!("  {}", e.name), e.about.into()]).collect();
+    format!("{group}\n{}", console::columns(&lines, |_| false))
+}
+
+fn details(entry: &Entry) -> String {
+    let mut text = format!("{}: {}", entry.name, entry.about);
+    for (heading, params) in [("parameters (-p)", &entry.params), ("options (-o)", &entry.options)]
+    {
+        let Some(params) = params.as_ref().filter(|params| !params.is_empty()) else { continue };
+        text += &format!("\n\n{heading}");
+        for Declared { name, aliases, default, accepts, help } in params {
+            let default = default.map_or(" (required)".into(), |default| format!(" = {default}"));
+            let also = aliases.iter().map(|alias| format!("; also {alias}")).collect::<String>();
+            text += &format!("\n  {name}{default}\n      {help}.\n      Takes {accepts}{also}.");
+        }
+    }
+    if let Some(metrics) = entry.metrics.as_ref().filter(|metrics| !metrics.is_empty()) {
+        let lines: Vec<_> =
+            metrics.iter().map(|m| vec![format!("  {}", m.name), m.help.into()]).collect();
+        text += &format!("\n\nreports\n{}", console::columns(&lines, |_| false));
+    }
+    text
+}

@@ -1,0 +1,43 @@
+//! Writes CSV files in which users' text stays text.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use simbench_kernel::Result;
+
+use crate::console::cannot_write;
+
+pub struct CsvFile {
+    path: PathBuf,
+    writer: csv::Writer<File>,
+}
+
+impl CsvFile {
+    pub fn create(path: &Path, header: &[impl AsRef<str>]) -> Result<Self> {
+        let writer = csv::Writer::from_path(path).map_err(cannot_write(path))?;
+        let mut file = Self { path: path.into(), writer };
+        file.write(header)?;
+        Ok(file)
+    }
+
+    pub fn write(&mut self, cells: &[impl AsRef<str>]) -> Result<()> {
+        let written =
+            cells.iter().try_for_each(|cell| self.writer.write_field(&*inert(cell.as_ref())));
+        written
+            .and_then(|()| self.writer.write_record(None::<&[u8]>))
+            .map_err(cannot_write(&self.path))
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.writer.flush().map_err(cannot_write(&self.path))
+    }
+}
+
+/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+pub fn inert(text: &str) -> Cow<'_, str> {
+    match text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err() {
+        true => format!("'{text}").into(),
+        false => text.into(),
+    }
+}

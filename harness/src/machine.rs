@@ -1,0 +1,59 @@
+//! Facts about this machine and this process.
+
+use serde_json::{Value, json};
+use simbench_kernel::{Error, Result, Topology};
+use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
+
+/// The least memory for each node and each link, before any packet is sent.
+pub const BYTES_TO_SIMULATE: [u64; 2] = [150, 350];
+/// The same for the graph alone.
+pub const BYTES_FOR_A_GRAPH: [u64; 2] = [12, 48];
+
+/// The cores that this process may use, by its affinity and its cgroup.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// This process's peak resident memory, where the system tells it.
+///
+/// `getrusage` will not do: its figure survives `exec`, and so includes the parent's memory.
+pub fn peak_rss_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
+    Some(kib.trim().parse::<u64>().ok()? * 1024)
+}
+
+fn system() -> Option<System> {
+    let facts = RefreshKind::nothing().with_memory(MemoryRefreshKind::everything());
+    System::new_with_specifics(facts.with_cpu(CpuRefreshKind::nothing())).ok()
+}
+
+/// Refuses a network that is sure not to fit in memory.
+pub fn check_room(topology: &dyn Topology, [for_a_node, for_a_link]: [u64; 2]) -> Result<()> {
+    const SURELY_FITS: u64 = 1 << 28;
+    let (nodes, links) = (u64::from(topology.nodes()), u64::from(topology.links()));
+    let needed = nodes * for_a_node + links * for_a_link;
+    let available =
+        (needed > SURELY_FITS).then(system).flatten().map(|m| m.total_memory() + m.total_swap());
+    match available.filter(|&available| available > 0 && available < needed) {
+        Some(available) => Err(Error::input(format!(
+            "{nodes} nodes and {links} links need at least {:.0} GB, and this machine has {:.0} GB",
+            needed as f64 / 1e9,
+            available as f64 / 1e9
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// The machine, for `meta.json`.
+pub fn describe() -> Value {
+    let system = system();
+    json!({
+        "cpu": system.as_ref().and_then(|system| system.cpus().first()).map(|cpu| cpu.brand().trim()),
+        "cores": cores(),
+        "memory_bytes": system.as_ref().map(System::total_memory),
+        "os": System::long_os_version().ok(),
+        "kernel": System::kernel_version().ok(),
+        "architecture": std::env::consts::ARCH,
+    })
+}

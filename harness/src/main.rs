@@ -1,0 +1,10 @@
+//! The `simbench` program.
+
+use std::process::ExitCode;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> ExitCode {
+    simbench::main(simbench::Registry::default())
+}

@@ -1,0 +1,150 @@
+//! `simbench sweep`: runs each configuration in a process of its own, and saves what it measured.
+
+mod child;
+mod progress;
+mod store;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use simbench_kernel::{Error, Notes, Result};
+
+use crate::experiment::{self, Experiment};
+use crate::registry::BASELINE;
+use crate::row::Row;
+use crate::{Registry, console, machine, plots, summary, tables};
+use progress::Progress;
+use store::Store;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The experiment file; `simbench init` writes one
+    file: PathBuf,
+    /// Where results/ and plots/ go
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    out: PathBuf,
+    /// Run only this experiment; may be repeated
+    #[arg(long, value_name = "NAME")]
+    only: Vec<String>,
+    /// Check the file and list its runs, without running any
+    #[arg(long)]
+    dry_run: bool,
+}
+
+/// The results that are the same on every backend.
+const ANSWER: [&str; 8] =
+    ["digest", "n_events", "l_cp", "sends", "receives", "drops", "delivered", "unroutable"];
+
+pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
+    let mut notes = Notes::default();
+    let experiments = experiment::load(registry, &arguments.file, &arguments.only, &mut notes)?;
+    let (cores, engines) = (machine::cores(), experiments.iter().flat_map(|e| &e.engines));
+    if engines.into_iter().any(|engine| engine.workers > cores) {
+        notes.add(format!("runs with more workers than cores ({cores}) are marked oversubscribed"));
+    }
+    if cfg!(debug_assertions) {
+        notes.add("this is a debug build; build with --release for times that mean something");
+    }
+    console::tell_notes(&notes);
+    let problems = match arguments.dry_run {
+        true => list_runs(&experiments).map(|()| Vec::new()),
+        false => run_all(&experiments, arguments),
+    };
+    let problems = problems.unwrap_or_else(|error| vec![error]);
+    if problems.is_empty() { Ok(()) } else { Err(problems) }
+}
+
+fn list_runs(experiments: &[Experiment]) -> Result<()> {
+    for experiment @ Experiment { name, cases, engines, columns, .. } in experiments {
+        for (repeat, case, engine) in experiment.runs() {
+            let label = columns.label(&columns.configuration(&cases[case], &engines[engine]));
+            console::print(format!("{name}: {label} repeat={repeat}"))?;
+        }
+    }
+    Ok(())
+}
+
+/// Returns what went wrong without stopping the sweep.
+fn run_all(experiments: &[Experiment], arguments: &Arguments) -> Result<Vec<Error>> {
+    let out = arguments.out.strip_prefix(".").unwrap_or(&arguments.out);
+    let _lock = store::lock(out)?;
+    let folder = arguments.file.parent().unwrap_or(Path::new(""));
+    let mut progress = Progress::new(experiments);
+    let (mut problems, mut reports, mut written) = (Vec::new(), Vec::new(), Vec::new());
+    for experiment in experiments {
+        let (name, columns) = (&experiment.name, &experiment.columns);
+        let mut store = Store::create(out, experiment, &progress)?;
+        let runs = run_experiment(experiment, folder, &mut store, &mut progress)?;
+        for (status, what) in [("failed", "failed"), ("mismatch", "disagreed with sequential")] {
+            let count = runs.iter().filter(|run| run.text("status") == status).count();
+            if count > 0 {
+                let error =
+                    Error::failure(format!("{name}: {count} of {} runs {what}", runs.len()));
+                problems
+                    .push(error.help(format!("see `error` in {}", store.runs_path().display())));
+            }
+        }
+        let summary = summary::summarise(&runs, columns);
+        let (table, files) = tables::write(&store.results, &summary, columns)?;
+        reports.push(format!("{name}\n{table}"));
+        written.extend(
+            [store.runs_path(), store.meta_path()]
+                .into_iter()
+                .chain(files)
+                .map(|path| path.display().to_string()),
+        );
+        match plots::write(&store.plots, &summary, columns) {
+            Ok(0) => {}
+            Ok(count) => {
+                written.push(format!("{} ({count} figures)", store.plots.join("*.svg").display()))
+            }
+            Err(error) => problems.push(error),
+        }
+    }
+    drop(progress);
+    console::print(format!("{}\n\nwrote\n  {}", reports.join("\n\n"), written.join("\n  ")))?;
+    Ok(problems)
+}
+
+fn run_experiment(
+    experiment: &Experiment,
+    folder: &Path,
+    store: &mut Store,
+    progress: &mut Progress,
+) -> Result<Vec<Row>> {
+    let (mut runs, mut answers) = (Vec::new(), HashMap::new());
+    for (repeat, case_number, engine) in experiment.runs() {
+        let (case, engine) = (&experiment.cases[case_number], &experiment.engines[engine]);
+        let mut row = experiment.columns.configuration(case, engine);
+        row.set("repeat", repeat);
+        let label = format!("{}: {}", experiment.name, experiment.columns.label(&row));
+        progress.begin(&label);
+        let started = Instant::now();
+        let problem = match child::run(case, engine, folder) {
+            Ok(results) => {
+                results.iter().for_each(|(name, value)| row.set(name, value.clone()));
+                if engine.backend.name() == BASELINE {
+                    answers.entry(case_number).or_insert_with(|| row.key(&ANSWER));
+                }
+                let expected = answers.get(&case_number);
+                expected.and_then(|expected| disagreement(&row, expected)).map(|d| ("mismatch", d))
+            }
+            Err(cause) => Some(("failed", cause)),
+        };
+        row.set("status", problem.as_ref().map_or("ok", |problem| problem.0));
+        if let Some((status, cause)) = problem {
+            progress.tell(&format!("{status}: {label}: {cause}"));
+            row.set("error", &*cause);
+        }
+        store.append(&row)?;
+        progress.finish(label, started.elapsed());
+        runs.push(row);
+    }
+    Ok(runs)
+}
+
+fn disagreement(row: &Row, expected: &[String]) -> Option<String> {
+    let (name, expected) = ANSWER.iter().zip(expected).find(|(name, e)| row.text(name) != **e)?;
+    Some(format!("{name} is {}, but {BASELINE} gave {expected}", row.text(name)))
+}

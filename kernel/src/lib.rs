@@ -1,0 +1,35 @@
+//! The rules of a simbench simulation, and the traits that models and backends implement.
+//!
+//! A [`Model`] gives a [`Topology`] and a [`Workload`] gives the nodes' [`Behaviour`]; together
+//! they are a [`Scenario`]. A [`Backend`] divides its nodes into logical processes ([`Lp`]) and
+//! decides which [`Worker`] advances which, and when. Link timing, the order of simultaneous
+//! events, the critical path and the digest are all here, so every backend computes the same.
+
+mod backend;
+pub mod common;
+mod error;
+mod graph;
+mod lp;
+mod model;
+mod node;
+mod outcome;
+mod param;
+mod random;
+mod scenario;
+mod text;
+mod topology;
+mod units;
+
+pub use backend::{Backend, Metric, Request};
+pub use error::{Error, Notes, Place, Result};
+pub use graph::{Edge, Graph};
+pub use lp::{Lp, Nodes, Parcel, Partition, Simulation, Worker};
+pub use model::{Model, Traffic, Workload};
+pub use node::{Behaviour, Context, EventKind, Packet, Timer, Timers, TraceEvent};
+pub use outcome::{Measure, Outcome, RoundShare, Timing, Totals};
+pub use param::{Kind, Param, Params, PerLink, Value};
+pub use random::{Exponential, Stream, hash};
+pub use scenario::{Network, Scenario};
+pub use text::TextFile;
+pub use topology::{Link, LinkId, NodeId, Port, Topology, Wire};
+pub use units::{Bandwidth, Time};

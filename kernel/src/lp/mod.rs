@@ -1,0 +1,62 @@
+//! Logical processes: what a backend schedules.
+//!
+//! The workload's type is erased at this boundary, so workloads and backends compile as a sum and
+//! not as a product, while the path of each event stays monomorphic.
+
+mod future;
+mod group;
+mod partition;
+mod simulation;
+mod single;
+mod worker;
+
+use crate::node::Batch;
+use crate::{Port, Result, Time, Totals};
+pub use partition::Partition;
+pub use simulation::{Nodes, Simulation};
+pub use worker::Worker;
+
+/// Some nodes that run their events in one time order. Only the kernel implements this.
+pub trait Lp: Send {
+    /// The time of its next event, among the timers and the packets delivered so far.
+    fn next_event(&mut self) -> Time;
+
+    /// Runs its events before `until`. Packets for other LPs are left in the worker's outbox.
+    /// Every packet that reaches this LP before `until` must have been delivered.
+    fn advance(&mut self, until: Time, worker: &mut Worker) -> Result<()>;
+
+    /// Takes in a parcel. Those that come from one LP must be delivered in the order sent.
+    /// If that may have brought the next event forward, returns the parcel's first arrival.
+    fn deliver(&mut self, parcel: Parcel, worker: &mut Worker) -> Option<Time>;
+
+    /// Adds its nodes' paths, digests and traces to the totals, once, at the end.
+    fn finish(&mut self, totals: &mut Totals);
+}
+
+/// The far end of a link.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Address {
+    lp: u32,
+    member: u32,
+    port: Port,
+}
+
+/// Packets of one link direction, on their way to an LP.
+pub struct Parcel {
+    pub(crate) to: Address,
+    pub(crate) batch: Batch,
+}
+
+impl Parcel {
+    /// The LP that it is for.
+    #[inline]
+    pub fn lp(&self) -> usize {
+        self.to.lp as usize
+    }
+
+    /// The memory that its packets take, which is in proportion to their number.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.batch.bytes as usize
+    }
+}

@@ -1,0 +1,98 @@
+//! Builds the LPs of a scenario.
+
+use std::sync::Arc;
+
+use super::group::Group;
+use super::single::Single;
+use super::{Lp, Partition, Worker};
+use crate::node::{Interface, Node};
+use crate::{Behaviour, Edge, Graph, NodeId, Result, Scenario, Time};
+
+/// A [`Behaviour`] whose type no longer matters.
+pub struct Nodes(Box<dyn BuildLp>);
+
+impl Nodes {
+    /// Nodes that all follow `behaviour`.
+    pub fn new(behaviour: impl Behaviour) -> Self {
+        Self(Box::new(Arc::new(behaviour)))
+    }
+}
+
+trait BuildLp: Send + Sync {
+    fn build(&self, simulation: &Simulation, partition: &Partition, lp: usize) -> Box<dyn Lp>;
+}
+
+impl<B: Behaviour> BuildLp for Arc<B> {
+    fn build(&self, simulation: &Simulation, partition: &Partition, lp: usize) -> Box<dyn Lp> {
+        let Simulation { graph, scenario, trace, .. } = simulation;
+        let interface = |edge: &Edge| {
+            let far_end = partition.far_end(edge);
+            Interface::new(edge.link, graph.link(edge.link), scenario.buffer, far_end)
+        };
+        let node = |&id: &NodeId| {
+            Node::new(&**self, graph, id, graph.edges(id).iter().map(interface).collect(), *trace)
+        };
+        match partition.members(lp) {
+            [only] => Box::new(Single { node: node(only), behaviour: self.clone() }),
+            members => Box::new(Group::new(lp, members.iter().map(node).collect(), self.clone())),
+        }
+    }
+}
+
+/// A scenario with its graph and routes, from which a backend makes LPs and workers.
+///
+/// The whole of a sequential engine is:
+///
+/// ```
+/// # use simbench_kernel::*;
+/// fn run(scenario: &Scenario, request: &Request) -> Result<Outcome> {
+///     let simulation = Simulation::new(scenario, request.trace)?;
+///     let mut lp = simulation.lp(&Partition::single(simulation.graph()), 0);
+///     let mut worker = simulation.worker();
+///     let timing = Timing::of(request, || lp.advance(scenario.duration(), &mut worker))?;
+///     let mut totals = Totals::default();
+///     lp.finish(&mut totals);
+///     worker.finish(&mut totals);
+///     Ok(Outcome::new(totals, timing))
+/// }
+/// ```
+pub struct Simulation<'a> {
+    scenario: &'a Scenario,
+    graph: Graph,
+    nodes: Nodes,
+    trace: bool,
+}
+
+impl<'a> Simulation<'a> {
+    /// Generates the network and the routes. With `trace`, its nodes keep every packet event.
+    pub fn new(scenario: &'a Scenario, trace: bool) -> Result<Self> {
+        let graph = Graph::new(scenario.network())?;
+        let nodes = scenario.traffic.nodes(scenario.network(), &graph)?;
+        Ok(Self { scenario, graph, nodes, trace })
+    }
+
+    /// The network.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// Builds one LP of a partition, at time 0.
+    pub fn lp(&self, partition: &Partition, lp: usize) -> Box<dyn Lp> {
+        self.nodes.0.build(self, partition, lp)
+    }
+
+    /// A worker for these LPs.
+    pub fn worker(&self) -> Worker {
+        Worker::new(self.scenario.smallest_packet(), self.scenario.work)
+    }
+
+    /// The least time in which one LP can affect another. Always above zero, and
+    /// [`Time::NEVER`] if no link is cut.
+    pub fn lookahead(&self, partition: &Partition) -> Time {
+        let (cut, bytes) = (
+            self.graph.links().filter(|link| partition.cuts(link)),
+            self.scenario.smallest_packet(),
+        );
+        cut.map(|link| link.lookahead(bytes)).min().unwrap_or(Time::NEVER)
+    }
+}

@@ -1,0 +1,105 @@
+//! What belongs to a thread rather than to a node.
+
+use std::hint::black_box;
+
+use super::Parcel;
+use crate::node::Pool;
+use crate::{Error, Port, Result, Time, Totals};
+
+/// One thread's counters, spare memory and outgoing mail. Any worker can advance any LP.
+///
+/// It is aligned so that neighbours in an array share no cache line.
+#[repr(align(128))]
+pub struct Worker {
+    pub(crate) totals: Totals,
+    pub(crate) pool: Pool,
+    pub(crate) outbox: Vec<Parcel>,
+    /// The members and ports of the running LP that may hold packets not yet in the outbox.
+    pub(super) unsealed: Vec<(u32, Port)>,
+    /// The running LP can go no further than this without delivering its own mail.
+    pub(super) mail_due: Time,
+    pub(crate) smallest_packet: u32,
+    work: u64,
+    fault: Option<Error>,
+}
+
+impl Worker {
+    pub(super) fn new(smallest_packet: u32, work: u64) -> Self {
+        Self {
+            totals: Totals::default(),
+            pool: Pool::default(),
+            outbox: Vec::new(),
+            unsealed: Vec::new(),
+            mail_due: Time::NEVER,
+            smallest_packet,
+            work,
+            fault: None,
+        }
+    }
+
+    /// The packet events that it has run.
+    #[inline]
+    pub fn events(&self) -> u64 {
+        self.totals.sends + self.totals.receives
+    }
+
+    /// Empties the outbox, in the order sent.
+    #[inline]
+    pub fn mail(&mut self) -> impl ExactSizeIterator<Item = Parcel> {
+        self.outbox.drain(..)
+    }
+
+    /// Adds its counts to the totals.
+    pub fn finish(self, totals: &mut Totals) {
+        totals.merge(self.totals);
+    }
+
+    #[inline(always)]
+    pub(crate) fn expect_mail(&mut self, member: u32, port: Port, arrival: Time) {
+        self.unsealed.push((member, port));
+        self.mail_due = self.mail_due.min(arrival);
+    }
+
+    #[inline(always)]
+    pub(crate) fn count_send(&mut self) {
+        self.totals.sends += 1;
+        self.add_load();
+    }
+
+    #[inline(always)]
+    pub(crate) fn count_receive(&mut self) {
+        self.totals.receives += 1;
+        self.add_load();
+    }
+
+    #[inline(always)]
+    fn add_load(&self) {
+        if self.work > 0 {
+            churn(self.work);
+        }
+    }
+
+    /// Ends the run at the running LP's next pause.
+    #[cold]
+    pub(crate) fn fail(&mut self, error: Error) {
+        self.fault.get_or_insert(error);
+        self.mail_due = Time::ZERO;
+    }
+
+    #[inline]
+    pub(super) fn check(&mut self) -> Result<()> {
+        self.fault.take().map_or(Ok(()), Err)
+    }
+}
+
+/// The `work` parameter: a chain of operations, each of which needs the one before. Rotations
+/// alternate with additions, which no compiler can fold.
+#[inline(never)]
+fn churn(operations: u64) {
+    let step = black_box(0x9e37_79b9_7f4a_7c15_u64);
+    let mut state = step;
+    for _ in 0..operations.div_ceil(2) {
+        state = state.rotate_left(5).wrapping_add(step);
+    }
+    black_box(state);
+}

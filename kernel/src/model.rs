@@ -1,0 +1,52 @@
+//! The traits of models and workloads.
+
+use crate::{Graph, Network, Nodes, Notes, Param, Params, Result, Topology};
+
+/// A family of topologies, with a default workload.
+pub trait Model: Send + Sync {
+    /// The name on the command line and in experiment files.
+    fn name(&self) -> &'static str;
+
+    /// What it is, in a line.
+    fn about(&self) -> &'static str;
+
+    /// Its own parameters, and those [`common`](crate::common) ones whose default it changes.
+    fn params(&self) -> Vec<Param>;
+
+    /// The name of the workload that runs unless the user picks another.
+    fn workload(&self) -> &'static str;
+
+    /// Checks the parameters against each other and reads any files. A sweep calls this for every
+    /// configuration before the first run, so it should generate nothing yet.
+    fn topology(&self, params: &Params, seed: u64, notes: &mut Notes) -> Result<Box<dyn Topology>>;
+}
+
+/// A family of traffic patterns.
+pub trait Workload: Send + Sync {
+    /// The value of the `workload` parameter that picks it.
+    fn name(&self) -> &'static str;
+
+    /// What it is, in a line.
+    fn about(&self) -> &'static str;
+
+    /// Its own parameters, and those [`common`](crate::common) ones whose default it changes.
+    fn params(&self) -> Vec<Param>;
+
+    /// Checks that it can run on the network and reads any files. Like [`Model::topology`], this
+    /// is called before the first run, and leaves the costly work to [`Traffic::nodes`].
+    fn traffic(
+        &self,
+        params: &Params,
+        network: &Network,
+        notes: &mut Notes,
+    ) -> Result<Box<dyn Traffic>>;
+}
+
+/// A workload with its parameters, ready for a network.
+pub trait Traffic: Send + Sync {
+    /// The size of the smallest packet that it can send, on which lookahead rests.
+    fn smallest_packet(&self) -> u32;
+
+    /// Works out routes and whatever else the nodes share.
+    fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes>;
+}

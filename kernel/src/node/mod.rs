@@ -1,0 +1,117 @@
+//! One node: its ports, its timers and the loop that runs its events in order.
+
+mod agenda;
+mod batch;
+mod behaviour;
+mod context;
+mod interface;
+mod ledger;
+mod transmitter;
+
+use std::marker::PhantomData;
+
+use prefetch_index::prefetch_index;
+
+use crate::lp::{Parcel, Worker};
+use crate::{Graph, NodeId, Port, Time, Totals};
+use agenda::{Agenda, Due};
+pub(crate) use batch::{Batch, Pool};
+pub use behaviour::{Behaviour, Packet};
+pub use context::{Context, Timer, Timers};
+pub(crate) use interface::Interface;
+use ledger::Ledger;
+pub use ledger::{EventKind, TraceEvent};
+
+/// What the kernel keeps of a node, whatever the workload.
+pub(crate) struct Core {
+    agenda: Agenda,
+    interfaces: Box<[Interface]>,
+    ledger: Ledger,
+    id: NodeId,
+}
+
+impl Core {
+    #[inline]
+    pub fn next_event(&self) -> Time {
+        self.agenda.next_time()
+    }
+
+    /// Takes in packets from the far end of a link. If the port had none, returns when they arrive.
+    #[inline]
+    pub fn deliver(&mut self, port: Port, batch: Batch, pool: &mut Pool) -> Option<Time> {
+        let arrival = self.interfaces[port.index()].incoming.append(batch, pool)?;
+        self.agenda.set_arrival(port, arrival);
+        Some(arrival)
+    }
+
+    /// Hands over what has been sent on `port` and is not yet in the mail.
+    #[inline]
+    pub fn seal(&mut self, port: Port) -> Option<Parcel> {
+        let interface = &mut self.interfaces[port.index()];
+        interface.outgoing.take().map(|batch| Parcel { to: interface.peer, batch })
+    }
+
+    pub fn finish(&mut self, totals: &mut Totals) {
+        self.ledger.finish(self.id, totals);
+    }
+
+    /// Starts to load what the next event will read of the agenda and the ports.
+    #[inline]
+    pub fn prefetch_port(&self) {
+        self.agenda.prefetch();
+        prefetch_index(&*self.interfaces, self.agenda.likely_port());
+    }
+
+    /// Starts to load the next event's packet. Follows [`Self::prefetch_port`].
+    #[inline]
+    pub fn prefetch_packet(&self) {
+        if let Some(interface) = self.interfaces.get(self.agenda.likely_port()) {
+            interface.incoming.prefetch();
+            interface.outgoing.prefetch();
+        }
+    }
+}
+
+/// A node of a workload.
+#[repr(align(64))]
+pub(crate) struct Node<B: Behaviour> {
+    pub core: Core,
+    state: B::State,
+}
+
+impl<B: Behaviour> Node<B> {
+    pub fn new(
+        behaviour: &B,
+        graph: &Graph,
+        id: NodeId,
+        interfaces: Box<[Interface]>,
+        trace: bool,
+    ) -> Self {
+        let mut agenda = Agenda::new(interfaces.len() as u32);
+        let state = behaviour.start(id, graph, Timers { agenda: &mut agenda, now: Time::ZERO });
+        Self { core: Core { agenda, interfaces, ledger: Ledger::new(trace), id }, state }
+    }
+
+    /// Runs the node's next event. `member` is its place in its logical process.
+    #[inline(always)]
+    pub fn step(&mut self, behaviour: &B, member: u32, worker: &mut Worker) {
+        let core = &mut self.core;
+        let (now, due) = core.agenda.take_next();
+        match due {
+            Due::Arrival(port) => {
+                let interface = &mut core.interfaces[port.index()];
+                let (packet, carried, next) = interface.incoming.pop(&mut worker.pool);
+                core.agenda.set_arrival(port, next);
+                core.ledger.receive(now, interface.outgoing.link, packet.bytes, carried);
+                worker.count_receive();
+                let mut context = Context { core, worker, now, member, payload: PhantomData };
+                behaviour.on_packet(&mut self.state, port, packet, &mut context);
+            }
+            Due::Timer(timer) => {
+                let mut context = Context { core, worker, now, member, payload: PhantomData };
+                behaviour.on_timer(&mut self.state, timer, &mut context);
+                self.core.agenda.clear_fired();
+            }
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Link timing and the drop-tail queue.
+
+use std::collections::VecDeque;
+
+use crate::{Bandwidth, Link, Time};
+
+/// Why a packet was not sent.
+#[derive(Debug, PartialEq)]
+pub(super) enum Refusal {
+    QueueFull,
+    BeyondTheClock,
+}
+
+/// One direction of a link: a FIFO transmitter.
+pub(super) struct Transmitter {
+    busy_until: Time,
+    delay: Time,
+    bandwidth: Bandwidth,
+    /// `None` for an unlimited buffer, which needs no account.
+    queue: Option<Box<Queue>>,
+}
+
+/// The packets whose transmission has not started.
+struct Queue {
+    free_bytes: u64,
+    starts: VecDeque<(Time, u32)>,
+}
+
+impl Transmitter {
+    pub fn new(link: &Link, buffer: Option<u64>) -> Self {
+        let queue =
+            buffer.map(|free_bytes| Box::new(Queue { free_bytes, starts: VecDeque::new() }));
+        Self { busy_until: Time::ZERO, delay: link.delay, bandwidth: link.bandwidth, queue }
+    }
+
+    /// Takes a packet at `now`, and returns when it arrives.
+    #[inline(always)]
+    pub fn hand_over(&mut self, now: Time, bytes: u32) -> Result<Time, Refusal> {
+        let start = now.max(self.busy_until);
+        if let Some(queue) = &mut self.queue
+            && !queue.admit(now, start, bytes)
+        {
+            return Err(Refusal::QueueFull);
+        }
+        let transmission = self.bandwidth.transmission(bytes).ok_or(Refusal::BeyondTheClock)?;
+        self.busy_until.0 = start.0.checked_add(transmission.0).ok_or(Refusal::BeyondTheClock)?;
+        self.busy_until.0.checked_add(self.delay.0).map(Time).ok_or(Refusal::BeyondTheClock)
+    }
+}
+
+impl Queue {
+    #[inline]
+    fn admit(&mut self, now: Time, start: Time, bytes: u32) -> bool {
+        while let Some((_, started)) = self.starts.pop_front_if(|waiting| waiting.0 <= now) {
+            self.free_bytes += u64::from(started);
+        }
+        if start > now {
+            let Some(free_bytes) = self.free_bytes.checked_sub(bytes.into()) else { return false };
+            self.free_bytes = free_bytes;
+            self.starts.push_back((start, bytes));
+        }
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::NodeId;
+
+    /// One byte a nanosecond.
+    fn transmitter(delay: u64, buffer: Option<u64>) -> Transmitter {
+        let bandwidth = Bandwidth::new(8_000_000_000).unwrap();
+        Transmitter::new(&Link { ends: [NodeId(0); 2], bandwidth, delay: Time(delay) }, buffer)
+    }
+
+    #[test]
+    fn a_packet_that_need_not_wait_needs_no_buffer() {
+        let mut link = transmitter(5, Some(0));
+        assert_eq!(link.hand_over(Time(0), 100), Ok(Time(100_005)));
+        assert_eq!(link.hand_over(Time(99_999), 1), Err(Refusal::QueueFull));
+        assert_eq!(link.hand_over(Time(100_000), 1), Ok(Time(101_005)));
+    }
+
+    #[test]
+    fn a_packet_leaves_the_queue_when_its_transmission_starts() {
+        let mut link = transmitter(0, Some(100));
+        assert_eq!(link.hand_over(Time(0), 100), Ok(Time(100_000)));
+        assert_eq!(link.hand_over(Time(0), 100), Ok(Time(200_000)));
+        assert_eq!(link.hand_over(Time(99_999), 1), Err(Refusal::QueueFull));
+        assert_eq!(link.hand_over(Time(100_000), 100), Ok(Time(300_000)));
+    }
+
+    #[test]
+    fn an_arrival_beyond_the_clock_is_refused() {
+        let mut link = transmitter(u64::MAX - 1500, None);
+        assert_eq!(link.hand_over(Time(0), 1), Ok(Time(u64::MAX - 500)));
+        assert_eq!(link.hand_over(Time(0), 1), Err(Refusal::BeyondTheClock));
+    }
+}

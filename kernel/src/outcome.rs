@@ -1,0 +1,194 @@
+//! What a run gives back.
+
+use std::time::{Duration, Instant};
+
+use nix::sys::resource::{UsageWho, getrusage};
+use nix::sys::time::TimeValLike;
+use serde::{Deserialize, Serialize};
+
+use crate::{Metric, Request, Result, Time, TraceEvent};
+
+/// The answer of a simulation, or of some of its nodes. It is the same on every backend.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Totals {
+    pub(crate) sends: u64,
+    pub(crate) receives: u64,
+    pub(crate) drops: u64,
+    pub(crate) delivered: u64,
+    pub(crate) unroutable: u64,
+    pub(crate) l_cp: u64,
+    pub(crate) digest: u64,
+    pub(crate) trace: Vec<TraceEvent>,
+}
+
+impl Totals {
+    /// Adds the totals of other nodes. The order in which totals are merged does not matter.
+    pub fn merge(&mut self, mut other: Self) {
+        self.sends += other.sends;
+        self.receives += other.receives;
+        self.drops += other.drops;
+        self.delivered += other.delivered;
+        self.unroutable += other.unroutable;
+        self.l_cp = self.l_cp.max(other.l_cp);
+        self.digest = self.digest.wrapping_add(other.digest);
+        self.trace.append(&mut other.trace);
+    }
+}
+
+/// How long a run took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Timing {
+    /// Everything before the event loop.
+    pub setup: Duration,
+    /// The event loop.
+    pub wall: Duration,
+    /// Processor time during the event loop, summed over threads.
+    pub cpu: Duration,
+}
+
+impl Timing {
+    /// Ends set-up, and times `event_loop`.
+    pub fn of(request: &Request, event_loop: impl FnOnce() -> Result<()>) -> Result<Self> {
+        let (cpu, start) = (cpu_time(), Instant::now());
+        event_loop()?;
+        let (wall, cpu) = (start.elapsed(), cpu_time().saturating_sub(cpu));
+        Ok(Self { setup: start - request.started, wall, cpu })
+    }
+}
+
+fn cpu_time() -> Duration {
+    let usage = getrusage(UsageWho::RUSAGE_SELF);
+    let micros =
+        usage.map_or(0, |usage| (usage.user_time() + usage.system_time()).num_microseconds());
+    Duration::from_micros(micros.unsigned_abs())
+}
+
+/// One result of a run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Measure {
+    /// A whole number.
+    Count(u64),
+    /// A finite number.
+    Real(f64),
+    /// Yes or no.
+    Flag(bool),
+    /// A digest or a name.
+    Text(String),
+    /// No value: a ratio to zero, or something that the backend cannot tell.
+    Undefined,
+}
+
+impl From<u64> for Measure {
+    fn from(count: u64) -> Self {
+        Self::Count(count)
+    }
+}
+
+impl From<f64> for Measure {
+    fn from(real: f64) -> Self {
+        if real.is_finite() { Self::Real(real) } else { Self::Undefined }
+    }
+}
+
+impl From<bool> for Measure {
+    fn from(flag: bool) -> Self {
+        Self::Flag(flag)
+    }
+}
+
+impl From<&str> for Measure {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<Duration> for Measure {
+    fn from(duration: Duration) -> Self {
+        Self::Real(duration.as_nanos() as f64 / 1e9)
+    }
+}
+
+/// One worker's share of one round.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RoundShare {
+    /// The round, from 0.
+    pub round: u64,
+    /// The time of the round's first event.
+    pub time: Time,
+    /// The worker, from 0.
+    pub worker: usize,
+    /// The packet events that it ran.
+    pub events: u64,
+    /// Time spent processing events.
+    pub processing: Duration,
+    /// Time spent waiting for other workers.
+    pub waiting: Duration,
+    /// Time spent passing messages.
+    pub messaging: Duration,
+}
+
+/// The results of a run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Outcome {
+    measures: Vec<(String, Measure)>,
+    trace: Vec<TraceEvent>,
+    rounds: Vec<RoundShare>,
+}
+
+impl Outcome {
+    /// The results that every backend gives.
+    pub fn new(totals: Totals, timing: Timing) -> Self {
+        let Totals { sends, receives, drops, delivered, unroutable, l_cp, digest, mut trace } =
+            totals;
+        // Stable, so each node's events stay in the node's own order.
+        trace.sort_by_key(|event| (event.time, event.node));
+        let events = sends + receives;
+        let measures = [
+            ("n_events", events.into()),
+            ("l_cp", l_cp.into()),
+            ("parallelism", (events as f64 / l_cp as f64).into()),
+            ("sends", sends.into()),
+            ("receives", receives.into()),
+            ("drops", drops.into()),
+            ("delivered", delivered.into()),
+            ("unroutable", unroutable.into()),
+            ("digest", Measure::Text(format!("{digest:016x}"))),
+            ("setup_s", timing.setup.into()),
+            ("wall_s", timing.wall.into()),
+            ("cpu_s", timing.cpu.into()),
+        ];
+        let measures = measures.into_iter().map(|(name, value)| (name.into(), value)).collect();
+        Self { measures, trace, rounds: Vec::new() }
+    }
+
+    /// Adds one of the backend's own metrics.
+    pub fn with(mut self, metric: Metric, value: impl Into<Measure>) -> Self {
+        self.measures.push((metric.name.into(), value.into()));
+        self
+    }
+
+    /// Adds the record of each round.
+    pub fn with_rounds(mut self, rounds: Vec<RoundShare>) -> Self {
+        self.rounds = rounds;
+        self
+    }
+
+    /// Every result, by name.
+    pub fn measures(&self) -> impl Iterator<Item = (&str, &Measure)> {
+        self.measures.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// The packet events by time, then node, then the node's own order; empty unless requested.
+    pub fn trace(&self) -> &[TraceEvent] {
+        &self.trace
+    }
+
+    /// Each worker's share of each round; empty unless requested.
+    pub fn rounds(&self) -> &[RoundShare] {
+        &self.rounds
+    }
+}

@@ -1,0 +1,111 @@
+//! What a network is made of.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Bandwidth, Time};
+
+/// A node's number, from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct NodeId(pub u32);
+
+/// A link's number, from 0, in the order of the topology.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct LinkId(pub u32);
+
+/// One of a node's links, counted from 0 in ascending order of link number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Port(pub u32);
+
+impl NodeId {
+    /// The number as an index.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Port {
+    /// The number as an index.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A link as a [`Topology`] gives it, before the `bandwidth` and `delay` parameters apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Wire {
+    /// The two nodes, which must differ.
+    pub ends: [NodeId; 2],
+    /// The link's own rate, if it has one.
+    pub bandwidth: Option<Bandwidth>,
+    /// The link's own delay, if it has one.
+    pub delay: Option<Time>,
+}
+
+impl Wire {
+    /// A link between two nodes, with no rate or delay of its own.
+    pub fn new(a: u32, b: u32) -> Self {
+        Self { ends: [NodeId(a), NodeId(b)], bandwidth: None, delay: None }
+    }
+}
+
+/// A full-duplex link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Link {
+    /// The two nodes.
+    pub ends: [NodeId; 2],
+    /// The rate of each direction.
+    pub bandwidth: Bandwidth,
+    /// The propagation delay.
+    pub delay: Time,
+}
+
+impl Link {
+    /// The least time from the hand-over of a packet of at least `bytes` to its arrival.
+    pub fn lookahead(&self, bytes: u32) -> Time {
+        self.delay.or_never_after(self.bandwidth.transmission(bytes).unwrap_or(Time::NEVER))
+    }
+}
+
+/// A source of nodes and links. It need not hold them: any link can be asked for by its number,
+/// so that a process can build just its own share of a network.
+pub trait Topology: Send + Sync {
+    /// The number of nodes.
+    fn nodes(&self) -> u32;
+
+    /// The number of links.
+    fn links(&self) -> u32;
+
+    /// One link.
+    fn wire(&self, link: LinkId) -> Wire;
+
+    /// The node's name in traces and exports.
+    fn name(&self, node: NodeId) -> Cow<'_, str> {
+        node.0.to_string().into()
+    }
+
+    /// The node that a user's file means by `name`.
+    fn find(&self, name: &str) -> Option<NodeId> {
+        name.parse().ok().filter(|&number| number < self.nodes()).map(NodeId)
+    }
+
+    /// Whether traffic may start and end at the node.
+    fn is_host(&self, _node: NodeId) -> bool {
+        true
+    }
+
+    /// The number of nodes in a row, if they are numbered row by row.
+    fn row_length(&self) -> Option<u32> {
+        None
+    }
+
+    /// The fewest hops between two nodes, if there is a closed form. Routing then needs no search.
+    fn hops(&self, _from: NodeId, _to: NodeId) -> Option<u32> {
+        None
+    }
+}

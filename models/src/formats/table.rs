@@ -1,0 +1,218 @@
+//! CSV as people and spreadsheets write it, with columns found by their headings.
+
+use csv::{Reader, ReaderBuilder, StringRecord, Trim};
+use simbench_kernel::{Error, Kind, Notes, Param, Place, Result, TextFile, Value};
+
+/// How many lines of title and comment may stand above the header.
+const HEADER_WITHIN: usize = 50;
+
+/// A table's header, and a reader of its rows. Each column is declared as a [`Param`], whose names
+/// are the headings that it answers to.
+pub struct Table<'a> {
+    file: &'a TextFile,
+    /// The text from the header on.
+    body: &'a str,
+    delimiter: u8,
+    width: usize,
+    /// Each declared column's position, and the unit in its heading.
+    columns: Vec<(Param, Option<(usize, String)>)>,
+    others: Vec<String>,
+}
+
+/// One row of a [`Table`].
+pub struct Row<'a> {
+    table: &'a Table<'a>,
+    record: &'a StringRecord,
+}
+
+impl<'a> Table<'a> {
+    /// Finds the first line that has a heading for each of the `required` columns.
+    pub fn find(file: &'a TextFile, required: &[Param], optional: &[Param]) -> Option<Self> {
+        let mut offset = 0;
+        for line in file.text().split_inclusive('\n').take(HEADER_WITHIN) {
+            for delimiter in [b',', b';', b'\t', b'|'] {
+                let headings = reader(line, delimiter).records().next().and_then(Result::ok);
+                let headings: Vec<&str> = headings.iter().flatten().collect();
+                let locate = |column: &Param| {
+                    let unit =
+                        |(at, heading): (usize, &&str)| Some((at, unit_in(heading, column)?));
+                    (*column, headings.iter().enumerate().find_map(unit))
+                };
+                let columns: Vec<_> = required.iter().chain(optional).map(locate).collect();
+                if columns[..required.len()].iter().any(|(_, found)| found.is_none()) {
+                    continue;
+                }
+                let taken =
+                    |at| columns.iter().any(|(_, found)| matches!(found, Some(f) if f.0 == at));
+                let others = (headings.iter().enumerate())
+                    .filter(|&(at, heading)| !heading.is_empty() && !taken(at))
+                    .map(|(_, heading)| heading.to_string())
+                    .collect();
+                let (body, width) = (&file.text()[offset..], headings.len());
+                return Some(Self { file, body, delimiter, width, columns, others });
+            }
+            offset += line.len();
+        }
+        None
+    }
+
+    /// As [`find`](Self::find), with an error if there is no such line and a note on what is unused.
+    pub fn open(
+        file: &'a TextFile,
+        required: &[Param],
+        optional: &[Param],
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let Some(table) = Self::find(file, required, optional) else {
+            let names: Vec<&str> = required.iter().map(Param::name).collect();
+            return Err(Error::input(format!(
+                "{} has no header with these columns: {}",
+                file.name(),
+                names.join(", ")
+            ))
+            .help(format!("start it with the line `{}`", names.join(",")))
+            .at(file.place_of(file.text().lines().next().unwrap_or(file.text()))));
+        };
+        for other in &table.others {
+            if let Some((column, _)) = table.columns.iter().find(|c| unit_in(other, &c.0).is_some())
+            {
+                return Err(Error::input(format!("two columns give `{}`", column.name()))
+                    .help(format!("remove or rename `{other}`"))
+                    .at(file.place_of(table.header())));
+            }
+        }
+        if !table.others.is_empty() {
+            notes.add(format!("{}: columns not used: {}", file.name(), table.others.join(", ")));
+        }
+        let above = &file.text()[..file.text().len() - table.body.len()];
+        if super::content_lines(above).next().is_some() {
+            let line = above.lines().count() + 1;
+            notes.add(format!(
+                "{}: the text above the header on line {line} was skipped",
+                file.name()
+            ));
+        }
+        Ok(table)
+    }
+
+    /// The header's line.
+    pub fn header(&self) -> &'a str {
+        self.body.lines().next().unwrap_or_default()
+    }
+
+    /// Calls `each` for every row that is not empty. Its errors get the row's place.
+    pub fn for_each(&self, mut each: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+        let (mut reader, mut record) = (reader(self.body, self.delimiter), StringRecord::new());
+        let unreadable = |cause| Error::input(format!("{}: {cause}", self.file.name()));
+        reader.read_record(&mut record).map_err(unreadable)?;
+        while reader.read_record(&mut record).map_err(unreadable)? {
+            let row = Row { table: self, record: &record };
+            let is_comment = record.len() < self.width && record[0].starts_with('#');
+            if is_comment || record.iter().all(str::is_empty) {
+                continue;
+            }
+            let surplus = record.iter().skip(self.width).any(|cell| !cell.is_empty());
+            let result = match () {
+                _ if surplus => Err(Error::input("this row has more cells than the header")
+                    .help("put a cell that holds the delimiter in double quotes")),
+                _ if record.as_slice().contains('\n') && row.spills_over() => {
+                    Err(Error::input("a quote in this row is not closed on its line"))
+                }
+                _ => each(&row),
+            };
+            result.map_err(|error| error.at(row.place()))?;
+        }
+        Ok(())
+    }
+}
+
+impl Row<'_> {
+    fn cell(&self, column: &Param) -> Option<(&str, &str)> {
+        let (_, found) = self.table.columns.iter().find(|known| known.0.name() == column.name())?;
+        let (at, unit) = found.as_ref()?;
+        self.record.get(*at).filter(|cell| !cell.is_empty()).map(|cell| (cell, unit.as_str()))
+    }
+
+    /// A cell that must not be empty.
+    pub fn text(&self, column: &Param) -> Result<&str> {
+        let (cell, _) = self.cell(column).ok_or_else(|| empty(column))?;
+        // An export puts an apostrophe before a name that a spreadsheet would run as a formula.
+        Ok(cell
+            .strip_prefix('\'')
+            .filter(|name| name.starts_with(['=', '+', '-', '@']))
+            .unwrap_or(cell))
+    }
+
+    /// A quantity in its base unit, which must be there.
+    pub fn whole(&self, column: &Param) -> Result<u64> {
+        self.optional_whole(column)?.ok_or_else(|| empty(column))
+    }
+
+    /// A quantity in its base unit, unless the cell is empty or the column is absent.
+    pub fn optional_whole(&self, column: &Param) -> Result<Option<u64>> {
+        let Some((cell, unit)) = self.cell(column) else { return Ok(None) };
+        let unit = if cell.ends_with(|c: char| c.is_ascii_digit() || c == '.') { unit } else { "" };
+        let mut text = format!("{cell}{unit}");
+        if self.table.delimiter == b';' {
+            text = with_decimal_point(&text)?;
+        }
+        Ok(if let Value::Whole(whole) = column.parse(&text)? { Some(whole) } else { None })
+    }
+
+    /// Whether a cell that is read holds a line break, or the last quote of the file is open.
+    fn spills_over(&self) -> bool {
+        let read = self.table.columns.iter().filter_map(|(column, _)| self.cell(column));
+        let rest = &self.table.body[self.start()..];
+        read.into_iter().any(|cell| cell.0.contains('\n')) || rest.split('"').nth(2).is_none()
+    }
+
+    fn start(&self) -> usize {
+        self.record.position().map_or(0, |position| position.byte() as usize)
+    }
+
+    fn place(&self) -> Place {
+        let rest = self.table.body[self.start()..].trim_start_matches('\n');
+        self.table.file.place_of(rest.lines().next().unwrap_or(rest))
+    }
+}
+
+/// Where semicolons part the cells, a comma is the decimal mark and a point may part thousands.
+fn with_decimal_point(text: &str) -> Result<String> {
+    let groups = text.split_once('.').is_some_and(|(whole, rest)| {
+        let decimals = rest.chars().take_while(char::is_ascii_digit).count();
+        decimals == 3 && whole.len() <= 3 && !whole.starts_with('0')
+    });
+    if groups {
+        return Err(Error::input(format!(
+            "the point in `{text}` could mark decimals or thousands"
+        ))
+        .help("write decimals with a comma, and thousands without a mark"));
+    }
+    Ok(text.replace(',', "."))
+}
+
+fn empty(column: &Param) -> Error {
+    Error::input(format!("this row has no `{}`", column.name()))
+}
+
+fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
+    let mut builder = ReaderBuilder::new();
+    builder.delimiter(delimiter).has_headers(false).flexible(true).trim(Trim::All);
+    builder.from_reader(text.as_bytes())
+}
+
+/// If `heading` names the column, the unit that it gives: `ps` for `delay_ps` or `Delay (ps)`.
+fn unit_in(heading: &str, column: &Param) -> Option<String> {
+    let heading = heading.trim_matches(|c: char| c == '#' || c == '"' || c.is_whitespace());
+    let is_name = |text: &str| {
+        let letters = text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase);
+        column.names().any(|name| letters.clone().eq(name.chars().filter(|&c| c != '_')))
+    };
+    if is_name(heading) {
+        return Some(String::new());
+    }
+    let (name, unit) =
+        heading.trim_end_matches([')', ']']).rsplit_once(['_', ' ', '(', '[', '-'])?;
+    // Any word counts as the unit, so that a mistyped one is an error and not a lost column.
+    (column.kind() != Kind::Text && is_name(name)).then(|| unit.to_string())
+}

@@ -1,0 +1,137 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use simbench_kernel::{LinkId, NodeId, Topology};
+
+use super::*;
+
+fn load(text: &str) -> Result<(Listed, Vec<String>)> {
+    let mut notes = Notes::default();
+    let file = TextFile::decode("net".into(), text.as_bytes(), &mut notes)?;
+    let listed = read(&file, "auto", &mut notes)?;
+    Ok((listed, notes.iter().map(String::from).collect()))
+}
+
+/// The links as `a-b`, with any rate and delay.
+fn links(text: &str) -> Vec<String> {
+    let (listed, _) = load(text).unwrap();
+    let describe = |link| {
+        let wire = listed.wire(LinkId(link));
+        let mut words = vec![wire.ends.map(|node| listed.name(node)).join("-")];
+        words.extend(wire.bandwidth.map(|bandwidth| bandwidth.to_string()));
+        words.extend(wire.delay.map(|delay| delay.to_string()));
+        words.join(" ")
+    };
+    (0..listed.links()).map(describe).collect()
+}
+
+fn names(text: &str) -> Vec<String> {
+    let (listed, _) = load(text).unwrap();
+    (0..listed.nodes()).map(|node| listed.name(NodeId(node)).into()).collect()
+}
+
+#[test]
+fn a_table_reads_the_same_however_it_was_saved() {
+    for text in [
+        "a,b,bandwidth_bps,delay_ps\nx,y,2500000000,1500000000\n",
+        "\u{feff}Source, Target, Bandwidth, Delay\r\n\r\n\"x\", y, 2.5 Gbps, 1.5ms",
+        "My network\n;;;\nDelay (ms);a;b;Bandwidth [Gbps]\n1,5;x;y;2,5\n;;;\n",
+        "# from\tto\tlatency_us\tcapacity_Mbps\tcolour\nx\ty\t1500\t2500\tred\n# end\n",
+    ] {
+        assert_eq!(links(text), ["x-y 2500Mbps 1500us"], "{text}");
+    }
+}
+
+#[test]
+fn numbered_nodes_go_by_value_and_others_by_first_appearance() {
+    assert_eq!(names("a,b\n10,9\n9,100\n"), ["9", "10", "100"]);
+    assert_eq!(names("a,b\n10,9\n9,x\n"), ["10", "9", "x"]);
+    assert_eq!(links("10 9\n9 100\n"), ["10-9", "9-100"]);
+}
+
+#[test]
+fn an_edge_list_may_have_comments_commas_and_empty_attributes() {
+    assert_eq!(links("% title\n1 2 {}\n2\t3 # last but one\n3,4\n"), ["1-2", "2-3", "3-4"]);
+    assert_eq!(links("a\tb\nb\tc\n"), ["a-b", "b-c"]);
+}
+
+#[test]
+fn parallel_links_stay_and_self_loops_go_with_a_note() {
+    let text = "1 2\n1 2\n3 3\n";
+    assert_eq!(links(text), ["1-2", "1-2"]);
+    assert_eq!(names(text), ["1", "2", "3"]);
+    assert_eq!(load(text).unwrap().1, ["net: 1 self loop was left out"]);
+}
+
+#[test]
+fn directions_merge_only_if_every_link_has_both() {
+    assert_eq!(links("# FromNodeId\tToNodeId\n1\t2\n2\t3\n2\t1\n3\t3\n3\t2\n"), ["1-2", "2-3"]);
+    assert_eq!(links("1 2\n1 2\n2 1\n2 1\n"), ["1-2", "1-2"]);
+    assert_eq!(links("1 2\n2 1\n2 3\n"), ["1-2", "2-1", "2-3"]);
+    assert_eq!(links("a,b,delay\n1,2,1ms\n2,1,2ms\n"), ["1-2 1ms", "2-1 2ms"]);
+}
+
+#[test]
+fn gml_gives_delay_by_distance_and_rate_by_speed() {
+    // A quarter of the equator is 10,007.543 km.
+    let text = r#"Creator "x" graph [
+        node [ id 7 label "A &amp; [B" Latitude 0 Longitude 0 ]
+        node [ id 3 label "C" Latitude 0.0 Longitude 90 graphics [ x 1 ] ]
+        node [ id 4 label "D" ]
+        edge [ source 7 target 3 LinkSpeedRaw 10000000000.0 ]
+        edge [ source 3 target 4 ] ]"#;
+    assert_eq!(links(text), ["A & [B-C 10Gbps 50037717ns", "C-D"]);
+    assert_eq!(load(text).unwrap().0.find("3"), Some(NodeId(1)));
+}
+
+#[test]
+fn gml_with_repeated_labels_names_nodes_by_id() {
+    let text =
+        r#"graph [ node [ id 5 label "x" ] node [ id 6 label "x" ] node [ id 8 label "y" ] ]"#;
+    assert_eq!(names(text), ["5", "6", "8"]);
+    let (listed, _) = load(text).unwrap();
+    assert_eq!((listed.find("x"), listed.find("y")), (None, Some(NodeId(2))));
+}
+
+#[test]
+fn a_mistake_names_its_line_and_cause() {
+    for (text, place, cause) in [
+        ("a,b,delay\n1,2,1ms\n\n2,3,20\n", "net:4:", "needs a unit"),
+        ("a,b,delay_xs\n1,2,1\n", "net:2:", "unknown or ambiguous unit"),
+        ("a,b,delay\n1,2,1,5ms\n", "net:2:", "more cells"),
+        ("a,b,delay,latency\n1,2,1ms,2ms\n", "net:1:", "two columns"),
+        ("a;b;delay_us\n1;2;1.500\n", "net:2:", "decimals or thousands"),
+        ("a,b\n1,\n", "net:2:", "has no `b`"),
+        ("a,b,note\n1,2,\"open\n2,3,x\n", "net:2:", "not closed"),
+        ("1 2\n2 3 0.5\n", "net:2:", "two nodes"),
+        ("left right\n1 2\n", "net:1:", "header or a link"),
+        ("graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]", "net:3:", "no node has the id 2"),
+        ("graph [\nnode [ id 1 ]\nnode [ id 1 ] ]", "net:3:", "two nodes have"),
+        ("graph [\nnode [ id 1 ", "net:2:", "no `]`"),
+        (&"graph [ ".repeat(100_000), "net:1:", "nested"),
+        ("# nothing\n", "net", "no nodes"),
+    ] {
+        let message = load(text).unwrap_err().to_string();
+        assert!(message.contains(place) && message.contains(cause), "{message}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 3000, rng_seed: RngSeed::Fixed(1), ..Default::default()
+    })]
+
+    #[test]
+    fn any_text_gives_an_error_or_sound_links(
+        start in prop::sample::select(vec!["", "a,b,delay\n", "a;b\n", "graph ["]),
+        pieces in prop::collection::vec(prop::sample::select(vec![
+            " ", "\n", ",", ";", "\t", "\"", "#", "[", "]", "1", "2", "é", "ms", ".", "1,2\n",
+            " node [ id 1 ]", " node [ id 2 ]", " edge [ source 1 target 2 ]",
+        ]), 0..12),
+    ) {
+        if let Ok((listed, _)) = load(&format!("{start}{}", pieces.concat())) {
+            for [a, b] in listed.wires.iter().map(|wire| wire.ends) {
+                prop_assert!(a != b && a.0.max(b.0) < listed.nodes());
+            }
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Shortest-path routes for flows that are known in advance.
+//!
+//! Only the paths in use are kept, end to end in one array. A packet carries its place in that
+//! array, so forwarding is one load, and memory follows the flows and not the square of the nodes.
+
+use rayon::prelude::*;
+use simbench_kernel::{Context, Error, Graph, Network, NodeId, Packet, Port, Result, hash};
+
+/// Ends each path in [`Routes::ports`].
+const ARRIVED: Port = Port(u32::MAX);
+
+/// A packet's place on its path.
+pub type Hop = u32;
+
+/// A path for each flow.
+pub struct Routes {
+    /// Each flow's first hop, unless it has no route.
+    starts: Vec<Option<Hop>>,
+    ports: Vec<Port>,
+}
+
+impl Routes {
+    /// Routes for `flows`, each a source and a destination.
+    pub fn new(network: &Network, graph: &Graph, flows: &[[NodeId; 2]]) -> Result<Self> {
+        let mut order: Vec<usize> = (0..flows.len()).collect();
+        order.sort_by_key(|&flow| flows[flow][1]);
+        let paths: Vec<Vec<Option<Vec<Port>>>> = order
+            .par_chunk_by(|&one, &other| flows[one][1] == flows[other][1])
+            .map_init(
+                || Search::new(network, graph),
+                |search, towards| towards.iter().map(|&flow| search.path(flows[flow])).collect(),
+            )
+            .collect();
+
+        let mut routes = Self { starts: vec![None; flows.len()], ports: Vec::new() };
+        for (flow, path) in order.into_iter().zip(paths.into_iter().flatten()) {
+            let Some(path) = path else { continue };
+            routes.starts[flow] = Some(routes.ports.len() as Hop);
+            routes.ports.extend(path.into_iter().chain([ARRIVED]));
+        }
+        match Hop::try_from(routes.ports.len()) {
+            Ok(_) => Ok(routes),
+            Err(_) => Err(Error::input("the routes have more than 2^32 hops in all")),
+        }
+    }
+
+    /// Sends a new packet of `flow` from its source.
+    #[inline]
+    pub fn send(&self, flow: usize, bytes: u32, context: &mut Context<Hop>) {
+        match self.starts[flow] {
+            Some(payload) => self.forward(Packet { bytes, payload }, context),
+            None => context.count_unroutable(),
+        }
+    }
+
+    /// Passes a packet on, or counts it as delivered.
+    #[inline]
+    pub fn forward(&self, packet: Packet<Hop>, context: &mut Context<Hop>) {
+        match self.ports[packet.payload as usize] {
+            ARRIVED => context.count_delivered(),
+            port => context.send(port, Packet { payload: packet.payload + 1, ..packet }),
+        }
+    }
+}
+
+const UNREACHED: u32 = u32::MAX;
+
+/// A breadth-first search from a destination, which goes only as far as its sources need.
+struct Search<'a> {
+    network: &'a Network,
+    graph: &'a Graph,
+    hops: Vec<u32>,
+    /// The nodes reached, in order, starting with the destination; the first `expanded` are done.
+    reached: Vec<NodeId>,
+    expanded: usize,
+}
+
+impl<'a> Search<'a> {
+    fn new(network: &'a Network, graph: &'a Graph) -> Self {
+        Self { network, graph, hops: Vec::new(), reached: Vec::new(), expanded: 0 }
+    }
+
+    /// The ports that a flow leaves by. Among equal choices, a hash of the flow and the node picks.
+    fn path(&mut self, [source, destination]: [NodeId; 2]) -> Option<Vec<Port>> {
+        let topology = self.network.topology();
+        let length =
+            topology.hops(source, destination).or_else(|| self.reach(source, destination))?;
+        let distance =
+            |node| topology.hops(node, destination).unwrap_or_else(|| self.hops[node.index()]);
+        let flow = hash([self.network.seed(), source.0.into(), destination.0.into()]);
+        let mut node = source;
+        let step = |left: u32| {
+            let edges = (0..).map(Port).zip(self.graph.edges(node));
+            let mut closer = edges.filter(|(_, edge)| distance(edge.peer) == left);
+            let choice = hash([flow, node.0.into()]).checked_rem(closer.clone().count() as u64)?;
+            let (port, edge) = closer.nth(choice as usize)?;
+            node = edge.peer;
+            Some(port)
+        };
+        (0..length).rev().map(step).collect()
+    }
+
+    /// Searches until `source` is reached, by which time every nearer node has been.
+    fn reach(&mut self, source: NodeId, destination: NodeId) -> Option<u32> {
+        if self.reached.first() != Some(&destination) {
+            self.hops.resize(self.graph.node_count(), UNREACHED);
+            self.reached.drain(..).for_each(|node| self.hops[node.index()] = UNREACHED);
+            self.reached.push(destination);
+            (self.hops[destination.index()], self.expanded) = (0, 0);
+        }
+        while self.hops[source.index()] == UNREACHED {
+            let node = *self.reached.get(self.expanded)?;
+            self.expanded += 1;
+            for edge in self.graph.edges(node) {
+                if self.hops[edge.peer.index()] == UNREACHED {
+                    self.hops[edge.peer.index()] = self.hops[node.index()] + 1;
+                    self.reached.push(edge.peer);
+                }
+            }
+        }
+        Some(self.hops[source.index()])
+    }
+}

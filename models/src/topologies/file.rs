@@ -1,0 +1,53 @@
+//! A topology from a user's file.
+
+use simbench_kernel::common::{BANDWIDTH, DELAY};
+use simbench_kernel::{Kind, LinkId, Model, Notes, Param, Params, Result, TextFile, Topology};
+
+use crate::formats;
+
+const PATH: Param = Param::new("path", Kind::Path, "The topology file");
+const FORMAT: Param =
+    Param::new("format", Kind::Choice(formats::NAMES), "Its format; auto goes by the content")
+        .default("auto");
+
+pub struct File;
+
+impl Model for File {
+    fn name(&self) -> &'static str {
+        "file"
+    }
+
+    fn about(&self) -> &'static str {
+        "A real topology, from CSV, an edge list or GML"
+    }
+
+    fn params(&self) -> Vec<Param> {
+        let the_files = |param: Param| param.or_word("file").default("file");
+        vec![PATH, FORMAT, the_files(BANDWIDTH), the_files(DELAY)]
+    }
+
+    fn workload(&self) -> &'static str {
+        "neighbour"
+    }
+
+    fn topology(&self, params: &Params, _: u64, notes: &mut Notes) -> Result<Box<dyn Topology>> {
+        let file = TextFile::read(params.path(&PATH), notes).map_err(|error| error.blame(&PATH))?;
+        let listed = formats::read(&file, params.word(&FORMAT), notes)
+            .map_err(|error| error.blame(&PATH))?;
+
+        let (name, links) = (file.name(), listed.links());
+        let wires = || (0..links).map(|link| listed.wire(LinkId(link)));
+        for (param, missing) in [
+            (BANDWIDTH, wires().filter(|wire| wire.bandwidth.is_none()).count()),
+            (DELAY, wires().filter(|wire| wire.delay.is_none()).count()),
+        ] {
+            if missing > 0 && params.is_word(&param) {
+                let (what, default) = (param.name(), param.default_text().unwrap_or_default());
+                notes.add(format!(
+                    "{name} gives no {what} for {missing} of {links} links; they get {default}"
+                ));
+            }
+        }
+        Ok(Box::new(listed))
+    }
+}

@@ -1,0 +1,164 @@
+//! The traffic of the Barnes benchmark: every link direction carries its own stream of packets,
+//! and nothing is forwarded.
+
+use simbench_kernel::common::PACKET_SIZE;
+use simbench_kernel::{
+    Behaviour, Context, Exponential, Graph, Kind, Network, NodeId, Nodes, Notes, Packet, Param,
+    Params, PerLink, Port, Result, Stream, Time, Timer, Timers, Traffic, Workload,
+};
+
+const UTILIZATION: Param =
+    Param::new("utilization", Kind::Fraction, "Share of the time that each link direction sends")
+        .also(&["u"])
+        .default("10%")
+        .per_link();
+const GAPS: Param = Param::new(
+    "gaps",
+    Kind::Choice(&["exponential", "pareto", "constant"]),
+    "Distribution of the time between packets",
+)
+.default("exponential");
+const PARETO_SHAPE: Param = Param::new("pareto_shape", Kind::Real, "Tail index of Pareto gaps")
+    .default("1.5")
+    .range(1.01, 100.0);
+
+pub struct Neighbour;
+
+impl Workload for Neighbour {
+    fn name(&self) -> &'static str {
+        "neighbour"
+    }
+
+    fn about(&self) -> &'static str {
+        "Each link direction sends uB/S packets a second to the node at its far end"
+    }
+
+    fn params(&self) -> Vec<Param> {
+        vec![UTILIZATION, GAPS, PARETO_SHAPE, PACKET_SIZE]
+    }
+
+    fn traffic(
+        &self,
+        params: &Params,
+        network: &Network,
+        _: &mut Notes,
+    ) -> Result<Box<dyn Traffic>> {
+        Ok(Box::new(Streams {
+            utilization: params.per_link(&UTILIZATION, network.seed()),
+            gaps: match params.word(&GAPS) {
+                "exponential" => Gaps::Exponential(Exponential::standard()),
+                "pareto" => Gaps::Pareto { shape: params.real(&PARETO_SHAPE) },
+                _ => Gaps::Constant,
+            },
+            bytes: params.whole(&PACKET_SIZE) as u32,
+            seed: network.seed(),
+        }))
+    }
+}
+
+/// The time between packets, as a multiple of its mean.
+#[derive(Clone, Copy)]
+enum Gaps {
+    Exponential(&'static Exponential),
+    Pareto { shape: f64 },
+    Constant,
+}
+
+impl Gaps {
+    #[inline(always)]
+    fn next(self, random: &mut Stream) -> f64 {
+        match self {
+            Self::Exponential(exponential) => exponential.sample(random),
+            Self::Pareto { shape } => (shape - 1.0) / shape * random.pareto(shape),
+            Self::Constant => 1.0,
+        }
+    }
+
+    /// The wait for the first packet. Random streams start as if they had always been running,
+    /// so that the expected rate holds from time 0, even with a heavy tail.
+    fn first(self, random: &mut Stream) -> f64 {
+        match self {
+            Self::Exponential(_) => self.next(random),
+            Self::Pareto { shape } => {
+                let least = (shape - 1.0) / shape;
+                let draw = random.uniform();
+                if draw <= least { draw } else { least * random.pareto(shape - 1.0) }
+            }
+            Self::Constant => 0.0,
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Streams {
+    utilization: PerLink,
+    gaps: Gaps,
+    bytes: u32,
+    seed: u64,
+}
+
+impl Traffic for Streams {
+    fn smallest_packet(&self) -> u32 {
+        self.bytes
+    }
+
+    fn nodes(&self, _: &Network, _: &Graph) -> Result<Nodes> {
+        Ok(Nodes::new(self.clone()))
+    }
+}
+
+/// A node. Timer `i` sends on port `i`.
+struct Router {
+    random: Stream,
+    mean_gap_ps: MeanGaps,
+}
+
+enum MeanGaps {
+    /// The usual case, which costs no memory outside the node.
+    Same(f64),
+    ByPort(Box<[f64]>),
+}
+
+/// Rounds to the nearest picosecond; a gap too long for the clock never ends.
+#[inline(always)]
+fn picoseconds(gap: f64) -> Time {
+    Time((gap + 0.5) as u64)
+}
+
+impl Behaviour for Streams {
+    type Payload = ();
+    type State = Router;
+
+    fn start(&self, node: NodeId, graph: &Graph, mut timers: Timers) -> Router {
+        let mut random = Stream::new(self.seed, "neighbour", node.0.into());
+        let mean_gap = |link| {
+            let bps = self.utilization.real(link) * graph.link(link).bandwidth.bps() as f64;
+            (f64::from(self.bytes) * 8e12 / bps).max(1.0)
+        };
+        let means: Vec<f64> = graph.edges(node).iter().map(|edge| mean_gap(edge.link)).collect();
+        for (timer, mean) in (0..).map(Timer).zip(&means).filter(|(_, mean)| mean.is_finite()) {
+            timers.set(timer, picoseconds(mean * self.gaps.first(&mut random)));
+        }
+        let mean_gap_ps = match means.first() {
+            Some(&first) if means.iter().all(|&mean| mean == first) => MeanGaps::Same(first),
+            _ => MeanGaps::ByPort(means.into()),
+        };
+        Router { random, mean_gap_ps }
+    }
+
+    #[inline(always)]
+    fn on_packet(&self, _: &mut Router, _: Port, _: Packet<()>, context: &mut Context<()>) {
+        context.count_delivered();
+    }
+
+    #[inline(always)]
+    fn on_timer(&self, router: &mut Router, timer: Timer, context: &mut Context<()>) {
+        let port = Port(timer.0);
+        let mean = match &router.mean_gap_ps {
+            MeanGaps::Same(mean) => *mean,
+            MeanGaps::ByPort(means) => means[port.index()],
+        };
+        context.timers().set(timer, picoseconds(mean * self.gaps.next(&mut router.random)));
+        context.send(port, Packet { bytes: self.bytes, payload: () });
+    }
+}
