@@ -1,13 +1,13 @@
 //! The rounds of Unison (figure 7).
 
-use std::sync::atomic::AtomicUsize;
 use std::time::Instant;
 
 use rayon::prelude::*;
 use simbench_kernel::{Partition, Request, Result, RoundShare, Simulation, Time, Totals};
 
 use super::crew::Crew;
-use super::lane::{Jobs, Lane, Slot};
+use super::jobs::Jobs;
+use super::lane::{Lane, Slot};
 use super::schedule::{Priority, Schedule};
 use super::slowdown::Slowdown;
 use crate::time_split::Busy;
@@ -36,8 +36,7 @@ pub struct Engine {
     /// The LPs that have events in this round, longest first.
     due: Vec<u32>,
     crew: Crew,
-    /// The lanes that take part in this round.
-    active: usize,
+    jobs: Jobs,
     record: Record,
     keep_shares: bool,
     /// When the last phase ended.
@@ -60,12 +59,14 @@ impl Engine {
         let next_events = slots.iter_mut().map(|slot| slot.get().lp.next_event()).collect();
         Self {
             slots,
-            lanes: (0..request.workers).map(|_| Lane::new(simulation.worker(), priority)).collect(),
+            lanes: (0..request.workers)
+                .map(|lane| Lane::new(lane, simulation.worker(), priority))
+                .collect(),
             lookahead: simulation.lookahead(partition),
             schedule: Schedule::new(next_events, priority, period),
             due: Vec::new(),
             crew: Crew::new(request.workers),
-            active: 1,
+            jobs: Jobs::default(),
             record: Record::default(),
             keep_shares: request.rounds,
             clock: Instant::now(),
@@ -88,37 +89,38 @@ impl Engine {
     fn next_window(&mut self, stop: Time) -> Option<Window> {
         let start = Some(self.schedule.earliest()).filter(|&start| start < stop)?;
         let end = start.or_never_after(self.lookahead).min(stop);
-        if self.active > 1 {
+        if self.jobs.lanes() > 1 {
             self.schedule.sort_if_due(self.record.rounds, |lp| self.slots[lp].get().estimate);
         }
         self.schedule.take_due(end, &mut self.due);
-        self.active = self.crew.size(self.due.len());
+        self.jobs.deal(&self.due, self.slots.len(), self.crew.size(self.due.len()));
         Some(Window { start, end })
     }
 
     fn process_longest_first(&mut self, window: Window) -> Result<()> {
         let start = Instant::now();
         self.lanes[0].busy.messaging += start - self.clock;
-        let (slots, due, until) = (&*self.slots, &*self.due, window.end);
-        let jobs = Jobs { slots, due, until, lanes: self.active, claimed: AtomicUsize::new(0) };
-        self.clock = match &mut self.lanes[..self.active] {
-            [only] => only.process(&jobs, start)?,
+        let (jobs, slots) = (&self.jobs, &*self.slots);
+        self.clock = match &mut self.lanes[..self.jobs.lanes()] {
+            [only] => only.process(jobs, slots, window.end, start)?,
             lanes => {
-                let process = |lane: &mut Lane| lane.process(&jobs, Instant::now()).map(drop);
+                let process = |lane: &mut Lane| {
+                    lane.process(jobs, slots, window.end, Instant::now()).map(drop)
+                };
                 lanes.par_iter_mut().with_max_len(1).try_for_each(process)?;
                 Instant::now()
             }
         };
         let workers = self.lanes.len();
         let job_times =
-            self.lanes[..self.active].iter_mut().flat_map(|lane| lane.job_times.drain(..));
+            self.lanes[..self.jobs.lanes()].iter_mut().flat_map(|lane| lane.job_times.drain(..));
         self.record.slowdown.add_round(self.clock - start, job_times, workers);
         Ok(())
     }
 
     /// Each lane gets the mailboxes of one range of LPs, and those LPs to itself.
     fn deliver_mail(&mut self) {
-        let lanes = &mut self.lanes[..self.active];
+        let lanes = &mut self.lanes[..self.jobs.lanes()];
         for second in 1..lanes.len() {
             let (firsts, [second_lane, ..]) = lanes.split_at_mut(second) else { continue };
             for (first, first_lane) in firsts.iter_mut().enumerate() {
@@ -128,7 +130,7 @@ impl Engine {
                 );
             }
         }
-        let range = self.slots.len().div_ceil(lanes.len());
+        let range = self.jobs.range();
         if let [only] = lanes {
             return only.deliver(&mut self.slots, 0);
         }
@@ -142,7 +144,7 @@ impl Engine {
     }
 
     fn close_round(&mut self, window: Window, started: Instant) {
-        for lane in &mut self.lanes[..self.active] {
+        for lane in &mut self.lanes[..self.jobs.lanes()] {
             lane.woken.drain(..).for_each(|(lp, time)| self.schedule.wake(lp, time));
         }
         let now = Instant::now();
@@ -154,7 +156,7 @@ impl Engine {
             self.record.shares.extend(self.lanes.iter().enumerate().map(share));
         }
         let mut round = Busy::default();
-        self.lanes[..self.active]
+        self.lanes[..self.jobs.lanes()]
             .iter_mut()
             .for_each(|lane| round.add(std::mem::take(&mut lane.busy)));
         self.crew.learn(round.processing, self.due.len());

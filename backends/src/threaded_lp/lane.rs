@@ -1,11 +1,11 @@
 //! One worker's part in a round.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use simbench_kernel::{Lp, Parcel, Result, Time, Worker};
 
+use super::jobs::Jobs;
 use super::schedule::Priority;
 use crate::time_split::Busy;
 
@@ -33,30 +33,8 @@ impl Slot {
     }
 }
 
-/// The work of a processing phase.
-pub struct Jobs<'a> {
-    pub slots: &'a [Slot],
-    /// Longest first.
-    pub due: &'a [u32],
-    pub until: Time,
-    pub lanes: usize,
-    pub claimed: AtomicUsize,
-}
-
-impl Jobs<'_> {
-    /// A claim and a reading of the clock can cost more than a small LP's events. So many LPs are
-    /// dealt out, like cards, into hands: the longest still go first, and to different lanes.
-    const HANDS_FOR_EACH_LANE: usize = 64;
-
-    fn claim(&self) -> Option<impl Iterator<Item = u32> + Clone> {
-        let most = if self.lanes == 1 { 1 } else { self.lanes * Self::HANDS_FOR_EACH_LANE };
-        let hands = self.due.len().min(most);
-        let hand = self.claimed.fetch_add(1, Ordering::Relaxed);
-        (hand < hands).then(|| self.due[hand..].iter().step_by(hands).copied())
-    }
-}
-
 pub struct Lane {
+    number: usize,
     pub worker: Worker,
     priority: Priority,
     /// While processing, the mail for each lane's range of LPs. While delivering, the mail from
@@ -70,37 +48,42 @@ pub struct Lane {
 }
 
 impl Lane {
-    pub fn new(worker: Worker, priority: Priority) -> Self {
+    pub fn new(number: usize, worker: Worker, priority: Priority) -> Self {
         let (mailboxes, woken, job_times) = (Vec::new(), Vec::new(), Vec::new());
-        Self { worker, priority, mailboxes, woken, job_times, busy: Busy::default() }
+        Self { number, worker, priority, mailboxes, woken, job_times, busy: Busy::default() }
     }
 
     /// Advances LPs until none is left to claim, and returns when it finished.
-    pub fn process(&mut self, jobs: &Jobs, start: Instant) -> Result<Instant> {
-        if self.mailboxes.len() < jobs.lanes {
-            self.mailboxes.resize_with(jobs.lanes, Vec::new);
+    pub fn process(
+        &mut self,
+        jobs: &Jobs,
+        slots: &[Slot],
+        until: Time,
+        start: Instant,
+    ) -> Result<Instant> {
+        if self.mailboxes.len() < jobs.lanes() {
+            self.mailboxes.resize_with(jobs.lanes(), Vec::new);
         }
-        let range = jobs.slots.len().div_ceil(jobs.lanes) as u32;
         let (events_before, mut clock) = (self.worker.events(), start);
-        while let Some(hand) = jobs.claim() {
+        for hand in jobs.claim_from(self.number) {
             let first = self.job_times.len();
             for number in hand.clone() {
-                let (mut job, events) = (jobs.slots[number as usize].claim(), self.worker.events());
-                job.lp.advance(jobs.until, &mut self.worker)?;
+                let (mut job, events) = (slots[number as usize].claim(), self.worker.events());
+                job.lp.advance(until, &mut self.worker)?;
                 job.estimate = 0;
                 self.woken.push((number, job.lp.next_event()));
                 self.job_times.push(1 + self.worker.events() - events);
                 for parcel in self.worker.mail() {
-                    self.mailboxes[(parcel.lp() as u32 / range) as usize].push(parcel);
+                    self.mailboxes[jobs.home_of(parcel.lp() as u32)].push(parcel);
                 }
             }
             // The hand's time is shared among its LPs by their events.
             let (now, times) = (Instant::now(), &mut self.job_times[first..]);
             let each = (now - clock).as_nanos() as f64 / times.iter().sum::<u64>() as f64;
             times.iter_mut().for_each(|time| *time = (*time as f64 * each) as u64);
-            if self.priority == Priority::LastTime && jobs.lanes > 1 {
+            if self.priority == Priority::LastTime && jobs.lanes() > 1 {
                 for (number, &time) in hand.zip(&*times) {
-                    jobs.slots[number as usize].claim().estimate = time;
+                    slots[number as usize].claim().estimate = time;
                 }
             }
             clock = now;

@@ -2,6 +2,7 @@
 
 mod crew;
 mod engine;
+mod jobs;
 mod lane;
 mod schedule;
 mod slowdown;

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use prefetch_index::prefetch_index;
-
 use super::future::FutureEvents;
 use super::{Lp, Parcel, Worker};
 use crate::node::{Node, Pool};
@@ -53,7 +51,7 @@ impl<B: Behaviour> Group<B> {
         if let Some([packet, port, node]) = self.future.upcoming([3, 7, 11]) {
             self.nodes[packet].core.prefetch_packet();
             self.nodes[port].core.prefetch_port();
-            prefetch_index(&*self.nodes, node);
+            self.nodes[node].prefetch();
         }
     }
 

@@ -1,43 +1,13 @@
-//! A node's next event, by the tie rule.
+//! A node's next event, by the tie rule: arrivals by ascending link number, then timers in the
+//! order in which they were set.
 //!
-//! Links are FIFO, so only the first packet of each port competes with the timers. Each port and
-//! each timer has a fixed leaf in a tournament tree: setting, moving and cancelling all cost one
-//! branch-free walk to the root.
+//! Links are FIFO, so only the first packet of each port competes.
 
 use std::hint::select_unpredictable;
 
-use prefetch_index::prefetch_index;
-
 use super::Timer;
+use super::tournament::Tournament;
 use crate::{Port, Time};
-
-/// The tie rule as one integer: the time, then the order in which timers were set (0 for an
-/// arrival, so arrivals go first), then the leaf (so arrivals go by ascending link number).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Key(u128);
-
-impl Key {
-    const IDLE: Self = Self::new(Time::NEVER, 0, 0);
-
-    #[inline(always)]
-    const fn new(time: Time, order: u32, leaf: u32) -> Self {
-        Self((time.0 as u128) << 64 | (order as u128) << 32 | leaf as u128)
-    }
-
-    #[inline(always)]
-    fn time(self) -> Time {
-        Time((self.0 >> 64) as u64)
-    }
-
-    fn order(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    #[inline(always)]
-    fn leaf(self) -> u32 {
-        self.0 as u32
-    }
-}
 
 const NONE: u32 = u32::MAX;
 
@@ -48,108 +18,93 @@ pub(super) enum Due {
 }
 
 pub(super) struct Agenda {
-    first: Key,
-    /// A complete binary tree in heap order, whose root is `first`. Its second half is the
-    /// leaves: the ports, then the timers.
-    tree: Box<[Key]>,
-    ports: u32,
+    /// A slot for each port.
+    arrivals: Tournament,
+    /// A slot for each timer, ranked by when it was set.
+    timers: Tournament,
     timers_set: u32,
-    /// The leaf of the timer that is firing. Most timers are set again at once, so the leaf is
-    /// cleared only afterwards, if it was not.
+    /// The timer that is firing. Most are set again at once, so its slot is cleared only
+    /// afterwards, if it was not.
     fired: u32,
 }
 
 impl Agenda {
-    pub fn new(ports: u32) -> Self {
-        let tree = vec![Key::IDLE; 2 * (ports as usize).next_power_of_two()].into();
-        Self { first: Key::IDLE, tree, ports, timers_set: 0, fired: NONE }
+    pub fn new(ports: usize) -> Self {
+        let (arrivals, timers) = (Tournament::new(ports), Tournament::new(0));
+        Self { arrivals, timers, timers_set: 0, fired: NONE }
     }
 
     #[inline(always)]
     pub fn next_time(&self) -> Time {
-        self.first.time()
+        self.arrivals.first.time.min(self.timers.first.time)
+    }
+
+    #[inline(always)]
+    fn arrival_is_next(&self) -> bool {
+        self.arrivals.first.time <= self.timers.first.time
     }
 
     /// The next event. The caller then gives the port its next arrival, or calls `clear_fired`.
     #[inline(always)]
     pub fn take_next(&mut self) -> (Time, Due) {
-        let leaf = self.first.leaf();
-        if leaf < self.ports {
-            return (self.first.time(), Due::Arrival(Port(leaf)));
+        if self.arrival_is_next() {
+            return (self.arrivals.first.time, Due::Arrival(Port(self.arrivals.first.slot())));
         }
-        self.fired = leaf;
-        (self.first.time(), Due::Timer(Timer(leaf - self.ports)))
+        self.fired = self.timers.first.slot();
+        (self.timers.first.time, Due::Timer(Timer(self.fired)))
     }
 
     #[inline(always)]
     pub fn clear_fired(&mut self) {
         if self.fired != NONE {
-            self.update(self.fired, Key::IDLE);
+            self.timers.set(self.fired, Time::NEVER, 0);
             self.fired = NONE;
         }
     }
 
     #[inline(always)]
     pub fn set_arrival(&mut self, port: Port, time: Time) {
-        self.update(port.0, Key::new(time, 0, port.0));
+        self.arrivals.set(port.0, time, 0);
     }
 
     #[inline(always)]
-    pub fn set_timer(&mut self, timer: Timer, time: Time) {
-        let leaf = self.ports.saturating_add(timer.0);
-        if leaf as usize >= self.tree.len() / 2 || self.timers_set == u32::MAX {
-            self.rebuild(leaf);
+    pub fn set_timer(&mut self, Timer(timer): Timer, time: Time) {
+        if timer as usize >= self.timers.slots() || self.timers_set == u32::MAX {
+            self.rebuild_timers(timer as usize + 1);
         }
-        if leaf == self.fired {
+        if timer == self.fired {
             self.fired = NONE;
         }
         self.timers_set += 1;
-        self.update(leaf, Key::new(time, self.timers_set, leaf));
+        self.timers.set(timer, time, self.timers_set);
     }
 
-    #[inline(always)]
-    fn update(&mut self, leaf: u32, mut key: Key) {
-        let (pairs, _) = self.tree.as_chunks_mut::<2>();
-        let mut at = pairs.len() + leaf as usize;
-        while at > 1 {
-            let pair = &mut pairs[at / 2];
-            let sibling = pair[!at & 1];
-            pair[at & 1] = key;
-            key = select_unpredictable(sibling < key, sibling, key);
-            at /= 2;
-        }
-        self.first = key;
-    }
-
-    /// Makes room for `leaf`, and numbers the pending timers from 1 again, in their order.
+    /// Makes room for so many timers, and ranks the pending ones from 1 again, in their order.
     #[cold]
-    fn rebuild(&mut self, leaf: u32) {
-        let old_leaves = &self.tree[self.tree.len() / 2..];
-        let mut pending: Vec<Key> =
-            old_leaves.iter().copied().filter(|key| key.time() != Time::NEVER).collect();
-        pending.sort_unstable_by_key(|key| key.order());
-        let leaves = old_leaves.len().max((leaf as usize + 1).next_power_of_two());
-        (self.tree, self.first) = (vec![Key::IDLE; 2 * leaves].into(), Key::IDLE);
-        self.timers_set = 0;
-        for key in pending {
-            self.timers_set += u32::from(key.order() != 0);
-            self.update(key.leaf(), Key::new(key.time(), self.timers_set, key.leaf()));
+    fn rebuild_timers(&mut self, slots: usize) {
+        let mut pending: Vec<_> = self.timers.entries().collect();
+        pending.sort_unstable_by_key(|entry| entry.rank());
+        (self.timers, self.timers_set) = (Tournament::new(slots.max(self.timers.slots())), 0);
+        for entry in pending {
+            self.timers_set += 1;
+            self.timers.set(entry.slot(), entry.time, self.timers_set);
         }
     }
 
-    /// The port that the next event is likely to use. A timer often serves the port of its number.
+    /// The port that the next event is likely to use: a timer often serves the port of its number.
     #[inline(always)]
     pub fn likely_port(&self) -> usize {
-        let leaf = self.first.leaf();
-        leaf.checked_sub(self.ports).unwrap_or(leaf) as usize
+        self.next_tournament().first.slot() as usize
     }
 
     #[inline(always)]
     pub fn prefetch(&self) {
-        let leaf = self.tree.len() / 2 + self.first.leaf() as usize;
-        for level in 0..4 {
-            prefetch_index(&*self.tree, leaf >> level);
-        }
+        self.next_tournament().prefetch();
+    }
+
+    #[inline(always)]
+    fn next_tournament(&self) -> &Tournament {
+        select_unpredictable(self.arrival_is_next(), &self.arrivals, &self.timers)
     }
 }
 

@@ -6,6 +6,7 @@ mod behaviour;
 mod context;
 mod interface;
 mod ledger;
+mod tournament;
 mod transmitter;
 
 use std::marker::PhantomData;
@@ -73,8 +74,10 @@ impl Core {
 }
 
 /// A node of a workload.
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub(crate) struct Node<B: Behaviour> {
+    /// Gives the address of each cache line, for prefetching.
+    start: [u8; 0],
     pub core: Core,
     state: B::State,
 }
@@ -87,9 +90,17 @@ impl<B: Behaviour> Node<B> {
         interfaces: Box<[Interface]>,
         trace: bool,
     ) -> Self {
-        let mut agenda = Agenda::new(interfaces.len() as u32);
+        let mut agenda = Agenda::new(interfaces.len());
         let state = behaviour.start(id, graph, Timers { agenda: &mut agenda, now: Time::ZERO });
-        Self { core: Core { agenda, interfaces, ledger: Ledger::new(trace), id }, state }
+        Self { start: [], core: Core { agenda, interfaces, ledger: Ledger::new(trace), id }, state }
+    }
+
+    /// Starts to load the node itself.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        for offset in (0..size_of::<Self>().min(256)).step_by(64) {
+            prefetch_index(self.start.as_slice(), offset);
+        }
     }
 
     /// Runs the node's next event. `member` is its place in its logical process.

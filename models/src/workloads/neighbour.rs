@@ -110,6 +110,8 @@ impl Traffic for Streams {
 /// A node. Timer `i` sends on port `i`.
 struct Router {
     random: Stream,
+    /// Drawn one packet early, so that the next event never waits for it.
+    next_gap: f64,
     mean_gap_ps: MeanGaps,
 }
 
@@ -143,7 +145,7 @@ impl Behaviour for Streams {
             Some(&first) if means.iter().all(|&mean| mean == first) => MeanGaps::Same(first),
             _ => MeanGaps::ByPort(means.into()),
         };
-        Router { random, mean_gap_ps }
+        Router { next_gap: self.gaps.next(&mut random), random, mean_gap_ps }
     }
 
     #[inline(always)]
@@ -158,7 +160,8 @@ impl Behaviour for Streams {
             MeanGaps::Same(mean) => *mean,
             MeanGaps::ByPort(means) => means[port.index()],
         };
-        context.timers().set(timer, picoseconds(mean * self.gaps.next(&mut router.random)));
+        context.timers().set(timer, picoseconds(mean * router.next_gap));
         context.send(port, Packet { bytes: self.bytes, payload: () });
+        router.next_gap = self.gaps.next(&mut router.random);
     }
 }
