@@ -1,0 +1,123 @@
+//! Every engine gives the answer of `sequential`.
+
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+use crate::support::*;
+
+/// Links among `nodes` nodes, with round times that make ties, and with parallel links.
+fn network(nodes: u32) -> impl Strategy<Value = String> {
+    let delay = select(&["0ps", "0ps", "1ns", "1us", "2us", "2us", "7777777ps", "50us"][..]);
+    let link = (0..nodes, 1..nodes, select(&["1Gbps", "8Gbps", "3Gbps"][..]), delay);
+    let row = move |(a, step, rate, delay)| format!("{a},{},{rate},{delay}\n", (a + step) % nodes);
+    // A self loop puts a node into the network even if no link does.
+    let all_nodes: String = (0..nodes).map(|node| format!("{node},{node},1bps,0s\n")).collect();
+    prop::collection::vec(link.prop_map(row), 1..3 * nodes as usize)
+        .prop_map(move |rows| format!("a,b,bandwidth,delay\n{all_nodes}{}", rows.concat()))
+}
+
+fn packets(nodes: u32) -> impl Strategy<Value = String> {
+    let packet = (0..100, 0..nodes, 1..nodes, select(&[1, 125, 1000, 1500][..]));
+    let row = move |(time, from, step, bytes)| {
+        format!("{time},{from},{},{bytes}\n", (from + step) % nodes)
+    };
+    prop::collection::vec(packet.prop_map(row), 0..300)
+        .prop_map(|rows| format!("time_us,source,destination,bytes\n{}", rows.concat()))
+}
+
+fn model() -> impl Strategy<Value = String> {
+    let delay = select(&["0s", "5us", "choice(0s,3us,40us)", "exponential(10us)"][..]);
+    let model = select(
+        &[
+            "file -p path=net.csv -p workload=replay -p packets=packets.csv",
+            "file -p path=net.csv -p workload=replay -p packets=packets.csv",
+            "file -p path=net.csv -p gaps=constant -p u=50% -p S=125",
+            "file -p path=net.csv -p gaps=pareto -p u=uniform(0,1)",
+            "watts-strogatz -p n=300 -p B=choice(1Gbps,10Gbps) -p delay=DELAY",
+            "watts-strogatz -p n=30 -p k=10 -p u=1 -p gaps=constant -p delay=DELAY",
+            "grid -p side=5 -p interval=4us -p delay=DELAY",
+        ][..],
+    );
+    let buffer = select(&["unlimited", "0", "3000"][..]);
+    // Enough work makes the rounds worth sharing among threads.
+    (model, delay, buffer, 1..400, select(&[0, 3000][..]), 1..1000).prop_map(
+        |(model, delay, buffer, duration, work, seed)| {
+            let model = model.replace("DELAY", delay);
+            format!(
+                "{model} -p buffer={buffer} -p duration={duration}us -p work={work} --seed {seed}"
+            )
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 80,
+        rng_seed: RngSeed::Fixed(1),
+        max_shrink_iters: 50,
+        failure_persistence: None,
+        ..Default::default()
+    })]
+
+    #[test]
+    fn on_random_networks_and_workloads(
+        (network, packets) in (2..14_u32).prop_flat_map(|nodes| (network(nodes), packets(nodes))),
+        model in model(),
+        workers in 1..=5_usize,
+    ) {
+        Folder::with(&[("net.csv", &network), ("packets.csv", &packets)]).all_agree(&model, &[workers]);
+    }
+}
+
+#[test]
+fn with_more_workers_than_nodes() {
+    let run = Folder::new().all_agree("grid -p side=2 -p duration=3ms", &[5, 8]);
+    // Two rows send every 50 us; a packet arrives 1008 us later.
+    assert_eq!([&run["sends"], &run["delivered"]], [2 * 60, 2 * 40]);
+}
+
+#[test]
+fn without_traffic() {
+    for model in ["watts-strogatz -p n=10 -p u=0", "grid -p side=1", "grid -p duration=0s"] {
+        let run = Folder::new().all_agree(model, &[3]);
+        assert!(run["n_events"] == 0 && run["parallelism"].is_null());
+    }
+}
+
+#[test]
+fn on_islands_with_an_event_exactly_at_the_duration() {
+    let folder =
+        Folder::with(&[("net.csv", "a,b,bandwidth,delay\n0,1,8Gbps,1ms\n2,3,8Gbps,1ms\n")]);
+    // Each of four directions sends every 100 us, and a packet arrives 1001 us later.
+    let model = "file -p path=net.csv -p gaps=constant -p u=1% -p S=1000 -p duration=";
+    assert_eq!(folder.all_agree(&format!("{model}1501us"), &[2])["receives"], 4 * 5);
+    assert_eq!(folder.all_agree(&format!("{model}1501000001ps"), &[2])["receives"], 4 * 6);
+}
+
+#[test]
+fn on_rings_with_links_far_shorter_than_the_rest() {
+    for (short, rest) in [("0s", "1ms"), ("0s", "0s"), ("1ns", "1ms")] {
+        let ring = ring(&[rest, rest, rest, short, rest, rest, rest, rest]);
+        let run = Folder::with(&[("net.csv", &ring)]).all_agree("file -p path=net.csv", &[2, 4]);
+        assert_near(number(&run, "sends"), 16.0 * 0.1 * 0.1 * 1e9 / 5000.0, 0.02);
+    }
+}
+
+#[test]
+fn that_a_time_beyond_the_clock_is_an_error() {
+    // One such packet takes 18446744 s, which just fits; the second does not.
+    let packet = "0s,0,1,2305843\n";
+    let folder = Folder::with(&[
+        ("net.csv", "a,b,bandwidth,delay\n0,1,1bps,1ms\n"),
+        ("one.csv", &format!("time,source,destination,bytes\n{packet}")),
+        ("two.csv", &format!("time,source,destination,bytes\n{packet}{packet}")),
+    ]);
+    let model = "file -p path=net.csv -p workload=replay -p duration=18446744.07s -p packets=";
+    assert_eq!(folder.run(&format!("{model}one.csv"))["delivered"], 1);
+    for engine in engines().into_iter().chain(["sequential"]) {
+        let (_, said) =
+            folder.expect(2, &format!("run {model}two.csv --workers 2 --backend {engine}"));
+        assert_says(&said, &["out of range", "link 0"]);
+    }
+}

@@ -1,0 +1,126 @@
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+pub const SIMBENCH: &str = env!("CARGO_BIN_EXE_simbench");
+
+/// Every parallel backend, with each option at each of its values at least once.
+pub fn engines() -> Vec<&'static str> {
+    vec![
+        "threaded-lp",
+        "threaded-lp -o partition=median -o schedule=events -o period=1",
+        "threaded-lp -o lps=3 -o schedule=none",
+        "threaded-lp -o partition=single",
+    ]
+}
+
+pub type Record = HashMap<String, String>;
+
+/// An empty folder to run simbench in.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self::new();
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), text).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
+    }
+
+    pub fn csv(&self, name: &str) -> Vec<Record> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(SIMBENCH);
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    /// Checks the exit status, and returns standard output and standard error.
+    pub fn expect(&self, status: i32, arguments: &str) -> (String, String) {
+        expect(status, &mut self.command(arguments))
+    }
+
+    pub fn json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.expect(0, &format!("{arguments} --json")).0).unwrap()
+    }
+
+    pub fn run(&self, arguments: &str) -> Value {
+        self.json(&format!("run {arguments}"))
+    }
+
+    /// Runs `model` on `sequential` and on every engine, and returns what they agree on.
+    pub fn all_agree(&self, model: &str, workers: &[usize]) -> Value {
+        let expected = self.run(model);
+        for engine in engines() {
+            for workers in workers {
+                let arguments = format!("{model} --workers {workers} --backend {engine}");
+                assert_eq!(answer(&self.run(&arguments)), answer(&expected), "{arguments}");
+            }
+        }
+        expected
+    }
+}
+
+pub fn expect(status: i32, command: &mut Command) -> (String, String) {
+    let Output { status: ended, stdout, stderr } = command.output().unwrap();
+    let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(ended.code(), Some(status), "{command:?}\n{stdout}{stderr}");
+    (stdout, stderr)
+}
+
+pub fn answer(run: &Value) -> [&Value; 8] {
+    ["digest", "n_events", "l_cp", "sends", "receives", "drops", "delivered", "unroutable"]
+        .map(|key| &run[key])
+}
+
+pub fn number(run: &Value, key: &str) -> f64 {
+    run[key].as_f64().unwrap_or_else(|| panic!("no {key} in {run}"))
+}
+
+pub fn cell(record: &Record, column: &str) -> f64 {
+    record[column].parse().unwrap_or_else(|_| panic!("no {column} in {record:?}"))
+}
+
+#[track_caller]
+pub fn assert_near(actual: f64, expected: f64, share: f64) {
+    assert!((actual / expected - 1.0).abs() <= share, "{actual} is not near {expected}");
+}
+
+#[track_caller]
+pub fn assert_says(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "no `{part}` in:\n{text}");
+    }
+}
+
+/// A ring as CSV, with these delays.
+pub fn ring(delays: &[&str]) -> String {
+    let row = |(a, delay)| format!("{a},{},1Gbps,{delay}\n", (a + 1) % delays.len());
+    delays.iter().enumerate().map(row).fold("a,b,bandwidth,delay\n".into(), |all, row| all + &row)
+}
+
+/// Says that a test was skipped, past the capture of the test runner.
+pub fn skip(reason: &str) {
+    use std::io::Write;
+    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
+}

@@ -1,0 +1,64 @@
+//! A program with backends of its own, one wrong and one that crashes. It is its own test: started
+//! with a command it is simbench, and started without one it sweeps itself.
+
+use std::process::{Command, ExitCode};
+
+use simbench::kernel::*;
+
+struct Faulty {
+    crashes: bool,
+}
+
+impl Backend for Faulty {
+    fn name(&self) -> &'static str {
+        if self.crashes { "crashes" } else { "stops-early" }
+    }
+
+    fn about(&self) -> &'static str {
+        "A faulty engine"
+    }
+
+    fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
+        assert!(!self.crashes, "the engine broke");
+        let simulation = Simulation::new(scenario, request.trace)?;
+        let mut lp = simulation.lp(&Partition::single(simulation.graph()), 0);
+        let (mut worker, mut totals) = (simulation.worker(), Totals::default());
+        let timing =
+            Timing::of(request, || lp.advance(Time(scenario.duration().0 / 2), &mut worker))?;
+        lp.finish(&mut totals);
+        worker.finish(&mut totals);
+        Ok(Outcome::new(totals, timing))
+    }
+}
+
+fn main() -> ExitCode {
+    match std::env::args().nth(1).as_deref() {
+        Some("run" | "sweep") => {
+            let registry = simbench::Registry::default().with_backend(Faulty { crashes: false });
+            return simbench::main(registry.with_backend(Faulty { crashes: true }));
+        }
+        Some("--list") if std::env::args().any(|word| word == "--ignored") => {}
+        Some("--list") => println!("faulty_backends_are_caught: test"),
+        _ => faulty_backends_are_caught(),
+    }
+    ExitCode::SUCCESS
+}
+
+fn faulty_backends_are_caught() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = r#"[[experiment]]
+        name = "x"
+        model = "grid"
+        backends = ["stops-early", "crashes", "threaded-lp"]
+        repeats = 1"#;
+    std::fs::write(folder.path().join("e.toml"), text).unwrap();
+    let mut sweep = Command::new(std::env::current_exe().unwrap());
+    let output = sweep.args(["sweep", "e.toml"]).current_dir(&folder).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+
+    let runs = std::fs::read_to_string(folder.path().join("results/x/runs.csv")).unwrap();
+    let statuses: Vec<_> = runs.lines().filter_map(|row| row.split(',').next()).collect();
+    assert_eq!(statuses, ["status", "ok", "mismatch", "failed", "ok"]);
+    assert!(runs.contains("but sequential gave") && runs.contains("the engine broke"), "{runs}");
+    println!("test faulty_backends_are_caught ... ok");
+}
