@@ -18,4 +18,5 @@ lint:
 
 # Measure the speed and memory targets; needs an otherwise idle machine
 bench *groups:
-    cargo bench --bench speed -- "$@"
+    scripts/install-packages
+    cargo bench --features mpi --bench speed -- "$@"

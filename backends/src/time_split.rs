@@ -2,15 +2,17 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
 use simbench_kernel::{Metric, Outcome, RoundShare, Time};
 
 pub const P: Metric = Metric::new("p_s", "Seconds spent processing events, summed over workers");
 pub const S: Metric = Metric::new("s_s", "Seconds spent waiting, summed over workers");
 pub const M: Metric = Metric::new("m_s", "Seconds spent on messages, summed over workers");
 pub const ROUNDS: Metric = Metric::new("rounds", "Time windows");
+pub const LPS: Metric = Metric::new("lps", "Logical processes");
 
 /// What a worker did in some stretch of wall time. For the rest of it, it waited.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Busy {
     pub events: u64,
     pub processing: Duration,
@@ -22,6 +24,15 @@ impl Busy {
         self.events += other.events;
         self.processing += other.processing;
         self.messaging += other.messaging;
+    }
+
+    /// What has been done since `earlier`.
+    pub fn since(self, earlier: Self) -> Self {
+        Self {
+            events: self.events - earlier.events,
+            processing: self.processing - earlier.processing,
+            messaging: self.messaging - earlier.messaging,
+        }
     }
 
     fn waiting(&self, wall: Duration) -> Duration {

@@ -1,27 +1,13 @@
-//! Facts about this machine and this process.
+//! Facts about this machine.
 
 use serde_json::{Value, json};
-use simbench_kernel::{Error, Result, Topology};
+use simbench_kernel::{Error, Result, Topology, cores};
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
 
 /// The least memory for each node and each link, before any packet is sent.
 pub const BYTES_TO_SIMULATE: [u64; 2] = [150, 350];
 /// The same for the graph alone.
 pub const BYTES_FOR_A_GRAPH: [u64; 2] = [12, 48];
-
-/// The cores that this process may use, by its affinity and its cgroup.
-pub fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
-}
-
-/// This process's peak resident memory, where the system tells it.
-///
-/// `getrusage` will not do: its figure survives `exec`, and so includes the parent's memory.
-pub fn peak_rss_bytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
-    Some(kib.trim().parse::<u64>().ok()? * 1024)
-}
 
 fn system() -> Option<System> {
     let facts = RefreshKind::nothing().with_memory(MemoryRefreshKind::everything());

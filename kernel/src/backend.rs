@@ -1,8 +1,9 @@
 //! The trait of an engine.
 
+use std::ffi::OsString;
 use std::time::Instant;
 
-use crate::{Outcome, Param, Params, Result, Scenario};
+use crate::{Error, Outcome, Param, Params, Result, Scenario};
 
 /// A way to run a [`Scenario`].
 pub trait Backend: Send + Sync {
@@ -32,8 +33,25 @@ pub trait Backend: Send + Sync {
         false
     }
 
+    /// The threads that so many workers keep busy.
+    fn threads(&self, _options: &Params, workers: usize) -> usize {
+        workers
+    }
+
+    /// Whether it can run in this build and on this machine. The error says how to make it so.
+    /// A sweep skips a backend that cannot.
+    fn check_ready(&self, _options: &Params) -> Result<()> {
+        Ok(())
+    }
+
     /// Runs the scenario.
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome>;
+
+    /// What a process does that [`run`](Self::run) has started with [`Request::rank_command`].
+    /// It loads the scenario itself, so that it can tell the others if that fails.
+    fn run_rank(&self, _load: &dyn Fn() -> Result<Scenario>, _request: Request) -> Result<()> {
+        Err(Error::input(format!("{} has no ranks", self.name())))
+    }
 }
 
 /// The declaration of a result that a backend reports.
@@ -67,12 +85,22 @@ pub struct Request {
     pub rounds: bool,
     /// When set-up began.
     pub started: Instant,
+    /// A program and its arguments that call [`Backend::run_rank`] with this same request. Once it
+    /// has read a byte of standard input, the process ends when that input does.
+    pub rank_command: Vec<OsString>,
 }
 
 impl Request {
     /// A request whose set-up begins now.
     pub fn new(workers: usize, options: Params) -> Self {
         let started = Instant::now();
-        Self { workers: workers.max(1), options, trace: false, rounds: false, started }
+        Self {
+            workers: workers.max(1),
+            options,
+            trace: false,
+            rounds: false,
+            started,
+            rank_command: Vec::new(),
+        }
     }
 }

@@ -2,10 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use nix::sys::resource::{UsageWho, getrusage};
-use nix::sys::time::TimeValLike;
 use serde::{Deserialize, Serialize};
 
+use crate::process::cpu_time;
 use crate::{Metric, Request, Result, Time, TraceEvent};
 
 /// The answer of a simulation, or of some of its nodes. It is the same on every backend.
@@ -57,13 +56,6 @@ impl Timing {
     }
 }
 
-fn cpu_time() -> Duration {
-    let usage = getrusage(UsageWho::RUSAGE_SELF);
-    let micros =
-        usage.map_or(0, |usage| (usage.user_time() + usage.system_time()).num_microseconds());
-    Duration::from_micros(micros.unsigned_abs())
-}
-
 /// One result of a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
@@ -90,6 +82,12 @@ impl From<u64> for Measure {
 impl From<f64> for Measure {
     fn from(real: f64) -> Self {
         if real.is_finite() { Self::Real(real) } else { Self::Undefined }
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for Measure {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Undefined, Into::into)
     }
 }
 

@@ -17,8 +17,7 @@ pub struct Crew {
 
 impl Crew {
     pub fn new(workers: usize) -> Self {
-        let cores = std::thread::available_parallelism().map_or(workers, usize::from);
-        Self { workers, cores, nanos_a_job: None }
+        Self { workers, cores: simbench_kernel::cores(), nanos_a_job: None }
     }
 
     pub fn size(&self, jobs: usize) -> usize {

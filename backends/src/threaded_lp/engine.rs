@@ -1,9 +1,10 @@
 //! The rounds of Unison (figure 7).
 
+use std::ops::Range;
 use std::time::Instant;
 
 use rayon::prelude::*;
-use simbench_kernel::{Partition, Request, Result, RoundShare, Simulation, Time, Totals};
+use simbench_kernel::{Parcel, Partition, Result, RoundShare, Simulation, Time, Totals, Worker};
 
 use super::crew::Crew;
 use super::jobs::Jobs;
@@ -28,7 +29,17 @@ struct Window {
     end: Time,
 }
 
+/// How an engine is to work.
+pub struct Settings {
+    pub workers: usize,
+    pub priority: Priority,
+    pub period: Option<u64>,
+    pub keep_shares: bool,
+}
+
 pub struct Engine {
+    /// The partition's number of the first LP here. Within the engine they count from 0.
+    first: usize,
     slots: Vec<Slot>,
     lanes: Vec<Lane>,
     lookahead: Time,
@@ -44,31 +55,29 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Must be called, and the engine run, in a rayon pool with a thread for each worker.
+    /// Builds the LPs in `own`. Must be called, and the engine run, in a rayon pool with a thread for each worker.
     pub fn new(
         simulation: &Simulation,
         partition: &Partition,
-        request: &Request,
-        priority: Priority,
-        period: Option<u64>,
+        own: Range<usize>,
+        Settings { workers, priority, period, keep_shares }: Settings,
     ) -> Self {
-        let mut slots: Vec<Slot> = (0..partition.lps())
-            .into_par_iter()
-            .map(|lp| Slot::new(simulation.lp(partition, lp)))
-            .collect();
+        let mut slots: Vec<Slot> =
+            own.clone().into_par_iter().map(|lp| Slot::new(simulation.lp(partition, lp))).collect();
         let next_events = slots.iter_mut().map(|slot| slot.get().lp.next_event()).collect();
         Self {
+            first: own.start,
             slots,
-            lanes: (0..request.workers)
-                .map(|lane| Lane::new(lane, simulation.worker(), priority))
+            lanes: (0..workers)
+                .map(|lane| Lane::new(lane, own.start, simulation.worker(), priority))
                 .collect(),
             lookahead: simulation.lookahead(partition),
             schedule: Schedule::new(next_events, priority, period),
             due: Vec::new(),
-            crew: Crew::new(request.workers),
+            crew: Crew::new(workers),
             jobs: Jobs::default(),
             record: Record::default(),
-            keep_shares: request.rounds,
+            keep_shares,
             clock: Instant::now(),
         }
     }
@@ -147,6 +156,10 @@ impl Engine {
         for lane in &mut self.lanes[..self.jobs.lanes()] {
             lane.woken.drain(..).for_each(|(lp, time)| self.schedule.wake(lp, time));
         }
+        // Gathered in every round, because an LP's parcels must stay in order when it changes lanes.
+        if let [first, others @ ..] = &mut self.lanes[..self.jobs.lanes()] {
+            others.iter_mut().for_each(|lane| first.foreign.append(&mut lane.foreign));
+        }
         let now = Instant::now();
         self.lanes[0].busy.messaging += now - std::mem::replace(&mut self.clock, now);
         if self.keep_shares {
@@ -162,6 +175,31 @@ impl Engine {
         self.crew.learn(round.processing, self.due.len());
         self.record.busy.add(round);
         self.record.rounds += 1;
+    }
+
+    /// The time of the next event.
+    pub fn earliest(&self) -> Time {
+        self.schedule.earliest()
+    }
+
+    /// What all workers have done so far.
+    pub fn busy(&self) -> Busy {
+        self.record.busy
+    }
+
+    /// The worker that deals with other ranks, and the mail for LPs that are not in this engine.
+    pub fn foreign_mail(&mut self) -> (&mut Worker, &mut Vec<Parcel>) {
+        let lane = &mut self.lanes[0];
+        (&mut lane.worker, &mut lane.foreign)
+    }
+
+    /// Takes in a parcel from another rank.
+    pub fn deliver(&mut self, parcel: Parcel) {
+        let number = parcel.lp() - self.first;
+        let lane = &mut self.lanes[0];
+        if let Some(arrival) = lane.hand_to(self.slots[number].get(), parcel) {
+            self.schedule.wake(number as u32, arrival);
+        }
     }
 
     pub fn finish(mut self) -> (Totals, Record) {

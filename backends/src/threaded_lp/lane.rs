@@ -35,11 +35,15 @@ impl Slot {
 
 pub struct Lane {
     number: usize,
+    /// The partition's number of the engine's first LP.
+    first_lp: usize,
     pub worker: Worker,
     priority: Priority,
     /// While processing, the mail for each lane's range of LPs. While delivering, the mail from
     /// each lane.
     pub mailboxes: Vec<Vec<Parcel>>,
+    /// The mail for other ranks.
+    pub foreign: Vec<Parcel>,
     /// LPs with a time by which they have an event.
     pub woken: Vec<(u32, Time)>,
     /// The nanoseconds that each of its LPs took in this round.
@@ -48,9 +52,19 @@ pub struct Lane {
 }
 
 impl Lane {
-    pub fn new(number: usize, worker: Worker, priority: Priority) -> Self {
+    pub fn new(number: usize, first_lp: usize, worker: Worker, priority: Priority) -> Self {
         let (mailboxes, woken, job_times) = (Vec::new(), Vec::new(), Vec::new());
-        Self { number, worker, priority, mailboxes, woken, job_times, busy: Busy::default() }
+        Self {
+            number,
+            first_lp,
+            foreign: Vec::new(),
+            worker,
+            priority,
+            mailboxes,
+            woken,
+            job_times,
+            busy: Busy::default(),
+        }
     }
 
     /// Advances LPs until none is left to claim, and returns when it finished.
@@ -74,7 +88,12 @@ impl Lane {
                 self.woken.push((number, job.lp.next_event()));
                 self.job_times.push(1 + self.worker.events() - events);
                 for parcel in self.worker.mail() {
-                    self.mailboxes[jobs.home_of(parcel.lp() as u32)].push(parcel);
+                    match parcel.lp().wrapping_sub(self.first_lp) {
+                        lp if lp < slots.len() => {
+                            self.mailboxes[jobs.home_of(lp as u32)].push(parcel)
+                        }
+                        _ => self.foreign.push(parcel),
+                    }
                 }
             }
             // The hand's time is shared among its LPs by their events.
@@ -95,15 +114,21 @@ impl Lane {
 
     /// Empties the mailboxes into `slots`, which are the LPs from number `first` on.
     pub fn deliver(&mut self, slots: &mut [Slot], first: usize) {
-        for parcel in self.mailboxes.iter_mut().flat_map(|mailbox| mailbox.drain(..)) {
-            let number = parcel.lp();
-            let job = slots[number - first].get();
-            if self.priority == Priority::WaitingPackets {
-                job.estimate += parcel.size() as u64;
-            }
-            if let Some(arrival) = job.lp.deliver(parcel, &mut self.worker) {
+        let mut mailboxes = std::mem::take(&mut self.mailboxes);
+        for parcel in mailboxes.iter_mut().flat_map(|mailbox| mailbox.drain(..)) {
+            let number = parcel.lp() - self.first_lp;
+            if let Some(arrival) = self.hand_to(slots[number - first].get(), parcel) {
                 self.woken.push((number as u32, arrival));
             }
         }
+        self.mailboxes = mailboxes;
+    }
+
+    #[inline]
+    pub fn hand_to(&mut self, job: &mut Job, parcel: Parcel) -> Option<Time> {
+        if self.priority == Priority::WaitingPackets {
+            job.estimate += parcel.size() as u64;
+        }
+        job.lp.deliver(parcel, &mut self.worker)
     }
 }

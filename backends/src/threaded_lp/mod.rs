@@ -8,13 +8,13 @@ mod schedule;
 mod slowdown;
 
 use simbench_kernel::{
-    Backend, Error, Graph, Kind, Metric, Outcome, Param, Params, Partition, Request, Result,
-    Scenario, Simulation, Timing,
+    Backend, Graph, Kind, Metric, Outcome, Param, Params, Partition, Request, Result, Scenario,
+    Simulation, Timing,
 };
 
-use crate::{partition, time_split};
-use engine::Engine;
-use schedule::Priority;
+use crate::{partition, thread_pool, time_split};
+pub use engine::{Engine, Settings};
+pub use schedule::Priority;
 
 const PARTITION: Param = Param::new(
     "partition",
@@ -40,7 +40,6 @@ const PERIOD: Param =
         .or_word("auto")
         .default("auto");
 
-const LP_COUNT: Metric = Metric::new("lps", "Logical processes");
 const ALPHA: Metric = Metric::new(
     "alpha",
     "Slowdown factor: the processing phases' time over that of a scheduler with foresight",
@@ -62,7 +61,14 @@ impl Backend for ThreadedLp {
     }
 
     fn metrics(&self) -> Vec<Metric> {
-        vec![time_split::ROUNDS, LP_COUNT, time_split::P, time_split::S, time_split::M, ALPHA]
+        vec![
+            time_split::ROUNDS,
+            time_split::LPS,
+            time_split::P,
+            time_split::S,
+            time_split::M,
+            ALPHA,
+        ]
     }
 
     fn has_rounds(&self, _: &Params) -> bool {
@@ -78,17 +84,15 @@ impl Backend for ThreadedLp {
             "events" => Priority::WaitingPackets,
             _ => Priority::None,
         };
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(workers).build();
-        let threads = threads
-            .map_err(|cause| Error::failure(format!("cannot start {workers} threads: {cause}")))?;
-        threads.install(|| {
-            let period = options.whole_unless_word(&PERIOD);
-            let mut engine = Engine::new(&simulation, &partition, request, priority, period);
+        let period = options.whole_unless_word(&PERIOD);
+        let settings = Settings { workers, priority, period, keep_shares: request.rounds };
+        thread_pool(workers)?.install(|| {
+            let mut engine = Engine::new(&simulation, &partition, 0..partition.lps(), settings);
             let timing = Timing::of(request, || engine.run(scenario.duration()))?;
             let (totals, record) = engine.finish();
             let outcome = Outcome::new(totals, timing)
                 .with(time_split::ROUNDS, record.rounds)
-                .with(LP_COUNT, partition.lps() as u64);
+                .with(time_split::LPS, partition.lps() as u64);
             let outcome = record.busy.report(outcome, workers, timing.wall);
             Ok(outcome.with(ALPHA, record.slowdown.alpha()).with_rounds(record.shares))
         })
@@ -102,7 +106,8 @@ fn divide(graph: &Graph, options: &Params) -> Partition {
         _ => return Partition::single(graph),
     };
     if let Some(count) = options.whole_unless_word(&LPS) {
-        partition::merge(graph, &mut labels, count as usize);
+        let weights = partition::weights(graph, &labels);
+        partition::relabel(&mut labels, &partition::blocks(&weights, count as usize));
     }
     Partition::new(&labels)
 }

@@ -9,7 +9,8 @@ use measure::{Bench, Target::*};
 
 type Group = fn(&Bench);
 
-const GROUPS: &[(&str, Group)] = &[("barnes", barnes)];
+const GROUPS: &[(&str, Group)] =
+    &[("barnes", barnes), ("elp", elp), ("mpi", mpi), ("one-core", one_core)];
 
 fn main() {
     let bench = Bench::from_command_line();
@@ -40,10 +41,63 @@ fn barnes(bench: &Bench) {
             }
         }
     }
-    let (crowded, model) = (bench.on_one_core(), "watts-strogatz -p delay=100us");
-    let [one, eight] = bench.measure(
-        &format!("{model}, confined to one core"),
-        [1, 8].map(|workers| crowded.run(model, &format!("threaded-lp --workers {workers}"))),
-    );
-    eight.time_over(&one).report("threaded-lp, 8 workers / 1 worker", AtMost(2.0));
+}
+
+/// Heavy events and light ones, on the ELP paper's grid.
+fn elp(bench: &Bench) {
+    let heavy = "grid -p work=20000 -p duration=40ms";
+    let engines =
+        ["sequential", "elp --workers 2", "elp --workers 2 -o search=head -o adaptive=false"];
+    let [sequential, elp, papers] =
+        bench.measure(heavy, engines.map(|engine| bench.run(heavy, engine)));
+    sequential.time_over(&elp).report("speedup of elp on 2 workers", AtLeast(1.8));
+    sequential.time_over(&papers).report("the same with the paper's algorithm", AtLeast(1.8));
+
+    let light = "grid -p duration=2s";
+    let [sequential, elp] =
+        bench.measure(light, [0, 1].map(|engine| bench.run(light, engines[engine])));
+    sequential.time_over(&elp).report("speedup of adaptive elp on 2 workers", AtLeast(0.7));
+}
+
+fn mpi(bench: &Bench) {
+    if !cfg!(feature = "mpi") {
+        return println!("\nmpi: skipped; it needs --features mpi");
+    }
+    let model = "watts-strogatz -p n=10000";
+    for sync in ["window", "null-message"] {
+        let ranks = |rest| bench.run(model, &format!("mpi -o sync={sync} --workers {rest}"));
+        let [sequential, one, two, hybrid, threaded] = bench.measure(
+            &format!("{model}, sync = {sync}"),
+            [
+                bench.run(model, "sequential"),
+                ranks("1"),
+                ranks("2"),
+                ranks("2 -o threads=1"),
+                bench.run(model, "threaded-lp --workers 2"),
+            ],
+        );
+        one.time_over(&two).report("1 rank / 2 ranks", AtLeast(1.6));
+        one.time_over(&sequential).report("1 rank / sequential", AtMost(1.25));
+        hybrid
+            .time_over(&threaded)
+            .report("2 ranks with threads=1 / threaded-lp on 2", AtMost(1.3));
+    }
+}
+
+/// Eight workers that must take turns.
+fn one_core(bench: &Bench) {
+    let crowded = bench.on_one_core();
+    for (backend, model) in [
+        ("threaded-lp", "watts-strogatz -p delay=100us"),
+        ("elp", "watts-strogatz -p duration=40ms"),
+        ("elp -o adaptive=false", "grid -p work=2000"),
+        ("static-lp", "watts-strogatz -p delay=1ms"),
+        ("static-lp -o sync=null-message", "watts-strogatz -p delay=1ms"),
+    ] {
+        let [one, eight] = bench.measure(
+            &format!("{model}, confined to one core"),
+            [1, 8].map(|workers| crowded.run(model, &format!("{backend} --workers {workers}"))),
+        );
+        eight.time_over(&one).report("8 workers / 1 worker", AtMost(2.0));
+    }
 }

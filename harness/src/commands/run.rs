@@ -3,14 +3,16 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use simbench_kernel::{Error, EventKind, Measure, Notes, Outcome, Request, Result, Topology};
+use simbench_kernel::{
+    Error, EventKind, Notes, Outcome, Request, Result, Topology, cores, peak_rss_bytes,
+};
 
 use super::{ModelArguments, check_writable, setting};
 use crate::case::{Engine, Setting, WORKERS, Written};
 use crate::csv_file::CsvFile;
 use crate::registry::BASELINE;
 use crate::row::Row;
-use crate::{Registry, console, machine};
+use crate::{Registry, console};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,17 +36,17 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// End when standard input does, which is when the sweep that started this run has gone
+    /// End when the sweep that started this run has gone
     #[arg(long, hide = true)]
     supervised: bool,
+    /// Be one of the processes that a backend has started
+    #[arg(long, hide = true)]
+    rank: bool,
 }
 
 pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
-    if arguments.supervised {
-        std::thread::spawn(|| {
-            _ = std::io::stdin().read_to_end(&mut Vec::new());
-            std::process::exit(1);
-        });
+    if arguments.supervised || arguments.rank {
+        std::thread::spawn(end_with_the_parent);
     }
     let mut notes = Notes::default();
     let case = arguments.model.case(registry)?;
@@ -58,10 +60,19 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
         return Err(Error::input(format!("{} does not work in rounds here", backend.name()))
             .help("leave out --rounds, or use --backend threaded-lp"));
     }
-    arguments.trace.iter().chain(&arguments.rounds).try_for_each(|path| check_writable(path))?;
-
+    let threads = backend.threads(&options, workers);
     let mut request = Request::new(workers, options);
     (request.trace, request.rounds) = (arguments.trace.is_some(), arguments.rounds.is_some());
+    if arguments.rank {
+        return backend.run_rank(&|| case.scenario(&mut Notes::default()), request);
+    }
+    backend.check_ready(&request.options)?;
+    arguments.trace.iter().chain(&arguments.rounds).try_for_each(|path| check_writable(path))?;
+    if let Ok(program) = std::env::current_exe() {
+        // Straight after `run`, where it cannot be taken for a value.
+        let own = [program.into(), "run".into(), "--rank".into()].into_iter();
+        request.rank_command = own.chain(std::env::args_os().skip(2)).collect();
+    }
     let scenario = case.scenario(&mut notes)?;
     console::tell_notes(&notes);
     let outcome = backend.run(&scenario, &request)?;
@@ -73,13 +84,21 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     row.set("seed", case.seed);
     row.set("nodes", u64::from(topology.nodes()));
     row.set("links", u64::from(topology.links()));
-    row.set("oversubscribed", workers > machine::cores());
-    row.set("peak_rss_bytes", machine::peak_rss_bytes().map_or(Measure::Undefined, Measure::Count));
+    row.set("oversubscribed", threads > cores());
+    row.set("peak_rss_bytes", peak_rss_bytes());
     outcome.measures().for_each(|(name, value)| row.set(name, value.clone()));
 
     arguments.trace.iter().try_for_each(|path| write_trace(path, &outcome, topology))?;
     arguments.rounds.iter().try_for_each(|path| write_rounds(path, &outcome))?;
     console::print(row.show(arguments.json))
+}
+
+/// The parent writes a byte to standard input and then holds it open, so its end is the parent's,
+/// even through a launcher. A process that gets no byte has no such lifeline, and carries on.
+fn end_with_the_parent() {
+    if std::io::stdin().read_to_end(&mut Vec::new()).is_ok_and(|bytes| bytes > 0) {
+        std::process::exit(1);
+    }
 }
 
 fn write_trace(path: &Path, outcome: &Outcome, topology: &dyn Topology) -> Result<()> {

@@ -7,8 +7,8 @@ use toml::de::{DeString, DeTable, DeValue};
 use super::Mistakes;
 use crate::case::Written;
 
-const KEYS: [&str; 8] =
-    ["name", "model", "backends", "workers", "seeds", "repeats", "params", "options"];
+const KEYS: [&str; 9] =
+    ["name", "model", "backends", "workers", "seeds", "repeats", "timeout", "params", "options"];
 
 /// A key with the values that it takes in turn.
 pub struct Axis {
@@ -24,6 +24,7 @@ pub struct Draft {
     pub workers: Vec<Written>,
     pub seeds: Vec<Written>,
     pub repeats: Written,
+    pub timeout: Option<Written>,
     pub params: Vec<Axis>,
     /// By backend.
     pub options: Vec<(Written, Vec<Axis>)>,
@@ -93,7 +94,8 @@ impl Reader<'_> {
             Some(values) => self.values(values),
             None => default.iter().map(|&text| text.into()).collect(),
         });
-        let repeats = table.get("repeats").and_then(|repeats| self.scalar(repeats));
+        let [repeats, timeout] =
+            ["repeats", "timeout"].map(|key| table.get(key).and_then(|value| self.scalar(value)));
         let params = table.get("params").map(|params| self.axes(params, "[experiment.params]"));
         let options = table.get("options").and_then(|all| self.table(all, OPTIONS));
         let of_backend = |(name, axes)| (self.key(name), self.axes(axes, OPTIONS));
@@ -101,7 +103,17 @@ impl Reader<'_> {
         let name = name?;
         self.mistakes.keep(check_name(&name));
         let (repeats, params) = (repeats.unwrap_or("3".into()), params.unwrap_or_default());
-        Some(Draft { name, model: model?, backends, workers, seeds, repeats, params, options })
+        Some(Draft {
+            name,
+            model: model?,
+            backends,
+            workers,
+            seeds,
+            repeats,
+            timeout,
+            params,
+            options,
+        })
     }
 
     fn check_keys(&mut self, table: &DeTable, known: &[&str]) {

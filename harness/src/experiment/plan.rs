@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use simbench_kernel::{Backend, Error, Kind, Model, Notes, Param, Result};
+use simbench_kernel::{Backend, Error, Kind, Model, Notes, Param, Result, Time};
 
 use super::parse::{Axis, Draft};
 use super::{Columns, Mistakes};
@@ -13,6 +13,7 @@ use crate::registry::BASELINE;
 
 const MOST_RUNS: u128 = 1_000_000;
 const REPEATS: Param = Param::new("repeats", Kind::Count, "").range(1.0, MOST_RUNS as f64);
+const TIMEOUT: Param = Param::new("timeout", Kind::Time, "").range(1e9, f64::INFINITY);
 
 /// Every case is run on every engine, `repeats` times.
 pub struct Experiment<'a> {
@@ -21,6 +22,8 @@ pub struct Experiment<'a> {
     /// The baseline comes first.
     pub engines: Vec<Engine<'a>>,
     pub repeats: u64,
+    /// The wall time after which a run is ended.
+    pub timeout: Option<Time>,
     pub columns: Columns,
 }
 
@@ -34,6 +37,8 @@ impl<'a> Experiment<'a> {
     ) -> Option<Self> {
         let mut planner = Planner { registry, draft, mistakes };
         let repeats = planner.mistakes.keep(draft.repeats.whole(&REPEATS));
+        let timeout = draft.timeout.as_ref().map(|timeout| timeout.whole(&TIMEOUT).map(Time));
+        let timeout = timeout.and_then(|timeout| planner.mistakes.keep(timeout));
         let seeds = planner.wholes(&draft.seeds, &SEED);
         let model = registry.model(&draft.model.text).map_err(|error| draft.model.locate(error));
         let model = planner.mistakes.keep(model);
@@ -45,7 +50,7 @@ impl<'a> Experiment<'a> {
         planner.mistakes.keep(check_size(&draft.name, &draft.params, each))?;
         let cases = planner.cases(model, &seeds, folder, notes);
         let columns = Columns::new(&cases, &engines, &swept);
-        Some(Self { name: draft.name.text.clone(), cases, engines, repeats, columns })
+        Some(Self { name: draft.name.text.clone(), cases, engines, repeats, timeout, columns })
     }
 
     /// Each run's repeat (from 1), case and engine. Repeats are interleaved, so that a change in

@@ -8,12 +8,12 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use simbench_kernel::{Error, Notes, Result};
+use simbench_kernel::{Error, Notes, Result, cores};
 
 use crate::experiment::{self, Experiment};
 use crate::registry::BASELINE;
 use crate::row::Row;
-use crate::{Registry, console, machine, plots, summary, tables};
+use crate::{Registry, console, plots, summary, tables};
 use progress::Progress;
 use store::Store;
 
@@ -39,9 +39,14 @@ const ANSWER: [&str; 8] =
 pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
     let mut notes = Notes::default();
     let experiments = experiment::load(registry, &arguments.file, &arguments.only, &mut notes)?;
-    let (cores, engines) = (machine::cores(), experiments.iter().flat_map(|e| &e.engines));
-    if engines.into_iter().any(|engine| engine.workers > cores) {
+    let (cores, engines) = (cores(), experiments.iter().flat_map(|e| &e.engines));
+    if engines.clone().any(|engine| engine.backend.threads(&engine.options, engine.workers) > cores)
+    {
         notes.add(format!("runs with more workers than cores ({cores}) are marked oversubscribed"));
+    }
+    let mut skipped = Notes::default();
+    for error in engines.filter_map(|engine| engine.backend.check_ready(&engine.options).err()) {
+        skipped.add(format!("some runs are skipped: {}", one_line(&error)));
     }
     if cfg!(debug_assertions) {
         notes.add("this is a debug build; build with --release for times that mean something");
@@ -51,6 +56,7 @@ pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error
         true => list_runs(&experiments).map(|()| Vec::new()),
         false => run_all(&experiments, arguments),
     };
+    console::tell_notes(&skipped);
     let problems = problems.unwrap_or_else(|error| vec![error]);
     if problems.is_empty() { Ok(()) } else { Err(problems) }
 }
@@ -76,7 +82,11 @@ fn run_all(experiments: &[Experiment], arguments: &Arguments) -> Result<Vec<Erro
         let (name, columns) = (&experiment.name, &experiment.columns);
         let mut store = Store::create(out, experiment, &progress)?;
         let runs = run_experiment(experiment, folder, &mut store, &mut progress)?;
-        for (status, what) in [("failed", "failed"), ("mismatch", "disagreed with sequential")] {
+        for (status, what) in [
+            ("failed", "failed"),
+            ("timeout", "timed out"),
+            ("mismatch", "disagreed with sequential"),
+        ] {
             let count = runs.iter().filter(|run| run.text("status") == status).count();
             if count > 0 {
                 let error =
@@ -121,7 +131,11 @@ fn run_experiment(
         let label = format!("{}: {}", experiment.name, experiment.columns.label(&row));
         progress.begin(&label);
         let started = Instant::now();
-        let problem = match child::run(case, engine, folder) {
+        let ready = engine.backend.check_ready(&engine.options);
+        let ready = ready.map_err(|error| ("skipped", one_line(&error)));
+        let problem = match ready
+            .and_then(|()| child::run(case, engine, folder, experiment.timeout))
+        {
             Ok(results) => {
                 results.iter().for_each(|(name, value)| row.set(name, value.clone()));
                 if engine.backend.name() == BASELINE {
@@ -130,11 +144,13 @@ fn run_experiment(
                 let expected = answers.get(&case_number);
                 expected.and_then(|expected| disagreement(&row, expected)).map(|d| ("mismatch", d))
             }
-            Err(cause) => Some(("failed", cause)),
+            Err(problem) => Some(problem),
         };
         row.set("status", problem.as_ref().map_or("ok", |problem| problem.0));
         if let Some((status, cause)) = problem {
-            progress.tell(&format!("{status}: {label}: {cause}"));
+            if status != "skipped" {
+                progress.tell(&format!("{status}: {label}: {cause}"));
+            }
             row.set("error", &*cause);
         }
         store.append(&row)?;
@@ -147,4 +163,8 @@ fn run_experiment(
 fn disagreement(row: &Row, expected: &[String]) -> Option<String> {
     let (name, expected) = ANSWER.iter().zip(expected).find(|(name, e)| row.text(name) != **e)?;
     Some(format!("{name} is {}, but {BASELINE} gave {expected}", row.text(name)))
+}
+
+fn one_line(error: &Error) -> String {
+    error.to_string().replace("\n  help: ", "; ")
 }

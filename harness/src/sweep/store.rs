@@ -120,6 +120,7 @@ fn meta(experiment: &Experiment) -> Value {
             "workers": lists.get("workers"),
             "seeds": lists.get("seeds"),
             "repeats": experiment.repeats,
+            "timeout": experiment.timeout.map(|timeout| timeout.to_string()),
             "params": params,
             "options": options,
         },

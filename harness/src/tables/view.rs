@@ -8,6 +8,8 @@ use crate::experiment::Columns;
 
 const RESULTS: [&str; 7] =
     ["n_events", "l_cp", "parallelism", "wall_s", "speedup", "pi", "efficiency"];
+/// Stands beside the measured speedup, where a backend has a model of its own.
+const PREDICTED: &str = "predicted_speedup";
 /// Follows the worker count of an oversubscribed row.
 const MARK: &str = "*";
 
@@ -32,6 +34,10 @@ impl View {
         names.extend(columns.swept_options.iter().map(String::as_str));
         let workers = names.len();
         names.extend(["workers"].into_iter().chain(RESULTS));
+        if cells(PREDICTED).is_ok_and(|cells| cells.iter().any(|cell| !cell.is_empty())) {
+            let speedup = names.iter().position(|&name| name == "speedup").unwrap_or(0);
+            names.insert(speedup + 1, PREDICTED);
+        }
         names.extend(statuses.iter().any(|status| status != "ok").then_some("status"));
 
         let (mut rows, mut is_numeric) = (vec![Vec::new(); frame.height()], Vec::new());

@@ -8,12 +8,26 @@ pub const SIMBENCH: &str = env!("CARGO_BIN_EXE_simbench");
 
 /// Every parallel backend, with each option at each of its values at least once.
 pub fn engines() -> Vec<&'static str> {
-    vec![
+    let mut engines = vec![
         "threaded-lp",
         "threaded-lp -o partition=median -o schedule=events -o period=1",
         "threaded-lp -o lps=3 -o schedule=none",
         "threaded-lp -o partition=single",
-    ]
+        "elp",
+        "elp -o search=head -o adaptive=false",
+        "elp -o search=window -o adaptive=false",
+        "static-lp",
+        "static-lp -o partition=block -o threads=2",
+        "static-lp -o sync=null-message -o partition=block",
+        "static-lp -o sync=null-message -o lookahead=link -o null_fraction=1 -o threads=1",
+    ];
+    if cfg!(feature = "mpi") {
+        engines.extend([
+            "mpi -o threads=2",
+            "mpi -o sync=null-message -o partition=block -o lookahead=link -o null_fraction=0.9",
+        ]);
+    }
+    engines
 }
 
 pub type Record = HashMap<String, String>;
@@ -52,6 +66,8 @@ impl Folder {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(SIMBENCH);
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        // Two mpiruns that share a temporary folder can remove each other's files.
+        command.env("TMPDIR", self.0.path());
         command
     }
 
@@ -122,5 +138,5 @@ pub fn ring(delays: &[&str]) -> String {
 /// Says that a test was skipped, past the capture of the test runner.
 pub fn skip(reason: &str) {
     use std::io::Write;
-    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
+    _ = writeln!(std::io::stderr(), "skipped: {reason}");
 }

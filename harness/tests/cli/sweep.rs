@@ -112,6 +112,14 @@ fn a_failed_run_costs_one_row() {
 }
 
 #[test]
+fn a_run_that_takes_too_long_is_ended() {
+    let rest = "backends = \"sequential\"\nrepeats = 1\ntimeout = \"200ms\"\nparams.work = 1e9";
+    let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
+    assert_says(&folder.expect(1, "sweep e.toml").1, &["longer than 200ms"]);
+    assert_eq!(folder.csv("results/x/summary.csv")[0]["status"], "timeout");
+}
+
+#[test]
 fn paths_start_from_the_experiment_file_and_stay_text() {
     let rest = "repeats = 1\nparams.path = [\"=a_b.txt\", \"<&|%.txt\"]";
     let folder = Folder::with(&[

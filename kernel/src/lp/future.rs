@@ -10,7 +10,8 @@ use std::collections::BinaryHeap;
 
 use crate::Time;
 
-pub(super) struct FutureEvents {
+/// The next event of each of some members, in time order. Members are numbered from 0.
+pub struct FutureEvents {
     /// Each member's next event. An entry of `run` or `late` that disagrees with it is stale.
     next: Box<[Time]>,
     /// The members that were due at the last scan: the time since `base`, above the member's bits.
@@ -30,6 +31,7 @@ pub(super) struct FutureEvents {
 }
 
 impl FutureEvents {
+    /// A list with these first events; [`Time::NEVER`] is none.
     pub fn new(next: Box<[Time]>) -> Self {
         Self {
             run: vec![0; next.len()].into(),
@@ -55,23 +57,31 @@ impl FutureEvents {
         }
     }
 
-    /// Removes the first event, if it is before `limit`. The caller then schedules that member.
+    /// Brings a member's next event forward to `time`, unless it is earlier already.
+    #[inline(always)]
+    pub fn wake(&mut self, member: u32, time: Time) {
+        self.schedule(member, time.min(self.next[member as usize]));
+    }
+
+    /// Removes the first event, if it is before `limit`.
     #[inline(always)]
     pub fn pop_before(&mut self, limit: Time) -> Option<(Time, u32)> {
         let (event, is_late) = self.find_first().filter(|(event, _)| event.0 < limit)?;
         self.discard(is_late);
+        self.next[event.1 as usize] = Time::NEVER;
         self.served += 1;
         Some(event)
     }
 
     /// The first event.
+    #[inline]
     pub fn first(&mut self) -> Option<(Time, u32)> {
         self.find_first().map(|(event, _)| event)
     }
 
     /// The members that are likely to run so many events from now.
     #[inline(always)]
-    pub fn upcoming<const N: usize>(&self, distances: [usize; N]) -> Option<[usize; N]> {
+    pub(super) fn upcoming<const N: usize>(&self, distances: [usize; N]) -> Option<[usize; N]> {
         let ahead =
             self.run[..self.length].get(self.position..=self.position + distances[N - 1])?;
         Some(distances.map(|distance| self.unpack(ahead[distance]).1 as usize))

@@ -59,7 +59,7 @@ impl<B: Behaviour> Group<B> {
     fn accept(&mut self, parcel: Parcel, pool: &mut Pool) -> Option<Time> {
         let core = &mut self.nodes[parcel.to.member as usize].core;
         let arrival = core.deliver(parcel.to.port, parcel.batch, pool)?;
-        self.future.schedule(parcel.to.member, core.next_event());
+        self.future.wake(parcel.to.member, arrival);
         Some(arrival)
     }
 }

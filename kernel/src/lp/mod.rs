@@ -5,13 +5,16 @@
 
 mod future;
 mod group;
+mod parcel;
 mod partition;
 mod simulation;
 mod single;
 mod worker;
 
-use crate::node::Batch;
-use crate::{Port, Result, Time, Totals};
+use crate::{Result, Time, Totals};
+pub use future::FutureEvents;
+pub(crate) use parcel::Address;
+pub use parcel::Parcel;
 pub use partition::Partition;
 pub use simulation::{Nodes, Simulation};
 pub use worker::Worker;
@@ -31,32 +34,4 @@ pub trait Lp: Send {
 
     /// Adds its nodes' paths, digests and traces to the totals, once, at the end.
     fn finish(&mut self, totals: &mut Totals);
-}
-
-/// The far end of a link.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Address {
-    lp: u32,
-    member: u32,
-    port: Port,
-}
-
-/// Packets of one link direction, on their way to an LP.
-pub struct Parcel {
-    pub(crate) to: Address,
-    pub(crate) batch: Batch,
-}
-
-impl Parcel {
-    /// The LP that it is for.
-    #[inline]
-    pub fn lp(&self) -> usize {
-        self.to.lp as usize
-    }
-
-    /// The memory that its packets take, which is in proportion to their number.
-    #[inline]
-    pub fn size(&self) -> usize {
-        self.batch.bytes as usize
-    }
 }

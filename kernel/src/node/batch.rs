@@ -62,6 +62,19 @@ pub(crate) struct Batch {
     pub bytes: u32,
 }
 
+impl Batch {
+    pub fn pack(self, message: &mut Vec<u8>, pool: &mut Pool) {
+        message.extend(&self.chunk.0[..self.bytes as usize]);
+        pool.give(self.chunk);
+    }
+
+    pub fn unpack(records: &[u8], pool: &mut Pool) -> Self {
+        let mut chunk = pool.take();
+        chunk.0[..records.len()].copy_from_slice(records);
+        Self { chunk, bytes: records.len() as u32 }
+    }
+}
+
 /// The packets that a port has sent and that are not yet in the mail.
 pub(crate) struct Outgoing {
     chunk: Option<Box<Chunk>>,

@@ -1,0 +1,149 @@
+//! The path lookahead table: the least time in which one node can affect another.
+//!
+//! The paper's table has an entry for every pair. This one keeps each node's nearest nodes, as many
+//! as a fixed budget allows; every other node is at least as far as the furthest of those.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rayon::prelude::*;
+use simbench_kernel::{Graph, NodeId, Time};
+
+/// Up to 1024 nodes, the table is complete.
+const BUDGET: usize = 1 << 20;
+const FEWEST_ENTRIES: usize = 16;
+
+/// A node and its distance.
+type Entry = (u32, Time);
+
+struct Row {
+    /// The distance of the nearest other node.
+    nearest: Time,
+    /// A lower bound for every node that has no entry.
+    beyond: Time,
+    /// By node.
+    entries: Box<[Entry]>,
+}
+
+pub struct Table(Vec<Row>);
+
+impl Table {
+    /// Each link counts with its delay and the transmission time of the smallest packet.
+    pub fn new(graph: &Graph, smallest_packet: u32) -> Self {
+        let edges = |node| {
+            let edges = graph.edges(NodeId(node)).iter();
+            edges
+                .map(|edge| (edge.peer.0, graph.link(edge.link).lookahead(smallest_packet)))
+                .collect()
+        };
+        let nodes = graph.node_count();
+        Self::bounded(
+            (0..nodes as u32).map(edges).collect(),
+            (BUDGET / nodes.max(1)).max(FEWEST_ENTRIES),
+        )
+    }
+
+    fn bounded(mut edges: Vec<Vec<Entry>>, entries: usize) -> Self {
+        // No search gets further along a hub's edges than this, and without the cut each of the
+        // hub's neighbours would go through all of them.
+        edges.par_iter_mut().for_each(|edges| {
+            edges.sort_unstable();
+            edges.dedup_by_key(|edge| edge.0);
+            edges.sort_by_key(|edge| edge.1);
+            edges.truncate(entries + 1);
+        });
+        let nodes = (0..edges.len() as u32).into_par_iter();
+        let unseen = || vec![(u32::MAX, Time::NEVER); edges.len()];
+        let in_few_jobs = nodes.with_min_len(edges.len().div_ceil(256).max(1));
+        Self(
+            in_few_jobs
+                .map_init(unseen, |best, from| search(&edges, from, entries, best))
+                .collect(),
+        )
+    }
+
+    /// Whether an event at `to` at `time` is out of reach of one at `from` at `earlier`.
+    #[inline]
+    pub fn is_safe(&self, (earlier, from): (Time, u32), (time, to): (Time, u32)) -> bool {
+        let row = &self.0[from as usize];
+        let distance = || match row.entries.binary_search_by_key(&to, |entry| entry.0) {
+            Ok(found) => row.entries[found].1,
+            Err(_) => row.beyond,
+        };
+        from != to
+            && (time < earlier.or_never_after(row.nearest)
+                || time < earlier.or_never_after(distance()))
+    }
+}
+
+/// Dijkstra's search, cut short. `best` has, for each node, the last search that reached it and
+/// the distance found then.
+fn search(edges: &[Vec<Entry>], from: u32, most: usize, best: &mut [Entry]) -> Row {
+    let (mut entries, mut beyond) = (Vec::new(), Time::NEVER);
+    let mut frontier = BinaryHeap::from([Reverse((Time::ZERO, from))]);
+    best[from as usize] = (from, Time::ZERO);
+    while let Some(Reverse((distance, node))) = frontier.pop() {
+        if distance > best[node as usize].1 {
+            continue;
+        }
+        if entries.len() == most {
+            beyond = distance;
+            break;
+        }
+        entries.push((node, distance));
+        for &(peer, lookahead) in &edges[node as usize] {
+            let (known, further) = (&mut best[peer as usize], distance.or_never_after(lookahead));
+            if known.0 != from || further < known.1 {
+                *known = (from, further);
+                frontier.push(Reverse((further, peer)));
+            }
+        }
+    }
+    let nearest = entries.get(1).map_or(beyond, |entry| entry.1);
+    entries.sort_unstable();
+    Row { nearest, beyond, entries: entries.into() }
+}
+
+#[cfg(test)]
+mod tests {
+    use simbench_kernel::Stream;
+
+    use super::*;
+
+    #[test]
+    fn the_table_is_exact_when_complete_and_never_too_bold_when_bounded() {
+        const NODES: usize = 24;
+        const FAR: u64 = 1 << 40;
+        for seed in 0..40 {
+            let mut random = Stream::new(seed, "test", 0);
+            let (mut edges, mut exact) = (vec![Vec::new(); NODES], [[FAR; NODES]; NODES]);
+            for _ in 0..10 + 3 * seed {
+                let [a, b] = [1 + seed % 24, 24].map(|bound| random.below(bound) as usize);
+                let length = 1 + random.below(50);
+                for (a, b) in [(a, b), (b, a)] {
+                    edges[a].push((b as u32, Time(length)));
+                    exact[a][b] = exact[a][b].min(length);
+                }
+            }
+            (0..NODES).for_each(|node| exact[node][node] = 0);
+            let pairs = || (0..NODES).flat_map(|a| (0..NODES).map(move |b| (a, b)));
+            for via in 0..NODES {
+                pairs().for_each(|(a, b)| {
+                    exact[a][b] = exact[a][b].min(exact[a][via] + exact[via][b])
+                });
+            }
+
+            let [complete, bounded] = [NODES, 4].map(|most| Table::bounded(edges.clone(), most));
+            for (a, b) in pairs() {
+                let safe = |table: &Table, gap| {
+                    table.is_safe((Time(7), a as u32), (Time(7 + gap), b as u32))
+                };
+                let distance = exact[a][b];
+                assert!(a == b || safe(&complete, distance - 1));
+                assert!(
+                    distance == FAR || !(safe(&complete, distance) || safe(&bounded, distance))
+                );
+            }
+        }
+    }
+}

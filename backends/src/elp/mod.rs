@@ -1,0 +1,102 @@
+//! Event-level parallelism (Wang et al.): peer threads take safe events from one central queue.
+
+mod central;
+mod lookahead;
+mod pace;
+mod peers;
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+use simbench_kernel::{
+    Backend, Kind, Metric, Outcome, Param, Partition, Request, Result, Scenario, Simulation,
+    Timing, Totals, Worker,
+};
+
+use crate::time_split;
+use central::Central;
+use lookahead::Table;
+use pace::Pace;
+
+const SEARCH: Param = Param::new(
+    "search",
+    Kind::Choice(&["head", "window"]),
+    "Where a worker looks for a safe event: at the head of the queue, as in the paper, or past it",
+)
+.default("window");
+const ADAPTIVE: Param =
+    Param::new("adaptive", Kind::Flag, "Park workers while events are too light to share")
+        .default("true");
+
+const PSA: Metric = Metric::new("psa", "Share of a worker's searches that found a safe event");
+const PREDICTED_SPEEDUP: Metric = Metric::new(
+    "predicted_speedup",
+    "The speedup by the paper's equation 3, from this run's Psa, event times and overhead",
+);
+const ACTIVE_WORKERS: Metric =
+    Metric::new("active_workers", "Mean number of workers that were not parked");
+const TABLE_S: Metric =
+    Metric::new("table_s", "Seconds to build the path lookahead table; part of setup_s");
+
+/// How many events `search = window` looks at for each worker.
+const WINDOW: usize = 8;
+
+pub struct Elp;
+
+impl Backend for Elp {
+    fn name(&self) -> &'static str {
+        "elp"
+    }
+
+    fn about(&self) -> &'static str {
+        "Threads that take safe events from one central queue (Wang et al.)"
+    }
+
+    fn options(&self) -> Vec<Param> {
+        vec![SEARCH, ADAPTIVE]
+    }
+
+    fn metrics(&self) -> Vec<Metric> {
+        use time_split::{M, P, S};
+        vec![P, S, M, PSA, PREDICTED_SPEEDUP, ACTIVE_WORKERS, TABLE_S]
+    }
+
+    fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
+        let threads = crate::thread_pool(request.workers)?;
+        let simulation = Simulation::new(scenario, request.trace)?;
+        let graph = simulation.graph();
+        let started = Instant::now();
+        let table = Table::new(graph, scenario.smallest_packet());
+        let table_time = started.elapsed();
+
+        let one_each = Partition::new(&graph.nodes().map(|node| node.0).collect::<Vec<_>>());
+        let nodes = (0..one_each.lps()).into_par_iter().map(|lp| simulation.lp(&one_each, lp));
+        let depth =
+            if request.options.word(&SEARCH) == "head" { 1 } else { WINDOW * request.workers };
+        let mut central = Central::new(nodes.collect(), &table, depth, scenario.duration());
+        let mut workers: Vec<Worker> = (0..request.workers).map(|_| simulation.worker()).collect();
+        let mut pace = Pace::new(request.workers, request.options.flag(&ADAPTIVE));
+
+        let timing = threads.install(|| {
+            Timing::of(request, || {
+                while !central.is_finished() {
+                    let (active, events) = pace.next_stretch();
+                    pace.record(match &mut workers[..active] {
+                        [alone] => central.run_alone(alone, events)?,
+                        peers => peers::run(&mut central, peers, events)?,
+                    });
+                }
+                Ok(())
+            })
+        })?;
+
+        let mut totals = Totals::default();
+        central.finish(&mut totals);
+        workers.into_iter().for_each(|worker| worker.finish(&mut totals));
+        Ok((pace.busy().report(Outcome::new(totals, timing), request.workers, timing.wall))
+            .with(PSA, pace.psa())
+            .with(PREDICTED_SPEEDUP, pace.predicted_speedup())
+            .with(ACTIVE_WORKERS, pace.active_workers())
+            .with(TABLE_S, table_time))
+    }
+}
