@@ -24,7 +24,7 @@ mod units;
 pub use backend::{Backend, Metric, Request};
 pub use error::{Error, Notes, Place, Result};
 pub use graph::{Edge, Graph};
-pub use lp::{FutureEvents, Lp, Nodes, Parcel, Partition, Simulation, Worker};
+pub use lp::{FutureEvents, Lp, Nodes, Parcel, Partition, Simulation, Step, Worker};
 pub use model::{Model, Traffic, Workload};
 pub use node::{Behaviour, Context, EventKind, Packet, Timer, Timers, TraceEvent};
 pub use outcome::{Measure, Outcome, RoundShare, Timing, Totals};

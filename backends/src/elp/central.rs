@@ -22,12 +22,8 @@ pub struct Taken {
 
 impl Taken {
     pub fn execute(&mut self, worker: &mut Worker) -> Result<()> {
-        self.node.advance(just_after(self.event.0), worker)
+        self.node.advance(Time(self.event.0.0 + 1), worker)
     }
-}
-
-fn just_after(time: Time) -> Time {
-    Time(time.0 + 1)
 }
 
 pub struct Central<'a> {
@@ -113,17 +109,33 @@ impl<'a> Central<'a> {
     /// there is no lock and no search.
     pub fn run_alone(&mut self, worker: &mut Worker, most: u64) -> Result<Stretch> {
         let (start, mut stint) = (Instant::now(), Stint::default());
-        while stint.found < most
-            && let Some((time, number)) = self.queue.pop_before(self.stop)
-        {
-            let node = self.nodes[number as usize].as_mut().expect("no node is running");
-            node.advance(just_after(time), worker)?;
-            self.queue.schedule(number, node.next_event());
+        let mut senders = Vec::new();
+        while stint.found < most && !self.is_finished() {
+            // Packets wait with their senders until the first of them is due, and then all go.
+            let mut mail_due = self.stop;
+            while stint.found < most
+                && let Some((_, number)) = self.queue.pop_before(mail_due)
+            {
+                let step = self.idle_node(number).step(worker)?;
+                self.queue.schedule(number, step.next_event);
+                if step.mail_due != Time::NEVER {
+                    senders.push(number);
+                    mail_due = mail_due.min(step.mail_due);
+                }
+                stint.found += 1;
+            }
+            senders
+                .drain(..)
+                .try_for_each(|number| self.idle_node(number).advance(Time::ZERO, worker))?;
             self.deliver_mail(worker);
-            stint.found += 1;
         }
         (stint.searches, stint.busy.processing) = (stint.found, start.elapsed());
         Ok(Stretch { wall: stint.busy.processing, stints: vec![stint] })
+    }
+
+    #[inline]
+    fn idle_node(&mut self, number: u32) -> &mut dyn Lp {
+        self.nodes[number as usize].as_deref_mut().expect("no node is running")
     }
 
     pub fn finish(self, totals: &mut Totals) {

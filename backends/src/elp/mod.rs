@@ -38,8 +38,9 @@ const ACTIVE_WORKERS: Metric =
 const TABLE_S: Metric =
     Metric::new("table_s", "Seconds to build the path lookahead table; part of setup_s");
 
-/// How many events `search = window` looks at for each worker.
-const WINDOW: usize = 8;
+/// How many events `search = window` looks at, beyond one for each worker. A failed search costs
+/// the square of this.
+const WINDOW: usize = 12;
 
 pub struct Elp;
 
@@ -72,7 +73,7 @@ impl Backend for Elp {
         let one_each = Partition::new(&graph.nodes().map(|node| node.0).collect::<Vec<_>>());
         let nodes = (0..one_each.lps()).into_par_iter().map(|lp| simulation.lp(&one_each, lp));
         let depth =
-            if request.options.word(&SEARCH) == "head" { 1 } else { WINDOW * request.workers };
+            if request.options.word(&SEARCH) == "head" { 1 } else { WINDOW + request.workers };
         let mut central = Central::new(nodes.collect(), &table, depth, scenario.duration());
         let mut workers: Vec<Worker> = (0..request.workers).map(|_| simulation.worker()).collect();
         let mut pace = Pace::new(request.workers, request.options.flag(&ADAPTIVE));

@@ -27,20 +27,14 @@ impl<B: Behaviour> Group<B> {
     fn run_until_mail_is_due(&mut self, until: Time, worker: &mut Worker) {
         let behaviour = &*self.behaviour;
         worker.mail_due = until;
-        while let Some((now, member)) = self.future.pop_before(worker.mail_due) {
+        while let Some((_, member)) = self.future.pop_before(worker.mail_due) {
             if self.nodes.len() >= PREFETCH_FROM {
                 self.prefetch();
             }
             // No packet arrives at the instant of its sending, so the nodes that have events at
             // one instant can take their turns in any order.
-            let node = &mut self.nodes[member as usize];
-            loop {
-                node.step(behaviour, member, worker);
-                if node.core.next_event() != now {
-                    break;
-                }
-            }
-            self.future.schedule(member, node.core.next_event());
+            let next_event = self.nodes[member as usize].run_instant(behaviour, member, worker);
+            self.future.schedule(member, next_event);
         }
     }
 
@@ -73,8 +67,9 @@ impl<B: Behaviour> Lp for Group<B> {
         loop {
             let older_mail = worker.outbox.len();
             self.run_until_mail_is_due(until, worker);
-            let sealed = |(member, port): (u32, _)| self.nodes[member as usize].core.seal(port);
-            worker.outbox.extend(worker.unsealed.drain(..).filter_map(sealed));
+            for (member, port) in worker.unsealed.drain(..) {
+                self.nodes[member as usize].core.seal(port, &mut worker.outbox);
+            }
             let own = self.number;
             for parcel in worker.outbox.extract_if(older_mail.., |parcel| parcel.lp() == own) {
                 self.accept(parcel, &mut worker.pool);

@@ -33,7 +33,7 @@ impl<B: Behaviour> BuildLp for Arc<B> {
             Node::new(&**self, graph, id, graph.edges(id).iter().map(interface).collect(), *trace)
         };
         match partition.members(lp) {
-            [only] => Box::new(Single { node: node(only), behaviour: self.clone() }),
+            [only] => Box::new(Single::new(node(only), self.clone())),
             members => Box::new(Group::new(lp, members.iter().map(node).collect(), self.clone())),
         }
     }

@@ -2,13 +2,21 @@
 
 use std::sync::Arc;
 
-use super::{Lp, Parcel, Worker};
+use super::{Lp, Parcel, Step, Worker};
 use crate::node::Node;
-use crate::{Behaviour, Result, Time, Totals};
+use crate::{Behaviour, Port, Result, Time, Totals};
 
 pub(super) struct Single<B: Behaviour> {
-    pub node: Node<B>,
-    pub behaviour: Arc<B>,
+    node: Node<B>,
+    behaviour: Arc<B>,
+    /// The ports that steps have left packets in.
+    unsealed: Vec<Port>,
+}
+
+impl<B: Behaviour> Single<B> {
+    pub fn new(node: Node<B>, behaviour: Arc<B>) -> Self {
+        Self { node, behaviour, unsealed: Vec::new() }
+    }
 }
 
 impl<B: Behaviour> Lp for Single<B> {
@@ -21,9 +29,20 @@ impl<B: Behaviour> Lp for Single<B> {
         while self.node.core.next_event() < until {
             self.node.step(behaviour, 0, worker);
         }
-        let unsealed = worker.unsealed.drain(..);
-        worker.outbox.extend(unsealed.filter_map(|(_, port)| self.node.core.seal(port)));
+        for port in self.unsealed.drain(..).chain(worker.unsealed.drain(..).map(|(_, port)| port)) {
+            self.node.core.seal(port, &mut worker.outbox);
+        }
         worker.check()
+    }
+
+    fn step(&mut self, worker: &mut Worker) -> Result<Step> {
+        worker.mail_due = Time::NEVER;
+        let next_event = self.node.run_instant(&self.behaviour, 0, worker);
+        if worker.mail_due != Time::NEVER {
+            self.unsealed.extend(worker.unsealed.drain(..).map(|(_, port)| port));
+            worker.check()?;
+        }
+        Ok(Step { next_event, mail_due: worker.mail_due })
     }
 
     fn deliver(&mut self, parcel: Parcel, worker: &mut Worker) -> Option<Time> {

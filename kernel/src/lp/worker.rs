@@ -57,7 +57,8 @@ impl Worker {
     #[inline(always)]
     pub(crate) fn expect_mail(&mut self, member: u32, port: Port, arrival: Time) {
         self.unsealed.push((member, port));
-        self.mail_due = self.mail_due.min(arrival);
+        // Even a packet that arrives at the clock's limit has to be posted.
+        self.mail_due = self.mail_due.min(arrival).min(Time(Time::NEVER.0 - 1));
     }
 
     #[inline(always)]

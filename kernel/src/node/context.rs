@@ -77,7 +77,7 @@ impl<P: Pod> Context<'_, P> {
                     worker.expect_mail(self.member, port, arrival);
                 }
                 if interface.outgoing.push(arrival, path, packet, &mut worker.pool) {
-                    worker.outbox.extend(core.seal(port));
+                    core.seal(port, &mut worker.outbox);
                 }
                 worker.count_send();
             }

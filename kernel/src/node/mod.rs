@@ -47,9 +47,11 @@ impl Core {
 
     /// Hands over what has been sent on `port` and is not yet in the mail.
     #[inline]
-    pub fn seal(&mut self, port: Port) -> Option<Parcel> {
+    pub fn seal(&mut self, port: Port, outbox: &mut Vec<Parcel>) {
         let interface = &mut self.interfaces[port.index()];
-        interface.outgoing.take().map(|batch| Parcel { to: interface.peer, batch })
+        if let Some(batch) = interface.outgoing.take() {
+            outbox.push(Parcel { to: interface.peer, batch });
+        }
     }
 
     pub fn finish(&mut self, totals: &mut Totals) {
@@ -101,6 +103,17 @@ impl<B: Behaviour> Node<B> {
         for offset in (0..size_of::<Self>().min(256)).step_by(64) {
             prefetch_index(self.start.as_slice(), offset);
         }
+    }
+
+    /// Runs the node's events of one instant, if it has any, and returns the time of the next.
+    #[inline(always)]
+    pub fn run_instant(&mut self, behaviour: &B, member: u32, worker: &mut Worker) -> Time {
+        let (now, mut next) = (self.core.next_event(), self.core.next_event());
+        while next == now && now != Time::NEVER {
+            self.step(behaviour, member, worker);
+            next = self.core.next_event();
+        }
+        next
     }
 
     /// Runs the node's next event. `member` is its place in its logical process.
