@@ -20,7 +20,7 @@ impl Backend for Sequential {
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
-        let simulation = Simulation::new(scenario, request.trace)?;
+        let simulation = Simulation::new(scenario, request)?;
         let mut lp = simulation.lp(&Partition::single(simulation.graph()), 0);
         let mut worker = simulation.worker();
         let timing = Timing::of(request, || lp.advance(scenario.duration(), &mut worker))?;

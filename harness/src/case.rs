@@ -85,7 +85,7 @@ fn texts(params: &Params) -> Vec<(&'static str, String)> {
 pub fn parameters(model: &dyn Model, workload: &dyn Workload) -> Vec<Param> {
     let is_common = |param: &Param| common::ALL.iter().any(|known| known.name() == param.name());
     let (changed, own): (Vec<Param>, Vec<Param>) = model.params().into_iter().partition(is_common);
-    let choice = vec![WORKLOAD.default(model.workload())];
+    let choice = vec![simbench_models::CHANGES, WORKLOAD.default(model.workload())];
     Params::distinct(&[own, common::ALL.to_vec(), changed, choice, workload.params()].concat())
 }
 
@@ -93,7 +93,7 @@ pub fn parameters(model: &dyn Model, workload: &dyn Workload) -> Vec<Param> {
 #[derive(Clone)]
 pub struct Case<'a> {
     pub model: &'a dyn Model,
-    workload: &'a dyn Workload,
+    pub workload: &'a dyn Workload,
     /// With paths as they were written.
     pub params: Params,
     pub seed: u64,
@@ -173,6 +173,8 @@ impl<'a> Case<'a> {
     pub fn scenario(&self, notes: &mut Notes) -> Result<Scenario> {
         let network = self.network(notes)?;
         machine::check_room(network.topology(), machine::BYTES_TO_SIMULATE)?;
+        let network = simbench_models::with_changes(network, &self.resolved, notes)
+            .map_err(|error| self.locate(error))?;
         Scenario::new(network, self.workload, &self.resolved, notes)
             .map_err(|error| self.locate(error))
     }

@@ -20,7 +20,7 @@ impl Backend for Faulty {
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
         assert!(!self.crashes, "the engine broke");
-        let simulation = Simulation::new(scenario, request.trace)?;
+        let simulation = Simulation::new(scenario, request)?;
         let mut lp = simulation.lp(&Partition::single(simulation.graph()), 0);
         let (mut worker, mut totals) = (simulation.worker(), Totals::default());
         let timing =

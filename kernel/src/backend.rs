@@ -54,7 +54,7 @@ pub trait Backend: Send + Sync {
     }
 }
 
-/// The declaration of a result that a backend reports.
+/// The declaration of a result that a backend or a workload reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Metric {
@@ -81,6 +81,8 @@ pub struct Request {
     pub options: Params,
     /// Whether to keep every packet event.
     pub trace: bool,
+    /// Whether to keep a record of each flow.
+    pub flows: bool,
     /// Whether to keep each worker's times in each round.
     pub rounds: bool,
     /// When set-up began.
@@ -98,6 +100,7 @@ impl Request {
             workers: workers.max(1),
             options,
             trace: false,
+            flows: false,
             rounds: false,
             started,
             rank_command: Vec::new(),

@@ -31,7 +31,7 @@ pub const PACKET_SIZE: Param = Param::new("packet_size", Kind::Size, "Packet siz
 /// The size of each link direction's drop-tail queue.
 pub const BUFFER: Param =
     Param::new("buffer", Kind::Size, "Drop-tail queue of each link direction")
-        .or_word("unlimited")
+        .or_words(&["unlimited"])
         .default("unlimited");
 
 /// Synthetic load for each packet event.

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::{Error, Link, LinkId, Network, NodeId, Port, Result};
+use crate::{Error, Link, LinkChange, LinkId, Network, NodeId, Port, Result};
 
 /// A link as one of its nodes sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,11 +29,21 @@ impl Graph {
     /// Generates the whole network.
     pub fn new(network: &Network) -> Result<Self> {
         let (nodes, links) = (network.topology().nodes(), network.topology().links());
-        let links: Vec<Link> = (0..links)
+        let mut links: Vec<Link> = (0..links)
             .into_par_iter()
             .with_min_len(1 << 14)
             .map(|l| network.link(LinkId(l)))
             .collect();
+
+        for change in network.changes() {
+            let link = links.get_mut(change.link.0 as usize);
+            let link = link.ok_or_else(|| {
+                Error::failure(format!("link {} changes, but does not exist", change.link.0))
+            })?;
+            if let LinkChange::Delay(delay) = change.what {
+                link.least_delay = link.least_delay.min(delay);
+            }
+        }
 
         let mut degrees = vec![0_u32; nodes as usize];
         for (number, &Link { ends: [a, b], .. }) in links.iter().enumerate() {

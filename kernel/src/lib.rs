@@ -6,9 +6,11 @@
 //! events, the critical path and the digest are all here, so every backend computes the same.
 
 mod backend;
+mod change;
 pub mod common;
 mod error;
 mod graph;
+mod lookahead;
 mod lp;
 mod model;
 mod node;
@@ -17,13 +19,16 @@ mod param;
 mod process;
 mod random;
 mod scenario;
+mod statistics;
 mod text;
 mod topology;
 mod units;
 
 pub use backend::{Backend, Metric, Request};
+pub use change::{Change, LinkChange};
 pub use error::{Error, Notes, Place, Result};
 pub use graph::{Edge, Graph};
+pub use lookahead::Lookahead;
 pub use lp::{FutureEvents, Lp, Nodes, Parcel, Partition, Simulation, Step, Worker};
 pub use model::{Model, Traffic, Workload};
 pub use node::{Behaviour, Context, EventKind, Packet, Timer, Timers, TraceEvent};
@@ -32,6 +37,7 @@ pub use param::{Kind, Param, Params, PerLink, Value};
 pub use process::{cores, peak_rss_bytes};
 pub use random::{Exponential, Stream, hash};
 pub use scenario::{Network, Scenario};
+pub use statistics::{FlowRecord, Statistics};
 pub use text::TextFile;
 pub use topology::{Link, LinkId, NodeId, Port, Topology, Wire};
 pub use units::{Bandwidth, Time};

@@ -1,6 +1,8 @@
 //! The traits of models and workloads.
 
-use crate::{Graph, Network, Nodes, Notes, Param, Params, Result, Topology};
+use crate::{
+    Graph, Measure, Metric, Network, Nodes, Notes, Param, Params, Result, Statistics, Topology,
+};
 
 /// A family of topologies, with a default workload.
 pub trait Model: Send + Sync {
@@ -32,6 +34,16 @@ pub trait Workload: Send + Sync {
     /// Its own parameters, and those [`common`](crate::common) ones whose default it changes.
     fn params(&self) -> Vec<Param>;
 
+    /// What it reports beyond the results of every workload. These are part of the answer.
+    fn metrics(&self) -> Vec<Metric> {
+        Vec::new()
+    }
+
+    /// Whether its nodes record flows.
+    fn has_flows(&self) -> bool {
+        false
+    }
+
     /// Checks that it can run on the network and reads any files. Like [`Model::topology`], this
     /// is called before the first run, and leaves the costly work to [`Traffic::nodes`].
     fn traffic(
@@ -49,4 +61,9 @@ pub trait Traffic: Send + Sync {
 
     /// Works out routes and whatever else the nodes share.
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes>;
+
+    /// The values of [`Workload::metrics`], from what the nodes have recorded.
+    fn measures(&self, _statistics: &Statistics) -> Vec<(&'static str, Measure)> {
+        Vec::new()
+    }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use crate::process::cpu_time;
-use crate::{Metric, Request, Result, Time, TraceEvent};
+use crate::{Metric, Request, Result, Statistics, Time, TraceEvent};
 
 /// The answer of a simulation, or of some of its nodes. It is the same on every backend.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -18,6 +18,7 @@ pub struct Totals {
     pub(crate) l_cp: u64,
     pub(crate) digest: u64,
     pub(crate) trace: Vec<TraceEvent>,
+    pub(crate) statistics: Statistics,
 }
 
 impl Totals {
@@ -31,6 +32,7 @@ impl Totals {
         self.l_cp = self.l_cp.max(other.l_cp);
         self.digest = self.digest.wrapping_add(other.digest);
         self.trace.append(&mut other.trace);
+        self.statistics.merge(other.statistics);
     }
 }
 
@@ -133,6 +135,7 @@ pub struct RoundShare {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outcome {
     measures: Vec<(String, Measure)>,
+    statistics: Statistics,
     trace: Vec<TraceEvent>,
     rounds: Vec<RoundShare>,
 }
@@ -140,8 +143,17 @@ pub struct Outcome {
 impl Outcome {
     /// The results that every backend gives.
     pub fn new(totals: Totals, timing: Timing) -> Self {
-        let Totals { sends, receives, drops, delivered, unroutable, l_cp, digest, mut trace } =
-            totals;
+        let Totals {
+            sends,
+            receives,
+            drops,
+            delivered,
+            unroutable,
+            l_cp,
+            digest,
+            mut trace,
+            statistics,
+        } = totals;
         // Stable, so each node's events stay in the node's own order.
         trace.sort_by_key(|event| (event.time, event.node));
         let events = sends + receives;
@@ -160,7 +172,7 @@ impl Outcome {
             ("cpu_s", timing.cpu.into()),
         ];
         let measures = measures.into_iter().map(|(name, value)| (name.into(), value)).collect();
-        Self { measures, trace, rounds: Vec::new() }
+        Self { measures, statistics, trace, rounds: Vec::new() }
     }
 
     /// Adds one of the backend's own metrics.
@@ -178,6 +190,11 @@ impl Outcome {
     /// Every result, by name.
     pub fn measures(&self) -> impl Iterator<Item = (&str, &Measure)> {
         self.measures.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// What the workload has recorded.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
     }
 
     /// The packet events by time, then node, then the node's own order; empty unless requested.

@@ -1,30 +1,50 @@
 //! A model and a workload with their parameters: everything that decides a simulation's answer.
 
+use std::sync::Arc;
+
 use crate::common::{BANDWIDTH, BUFFER, DELAY, DURATION, WORK};
 use crate::{
-    Bandwidth, Link, LinkId, Model, Notes, Params, PerLink, Result, Time, Topology, Traffic,
-    Workload,
+    Bandwidth, Change, Link, LinkId, Measure, Model, Notes, Outcome, Params, PerLink, Result, Time,
+    Topology, Traffic, Workload,
 };
 
 /// A topology with the rate and delay of each link settled.
 pub struct Network {
-    topology: Box<dyn Topology>,
+    topology: Arc<dyn Topology>,
     /// `None` where the topology's own values apply.
     bandwidth: Option<PerLink>,
     delay: Option<PerLink>,
     seed: u64,
+    /// By time, and otherwise in the order given.
+    changes: Vec<Change>,
 }
 
 impl Network {
     /// The network of `model` for these parameters and this seed.
     pub fn new(model: &dyn Model, params: &Params, seed: u64, notes: &mut Notes) -> Result<Self> {
         let unless_word = |param| (!params.is_word(param)).then(|| params.per_link(param, seed));
-        Ok(Self {
-            topology: model.topology(params, seed, notes)?,
+        let topology = model.topology(params, seed, notes)?;
+        let changes = topology.changes();
+        let network = Self {
+            topology: topology.into(),
+            changes: Vec::new(),
             bandwidth: unless_word(&BANDWIDTH),
             delay: unless_word(&DELAY),
             seed,
-        })
+        };
+        Ok(network.with_changes(changes))
+    }
+
+    /// Schedules more changes. Those of one time apply in the order given.
+    pub fn with_changes(mut self, changes: Vec<Change>) -> Self {
+        self.changes.extend(changes);
+        self.changes.sort_by_key(|change| change.time);
+        self
+    }
+
+    /// The scheduled changes, in the order in which they apply.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
     }
 
     /// The nodes and wires.
@@ -32,23 +52,29 @@ impl Network {
         &*self.topology
     }
 
+    /// The same, for nodes that consult it during the run.
+    pub fn shared_topology(&self) -> Arc<dyn Topology> {
+        self.topology.clone()
+    }
+
     /// The seed of every random stream.
     pub fn seed(&self) -> u64 {
         self.seed
     }
 
-    /// One link. Where neither the parameters nor the topology give its rate or delay, they are
+    /// One link, before any change. Where neither the parameters nor the topology give its rate or delay, they are
     /// 400 Mbps and 20 ms.
     pub fn link(&self, link: LinkId) -> Link {
         let wire = self.topology.wire(link);
-        let given = self.bandwidth.as_ref().and_then(|rates| Bandwidth::new(rates.whole(link)));
-        let fallback = Bandwidth::new(400_000_000).expect("not zero");
+        let bandwidth = self.bandwidth.as_ref().and_then(|rates| Bandwidth::new(rates.whole(link)));
         let delay = self.delay.as_ref().map(|delays| Time(delays.whole(link)));
-        Link {
-            ends: wire.ends,
-            bandwidth: given.or(wire.bandwidth).unwrap_or(fallback),
-            delay: delay.or(wire.delay).unwrap_or(Time(20_000_000_000)),
-        }
+        let (bandwidth, delay) = match wire.keeps_own {
+            true => (wire.bandwidth.or(bandwidth), wire.delay.or(delay)),
+            false => (bandwidth.or(wire.bandwidth), delay.or(wire.delay)),
+        };
+        let bandwidth = bandwidth.or(Bandwidth::new(400_000_000)).expect("not zero");
+        let delay = delay.unwrap_or(Time(20_000_000_000));
+        Link { ends: wire.ends, bandwidth, delay, least_delay: delay }
     }
 }
 
@@ -87,6 +113,11 @@ impl Scenario {
     /// Only events before this time run.
     pub fn duration(&self) -> Time {
         self.duration
+    }
+
+    /// The workload's own results, from a run of this scenario.
+    pub fn measures(&self, outcome: &Outcome) -> Vec<(&'static str, Measure)> {
+        self.traffic.measures(outcome.statistics())
     }
 
     /// The size of the smallest packet that can be sent, on which lookahead rests.

@@ -4,10 +4,12 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Bandwidth, Time};
+use crate::{Bandwidth, Change, Time};
 
 /// A node's number, from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct NodeId(pub u32);
 
 /// A link's number, from 0, in the order of the topology.
@@ -44,12 +46,14 @@ pub struct Wire {
     pub bandwidth: Option<Bandwidth>,
     /// The link's own delay, if it has one.
     pub delay: Option<Time>,
+    /// Whether its own rate and delay hold even where `bandwidth` and `delay` have values.
+    pub keeps_own: bool,
 }
 
 impl Wire {
     /// A link between two nodes, with no rate or delay of its own.
     pub fn new(a: u32, b: u32) -> Self {
-        Self { ends: [NodeId(a), NodeId(b)], bandwidth: None, delay: None }
+        Self { ends: [NodeId(a), NodeId(b)], bandwidth: None, delay: None, keeps_own: false }
     }
 }
 
@@ -61,14 +65,17 @@ pub struct Link {
     pub ends: [NodeId; 2],
     /// The rate of each direction.
     pub bandwidth: Bandwidth,
-    /// The propagation delay.
+    /// The propagation delay, before any change.
     pub delay: Time,
+    /// The shortest delay that it has at any time in the run.
+    pub least_delay: Time,
 }
 
 impl Link {
-    /// The least time from the hand-over of a packet of at least `bytes` to its arrival.
+    /// The least time from the hand-over of a packet of at least `bytes` to its arrival, at any
+    /// time in the run.
     pub fn lookahead(&self, bytes: u32) -> Time {
-        self.delay.or_never_after(self.bandwidth.transmission(bytes).unwrap_or(Time::NEVER))
+        self.least_delay.or_never_after(self.bandwidth.transmission(bytes).unwrap_or(Time::NEVER))
     }
 }
 
@@ -102,6 +109,17 @@ pub trait Topology: Send + Sync {
     /// The number of nodes in a row, if they are numbered row by row.
     fn row_length(&self) -> Option<u32> {
         None
+    }
+
+    /// How many times the link's rate counts in the rate that a `load` of 100% offers, if the
+    /// topology has a rule for that.
+    fn load_weight(&self, _link: LinkId) -> Option<f64> {
+        None
+    }
+
+    /// The changes that are part of the model.
+    fn changes(&self) -> Vec<Change> {
+        Vec::new()
     }
 
     /// The fewest hops between two nodes, if there is a closed form. Routing then needs no search.

@@ -64,7 +64,7 @@ impl Backend for Elp {
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
         let threads = crate::thread_pool(request.workers)?;
-        let simulation = Simulation::new(scenario, request.trace)?;
+        let simulation = Simulation::new(scenario, request)?;
         let graph = simulation.graph();
         let started = Instant::now();
         let table = Table::new(graph, scenario.smallest_packet());

@@ -19,7 +19,7 @@ const MARK: &str = "simbench-verdict ";
 /// What a rank tells the launching process.
 #[derive(Serialize, Deserialize)]
 pub enum Verdict {
-    Done(Outcome),
+    Done(Box<Outcome>),
     Failed { bad_input: bool, cause: String },
 }
 
@@ -35,7 +35,7 @@ impl Verdict {
     fn read(line: &str) -> Option<Result<Outcome>> {
         let mut values = serde_json::Deserializer::from_str(line.split_once(MARK)?.1).into_iter();
         Some(match values.next()?.ok()? {
-            Self::Done(outcome) => Ok(outcome),
+            Self::Done(outcome) => Ok(*outcome),
             Self::Failed { bad_input: true, cause } => Err(Error::input(cause)),
             Self::Failed { cause, .. } => Err(Error::failure(cause)),
         })

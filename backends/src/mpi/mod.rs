@@ -23,7 +23,7 @@ const HOSTFILE: Param = Param::new(
     Kind::Path,
     "A file of hosts, given to the launcher as --hostfile unless it has {hostfile}",
 )
-.or_word("none")
+.or_words(&["none"])
 .default("none");
 
 pub struct Mpi;

@@ -54,7 +54,7 @@ fn simulate(
         ));
     }
     let scenario = load()?;
-    let simulation = Simulation::new(&scenario, request.trace)?;
+    let simulation = Simulation::new(&scenario, request)?;
     let graph = simulation.graph();
     check_same_network(&simulation, world)?;
     // One rank decides, because METIS need not give the same answer on two hosts.
@@ -63,7 +63,7 @@ fn simulate(
         _ => vec![0; graph.node_count()],
     };
     world.broadcast(&mut ranks);
-    let layout = Layout::new(graph, &ranks, scenario.smallest_packet(), request);
+    let layout = Layout::new(graph, &ranks, request);
     let report = ranked::run_rank(&simulation, &layout, scenario.duration(), request, world)?;
 
     let unsound = |cause| Error::failure(format!("cannot pass on a rank's results: {cause}"));
@@ -78,7 +78,7 @@ fn simulate(
     let outcome = ranked::outcome(reports, &layout, &request.options, false)
         .with(PEAK_RSS, processes.iter().filter_map(|process| process.peak_rss_bytes).max())
         .with(OVERSUBSCRIBED, sharing.any(|ranks| ranks.len() * threads > ranks[0].cores));
-    Verdict::Done(outcome).print();
+    Verdict::Done(outcome.into()).print();
     Ok(())
 }
 

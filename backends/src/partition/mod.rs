@@ -2,6 +2,7 @@
 //!
 //! The shortest link that is cut sets the window for everyone. So no partitioner here cuts a link
 //! without delay, or one shorter than an eighth of the median, even if that leaves workers idle.
+//! A link whose delay changes counts with its shortest.
 
 mod by_metis;
 
@@ -13,7 +14,7 @@ const HALVINGS: u32 = 3;
 /// Unison's rule (section 4.2): cut the links at or above the median delay, and let each
 /// connected piece be an LP.
 pub fn by_median(graph: &Graph) -> Vec<u32> {
-    cut_from(graph, median(graph.links().map(|link| link.delay)))
+    cut_from(graph, median(graph.links().map(|link| link.least_delay)))
 }
 
 /// As [`by_median`], among the links that have a delay. Where delays vary, the shorter half of
@@ -87,11 +88,11 @@ fn indivisible_pieces(graph: &Graph) -> Vec<u32> {
 }
 
 fn cut_from(graph: &Graph, bound: Time) -> Vec<u32> {
-    graph.components(|link| link.delay < bound.max(Time(1)))
+    graph.components(|link| link.least_delay < bound.max(Time(1)))
 }
 
 fn median_above_zero(graph: &Graph) -> Time {
-    median(graph.links().map(|link| link.delay).filter(|&delay| delay > Time::ZERO))
+    median(graph.links().map(|link| link.least_delay).filter(|&delay| delay > Time::ZERO))
 }
 
 /// The upper median, so that at least half of the links are at or above it.

@@ -3,16 +3,15 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use simbench_kernel::{Graph, Partition, Request, Time};
+use simbench_kernel::{Graph, LinkId, Partition, Request};
 
 use crate::partition;
 
 /// A rank at the far end of some cut links.
-#[derive(Clone, Copy, Debug)]
 pub struct Neighbour {
     pub rank: usize,
-    /// Of the shortest of those links.
-    pub lookahead: Time,
+    /// Those links, in order.
+    pub links: Vec<LinkId>,
 }
 
 /// The same on every rank. A node of another rank has no state here: it is a ghost, known only by
@@ -28,20 +27,19 @@ pub struct Layout {
 
 impl Layout {
     /// `ranks` has each node's rank.
-    pub fn new(graph: &Graph, ranks: &[u32], smallest_packet: u32, request: &Request) -> Self {
-        let (mut cut_links, mut lookaheads) = (0, vec![BTreeMap::new(); request.workers]);
-        for link in graph.links() {
+    pub fn new(graph: &Graph, ranks: &[u32], request: &Request) -> Self {
+        let (mut cut_links, mut shared) = (0, vec![BTreeMap::<_, Vec<_>>::new(); request.workers]);
+        for (id, link) in (0..).map(LinkId).zip(graph.links()) {
             let [a, b] = link.ends.map(|node| ranks[node.index()] as usize);
             if a != b {
                 cut_links += 1;
                 for (near, far) in [(a, b), (b, a)] {
-                    let least = lookaheads[near].entry(far).or_insert(Time::NEVER);
-                    *least = link.lookahead(smallest_packet).min(*least);
+                    shared[near].entry(far).or_default().push(id);
                 }
             }
         }
-        let listed = |by_rank: BTreeMap<usize, Time>| {
-            by_rank.into_iter().map(|(rank, lookahead)| Neighbour { rank, lookahead }).collect()
+        let listed = |by_rank: BTreeMap<usize, Vec<LinkId>>| {
+            by_rank.into_iter().map(|(rank, links)| Neighbour { rank, links }).collect()
         };
 
         // An LP is a rank's whole share or, with threads, its part of a fine-grained piece.
@@ -59,7 +57,7 @@ impl Layout {
         Self {
             partition: Partition::new(&labels),
             first_lps: (0..=request.workers).map(first_lp).collect(),
-            neighbours: lookaheads.into_iter().map(listed).collect(),
+            neighbours: shared.into_iter().map(listed).collect(),
             cut_links,
         }
     }
@@ -74,6 +72,14 @@ impl Layout {
 
     pub fn neighbours(&self, rank: usize) -> &[Neighbour] {
         &self.neighbours[rank]
+    }
+
+    /// All of the rank's cut links, in order.
+    pub fn cut_links_of(&self, rank: usize) -> Vec<LinkId> {
+        let mut links: Vec<_> =
+            self.neighbours[rank].iter().flat_map(|n| n.links.iter().copied()).collect();
+        links.sort_unstable();
+        links
     }
 
     /// The mean number of neighbours of a rank.

@@ -50,7 +50,7 @@ const THREADS: Param = Param::new(
     "Run threaded-lp with so many threads inside each rank; with none, a rank is one LP",
 )
 .range(1.0, crate::MOST_THREADS as f64)
-.or_word("none")
+.or_words(&["none"])
 .default("none");
 
 pub fn options() -> Vec<Param> {
@@ -85,14 +85,19 @@ pub fn run_rank(
     let options = &request.options;
     let threads = options.whole_unless_word(&THREADS).map(|threads| threads as usize);
     let local = Local::new(simulation, layout, transport.rank(), threads)?;
+    let of_rank = simulation.lookahead(&layout.cut_links_of(transport.rank()));
+    let towards = |neighbour: &layout::Neighbour| match options.word(&LOOKAHEAD) {
+        "link" => simulation.lookahead(&neighbour.links),
+        _ => of_rank.clone(),
+    };
+    let lookaheads: Vec<_> = layout.neighbours(transport.rank()).iter().map(towards).collect();
     let mut rank = Rank::new(local, layout, transport);
     rank.barrier()?;
     let timing = Timing::of(request, || {
         if has_rounds(options) {
-            window::run(&mut rank, stop, threads.unwrap_or(1) as u32, request.rounds)?;
+            window::run(&mut rank, &of_rank, stop, threads.unwrap_or(1) as u32, request.rounds)?;
         } else {
-            let by_link = options.word(&LOOKAHEAD) == "link";
-            null_message::run(&mut rank, stop, by_link, options.real(&NULL_FRACTION))?;
+            null_message::run(&mut rank, &lookaheads, stop, options.real(&NULL_FRACTION))?;
         }
         // Ranks that take turns on a core would otherwise each time only their own turn.
         rank.barrier()

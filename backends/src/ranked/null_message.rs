@@ -1,64 +1,42 @@
 //! Null messages between neighbouring ranks (Barnes et al., section 3).
 //!
 //! A rank whose clock is at `t` hands nothing to a link before `t`, so it promises `t` plus the
-//! lookahead. It is never silent for longer than the lookahead, so the rank that is furthest behind
-//! always holds promises beyond its own clock, and there is no deadlock.
+//! lookahead. It speaks again before its clock passes that promise, so the rank that is furthest
+//! behind always holds promises beyond its own clock, and there is no deadlock.
 
-use simbench_kernel::{Result, Time};
+use simbench_kernel::{Lookahead, Result, Time};
 
 use super::{Rank, window};
 
-/// What a rank owes one neighbour.
-struct Channel {
-    lookahead: Time,
-    period: Time,
-    null_due: Time,
-}
-
-/// Runs until the clock reaches `stop`.
-pub fn run(rank: &mut Rank, stop: Time, by_link: bool, fraction: f64) -> Result<()> {
-    let of_rank = rank.lookahead();
-    let lookaheads = rank.neighbours.iter().map(|n| if by_link { n.lookahead } else { of_rank });
-    let mut channels: Vec<Channel> =
-        lookaheads.map(|ahead| Channel::new(ahead, fraction)).collect();
-
-    let mut clock = Time::ZERO;
+/// Runs until the clock reaches `stop`. There is a lookahead for each neighbour.
+pub fn run(rank: &mut Rank, lookaheads: &[Lookahead], stop: Time, fraction: f64) -> Result<()> {
+    let (mut clock, mut nulls_due) = (Time::ZERO, vec![Time::ZERO; lookaheads.len()]);
     loop {
-        send_packets_and_nulls(rank, &mut channels, clock, stop)?;
+        // Real traffic carries the promise, and puts off the null message.
+        for (neighbour, null_due) in nulls_due.iter_mut().enumerate() {
+            let has_packets = rank.has_packets_for(neighbour);
+            if has_packets || *null_due <= clock || clock == stop {
+                let promise =
+                    if clock == stop { Time::NEVER } else { lookaheads[neighbour].horizon(clock) };
+                rank.close_batch(neighbour, promise);
+                rank.report.null_messages += u64::from(!has_packets);
+                *null_due = next_null(clock, promise, fraction);
+            }
+        }
+        rank.send()?;
         if clock == stop {
             // This waits until no message is in transit.
             return window::lower_bound_time_stamp(rank).map(drop);
         }
         let safe = wait_for_promises_beyond(rank, clock)?;
-        clock = channels.iter().map(|channel| channel.null_due).fold(safe.min(stop), Time::min);
+        clock = nulls_due.iter().copied().fold(safe.min(stop), Time::min);
         rank.advance(clock)?;
     }
 }
 
-impl Channel {
-    fn new(lookahead: Time, fraction: f64) -> Self {
-        let period = Time(((lookahead.0 as f64 * fraction) as u64).clamp(1, lookahead.0));
-        Self { lookahead, period, null_due: Time::ZERO }
-    }
-}
-
-/// Real traffic carries the promise, and puts off the null message.
-fn send_packets_and_nulls(
-    rank: &mut Rank,
-    channels: &mut [Channel],
-    clock: Time,
-    stop: Time,
-) -> Result<()> {
-    for (neighbour, channel) in channels.iter_mut().enumerate() {
-        let has_packets = rank.has_packets_for(neighbour);
-        if has_packets || channel.null_due <= clock || clock == stop {
-            rank.report.null_messages += u64::from(!has_packets);
-            let lookahead = if clock == stop { Time::NEVER } else { channel.lookahead };
-            rank.close_batch(neighbour, clock.or_never_after(lookahead));
-            channel.null_due = clock.or_never_after(channel.period);
-        }
-    }
-    rank.send()
+fn next_null(clock: Time, promise: Time, fraction: f64) -> Time {
+    let lookahead = promise.0 - clock.0;
+    Time(clock.0 + ((lookahead as f64 * fraction) as u64).max(1).min(lookahead))
 }
 
 /// Takes in messages until the earliest promise lies beyond `clock`, and returns it.
@@ -78,9 +56,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_period_is_never_zero_or_above_the_lookahead() {
-        assert_eq!(Channel::new(Time(1000), 0.8).period, Time(800));
-        assert_eq!(Channel::new(Time(1), 0.001).period, Time(1));
-        assert_eq!(Channel::new(Time(u64::MAX - 2), 1.0).period, Time(u64::MAX - 2));
+    fn the_next_null_is_after_the_clock_and_not_after_the_promise() {
+        assert_eq!(next_null(Time(5), Time(1005), 0.8), Time(805));
+        assert_eq!(next_null(Time(5), Time(6), 0.001), Time(6));
+        assert_eq!(next_null(Time(0), Time(u64::MAX - 2), 1.0), Time(u64::MAX - 2));
     }
 }

@@ -55,11 +55,6 @@ impl<'a> Rank<'a> {
         self.transport.rank()
     }
 
-    /// The lookahead of the shortest of the rank's cut links.
-    pub fn lookahead(&self) -> Time {
-        self.neighbours.iter().map(|neighbour| neighbour.lookahead).min().unwrap_or(Time::NEVER)
-    }
-
     /// Runs the events before `until`, and adds the packets that leave the rank to the batches.
     pub fn advance(&mut self, until: Time) -> Result<()> {
         self.local.advance(until, &mut self.mail)?;

@@ -2,17 +2,23 @@
 
 use std::time::Instant;
 
-use simbench_kernel::{Result, Time};
+use simbench_kernel::{Lookahead, Result, Time};
 
 use super::Rank;
 
 /// Runs rounds until no rank has an event before `stop`.
-pub fn run(rank: &mut Rank, stop: Time, threads: u32, keep_shares: bool) -> Result<()> {
-    let (mut rounds, lookahead) = (0, rank.lookahead());
+pub fn run(
+    rank: &mut Rank,
+    lookahead: &Lookahead,
+    stop: Time,
+    threads: u32,
+    keep_shares: bool,
+) -> Result<()> {
+    let mut rounds = 0;
     let mut lbts = lower_bound_time_stamp(rank)?;
     while lbts < stop {
         let (time, started, before) = (lbts, Instant::now(), rank.busy());
-        let granted_time = lbts.or_never_after(lookahead).min(stop);
+        let granted_time = lookahead.horizon(lbts).min(stop);
         rank.advance(granted_time)?;
         send_packets(rank)?;
         lbts = lower_bound_time_stamp(rank)?;

@@ -37,9 +37,9 @@ impl Backend for StaticLp {
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
         crate::check_threads(self.threads(&request.options, request.workers))?;
-        let simulation = Simulation::new(scenario, request.trace)?;
+        let simulation = Simulation::new(scenario, request)?;
         let ranks = ranked::assign(simulation.graph(), request)?;
-        let layout = Layout::new(simulation.graph(), &ranks, scenario.smallest_packet(), request);
+        let layout = Layout::new(simulation.graph(), &ranks, request);
         let reports = channels::on_threads(request.workers, |transport| {
             ranked::run_rank(&simulation, &layout, scenario.duration(), request, transport)
         })?;

@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::time::Instant;
 
 use rayon::prelude::*;
-use simbench_kernel::{Parcel, Partition, Result, RoundShare, Simulation, Time, Totals, Worker};
+use simbench_kernel::{
+    Lookahead, Parcel, Partition, Result, RoundShare, Simulation, Time, Totals, Worker,
+};
 
 use super::crew::Crew;
 use super::jobs::Jobs;
@@ -42,7 +44,7 @@ pub struct Engine {
     first: usize,
     slots: Vec<Slot>,
     lanes: Vec<Lane>,
-    lookahead: Time,
+    lookahead: Lookahead,
     schedule: Schedule,
     /// The LPs that have events in this round, longest first.
     due: Vec<u32>,
@@ -71,7 +73,7 @@ impl Engine {
             lanes: (0..workers)
                 .map(|lane| Lane::new(lane, own.start, simulation.worker(), priority))
                 .collect(),
-            lookahead: simulation.lookahead(partition),
+            lookahead: simulation.lookahead(&partition.cut_links(simulation.graph())),
             schedule: Schedule::new(next_events, priority, period),
             due: Vec::new(),
             crew: Crew::new(workers),
@@ -94,10 +96,11 @@ impl Engine {
         Ok(())
     }
 
-    /// Equation 1: a window starts at the earliest event, so idle time is skipped.
+    /// Equation 1: a window starts at the earliest event, so idle time is skipped. The lookahead
+    /// allows for changes to the topology, which each node applies for itself, so there is no public LP.
     fn next_window(&mut self, stop: Time) -> Option<Window> {
         let start = Some(self.schedule.earliest()).filter(|&start| start < stop)?;
-        let end = start.or_never_after(self.lookahead).min(stop);
+        let end = self.lookahead.horizon(start).min(stop);
         if self.jobs.lanes() > 1 {
             self.schedule.sort_if_due(self.record.rounds, |lp| self.slots[lp].get().estimate);
         }

@@ -25,7 +25,7 @@ const PARTITION: Param = Param::new(
 .default("auto");
 const LPS: Param = Param::new("lps", Kind::Count, "Merge the LPs until there are at most so many")
     .range(1.0, u32::MAX as f64)
-    .or_word("auto")
+    .or_words(&["auto"])
     .default("auto");
 const SCHEDULE: Param = Param::new(
     "schedule",
@@ -37,7 +37,7 @@ const SCHEDULE: Param = Param::new(
 const PERIOD: Param =
     Param::new("period", Kind::Count, "Rounds between two sortings; auto is log2 of the LP count")
         .range(1.0, f64::INFINITY)
-        .or_word("auto")
+        .or_words(&["auto"])
         .default("auto");
 
 const ALPHA: Metric = Metric::new(
@@ -77,7 +77,7 @@ impl Backend for ThreadedLp {
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
         let (options, workers) = (&request.options, request.workers);
-        let simulation = Simulation::new(scenario, request.trace)?;
+        let simulation = Simulation::new(scenario, request)?;
         let partition = divide(simulation.graph(), options);
         let priority = match options.word(&SCHEDULE) {
             "time" => Priority::LastTime,

@@ -10,7 +10,7 @@ use measure::{Bench, Target::*};
 type Group = fn(&Bench);
 
 const GROUPS: &[(&str, Group)] =
-    &[("barnes", barnes), ("elp", elp), ("mpi", mpi), ("one-core", one_core)];
+    &[("barnes", barnes), ("elp", elp), ("mpi", mpi), ("tcp", tcp), ("one-core", one_core)];
 
 fn main() {
     let bench = Bench::from_command_line();
@@ -82,6 +82,30 @@ fn mpi(bench: &Bench) {
             .time_over(&threaded)
             .report("2 ranks with threads=1 / threaded-lp on 2", AtMost(1.3));
     }
+}
+
+/// DCTCP on a fat-tree of 128 hosts at 100 Gbps.
+fn tcp(bench: &Bench) {
+    let model = "fat-tree -p k=8 -p transport=dctcp -p duration=5ms";
+    let [floor, one, two] = bench.measure(
+        model,
+        [
+            bench.floor("watts-strogatz", "0.1"),
+            bench.run(model, "threaded-lp --workers 1"),
+            bench.run(model, "threaded-lp --workers 2"),
+        ],
+    );
+    one.time_over(&floor).report("threaded-lp on 1 worker / floor, for each event", AtMost(3.0));
+    one.time_over(&two).report("threaded-lp, 1 worker / 2 workers", AtLeast(1.7));
+    two.each(|run| 100.0 * run("s_s") / (2.0 * run("wall_s")))
+        .report("waiting on 2 workers, %", AtMost(5.0));
+
+    let incast = "fat-tree -p k=8 -p transport=dctcp -p incast=1 -p duration=20ms";
+    let engines = ["threaded-lp", "static-lp -o sync=window", "static-lp -o sync=null-message"];
+    let [threaded, window, nulls] = bench
+        .measure(incast, engines.map(|engine| bench.run(incast, &format!("{engine} --workers 2"))));
+    window.time_over(&threaded).report("static-lp with windows / threaded-lp", AtLeast(1.0));
+    nulls.time_over(&threaded).report("static-lp with null messages / threaded-lp", AtLeast(1.0));
 }
 
 /// Eight workers that must take turns.

@@ -102,8 +102,10 @@ impl Runs {
         )
     }
 
+    /// The ratio of the times for each event.
     pub fn time_over(&self, other: &Self) -> Figures {
-        let [ours, theirs] = [self, other].map(|runs| runs.each(|run| run("wall_s")).0);
+        let [ours, theirs] =
+            [self, other].map(|runs| runs.each(|run| run("wall_s") / run("n_events")).0);
         Figures(ours.iter().zip(theirs).map(|(ours, theirs)| ours / theirs).collect())
     }
 }

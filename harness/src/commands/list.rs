@@ -1,7 +1,7 @@
 //! `simbench list`: everything in it comes from the declarations.
 
 use serde::Serialize;
-use simbench_kernel::{Error, Param, Result};
+use simbench_kernel::{Error, Metric, Param, Result};
 
 use crate::{Registry, case, console};
 
@@ -50,6 +50,10 @@ fn declared(params: &[Param]) -> Option<Vec<Declared>> {
     Some(params.iter().map(describe).collect())
 }
 
+fn reported(metrics: Vec<Metric>) -> Option<Vec<Reported>> {
+    Some(metrics.iter().map(|metric| Reported { name: metric.name, help: metric.help }).collect())
+}
+
 fn entries(registry: &Registry) -> Result<Vec<Entry>> {
     let entry = |group, name, about| Entry {
         group,
@@ -66,12 +70,15 @@ fn entries(registry: &Registry) -> Result<Vec<Entry>> {
     }
     for workload in &registry.workloads {
         let params = declared(&workload.params());
-        entries.push(Entry { params, ..entry(GROUPS[1], workload.name(), workload.about()) });
+        let metrics = reported(workload.metrics());
+        entries.push(Entry {
+            params,
+            metrics,
+            ..entry(GROUPS[1], workload.name(), workload.about())
+        });
     }
     for backend in &registry.backends {
-        let metrics =
-            backend.metrics().into_iter().map(|m| Reported { name: m.name, help: m.help });
-        let (options, metrics) = (declared(&backend.options()), Some(metrics.collect()));
+        let (options, metrics) = (declared(&backend.options()), reported(backend.metrics()));
         entries.push(Entry {
             options,
             metrics,

@@ -2,6 +2,7 @@
 
 mod init;
 mod list;
+mod records;
 mod run;
 mod topology;
 

@@ -1,15 +1,13 @@
 //! `simbench run`.
 
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use simbench_kernel::{
-    Error, EventKind, Notes, Outcome, Request, Result, Topology, cores, peak_rss_bytes,
-};
+use simbench_kernel::{Error, Notes, Request, Result, cores, peak_rss_bytes};
 
+use super::records::{write_flows, write_rounds, write_trace};
 use super::{ModelArguments, check_writable, setting};
 use crate::case::{Engine, Setting, WORKERS, Written};
-use crate::csv_file::CsvFile;
 use crate::registry::BASELINE;
 use crate::row::Row;
 use crate::{Registry, console};
@@ -30,6 +28,9 @@ pub struct Arguments {
     /// Write every send, receive and drop to a CSV file
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// Write each flow's start, finish and retransmissions to a CSV file
+    #[arg(long, value_name = "FILE")]
+    flows: Option<PathBuf>,
     /// Write each worker's times in each round to a CSV file
     #[arg(long, value_name = "FILE")]
     rounds: Option<PathBuf>,
@@ -60,14 +61,23 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
         return Err(Error::input(format!("{} does not work in rounds here", backend.name()))
             .help("leave out --rounds, or use --backend threaded-lp"));
     }
+    if arguments.flows.is_some() && !case.workload.has_flows() {
+        return Err(Error::input(format!(
+            "the workload `{}` has no flows to write",
+            case.workload.name()
+        ))
+        .help("leave out --flows, or add -p workload=flows"));
+    }
     let threads = backend.threads(&options, workers);
     let mut request = Request::new(workers, options);
     (request.trace, request.rounds) = (arguments.trace.is_some(), arguments.rounds.is_some());
+    request.flows = arguments.flows.is_some();
     if arguments.rank {
         return backend.run_rank(&|| case.scenario(&mut Notes::default()), request);
     }
     backend.check_ready(&request.options)?;
-    arguments.trace.iter().chain(&arguments.rounds).try_for_each(|path| check_writable(path))?;
+    let files = [&arguments.trace, &arguments.flows, &arguments.rounds];
+    files.into_iter().flatten().try_for_each(|path| check_writable(path))?;
     if let Ok(program) = std::env::current_exe() {
         // Straight after `run`, where it cannot be taken for a value.
         let own = [program.into(), "run".into(), "--rank".into()].into_iter();
@@ -87,8 +97,10 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     row.set("oversubscribed", threads > cores());
     row.set("peak_rss_bytes", peak_rss_bytes());
     outcome.measures().for_each(|(name, value)| row.set(name, value.clone()));
+    scenario.measures(&outcome).into_iter().for_each(|(name, value)| row.set(name, value));
 
     arguments.trace.iter().try_for_each(|path| write_trace(path, &outcome, topology))?;
+    arguments.flows.iter().try_for_each(|path| write_flows(path, &outcome, topology))?;
     arguments.rounds.iter().try_for_each(|path| write_rounds(path, &outcome))?;
     console::print(row.show(arguments.json))
 }
@@ -99,32 +111,4 @@ fn end_with_the_parent() {
     if std::io::stdin().read_to_end(&mut Vec::new()).is_ok_and(|bytes| bytes > 0) {
         std::process::exit(1);
     }
-}
-
-fn write_trace(path: &Path, outcome: &Outcome, topology: &dyn Topology) -> Result<()> {
-    let mut file = CsvFile::create(path, &["time_ps", "node", "kind", "link", "bytes", "path"])?;
-    for event in outcome.trace() {
-        let kind = match event.kind {
-            EventKind::Send => "send",
-            EventKind::Receive => "receive",
-            EventKind::Drop => "drop",
-        };
-        let [time, link, bytes, path] =
-            [event.time.0, event.link.0.into(), event.bytes.into(), event.path]
-                .map(|n| n.to_string());
-        file.write(&[&*time, &topology.name(event.node), kind, &link, &bytes, &path])?;
-    }
-    file.flush()
-}
-
-fn write_rounds(path: &Path, outcome: &Outcome) -> Result<()> {
-    let header = ["round", "time_ps", "worker", "events", "p_s", "s_s", "m_s"];
-    let mut file = CsvFile::create(path, &header)?;
-    for share in outcome.rounds() {
-        let counts = [share.round, share.time.0, share.worker as u64, share.events];
-        let times = [share.processing, share.waiting, share.messaging];
-        let times = times.map(|time| format!("{:.9}", time.as_secs_f64()));
-        file.write(&[&counts.map(|count| count.to_string())[..], &times].concat())?;
-    }
-    file.flush()
 }

@@ -25,11 +25,17 @@ const MEASURES: [&str; 16] = [
     "oversubscribed",
 ];
 
+/// Those that are part of the answer.
+const ANSWER: [&str; 8] =
+    ["digest", "n_events", "l_cp", "sends", "receives", "drops", "delivered", "unroutable"];
+
 #[derive(Debug, Default)]
 pub struct Columns {
     pub params: Vec<String>,
     pub options: Vec<String>,
     pub measures: Vec<String>,
+    /// The measures that are the same on every backend.
+    pub answer: Vec<&'static str>,
     /// The parameters that have several values.
     pub swept_params: Vec<Param>,
     /// The options that have several values on one backend.
@@ -41,7 +47,11 @@ impl Columns {
         let mut columns = Self { swept_params: swept_params.into(), ..Self::default() };
         let params = cases.iter().flat_map(|case| case.params.iter());
         params.for_each(|(param, _)| add(&mut columns.params, param.name().into()));
-        let metrics = engines.iter().flat_map(|engine| engine.backend.metrics());
+        let workloads = group_by(cases, |case| case.workload.name());
+        let statistics = workloads.iter().flat_map(|cases| cases[0].workload.metrics());
+        columns.answer =
+            ANSWER.into_iter().chain(statistics.clone().map(|metric| metric.name)).collect();
+        let metrics = statistics.chain(engines.iter().flat_map(|engine| engine.backend.metrics()));
         for name in MEASURES.into_iter().chain(metrics.map(|metric| metric.name)) {
             add(&mut columns.measures, name.into());
         }

@@ -32,10 +32,6 @@ pub struct Arguments {
     dry_run: bool,
 }
 
-/// The results that are the same on every backend.
-const ANSWER: [&str; 8] =
-    ["digest", "n_events", "l_cp", "sends", "receives", "drops", "delivered", "unroutable"];
-
 pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
     let mut notes = Notes::default();
     let experiments = experiment::load(registry, &arguments.file, &arguments.only, &mut notes)?;
@@ -123,6 +119,7 @@ fn run_experiment(
     store: &mut Store,
     progress: &mut Progress,
 ) -> Result<Vec<Row>> {
+    let answer = &experiment.columns.answer;
     let (mut runs, mut answers) = (Vec::new(), HashMap::new());
     for (repeat, case_number, engine) in experiment.runs() {
         let (case, engine) = (&experiment.cases[case_number], &experiment.engines[engine]);
@@ -133,19 +130,20 @@ fn run_experiment(
         let started = Instant::now();
         let ready = engine.backend.check_ready(&engine.options);
         let ready = ready.map_err(|error| ("skipped", one_line(&error)));
-        let problem = match ready
-            .and_then(|()| child::run(case, engine, folder, experiment.timeout))
-        {
-            Ok(results) => {
-                results.iter().for_each(|(name, value)| row.set(name, value.clone()));
-                if engine.backend.name() == BASELINE {
-                    answers.entry(case_number).or_insert_with(|| row.key(&ANSWER));
+        let problem =
+            match ready.and_then(|()| child::run(case, engine, folder, experiment.timeout)) {
+                Ok(results) => {
+                    results.iter().for_each(|(name, value)| row.set(name, value.clone()));
+                    if engine.backend.name() == BASELINE {
+                        answers.entry(case_number).or_insert_with(|| row.key(answer));
+                    }
+                    let expected = answers.get(&case_number);
+                    expected
+                        .and_then(|expected| disagreement(&row, answer, expected))
+                        .map(|d| ("mismatch", d))
                 }
-                let expected = answers.get(&case_number);
-                expected.and_then(|expected| disagreement(&row, expected)).map(|d| ("mismatch", d))
-            }
-            Err(problem) => Some(problem),
-        };
+                Err(problem) => Some(problem),
+            };
         row.set("status", problem.as_ref().map_or("ok", |problem| problem.0));
         if let Some((status, cause)) = problem {
             if status != "skipped" {
@@ -160,8 +158,8 @@ fn run_experiment(
     Ok(runs)
 }
 
-fn disagreement(row: &Row, expected: &[String]) -> Option<String> {
-    let (name, expected) = ANSWER.iter().zip(expected).find(|(name, e)| row.text(name) != **e)?;
+fn disagreement(row: &Row, answer: &[&str], expected: &[String]) -> Option<String> {
+    let (name, expected) = answer.iter().zip(expected).find(|(name, e)| row.text(name) != **e)?;
     Some(format!("{name} is {}, but {BASELINE} gave {expected}", row.text(name)))
 }
 

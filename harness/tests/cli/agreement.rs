@@ -13,7 +13,7 @@ fn network(nodes: u32) -> impl Strategy<Value = String> {
     let row = move |(a, step, rate, delay)| format!("{a},{},{rate},{delay}\n", (a + step) % nodes);
     // A self loop puts a node into the network even if no link does.
     let all_nodes: String = (0..nodes).map(|node| format!("{node},{node},1bps,0s\n")).collect();
-    prop::collection::vec(link.prop_map(row), 1..3 * nodes as usize)
+    prop::collection::vec(link.prop_map(row), 3..3 * nodes as usize)
         .prop_map(move |rows| format!("a,b,bandwidth,delay\n{all_nodes}{}", rows.concat()))
 }
 
@@ -24,6 +24,15 @@ fn packets(nodes: u32) -> impl Strategy<Value = String> {
     };
     prop::collection::vec(packet.prop_map(row), 0..300)
         .prop_map(|rows| format!("time_us,source,destination,bytes\n{}", rows.concat()))
+}
+
+fn changes() -> impl Strategy<Value = String> {
+    let change = (0..100, 0..3, select(&["down", "up", "up", "0s", "1us", "40us"][..]));
+    let rows = prop::collection::vec(
+        change.prop_map(|(t, link, what)| format!("{t},{link},{what}\n")),
+        0..12,
+    );
+    rows.prop_map(|rows| format!("time_us,link,change\n{}", rows.concat()))
 }
 
 fn model() -> impl Strategy<Value = String> {
@@ -37,13 +46,22 @@ fn model() -> impl Strategy<Value = String> {
             "watts-strogatz -p n=300 -p B=choice(1Gbps,10Gbps) -p delay=DELAY",
             "watts-strogatz -p n=30 -p k=10 -p u=1 -p gaps=constant -p delay=DELAY",
             "grid -p side=5 -p interval=4us -p delay=DELAY",
+            "file -p path=net.csv -p workload=replay -p packets=packets.csv CHANGES",
+            "file -p path=net.csv -p gaps=constant -p u=50% -p S=125 -p changes=changes.csv",
+            "file -p path=net.csv -p workload=flows -p sizes=grpc -p min_rto=20us CHANGES",
+            "file -p path=net.csv -p workload=flows -p sizes=grpc -p transport=udp CHANGES",
+            "fat-tree -p B=10Gbps -p sizes=grpc -p transport=dctcp -p ecn_threshold=1kB -p delay=DELAY",
+            "reconfigurable -p interval=30us -p sizes=grpc -p queue=red -p red_min=10 -p delay=DELAY",
         ][..],
     );
     let buffer = select(&["unlimited", "0", "3000"][..]);
     // Enough work makes the rounds worth sharing among threads.
-    (model, delay, buffer, 1..400, select(&[0, 3000][..]), 1..1000).prop_map(
+    (model, delay, buffer, 1..400, select(&[0, 3000][..]), 1..1000_usize).prop_map(
         |(model, delay, buffer, duration, work, seed)| {
-            let model = model.replace("DELAY", delay);
+            let routing =
+                ["static", "global", "rip -p rip_interval=20us -p rip_trigger=2us"][seed % 3];
+            let changes = format!("-p changes=changes.csv -p routing={routing}");
+            let model = model.replace("DELAY", delay).replace("CHANGES", &changes);
             format!(
                 "{model} -p buffer={buffer} -p duration={duration}us -p work={work} --seed {seed}"
             )
@@ -53,7 +71,7 @@ fn model() -> impl Strategy<Value = String> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 80,
+        cases: 130,
         rng_seed: RngSeed::Fixed(1),
         max_shrink_iters: 50,
         failure_persistence: None,
@@ -63,10 +81,12 @@ proptest! {
     #[test]
     fn on_random_networks_and_workloads(
         (network, packets) in (2..14_u32).prop_flat_map(|nodes| (network(nodes), packets(nodes))),
+        changes in changes(),
         model in model(),
         workers in 1..=5_usize,
     ) {
-        Folder::with(&[("net.csv", &network), ("packets.csv", &packets)]).all_agree(&model, &[workers]);
+        let files = [("net.csv", &*network), ("packets.csv", &packets), ("changes.csv", &changes)];
+        Folder::with(&files).all_agree(&model, &[workers]);
     }
 }
 

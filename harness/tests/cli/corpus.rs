@@ -26,6 +26,10 @@ fn files_have_their_published_sizes() {
         ("Pern.gml", [127, 129, 1]),
         ("Arpanet19728.gml", [29, 32, 1]),
         ("Nsfcnet.gml", [10, 10, 2]),
+        ("Geant2012.graphml", [40, 61, 1]),
+        ("Chinanet.graphml", [42, 66, 1]),
+        ("Ntt.graphml", [47, 216, 16]),
+        ("Interoute.graphml", [110, 158 - 2, 1]),
         ("Orbis_toposample.txt", [1423, 2769, 1]),
         ("snap_as20graph.txt", [6474, 12_572, 1]),
     ] {
@@ -38,7 +42,6 @@ fn files_have_their_published_sizes() {
 #[test]
 fn other_formats_are_refused_rather_than_misread() {
     for file in [
-        "Geant2012.graphml",
         "Inet_toposample.txt",
         "hpcc_fat.txt",
         "rocketfuel-1221.latencies.intra",
@@ -66,4 +69,22 @@ fn a_sweep_over_real_networks_agrees() {
     assert_says(&said, &["1323 self loops", "both directions", "no bandwidth for 22 of 61 links"]);
     let rows = folder.csv("results/real/summary.csv");
     assert!(rows.len() == 6 && rows.iter().all(|row| cell(row, "pi") > 0.0));
+}
+
+#[test]
+fn graphml_and_gml_give_the_same_links() {
+    let Some(folder) = with_corpus(&["Geant2012.gml", "Geant2012.graphml"]) else { return };
+    let [gml, graphml] = ["gml", "graphml"].map(|format| {
+        folder.json(&format!("topology file -p path=Geant2012.{format} --export links.csv"));
+        let mut rows: Vec<String> = folder.read("links.csv").lines().map(Into::into).collect();
+        rows.sort();
+        rows
+    });
+    assert_eq!(gml, graphml);
+}
+
+#[test]
+fn rip_converges_on_geant_and_again_after_a_failure() {
+    let Some(folder) = with_corpus(&["Geant2012.graphml"]) else { return };
+    crate::changes::check_rip_converges(&folder, "file -p path=Geant2012.graphml", 2);
 }

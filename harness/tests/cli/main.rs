@@ -2,9 +2,11 @@
 
 mod agreement;
 mod barnes;
+mod changes;
 mod commands;
 mod corpus;
 mod elp;
+mod flows;
 mod golden;
 mod mistakes;
 mod mpi;
@@ -12,4 +14,6 @@ mod ranks;
 mod routing;
 mod support;
 mod sweep;
+mod tcp;
 mod threaded_lp;
+mod topologies;

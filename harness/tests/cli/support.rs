@@ -104,9 +104,12 @@ pub fn expect(status: i32, command: &mut Command) -> (String, String) {
     (stdout, stderr)
 }
 
-pub fn answer(run: &Value) -> [&Value; 8] {
-    ["digest", "n_events", "l_cp", "sends", "receives", "drops", "delivered", "unroutable"]
-        .map(|key| &run[key])
+/// The results that are the same on every backend.
+pub fn answer(run: &Value) -> Vec<&Value> {
+    let keys = "digest n_events l_cp sends receives drops delivered unroutable flows_started \
+        flows_finished fct_mean_s fct_median_s fct_p99_s rtt_mean_s offered_bps throughput_bps \
+        flow_throughput_bps queue_delay_s jain delivered_bytes retransmits marks";
+    keys.split(' ').map(|key| &run[key]).collect()
 }
 
 pub fn number(run: &Value, key: &str) -> f64 {

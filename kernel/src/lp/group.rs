@@ -86,6 +86,6 @@ impl<B: Behaviour> Lp for Group<B> {
     }
 
     fn finish(&mut self, totals: &mut Totals) {
-        self.nodes.iter_mut().for_each(|node| node.core.finish(totals));
+        self.nodes.iter_mut().for_each(|node| node.finish(&self.behaviour, totals));
     }
 }

@@ -1,7 +1,7 @@
 //! Which nodes belong to which LP.
 
 use super::Address;
-use crate::{Edge, Graph, Link, NodeId};
+use crate::{Edge, Graph, LinkId, NodeId};
 
 /// A division of a graph's nodes into LPs.
 #[derive(Clone, Debug)]
@@ -54,9 +54,13 @@ impl Partition {
         &self.members[self.starts[lp] as usize..self.starts[lp + 1] as usize]
     }
 
-    /// Whether the link joins two LPs.
-    pub fn cuts(&self, link: &Link) -> bool {
-        self.lp(link.ends[0]) != self.lp(link.ends[1])
+    /// The links that join two LPs, in order.
+    pub fn cut_links(&self, graph: &Graph) -> Vec<LinkId> {
+        let links = (0..).map(LinkId).zip(graph.links());
+        links
+            .filter(|(_, link)| self.lp(link.ends[0]) != self.lp(link.ends[1]))
+            .map(|(id, _)| id)
+            .collect()
     }
 
     pub(super) fn far_end(&self, edge: &Edge) -> Address {

@@ -1,12 +1,16 @@
 //! Builds the LPs of a scenario.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::group::Group;
 use super::single::Single;
 use super::{Lp, Partition, Worker};
 use crate::node::{Interface, Node};
-use crate::{Behaviour, Edge, Graph, NodeId, Result, Scenario, Time};
+use crate::{
+    Behaviour, Change, Edge, Graph, LinkChange, LinkId, Lookahead, NodeId, Port, Request, Result,
+    Scenario, Time,
+};
 
 /// A [`Behaviour`] whose type no longer matters.
 pub struct Nodes(Box<dyn BuildLp>);
@@ -30,7 +34,15 @@ impl<B: Behaviour> BuildLp for Arc<B> {
             Interface::new(edge.link, graph.link(edge.link), scenario.buffer, far_end)
         };
         let node = |&id: &NodeId| {
-            Node::new(&**self, graph, id, graph.edges(id).iter().map(interface).collect(), *trace)
+            let changes = simulation.changes.get(&id).cloned().unwrap_or_default();
+            Node::new(
+                &**self,
+                graph,
+                id,
+                graph.edges(id).iter().map(interface).collect(),
+                changes,
+                *trace,
+            )
         };
         match partition.members(lp) {
             [only] => Box::new(Single::new(node(only), self.clone())),
@@ -46,7 +58,7 @@ impl<B: Behaviour> BuildLp for Arc<B> {
 /// ```
 /// # use simbench_kernel::*;
 /// fn run(scenario: &Scenario, request: &Request) -> Result<Outcome> {
-///     let simulation = Simulation::new(scenario, request.trace)?;
+///     let simulation = Simulation::new(scenario, request)?;
 ///     let mut lp = simulation.lp(&Partition::single(simulation.graph()), 0);
 ///     let mut worker = simulation.worker();
 ///     let timing = Timing::of(request, || lp.advance(scenario.duration(), &mut worker))?;
@@ -61,14 +73,24 @@ pub struct Simulation<'a> {
     graph: Graph,
     nodes: Nodes,
     trace: bool,
+    flows: bool,
+    /// The changes of each node's links, for the nodes that have any.
+    changes: HashMap<NodeId, Vec<(Time, Port, LinkChange)>>,
 }
 
 impl<'a> Simulation<'a> {
-    /// Generates the network and the routes. With `trace`, its nodes keep every packet event.
-    pub fn new(scenario: &'a Scenario, trace: bool) -> Result<Self> {
+    /// Generates the network and the routes.
+    pub fn new(scenario: &'a Scenario, request: &Request) -> Result<Self> {
         let graph = Graph::new(scenario.network())?;
         let nodes = scenario.traffic.nodes(scenario.network(), &graph)?;
-        Ok(Self { scenario, graph, nodes, trace })
+        let mut changes: HashMap<_, Vec<_>> = HashMap::new();
+        for &Change { time, link, what } in scenario.network().changes() {
+            for node in graph.link(link).ends {
+                let port = graph.edges(node).partition_point(|edge| edge.link < link);
+                changes.entry(node).or_default().push((time, Port(port as u32), what));
+            }
+        }
+        Ok(Self { scenario, graph, nodes, trace: request.trace, flows: request.flows, changes })
     }
 
     /// The network.
@@ -83,16 +105,16 @@ impl<'a> Simulation<'a> {
 
     /// A worker for these LPs.
     pub fn worker(&self) -> Worker {
-        Worker::new(self.scenario.smallest_packet(), self.scenario.work)
+        Worker::new(self.scenario.smallest_packet(), self.scenario.work, self.flows)
     }
 
-    /// The least time in which one LP can affect another. Always above zero, and
-    /// [`Time::NEVER`] if no link is cut.
-    pub fn lookahead(&self, partition: &Partition) -> Time {
-        let (cut, bytes) = (
-            self.graph.links().filter(|link| partition.cuts(link)),
+    /// How soon something can cross any of these links, which must be in ascending order.
+    pub fn lookahead(&self, links: &[LinkId]) -> Lookahead {
+        Lookahead::new(
+            &self.graph,
+            links,
+            self.scenario.network().changes(),
             self.scenario.smallest_packet(),
-        );
-        cut.map(|link| link.lookahead(bytes)).min().unwrap_or(Time::NEVER)
+        )
     }
 }

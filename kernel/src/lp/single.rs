@@ -50,6 +50,6 @@ impl<B: Behaviour> Lp for Single<B> {
     }
 
     fn finish(&mut self, totals: &mut Totals) {
-        self.node.core.finish(totals);
+        self.node.finish(&self.behaviour, totals);
     }
 }

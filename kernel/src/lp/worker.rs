@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use super::Parcel;
 use crate::node::Pool;
-use crate::{Error, Port, Result, Time, Totals};
+use crate::{Error, Port, Result, Statistics, Time, Totals};
 
 /// One thread's counters, spare memory and outgoing mail. Any worker can advance any LP.
 ///
@@ -24,9 +24,9 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub(super) fn new(smallest_packet: u32, work: u64) -> Self {
+    pub(super) fn new(smallest_packet: u32, work: u64, keep_flows: bool) -> Self {
         Self {
-            totals: Totals::default(),
+            totals: Totals { statistics: Statistics::new(keep_flows), ..Totals::default() },
             pool: Pool::default(),
             outbox: Vec::new(),
             unsealed: Vec::new(),

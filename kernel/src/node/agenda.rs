@@ -1,5 +1,5 @@
-//! A node's next event, by the tie rule: arrivals by ascending link number, then timers in the
-//! order in which they were set.
+//! A node's next event, by the tie rule: changes to its links, then arrivals by ascending link
+//! number, then timers in the order in which they were set.
 //!
 //! Links are FIFO, so only the first packet of each port competes.
 
@@ -13,12 +13,13 @@ const NONE: u32 = u32::MAX;
 
 #[derive(Debug, PartialEq)]
 pub(super) enum Due {
+    /// At the port beyond the last, a change.
     Arrival(Port),
     Timer(Timer),
 }
 
 pub(super) struct Agenda {
-    /// A slot for each port.
+    /// A slot for each port, and in a node whose links change one more, for the next change.
     arrivals: Tournament,
     /// A slot for each timer, ranked by when it was set.
     timers: Tournament,
@@ -29,8 +30,8 @@ pub(super) struct Agenda {
 }
 
 impl Agenda {
-    pub fn new(ports: usize) -> Self {
-        let (arrivals, timers) = (Tournament::new(ports), Tournament::new(0));
+    pub fn new(slots: usize) -> Self {
+        let (arrivals, timers) = (Tournament::new(slots), Tournament::new(0));
         Self { arrivals, timers, timers_set: 0, fired: NONE }
     }
 
@@ -64,7 +65,11 @@ impl Agenda {
 
     #[inline(always)]
     pub fn set_arrival(&mut self, port: Port, time: Time) {
-        self.arrivals.set(port.0, time, 0);
+        self.arrivals.set(port.0, time, 1);
+    }
+
+    pub fn set_change(&mut self, ports: usize, time: Time) {
+        self.arrivals.set(ports as u32, time, 0);
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use bytemuck::Pod;
 
 use super::{Context, Timer, Timers};
-use crate::{Graph, NodeId, Port};
+use crate::{Graph, LinkChange, NodeId, Port, Statistics};
 
 /// A packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,4 +38,17 @@ pub trait Behaviour: Send + Sync + 'static {
 
     /// A timer has fired.
     fn on_timer(&self, state: &mut Self::State, timer: Timer, context: &mut Context<Self::Payload>);
+
+    /// The link on `port` has just changed.
+    fn on_link_change(
+        &self,
+        _state: &mut Self::State,
+        _port: Port,
+        _change: LinkChange,
+        _context: &mut Context<Self::Payload>,
+    ) {
+    }
+
+    /// The run is over; the node may record what was still going on.
+    fn finish(&self, _state: &mut Self::State, _statistics: &mut Statistics) {}
 }

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use super::agenda::Agenda;
 use super::transmitter::Refusal;
 use super::{Core, Packet};
-use crate::{Error, LinkId, NodeId, Port, Time, Worker};
+use crate::{Bandwidth, Error, LinkId, NodeId, Port, Statistics, Time, Worker};
 
 /// One of a node's timers. A node numbers them as it likes, but pays memory up to its highest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,16 +61,21 @@ impl<P: Pod> Context<'_, P> {
         Timers { agenda: &mut self.core.agenda, now: self.now }
     }
 
-    /// Hands a packet to a link, which drops it if its queue is full.
+    /// Hands a packet to a link. Returns false if the link drops it, being down or full.
     #[inline(always)]
-    pub fn send(&mut self, port: Port, packet: Packet<P>) {
+    pub fn send(&mut self, port: Port, packet: Packet<P>) -> bool {
         let (core, worker) = (&mut *self.core, &mut *self.worker);
         let interface = &mut core.interfaces[port.index()];
-        let link = interface.outgoing.link;
+        let (link, transmitter) = (interface.outgoing.link, &mut interface.transmitter);
         if packet.bytes < worker.smallest_packet {
-            return worker.fail(too_small(packet.bytes, worker.smallest_packet));
+            worker.fail(too_small(packet.bytes, worker.smallest_packet));
+            return false;
         }
-        match interface.transmitter.hand_over(self.now, packet.bytes) {
+        let handed = match &mut core.changes {
+            None => transmitter.hand_over(self.now, packet.bytes),
+            Some(changes) => changes.hand_over(port, transmitter, self.now, packet.bytes),
+        };
+        match handed {
             Ok(arrival) => {
                 let path = core.ledger.send(self.now, link, packet.bytes);
                 if interface.outgoing.is_empty() {
@@ -80,13 +85,44 @@ impl<P: Pod> Context<'_, P> {
                     core.seal(port, &mut worker.outbox);
                 }
                 worker.count_send();
+                return true;
             }
-            Err(Refusal::QueueFull) => {
-                core.ledger.drop(self.now, link, packet.bytes);
-                worker.totals.drops += 1;
-            }
+            Err(Refusal::Dropped) => self.discard(port, packet.bytes),
             Err(Refusal::BeyondTheClock) => worker.fail(beyond_the_clock(link, self.now)),
         }
+        false
+    }
+
+    /// Drops a packet that was meant for `port`, as an active queue does.
+    #[inline]
+    pub fn discard(&mut self, port: Port, bytes: u32) {
+        let link = self.core.interfaces[port.index()].outgoing.link;
+        self.core.ledger.drop(self.now, link, bytes);
+        self.worker.totals.drops += 1;
+    }
+
+    /// How long a packet handed to `port` now would wait for its transmission to start.
+    #[inline(always)]
+    pub fn wait(&self, port: Port) -> Time {
+        self.core.interfaces[port.index()].transmitter.wait(self.now)
+    }
+
+    /// The rate of the link on `port`.
+    #[inline(always)]
+    pub fn bandwidth(&self, port: Port) -> Bandwidth {
+        self.core.interfaces[port.index()].transmitter.bandwidth
+    }
+
+    /// Whether the link on `port` is up.
+    #[inline]
+    pub fn is_up(&self, port: Port) -> bool {
+        self.core.is_up(port)
+    }
+
+    /// Where the workload records its results. Other nodes write to it too, so it must not be read.
+    #[inline(always)]
+    pub fn statistics(&mut self) -> &mut Statistics {
+        &mut self.worker.totals.statistics
     }
 
     /// Counts a packet that has reached its destination.

@@ -3,6 +3,7 @@
 mod agenda;
 mod batch;
 mod behaviour;
+mod changes;
 mod context;
 mod interface;
 mod ledger;
@@ -14,10 +15,11 @@ use std::marker::PhantomData;
 use prefetch_index::prefetch_index;
 
 use crate::lp::{Parcel, Worker};
-use crate::{Graph, NodeId, Port, Time, Totals};
+use crate::{Graph, LinkChange, NodeId, Port, Time, Totals};
 use agenda::{Agenda, Due};
 pub(crate) use batch::{Batch, Pool};
 pub use behaviour::{Behaviour, Packet};
+use changes::Changes;
 pub use context::{Context, Timer, Timers};
 pub(crate) use interface::Interface;
 use ledger::Ledger;
@@ -28,6 +30,8 @@ pub(crate) struct Core {
     agenda: Agenda,
     interfaces: Box<[Interface]>,
     ledger: Ledger,
+    /// `None` if its links never change.
+    changes: Option<Box<Changes>>,
     id: NodeId,
 }
 
@@ -54,8 +58,9 @@ impl Core {
         }
     }
 
-    pub fn finish(&mut self, totals: &mut Totals) {
-        self.ledger.finish(self.id, totals);
+    #[inline(always)]
+    fn is_up(&self, port: Port) -> bool {
+        self.changes.as_ref().is_none_or(|changes| changes.is_up(port))
     }
 
     /// Starts to load what the next event will read of the agenda and the ports.
@@ -90,11 +95,19 @@ impl<B: Behaviour> Node<B> {
         graph: &Graph,
         id: NodeId,
         interfaces: Box<[Interface]>,
+        changes: Vec<(Time, Port, LinkChange)>,
         trace: bool,
     ) -> Self {
-        let mut agenda = Agenda::new(interfaces.len());
+        let ports = interfaces.len();
+        let changes = (!changes.is_empty()).then(|| Box::new(Changes::new(ports, changes)));
+        let mut agenda = Agenda::new(ports + usize::from(changes.is_some()));
+        changes.iter().for_each(|changes| agenda.set_change(ports, changes.next_time()));
         let state = behaviour.start(id, graph, Timers { agenda: &mut agenda, now: Time::ZERO });
-        Self { start: [], core: Core { agenda, interfaces, ledger: Ledger::new(trace), id }, state }
+        Self {
+            start: [],
+            core: Core { agenda, interfaces, ledger: Ledger::new(trace), changes, id },
+            state,
+        }
     }
 
     /// Starts to load the node itself.
@@ -123,10 +136,17 @@ impl<B: Behaviour> Node<B> {
         let (now, due) = core.agenda.take_next();
         match due {
             Due::Arrival(port) => {
-                let interface = &mut core.interfaces[port.index()];
+                let Some(interface) = core.interfaces.get_mut(port.index()) else {
+                    return self.change_link(behaviour, now, member, worker);
+                };
                 let (packet, carried, next) = interface.incoming.pop(&mut worker.pool);
                 core.agenda.set_arrival(port, next);
-                core.ledger.receive(now, interface.outgoing.link, packet.bytes, carried);
+                let link = interface.outgoing.link;
+                if !core.is_up(port) {
+                    worker.totals.drops += 1;
+                    return core.ledger.drop(now, link, packet.bytes);
+                }
+                core.ledger.receive(now, link, packet.bytes, carried);
                 worker.count_receive();
                 let mut context = Context { core, worker, now, member, payload: PhantomData };
                 behaviour.on_packet(&mut self.state, port, packet, &mut context);
@@ -137,5 +157,20 @@ impl<B: Behaviour> Node<B> {
                 self.core.agenda.clear_fired();
             }
         }
+    }
+
+    #[cold]
+    fn change_link(&mut self, behaviour: &B, now: Time, member: u32, worker: &mut Worker) {
+        let core = &mut self.core;
+        let changes = core.changes.as_mut().expect("only a change has a slot beyond the ports");
+        let (port, change) = changes.apply_next(&mut core.interfaces);
+        core.agenda.set_change(core.interfaces.len(), changes.next_time());
+        let mut context = Context { core, worker, now, member, payload: PhantomData };
+        behaviour.on_link_change(&mut self.state, port, change, &mut context);
+    }
+
+    pub fn finish(&mut self, behaviour: &B, totals: &mut Totals) {
+        self.core.ledger.finish(self.core.id, totals);
+        behaviour.finish(&mut self.state, &mut totals.statistics);
     }
 }

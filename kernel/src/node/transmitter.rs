@@ -7,15 +7,16 @@ use crate::{Bandwidth, Link, Time};
 /// Why a packet was not sent.
 #[derive(Debug, PartialEq)]
 pub(super) enum Refusal {
-    QueueFull,
+    /// The queue is full, or the link is down.
+    Dropped,
     BeyondTheClock,
 }
 
 /// One direction of a link: a FIFO transmitter.
 pub(super) struct Transmitter {
     busy_until: Time,
-    delay: Time,
-    bandwidth: Bandwidth,
+    pub delay: Time,
+    pub bandwidth: Bandwidth,
     /// `None` for an unlimited buffer, which needs no account.
     queue: Option<Box<Queue>>,
 }
@@ -33,6 +34,12 @@ impl Transmitter {
         Self { busy_until: Time::ZERO, delay: link.delay, bandwidth: link.bandwidth, queue }
     }
 
+    /// How long a packet handed over at `now` would wait.
+    #[inline(always)]
+    pub fn wait(&self, now: Time) -> Time {
+        Time(self.busy_until.0.saturating_sub(now.0))
+    }
+
     /// Takes a packet at `now`, and returns when it arrives.
     #[inline(always)]
     pub fn hand_over(&mut self, now: Time, bytes: u32) -> Result<Time, Refusal> {
@@ -40,7 +47,7 @@ impl Transmitter {
         if let Some(queue) = &mut self.queue
             && !queue.admit(now, start, bytes)
         {
-            return Err(Refusal::QueueFull);
+            return Err(Refusal::Dropped);
         }
         let transmission = self.bandwidth.transmission(bytes).ok_or(Refusal::BeyondTheClock)?;
         self.busy_until.0 = start.0.checked_add(transmission.0).ok_or(Refusal::BeyondTheClock)?;
@@ -71,14 +78,17 @@ mod tests {
     /// One byte a nanosecond.
     fn transmitter(delay: u64, buffer: Option<u64>) -> Transmitter {
         let bandwidth = Bandwidth::new(8_000_000_000).unwrap();
-        Transmitter::new(&Link { ends: [NodeId(0); 2], bandwidth, delay: Time(delay) }, buffer)
+        Transmitter::new(
+            &Link { ends: [NodeId(0); 2], bandwidth, delay: Time(delay), least_delay: Time(delay) },
+            buffer,
+        )
     }
 
     #[test]
     fn a_packet_that_need_not_wait_needs_no_buffer() {
         let mut link = transmitter(5, Some(0));
         assert_eq!(link.hand_over(Time(0), 100), Ok(Time(100_005)));
-        assert_eq!(link.hand_over(Time(99_999), 1), Err(Refusal::QueueFull));
+        assert_eq!(link.hand_over(Time(99_999), 1), Err(Refusal::Dropped));
         assert_eq!(link.hand_over(Time(100_000), 1), Ok(Time(101_005)));
     }
 
@@ -87,7 +97,7 @@ mod tests {
         let mut link = transmitter(0, Some(100));
         assert_eq!(link.hand_over(Time(0), 100), Ok(Time(100_000)));
         assert_eq!(link.hand_over(Time(0), 100), Ok(Time(200_000)));
-        assert_eq!(link.hand_over(Time(99_999), 1), Err(Refusal::QueueFull));
+        assert_eq!(link.hand_over(Time(99_999), 1), Err(Refusal::Dropped));
         assert_eq!(link.hand_over(Time(100_000), 100), Ok(Time(300_000)));
     }
 

@@ -100,7 +100,7 @@ pub struct Param {
     kind: Kind,
     help: &'static str,
     default: Option<&'static str>,
-    keyword: Option<&'static str>,
+    keywords: &'static [&'static str],
     min: f64,
     max: f64,
     per_link: bool,
@@ -111,8 +111,8 @@ impl Param {
     pub const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
         let min = if matches!(kind, Kind::Rate) { 1.0 } else { 0.0 };
         let max = if matches!(kind, Kind::Fraction) { 1.0 } else { f64::INFINITY };
-        let (default, keyword, per_link) = (None, None, false);
-        Self { name, aliases: &[], kind, help, default, keyword, min, max, per_link }
+        let (default, per_link) = (None, false);
+        Self { name, aliases: &[], kind, help, default, keywords: &[], min, max, per_link }
     }
 
     /// Sets the value that applies when none is given, as a user would write it.
@@ -133,9 +133,9 @@ impl Param {
         self
     }
 
-    /// Allows a word such as `unlimited` or `auto` in place of a value.
-    pub const fn or_word(mut self, keyword: &'static str) -> Self {
-        self.keyword = Some(keyword);
+    /// Allows words such as `unlimited` or `auto` in place of a value.
+    pub const fn or_words(mut self, keywords: &'static [&'static str]) -> Self {
+        self.keywords = keywords;
         self
     }
 
@@ -197,7 +197,7 @@ impl Param {
         if self.per_link {
             text += ", or a distribution";
         }
-        self.keyword.iter().fold(text, |text, keyword| format!("{text}, or {keyword}"))
+        self.keywords.iter().fold(text, |text, keyword| format!("{text}, or {keyword}"))
     }
 
     /// Reads and checks a value.
@@ -211,7 +211,8 @@ impl Param {
             let found = words.iter().copied().find(|known| known.eq_ignore_ascii_case(word));
             found.ok_or_else(|| Error::unknown(name, word, words.iter().copied()))
         };
-        if let Some(keyword) = self.keyword.filter(|keyword| keyword.eq_ignore_ascii_case(word)) {
+        if let Some(&keyword) = self.keywords.iter().find(|known| known.eq_ignore_ascii_case(word))
+        {
             return Ok(Value::Word(keyword.into()));
         }
         match self.kind {

@@ -2,7 +2,7 @@
 
 use simbench_kernel::{Error, Result, TextFile};
 
-const MOST_NESTING: usize = 64;
+pub const MOST_NESTING: usize = 64;
 
 /// A key with its value. The texts are slices of the file, so each knows its place.
 pub struct Entry<'a> {

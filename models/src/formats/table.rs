@@ -143,6 +143,15 @@ impl Row<'_> {
             .unwrap_or(cell))
     }
 
+    /// As [`text`](Self::text), with a point for the table's decimal mark.
+    pub fn decimal(&self, column: &Param) -> Result<String> {
+        self.with_point(self.text(column)?.into())
+    }
+
+    fn with_point(&self, text: String) -> Result<String> {
+        if self.table.delimiter == b';' { with_decimal_point(&text) } else { Ok(text) }
+    }
+
     /// A quantity in its base unit, which must be there.
     pub fn whole(&self, column: &Param) -> Result<u64> {
         self.optional_whole(column)?.ok_or_else(|| empty(column))
@@ -152,10 +161,7 @@ impl Row<'_> {
     pub fn optional_whole(&self, column: &Param) -> Result<Option<u64>> {
         let Some((cell, unit)) = self.cell(column) else { return Ok(None) };
         let unit = if cell.ends_with(|c: char| c.is_ascii_digit() || c == '.') { unit } else { "" };
-        let mut text = format!("{cell}{unit}");
-        if self.table.delimiter == b';' {
-            text = with_decimal_point(&text)?;
-        }
+        let text = self.with_point(format!("{cell}{unit}"))?;
         Ok(if let Value::Whole(whole) = column.parse(&text)? { Some(whole) } else { None })
     }
 

@@ -135,3 +135,24 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn graphml_has_the_attributes_of_gml_by_the_names_of_its_keys() {
+    let text = r#"<?xml version="1.0"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+        <key id="d0" for="node" attr.name="Longitude"/><key id="d1" for="node" attr.name="label"/>
+        <key id="d2" for="node" attr.name="Latitude"><default>0</default></key>
+        <key id="d3" for="edge" attr.name="LinkSpeedRaw"/>
+        <graph edgedefault="undirected"><edge source="x" target="y"><data key="d3">1e9</data></edge>
+        <node id="x"><data key="d0">0</data><data key="d1">A &amp; B</data></node>
+        <node id="y"><data key="d0">90</data><data key="d1"><![CDATA[<C>]]></data></node>
+        </graph></graphml>"#;
+    assert_eq!(links(text), ["A & B-<C> 1Gbps 50037717ns"]);
+    for (text, cause) in [
+        (text.replace("</graph>", ""), "net:8:"),
+        (text.replace("target=\"y\"", "target=\"z\""), "no node has the id z"),
+        (text.replace("<graphml ", "<!DOCTYPE x [<!ENTITY e 'x'>]><graphml "), "DTD"),
+        (text.replace("</graph>", &"<a>".repeat(100_000)), "nested"),
+    ] {
+        assert!(load(&text).unwrap_err().to_string().contains(cause), "{cause}");
+    }
+}

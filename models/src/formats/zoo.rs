@@ -1,4 +1,4 @@
-//! A topology in GML, with the attributes of the Internet Topology Zoo.
+//! A topology in GML or GraphML, with the attributes of the Internet Topology Zoo.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -6,21 +6,20 @@ use std::collections::HashMap;
 use simbench_kernel::{Bandwidth, Error, Notes, Result, TextFile, Time, Wire};
 
 use super::Listed;
-use super::gml::{self, Entry};
+use super::gml::Entry;
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
 /// Light in fibre covers 200,000 km a second.
-const PS_PER_KM: f64 = 5e6;
+pub const PS_PER_KM: f64 = 5e6;
 
 /// Latitude and longitude in radians.
 type Position = [f64; 2];
 
-pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {
+pub fn read(file: &TextFile, root: &Entry, notes: &mut Notes) -> Result<Listed> {
     let error = |message: String, at: &str| Error::input(message).at(file.place_of(at));
     let required = |entry: &Entry<'_>, key: &str| {
         error(format!("this {} has no `{key}`", entry.key), entry.key)
     };
-    let root = gml::parse(file)?;
     let mut graphs = root.all("graph");
     let graph =
         graphs.next().ok_or_else(|| Error::input(format!("{} has no graph", file.name())))?;

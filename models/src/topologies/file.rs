@@ -18,11 +18,11 @@ impl Model for File {
     }
 
     fn about(&self) -> &'static str {
-        "A real topology, from CSV, an edge list or GML"
+        "A real topology, from CSV, an edge list, GML or GraphML"
     }
 
     fn params(&self) -> Vec<Param> {
-        let the_files = |param: Param| param.or_word("file").default("file");
+        let the_files = |param: Param| param.or_words(&["file"]).default("file");
         vec![PATH, FORMAT, the_files(BANDWIDTH), the_files(DELAY)]
     }
 

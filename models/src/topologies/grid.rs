@@ -59,6 +59,11 @@ impl Topology for Square {
         Some(self.side)
     }
 
+    /// A bisection cuts `side` links, which carry traffic both ways.
+    fn load_weight(&self, _: LinkId) -> Option<f64> {
+        Some(1.0 / f64::from(self.side - 1))
+    }
+
     fn hops(&self, NodeId(a): NodeId, NodeId(b): NodeId) -> Option<u32> {
         Some((a / self.side).abs_diff(b / self.side) + (a % self.side).abs_diff(b % self.side))
     }

@@ -47,11 +47,7 @@ impl Model for WattsStrogatz {
                 Error::input(format!("`k` must be below `n`, but k = {k} and n = {n}")).blame(&N)
             );
         }
-        if n * k / 2 > u32::MAX.into() {
-            return Err(
-                Error::input(format!("n = {n} and k = {k} give more than 2^32 links")).blame(&N)
-            );
-        }
+        super::check_count(Some(n * k / 2), &N)?;
         Ok(Box::new(SmallWorld { n, k, rewire: params.real(&REWIRE), seed }))
     }
 }

@@ -1,26 +1,19 @@
 //! Packets from a user's file, one a row.
 
-use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use simbench_kernel::common::{DURATION, PACKET_SIZE};
+use simbench_kernel::common::PACKET_SIZE;
 use simbench_kernel::{
-    Behaviour, Context, Error, Graph, Kind, Network, NodeId, Nodes, Notes, Packet, Param, Params,
-    Port, Result, TextFile, Time, Timer, Timers, Topology, Traffic, Workload,
+    Graph, Kind, Network, NodeId, Nodes, Notes, Param, Params, Result, Time, Traffic, Workload,
 };
 
-use crate::formats::table::Table;
-use crate::routing::{Hop, Routes};
+use super::timetable::Timetable;
+use crate::routing::{self, Application, Ends, Flow, Net, Router, Routing, flow_key};
 
 const PACKETS: Param =
     Param::new("packets", Kind::Path, "A CSV file with time, source, destination and bytes");
-
 const TIME: Param = Param::new("time", Kind::Time, "");
-const SOURCE: Param = Param::new("source", Kind::Text, "").also(&["src", "from"]);
-const DESTINATION: Param = Param::new("destination", Kind::Text, "").also(&["dst", "to", "target"]);
-const BYTES: Param =
-    Param::new("bytes", Kind::Size, "").also(&["size"]).range(1.0, u32::MAX as f64);
 
 pub struct Replay;
 
@@ -34,7 +27,7 @@ impl Workload for Replay {
     }
 
     fn params(&self) -> Vec<Param> {
-        vec![PACKETS, PACKET_SIZE.or_word("file").default("file")]
+        [&[PACKETS, PACKET_SIZE.or_words(&["file"]).default("file")][..], &routing::PARAMS].concat()
     }
 
     fn traffic(
@@ -43,122 +36,60 @@ impl Workload for Replay {
         network: &Network,
         notes: &mut Notes,
     ) -> Result<Box<dyn Traffic>> {
-        let file =
-            TextFile::read(params.path(&PACKETS), notes).map_err(|error| error.blame(&PACKETS))?;
-        let size = params.whole_unless_word(&PACKET_SIZE);
-        let script = Script::read(&file, network.topology(), size, notes)?;
-        let duration = params.time(&DURATION);
-        let late = script.sends.iter().filter(|send| send.time >= duration).count();
-        if late > 0 {
-            notes.add(format!(
-                "{}: {late} of {} packets are not sent, because `duration` is {duration}",
-                file.name(),
-                script.sends.len()
-            ));
+        let mut timetable =
+            Timetable::read(&PACKETS, TIME, u32::MAX.into(), params, network, notes)?;
+        if let Some(bytes) = params.whole_unless_word(&PACKET_SIZE) {
+            timetable.departures.iter_mut().for_each(|packet| packet.bytes = bytes);
         }
-        Ok(Box::new(script))
+        let routing = Routing::new(params, network)?;
+        let smallest = timetable.departures.iter().map(|packet| packet.bytes as u32).min();
+        let smallest_packet = routing.smallest_packet(smallest.unwrap_or(1));
+        Ok(Box::new(Script {
+            timetable: timetable.into(),
+            smallest_packet,
+            seed: network.seed(),
+            routing,
+        }))
     }
 }
 
-struct Send {
-    source: NodeId,
-    time: Time,
-    flow: u32,
-    bytes: u32,
-}
-
+/// The packets from one source to one destination are a flow, and keep to one path.
+#[derive(Clone)]
 struct Script {
-    /// By source, then time, then row.
-    sends: Arc<[Send]>,
-    /// The packets from one source to one destination are a flow, and keep to one path.
-    flows: Vec<[NodeId; 2]>,
-}
-
-impl Script {
-    /// A `size` that is given overrides the file's.
-    fn read(
-        file: &TextFile,
-        topology: &dyn Topology,
-        size: Option<u64>,
-        notes: &mut Notes,
-    ) -> Result<Self> {
-        let (mut sends, mut flows, mut numbers) = (Vec::new(), Vec::new(), HashMap::new());
-        Table::open(file, &[TIME, SOURCE, DESTINATION, BYTES], &[], notes)?.for_each(|row| {
-            let ends =
-                [node(topology, row.text(&SOURCE)?)?, node(topology, row.text(&DESTINATION)?)?];
-            if ends[0] == ends[1] {
-                return Err(Error::input("this packet's source is also its destination"));
-            }
-            let flow = *numbers.entry(ends).or_insert_with(|| {
-                flows.push(ends);
-                flows.len() as u32 - 1
-            });
-            let (time, bytes) =
-                (Time(row.whole(&TIME)?), size.unwrap_or(row.whole(&BYTES)?) as u32);
-            sends.push(Send { source: ends[0], time, flow, bytes });
-            Ok(())
-        })?;
-        sends.sort_by_key(|send| (send.source, send.time));
-        Ok(Self { sends: sends.into(), flows })
-    }
-}
-
-fn node(topology: &dyn Topology, name: &str) -> Result<NodeId> {
-    topology.find(name).ok_or_else(|| {
-        let some = (0..topology.nodes().min(100_000)).map(|node| topology.name(NodeId(node)));
-        let names: Vec<_> = some.collect();
-        Error::unknown("node", name, names.iter().map(|name| &**name))
-    })
+    timetable: Arc<Timetable>,
+    smallest_packet: u32,
+    seed: u64,
+    routing: Routing,
 }
 
 impl Traffic for Script {
     fn smallest_packet(&self) -> u32 {
-        self.sends.iter().map(|send| send.bytes).min().unwrap_or(1)
+        self.smallest_packet
     }
 
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes> {
-        let routes = Routes::new(network, graph, &self.flows)?;
-        Ok(Nodes::new(RoutedScript { sends: self.sends.clone(), routes }))
+        self.routing.nodes(self.clone(), Ends::Known(&self.timetable.pairs), network, graph)
     }
 }
 
-struct RoutedScript {
-    sends: Arc<[Send]>,
-    routes: Routes,
-}
-
-impl Behaviour for RoutedScript {
-    type Payload = Hop;
+impl Application for Script {
+    type Body = ();
     /// The node's packets that are still to be sent.
     type State = Range<usize>;
+    type Queues = ();
 
-    fn start(&self, node: NodeId, _: &Graph, mut timers: Timers) -> Range<usize> {
-        let own = self.sends.partition_point(|send| send.source < node)
-            ..self.sends.partition_point(|send| send.source <= node);
-        if let Some(first) = self.sends[own.clone()].first() {
-            timers.set(Timer(0), first.time);
-        }
-        own
+    fn start(&self, node: NodeId, _: &Graph) -> (Range<usize>, (), Time) {
+        let unsent = self.timetable.of(node);
+        (unsent.clone(), (), self.timetable.wait(&unsent, Time::ZERO))
     }
 
     #[inline]
-    fn on_packet(
-        &self,
-        _: &mut Range<usize>,
-        _: Port,
-        packet: Packet<Hop>,
-        context: &mut Context<Hop>,
-    ) {
-        self.routes.forward(packet, context);
-    }
-
-    #[inline]
-    fn on_timer(&self, unsent: &mut Range<usize>, timer: Timer, context: &mut Context<Hop>) {
-        let send = &self.sends[unsent.start];
-        self.routes.send(send.flow as usize, send.bytes, context);
+    fn on_timer(&self, unsent: &mut Range<usize>, timer: u32, net: &mut Net<Self, impl Router>) {
+        let packet = &self.timetable.departures[unsent.start];
+        let [source, destination] = self.timetable.pairs[packet.pair as usize];
+        let key = flow_key(self.seed, source, destination.0);
+        net.send(Flow { destination, index: packet.pair, key }, packet.bytes as u32, ());
         unsent.start += 1;
-        if let Some(next) = self.sends[unsent.clone()].first() {
-            context.timers().set(timer, Time(next.time.0 - send.time.0));
-        }
+        net.set_timer(timer, self.timetable.wait(unsent, packet.time));
     }
 }

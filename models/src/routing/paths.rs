@@ -4,22 +4,21 @@
 //! array, so forwarding is one load, and memory follows the flows and not the square of the nodes.
 
 use rayon::prelude::*;
-use simbench_kernel::{Context, Error, Graph, Network, NodeId, Packet, Port, Result, hash};
+use simbench_kernel::{Error, Graph, Network, NodeId, Port, Result, Time, Timers};
 
-/// Ends each path in [`Routes::ports`].
-const ARRIVED: Port = Port(u32::MAX);
+use super::{Flow, Router, choose, flow_key};
 
-/// A packet's place on its path.
-pub type Hop = u32;
+/// The start of a flow that has no route.
+const NOWHERE: u32 = u32::MAX;
 
 /// A path for each flow.
-pub struct Routes {
-    /// Each flow's first hop, unless it has no route.
-    starts: Vec<Option<Hop>>,
+pub struct Paths {
+    /// Where each flow's path starts in `ports`.
+    starts: Vec<u32>,
     ports: Vec<Port>,
 }
 
-impl Routes {
+impl Paths {
     /// Routes for `flows`, each a source and a destination.
     pub fn new(network: &Network, graph: &Graph, flows: &[[NodeId; 2]]) -> Result<Self> {
         let mut order: Vec<usize> = (0..flows.len()).collect();
@@ -32,34 +31,42 @@ impl Routes {
             )
             .collect();
 
-        let mut routes = Self { starts: vec![None; flows.len()], ports: Vec::new() };
+        let mut routes = Self { starts: vec![NOWHERE; flows.len()], ports: Vec::new() };
         for (flow, path) in order.into_iter().zip(paths.into_iter().flatten()) {
             let Some(path) = path else { continue };
-            routes.starts[flow] = Some(routes.ports.len() as Hop);
-            routes.ports.extend(path.into_iter().chain([ARRIVED]));
+            routes.starts[flow] = routes.ports.len() as u32;
+            routes.ports.extend(path);
         }
-        match Hop::try_from(routes.ports.len()) {
+        match u32::try_from(routes.ports.len()) {
             Ok(_) => Ok(routes),
             Err(_) => Err(Error::input("the routes have more than 2^32 hops in all")),
         }
     }
+}
 
-    /// Sends a new packet of `flow` from its source.
+impl Router for Paths {
+    type Extra = ();
+    type State = ();
+
+    fn start(&self, _: NodeId, _: &Graph, _: &mut Timers) {}
+
     #[inline]
-    pub fn send(&self, flow: usize, bytes: u32, context: &mut Context<Hop>) {
-        match self.starts[flow] {
-            Some(payload) => self.forward(Packet { bytes, payload }, context),
-            None => context.count_unroutable(),
-        }
+    fn route(&self, flow: Flow) -> u32 {
+        self.starts[flow.index as usize]
     }
 
-    /// Passes a packet on, or counts it as delivered.
-    #[inline]
-    pub fn forward(&self, packet: Packet<Hop>, context: &mut Context<Hop>) {
-        match self.ports[packet.payload as usize] {
-            ARRIVED => context.count_delivered(),
-            port => context.send(port, Packet { payload: packet.payload + 1, ..packet }),
-        }
+    #[inline(always)]
+    fn next_hop(
+        &self,
+        (): &mut (),
+        _: NodeId,
+        _: Time,
+        _: NodeId,
+        route: &mut u32,
+    ) -> Option<Port> {
+        let port = *self.ports.get(*route as usize)?;
+        *route += 1;
+        Some(port)
     }
 }
 
@@ -80,20 +87,20 @@ impl<'a> Search<'a> {
         Self { network, graph, hops: Vec::new(), reached: Vec::new(), expanded: 0 }
     }
 
-    /// The ports that a flow leaves by. Among equal choices, a hash of the flow and the node picks.
+    /// The ports that a flow leaves by.
     fn path(&mut self, [source, destination]: [NodeId; 2]) -> Option<Vec<Port>> {
         let topology = self.network.topology();
         let length =
             topology.hops(source, destination).or_else(|| self.reach(source, destination))?;
         let distance =
             |node| topology.hops(node, destination).unwrap_or_else(|| self.hops[node.index()]);
-        let flow = hash([self.network.seed(), source.0.into(), destination.0.into()]);
+        let flow = flow_key(self.network.seed(), source, destination.0);
         let mut node = source;
         let step = |left: u32| {
             let edges = (0..).map(Port).zip(self.graph.edges(node));
             let mut closer = edges.filter(|(_, edge)| distance(edge.peer) == left);
-            let choice = hash([flow, node.0.into()]).checked_rem(closer.clone().count() as u64)?;
-            let (port, edge) = closer.nth(choice as usize)?;
+            let choice = choose(flow, node, closer.clone().count());
+            let (port, edge) = closer.nth(choice)?;
             node = edge.peer;
             Some(port)
         };

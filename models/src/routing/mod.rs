@@ -1,0 +1,164 @@
+//! Gets an [`Application`]'s packets to their destinations, by the router that the user picks.
+
+mod by_distance;
+mod paths;
+mod rip;
+mod routed;
+mod tables;
+
+use bytemuck::Pod;
+use simbench_kernel::{
+    Context, Graph, Kind, LinkChange, Network, NodeId, Nodes, Param, Params, Port, Result, Time,
+    Timer, Timers, hash,
+};
+
+use by_distance::ByDistance;
+use paths::Paths;
+use rip::Rip;
+use routed::Routed;
+pub use routed::{Application, Frame, Net};
+use tables::Tables;
+
+const ROUTING: Param = Param::new(
+    "routing",
+    Kind::Choice(&["auto", "static", "global", "rip"]),
+    "Shortest paths that never change (static), that follow each change at once (global), or that \
+     RIP learns; auto is static unless the model has changes of its own",
+)
+.default("auto");
+
+/// The parameters of every routed workload.
+pub const PARAMS: [Param; 3] = [ROUTING, rip::INTERVAL, rip::TRIGGER];
+
+/// A flow, as a router sees it.
+#[derive(Clone, Copy)]
+pub struct Flow {
+    pub destination: NodeId,
+    /// Its place among [`Ends::Known`].
+    pub index: u32,
+    /// From [`flow_key`].
+    pub key: u32,
+}
+
+/// What decides a flow's path. `count` tells it from the other flows of its source.
+#[inline]
+pub fn flow_key(seed: u64, source: NodeId, count: u32) -> u32 {
+    hash([seed, u64::from(source.0) << 32 | u64::from(count)]) as u32
+}
+
+/// Which of several equal choices a flow takes at a node.
+#[inline(always)]
+fn choose(key: u32, node: NodeId, choices: usize) -> usize {
+    (((hash([u64::from(key) << 32 | u64::from(node.0)]) >> 32) * choices as u64) >> 32) as usize
+}
+
+/// A way to pick each packet's next link.
+pub trait Router: Send + Sync + 'static {
+    /// What its own packets carry.
+    type Extra: Pod;
+    type State: Send;
+    /// It has the timers below this number.
+    const TIMERS: u32 = 0;
+
+    fn start(&self, node: NodeId, graph: &Graph, timers: &mut Timers) -> Self::State;
+
+    /// The word that a new packet carries for the router.
+    #[inline]
+    fn route(&self, flow: Flow) -> u32 {
+        flow.key
+    }
+
+    /// Where a packet leaves `node`, which is not its destination.
+    fn next_hop(
+        &self,
+        state: &mut Self::State,
+        node: NodeId,
+        now: Time,
+        destination: NodeId,
+        route: &mut u32,
+    ) -> Option<Port>;
+
+    /// Only a router that sends packets of its own needs the rest.
+    fn on_update<B: Pod>(
+        &self,
+        _: &mut Self::State,
+        _: Port,
+        _: Frame<B, Self::Extra>,
+        _: &mut Context<Frame<B, Self::Extra>>,
+    ) {
+    }
+
+    fn on_timer<B: Pod>(
+        &self,
+        _: &mut Self::State,
+        _: Timer,
+        _: &mut Context<Frame<B, Self::Extra>>,
+    ) {
+    }
+
+    fn on_link_change<B: Pod>(
+        &self,
+        _: &mut Self::State,
+        _: Port,
+        _: LinkChange,
+        _: &mut Context<Frame<B, Self::Extra>>,
+    ) {
+    }
+}
+
+/// Where an application sends.
+pub enum Ends<'a> {
+    /// Only along these flows, each a source and a destination.
+    Known(&'a [[NodeId; 2]]),
+    /// From anywhere to these nodes.
+    Towards(Vec<NodeId>),
+}
+
+/// The user's choice of routing.
+#[derive(Clone, Copy)]
+pub enum Routing {
+    Static,
+    Global,
+    Rip(rip::Timing),
+}
+
+impl Routing {
+    pub fn new(params: &Params, network: &Network) -> Result<Self> {
+        Ok(match params.word(&ROUTING) {
+            "rip" => Self::Rip(rip::Timing::new(params, network).map_err(|e| e.blame(&ROUTING))?),
+            "global" => Self::Global,
+            "auto" if !network.topology().changes().is_empty() => Self::Global,
+            _ => Self::Static,
+        })
+    }
+
+    /// The smallest packet, given the application's.
+    pub fn smallest_packet(self, bytes: u32) -> u32 {
+        if matches!(self, Self::Rip(_)) { bytes.min(rip::SMALLEST_UPDATE) } else { bytes }
+    }
+
+    pub fn nodes(
+        self,
+        application: impl Application,
+        ends: Ends,
+        network: &Network,
+        graph: &Graph,
+    ) -> Result<Nodes> {
+        let changes = if matches!(self, Self::Global) { network.changes() } else { &[] };
+        let destinations = match (self, ends) {
+            (Self::Rip(timing), _) => {
+                return Ok(Routed::nodes(application, Rip::new(timing, network, graph)));
+            }
+            (_, Ends::Known(flows)) if changes.is_empty() => {
+                return Ok(Routed::nodes(application, Paths::new(network, graph, flows)?));
+            }
+            (_, Ends::Known(flows)) => flows.iter().map(|flow| flow[1]).collect(),
+            (_, Ends::Towards(destinations)) => destinations,
+        };
+        let tables = tables::Plan::new(graph, &destinations, changes);
+        Ok(match ByDistance::new(network).filter(|_| changes.is_empty() && tables.is_large()) {
+            Some(closed_form) => Routed::nodes(application, closed_form),
+            None => Routed::nodes(application, Tables::new(tables, graph)?),
+        })
+    }
+}

@@ -1,0 +1,293 @@
+//! Distance-vector routing by real packets, after RFC 2453: split horizon with poisoned reverse,
+//! triggered updates and time-outs. The destinations are the hosts, and a metric counts hops.
+
+use bytemuck::Pod;
+use rayon::prelude::*;
+use simbench_kernel::{
+    Context, Error, Graph, Kind, LinkChange, Network, NodeId, Packet, Param, Params, Port, Result,
+    Stream, Time, Timer, Timers,
+};
+
+use super::routed::NEIGHBOUR;
+use super::{Flow, Frame, Router};
+use crate::survey;
+
+pub const INTERVAL: Param = Param::new(
+    "rip_interval",
+    Kind::Time,
+    "Mean time between RIP's full updates; a route times out after six",
+)
+.default("30s")
+.range(1e6, 1e18);
+pub const TRIGGER: Param = Param::new(
+    "rip_trigger",
+    Kind::Time,
+    "Longest wait before a triggered RIP update; the RFC has 5s",
+)
+.default("1ms");
+
+const INFINITY: u8 = 16;
+const ENTRIES_IN_A_PACKET: usize = 25;
+/// The headers of IP, UDP and RIP, and an entry.
+const HEADER_BYTES: u32 = 32;
+const ENTRY_BYTES: u32 = 20;
+pub const SMALLEST_UPDATE: u32 = HEADER_BYTES + ENTRY_BYTES;
+/// Every node has a route to every host.
+const MOST_ROUTES: u64 = 1 << 26;
+/// Ends a packet that goes round in a loop while routes converge.
+const TIME_TO_LIVE: u32 = 64;
+
+const FULL_UPDATE: Timer = Timer(0);
+const TRIGGERED_UPDATE: Timer = Timer(1);
+const TIME_OUT: Timer = Timer(2);
+
+/// Five bits for each of 25 consecutive destinations: the metric plus 1, or 0 to leave it out.
+/// The frame's `route` says which block of destinations that is.
+type Metrics = u128;
+
+#[derive(Clone, Copy)]
+pub struct Timing {
+    interval: Time,
+    trigger: Time,
+}
+
+impl Timing {
+    /// Also checks that RIP can serve the network.
+    pub fn new(params: &Params, network: &Network) -> Result<Self> {
+        let (topology, hosts) = (network.topology(), survey::hosts(network));
+        if hosts.len() as u64 * u64::from(topology.nodes()) > MOST_ROUTES {
+            return Err(Error::input(format!(
+                "RIP would need over {MOST_ROUTES} routes in this network"
+            ))
+            .help("use routing = static or global"));
+        }
+        let graph = Graph::new(network)?;
+        let furthest = |&from: &NodeId| {
+            let reached = survey::reach(&graph, from, 0).into_iter();
+            reached.filter(|to| topology.is_host(to.node)).map(|to| (to.hops, from, to.node)).max()
+        };
+        if let Some((hops, from, to)) = hosts.par_iter().filter_map(furthest).max()
+            && hops >= INFINITY.into()
+        {
+            let [from, to] = [from, to].map(|node| topology.name(node));
+            return Err(Error::input(format!(
+                "RIP reaches 15 hops, but `{from}` and `{to}` are {hops} apart"
+            ))
+            .help("use routing = static or global"));
+        }
+        Ok(Self { interval: params.time(&INTERVAL), trigger: params.time(&TRIGGER) })
+    }
+}
+
+pub struct Rip {
+    timing: Timing,
+    seed: u64,
+    hosts: Vec<NodeId>,
+    /// Each host's place in `hosts`, by node.
+    places: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct Route {
+    /// 0 for the node itself.
+    metric: u8,
+    port: Port,
+    expires: Time,
+    /// A route that the node has never heard of is not advertised.
+    is_known: bool,
+    has_changed: bool,
+}
+
+pub struct Speaker {
+    routes: Box<[Route]>,
+    ports: u32,
+    random: Stream,
+    is_triggered: bool,
+    awaits_time_out: bool,
+}
+
+type Wire<'a, 'b, B> = &'a mut Context<'b, Frame<B, Metrics>>;
+
+impl Rip {
+    pub fn new(timing: Timing, network: &Network, graph: &Graph) -> Self {
+        let (hosts, mut places) = (survey::hosts(network), vec![0; graph.node_count()]);
+        hosts.iter().zip(0..).for_each(|(host, place)| places[host.index()] = place);
+        Self { timing, seed: network.seed(), hosts, places }
+    }
+
+    fn lifetime(&self) -> Time {
+        Time(self.timing.interval.0 * 6)
+    }
+
+    /// Sends the routes that are `wanted` to one neighbour.
+    fn advertise<B: Pod>(
+        speaker: &Speaker,
+        port: Port,
+        wanted: fn(&Route) -> bool,
+        context: Wire<B>,
+    ) {
+        for (block, routes) in (0..).zip(speaker.routes.chunks(ENTRIES_IN_A_PACKET)) {
+            let (mut metrics, mut bytes) = (0, HEADER_BYTES);
+            for (entry, route) in routes.iter().enumerate().filter(|(_, route)| wanted(route)) {
+                let is_reverse = route.port == port && route.metric > 0;
+                metrics |= Metrics::from(1 + if is_reverse { INFINITY } else { route.metric })
+                    << (5 * entry);
+                bytes += ENTRY_BYTES;
+            }
+            if metrics != 0 && context.is_up(port) {
+                let payload = Frame {
+                    destination: NEIGHBOUR,
+                    route: block,
+                    body: B::zeroed(),
+                    extra: metrics,
+                };
+                context.send(port, Packet { bytes, payload });
+            }
+        }
+    }
+
+    /// Makes the routes that are `lost` unreachable.
+    fn withdraw<B: Pod>(
+        &self,
+        speaker: &mut Speaker,
+        lost: impl Fn(&Route) -> bool,
+        context: Wire<B>,
+    ) {
+        let mut any = false;
+        for route in
+            speaker.routes.iter_mut().filter(|r| (1..INFINITY).contains(&r.metric) && lost(r))
+        {
+            (route.metric, route.expires, route.has_changed, any) =
+                (INFINITY, Time::NEVER, true, true);
+        }
+        if any {
+            self.trigger(speaker, context);
+        }
+    }
+
+    fn trigger<B: Pod>(&self, speaker: &mut Speaker, context: Wire<B>) {
+        if !std::mem::replace(&mut speaker.is_triggered, true) {
+            let least = self.timing.trigger.0 / 5;
+            let wait = least + speaker.random.below(self.timing.trigger.0 - least);
+            context.timers().set(TRIGGERED_UPDATE, Time(wait));
+        }
+    }
+}
+
+impl Router for Rip {
+    type Extra = Metrics;
+    type State = Speaker;
+    const TIMERS: u32 = 3;
+
+    fn start(&self, node: NodeId, graph: &Graph, timers: &mut Timers) -> Speaker {
+        timers.set(FULL_UPDATE, Time::ZERO);
+        let route = |&host: &NodeId| {
+            let metric = if host == node { 0 } else { INFINITY };
+            Route {
+                metric,
+                port: Port(0),
+                expires: Time::NEVER,
+                is_known: host == node,
+                has_changed: false,
+            }
+        };
+        Speaker {
+            routes: self.hosts.iter().map(route).collect(),
+            ports: graph.edges(node).len() as u32,
+            random: Stream::new(self.seed, "rip", node.0.into()),
+            is_triggered: false,
+            awaits_time_out: false,
+        }
+    }
+
+    fn route(&self, _: Flow) -> u32 {
+        TIME_TO_LIVE
+    }
+
+    #[inline]
+    fn next_hop(
+        &self,
+        speaker: &mut Speaker,
+        _: NodeId,
+        _: Time,
+        destination: NodeId,
+        hops_left: &mut u32,
+    ) -> Option<Port> {
+        *hops_left = hops_left.checked_sub(1)?;
+        let place = self.places[destination.index()] as usize;
+        let route = speaker.routes.get(place).filter(|_| self.hosts[place] == destination)?;
+        (route.metric < INFINITY).then_some(route.port)
+    }
+
+    fn on_update<B: Pod>(
+        &self,
+        speaker: &mut Speaker,
+        port: Port,
+        update: Frame<B, Metrics>,
+        context: Wire<B>,
+    ) {
+        let (expires, mut any) = (context.now().or_never_after(self.lifetime()), false);
+        let routes = speaker.routes.iter_mut().skip(update.route as usize * ENTRIES_IN_A_PACKET);
+        for (entry, route) in (0..ENTRIES_IN_A_PACKET).zip(routes) {
+            // The field is the neighbour's metric plus 1, which is the metric through it.
+            let metric = ((update.extra >> (5 * entry)) as u8 & 31).min(INFINITY);
+            let is_from_next_hop = route.port == port && (1..INFINITY).contains(&route.metric);
+            if metric == 0 || !(is_from_next_hop || metric < route.metric) {
+                continue;
+            }
+            let has_changed = route.has_changed || metric != route.metric;
+            let expires = if metric < INFINITY { expires } else { Time::NEVER };
+            *route = Route { metric, port, expires, is_known: true, has_changed };
+            any |= has_changed;
+        }
+        if any {
+            self.trigger(speaker, context);
+        }
+        if !std::mem::replace(&mut speaker.awaits_time_out, true) {
+            context.timers().set(TIME_OUT, self.lifetime());
+        }
+    }
+
+    fn on_timer<B: Pod>(&self, speaker: &mut Speaker, timer: Timer, context: Wire<B>) {
+        let now = context.now();
+        if timer == TIME_OUT {
+            self.withdraw(speaker, |route| route.expires <= now, context);
+            let next = speaker
+                .routes
+                .iter()
+                .map(|route| route.expires)
+                .min()
+                .filter(|&t| t != Time::NEVER);
+            speaker.awaits_time_out = next.is_some();
+            return context
+                .timers()
+                .set(TIME_OUT, next.map_or(Time::NEVER, |next| Time(next.0 - now.0)));
+        }
+        let wanted: fn(&Route) -> bool =
+            if timer == FULL_UPDATE { |r| r.is_known } else { |r| r.has_changed };
+        (0..speaker.ports).for_each(|port| Self::advertise(speaker, Port(port), wanted, context));
+        speaker.routes.iter_mut().for_each(|route| route.has_changed = false);
+        if timer == FULL_UPDATE {
+            // A sixth either way keeps the routers from falling into step.
+            let sixth = self.timing.interval.0 / 6;
+            let wait = self.timing.interval.0 - sixth + speaker.random.below(2 * sixth);
+            context.timers().set(FULL_UPDATE, Time(wait));
+        } else {
+            speaker.is_triggered = false;
+        }
+    }
+
+    fn on_link_change<B: Pod>(
+        &self,
+        speaker: &mut Speaker,
+        port: Port,
+        change: LinkChange,
+        context: Wire<B>,
+    ) {
+        match change {
+            LinkChange::Down => self.withdraw(speaker, |route| route.port == port, context),
+            LinkChange::Up => Self::advertise(speaker, port, |route| route.is_known, context),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Nodes that run an application over a router, and forward what is not for them.
+
+use bytemuck::{Pod, Zeroable};
+use simbench_kernel::{
+    Behaviour, Context, Graph, LinkChange, NodeId, Nodes, Packet, Port, Statistics, Time, Timer,
+    Timers,
+};
+
+use super::{Flow, Router};
+
+/// The destination of a router's own packet, which goes one hop.
+pub const NEIGHBOUR: u32 = u32::MAX;
+
+/// The payload of a routed packet.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+pub struct Frame<B, X> {
+    pub destination: u32,
+    pub route: u32,
+    pub body: B,
+    pub extra: X,
+}
+
+/// What runs at the ends of routes. Its timers are numbered from 0.
+pub trait Application: Send + Sync + Sized + 'static {
+    /// What its packets carry.
+    type Body: Pod;
+    type State: Send;
+    /// What a node's queues remember.
+    type Queues: Send;
+
+    /// Makes a node, and tells when its timer 0 first fires.
+    fn start(&self, node: NodeId, graph: &Graph) -> (Self::State, Self::Queues, Time);
+
+    fn on_timer(&self, state: &mut Self::State, timer: u32, net: &mut Net<Self, impl Router>);
+
+    /// A packet has reached its destination.
+    #[inline]
+    fn on_packet(
+        &self,
+        _: &mut Self::State,
+        _: Packet<Self::Body>,
+        _: &mut Net<Self, impl Router>,
+    ) {
+    }
+
+    /// Hands a packet to a link, at any node on its way. A queue may first mark it, or drop it.
+    #[inline(always)]
+    fn enqueue<X: Pod>(
+        &self,
+        _: &mut Self::Queues,
+        port: Port,
+        packet: Packet<Frame<Self::Body, X>>,
+        context: &mut Context<Frame<Self::Body, X>>,
+    ) {
+        context.send(port, packet);
+    }
+
+    /// The run is over.
+    fn finish(&self, _: &mut Self::State, _: &mut Statistics) {}
+}
+
+/// The network, as an application sees it during an event.
+pub struct Net<'a, 'b, A: Application, R: Router> {
+    routed: &'a Routed<A, R>,
+    queues: &'a mut A::Queues,
+    router: &'a mut R::State,
+    pub context: &'a mut Context<'b, Frame<A::Body, R::Extra>>,
+}
+
+impl<A: Application, R: Router> Net<'_, '_, A, R> {
+    #[inline]
+    pub fn send(&mut self, flow: Flow, bytes: u32, body: A::Body) {
+        let (destination, route) = (flow.destination.0, self.routed.router.route(flow));
+        self.forward(Packet {
+            bytes,
+            payload: Frame { destination, route, body, extra: Zeroable::zeroed() },
+        });
+    }
+
+    /// A delay of [`Time::NEVER`] cancels the timer.
+    #[inline]
+    pub fn set_timer(&mut self, timer: u32, delay: Time) {
+        self.context.timers().set(Timer(R::TIMERS + timer), delay);
+    }
+
+    #[inline(always)]
+    fn forward(&mut self, mut packet: Packet<Frame<A::Body, R::Extra>>) {
+        let (node, now) = (self.context.node(), self.context.now());
+        let (destination, mut route) = (NodeId(packet.payload.destination), packet.payload.route);
+        let Some(port) =
+            self.routed.router.next_hop(self.router, node, now, destination, &mut route)
+        else {
+            return self.context.count_unroutable();
+        };
+        packet.payload.route = route;
+        self.routed.application.enqueue(self.queues, port, packet, self.context);
+    }
+}
+
+pub struct Routed<A, R> {
+    application: A,
+    router: R,
+}
+
+impl<A: Application, R: Router> Routed<A, R> {
+    pub fn nodes(application: A, router: R) -> Nodes {
+        Nodes::new(Self { application, router })
+    }
+}
+
+impl<A: Application, R: Router> Behaviour for Routed<A, R> {
+    type Payload = Frame<A::Body, R::Extra>;
+    type State = (A::State, A::Queues, R::State);
+
+    fn start(&self, node: NodeId, graph: &Graph, mut timers: Timers) -> Self::State {
+        let router = self.router.start(node, graph, &mut timers);
+        let (state, queues, first) = self.application.start(node, graph);
+        if first != Time::NEVER {
+            timers.set(Timer(R::TIMERS), first);
+        }
+        (state, queues, router)
+    }
+
+    #[inline(always)]
+    fn on_packet(
+        &self,
+        (state, queues, router): &mut Self::State,
+        port: Port,
+        packet: Packet<Self::Payload>,
+        context: &mut Context<Self::Payload>,
+    ) {
+        let Packet { bytes, payload } = packet;
+        if R::TIMERS > 0 && payload.destination == NEIGHBOUR {
+            return self.router.on_update(router, port, payload, context);
+        }
+        let mut net = Net { routed: self, queues, router, context };
+        if payload.destination == net.context.node().0 {
+            net.context.count_delivered();
+            self.application.on_packet(state, Packet { bytes, payload: payload.body }, &mut net);
+        } else {
+            net.forward(packet);
+        }
+    }
+
+    #[inline]
+    fn on_timer(
+        &self,
+        (state, queues, router): &mut Self::State,
+        timer: Timer,
+        context: &mut Context<Self::Payload>,
+    ) {
+        match timer.0.checked_sub(R::TIMERS) {
+            Some(own) => self.application.on_timer(
+                state,
+                own,
+                &mut Net { routed: self, queues, router, context },
+            ),
+            None => self.router.on_timer(router, timer, context),
+        }
+    }
+
+    fn on_link_change(
+        &self,
+        state: &mut Self::State,
+        port: Port,
+        change: LinkChange,
+        context: &mut Context<Self::Payload>,
+    ) {
+        self.router.on_link_change(&mut state.2, port, change, context);
+    }
+
+    fn finish(&self, state: &mut Self::State, statistics: &mut Statistics) {
+        self.application.finish(&mut state.0, statistics);
+    }
+}

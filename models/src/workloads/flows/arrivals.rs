@@ -1,0 +1,177 @@
+//! When flows start, where they go and how large they are. Each host draws its own as time passes.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use simbench_kernel::{
+    Error, Exponential, Graph, Kind, LinkId, Network, NodeId, Notes, Param, Params, Result, Stream,
+    Time,
+};
+
+use super::sizes::{SIZES, Sizes};
+use crate::survey;
+use crate::workloads::timetable::Timetable;
+
+const LOAD: Param =
+    Param::new("load", Kind::Fraction, "The offered payload, as a share of the network's capacity")
+        .default("30%")
+        .range(0.0, 2.0);
+const INCAST: Param =
+    Param::new("incast", Kind::Fraction, "The probability that a flow goes to the victim")
+        .default("0");
+const VICTIM: Param = Param::new("victim", Kind::Text, "The host that incast flows go to")
+    .or_words(&["first"])
+    .default("first");
+const FLOW_FILE: Param = Param::new(
+    "flow_file",
+    Kind::Path,
+    "A CSV file with start, source, destination and bytes, in place of random flows",
+)
+.or_words(&["none"])
+.default("none");
+const START: Param = Param::new("start", Kind::Time, "").also(&["time", "start_time"]);
+
+pub const PARAMS: [Param; 5] = [SIZES, LOAD, INCAST, VICTIM, FLOW_FILE];
+
+/// How many hosts the network is surveyed from.
+const SAMPLES: usize = 16;
+
+#[derive(Clone)]
+pub enum Demand {
+    Poisson { hosts: Arc<[NodeId]>, sizes: Sizes, load: f64, incast: f64, victim: NodeId },
+    Listed(Arc<Timetable>),
+}
+
+impl Demand {
+    pub fn new(
+        most_bytes: u64,
+        params: &Params,
+        network: &Network,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        if !params.is_word(&FLOW_FILE) {
+            return Ok(Self::Listed(
+                Timetable::read(&FLOW_FILE, START, most_bytes, params, network, notes)?.into(),
+            ));
+        }
+        let (topology, hosts) = (network.topology(), survey::hosts(network));
+        survey::check_two_hosts(&hosts, "flows")?;
+        let victim = match params.word(&VICTIM) {
+            "first" => hosts[0],
+            name => survey::node(topology, name).map_err(|error| error.blame(&VICTIM))?,
+        };
+        if !topology.is_host(victim) {
+            return Err(Error::input("`victim` must be a host, and is a switch").blame(&VICTIM));
+        }
+        let (load, incast) = (params.real(&LOAD), params.real(&INCAST));
+        Ok(Self::Poisson {
+            hosts: hosts.into(),
+            sizes: Sizes::new(most_bytes, params, notes)?,
+            load,
+            incast,
+            victim,
+        })
+    }
+
+    /// Fits the demand to a network.
+    pub fn on(&self, network: &Network, graph: &Graph, packet_bytes: u32) -> Arrivals {
+        let mut arrivals = Arrivals {
+            demand: self.clone(),
+            seed: network.seed(),
+            mean_gap_ps: 0.0,
+            longest_path: Time::ZERO,
+        };
+        let (ends, mut hops, mut pairs) = (arrivals.ends(), 0, 0_u64);
+        for &from in ends.iter().step_by(ends.len().div_ceil(SAMPLES).max(1)) {
+            for to in survey::reach(graph, from, packet_bytes).iter().skip(1) {
+                if ends.binary_search(&to.node).is_ok() {
+                    (hops, pairs) = (hops + u64::from(to.hops), pairs + 1);
+                    arrivals.longest_path = arrivals.longest_path.max(to.latency);
+                }
+            }
+        }
+        if let Self::Poisson { hosts, sizes, load, .. } = self {
+            // Without a rule of the topology's own, a load of 100% fills the average link.
+            let even = 2.0 * pairs as f64 / hops.max(1) as f64;
+            let weight = |link| network.topology().load_weight(LinkId(link)).unwrap_or(even);
+            let capacity: f64 = (0..)
+                .zip(graph.links())
+                .map(|(id, link)| weight(id) * link.bandwidth.bps() as f64)
+                .sum();
+            arrivals.mean_gap_ps = sizes.mean() * 8e12 * hosts.len() as f64 / (load * capacity);
+        }
+        arrivals
+    }
+}
+
+pub struct Arrivals {
+    demand: Demand,
+    seed: u64,
+    /// Between the flows of one host.
+    mean_gap_ps: f64,
+    /// The longest time that a packet took between two hosts in the survey.
+    pub longest_path: Time,
+}
+
+/// Where one host is in its arrivals.
+pub struct Cursor {
+    random: Stream,
+    unsent: Range<usize>,
+}
+
+impl Arrivals {
+    /// The nodes at which flows start or end, in order.
+    pub fn ends(&self) -> Vec<NodeId> {
+        let mut ends = match &self.demand {
+            Demand::Poisson { hosts, .. } => hosts.to_vec(),
+            Demand::Listed(timetable) => timetable.pairs.concat(),
+        };
+        ends.sort_unstable();
+        ends.dedup();
+        ends
+    }
+
+    /// A node's cursor, and when its first flow starts.
+    pub fn start(&self, node: NodeId) -> (Cursor, Time) {
+        let mut cursor =
+            Cursor { random: Stream::new(self.seed, "flows", node.0.into()), unsent: 0..0 };
+        match &self.demand {
+            Demand::Poisson { hosts, .. } if hosts.binary_search(&node).is_err() => {
+                return (cursor, Time::NEVER);
+            }
+            Demand::Poisson { .. } => {}
+            Demand::Listed(timetable) => cursor.unsent = timetable.of(node),
+        }
+        let first = self.wait(&mut cursor, Time::ZERO);
+        (cursor, first)
+    }
+
+    /// The time until the host's next flow.
+    pub fn wait(&self, cursor: &mut Cursor, now: Time) -> Time {
+        match &self.demand {
+            Demand::Poisson { .. } if !self.mean_gap_ps.is_finite() => Time::NEVER,
+            Demand::Poisson { .. } => {
+                let gap =
+                    self.mean_gap_ps.max(1.0) * Exponential::standard().sample(&mut cursor.random);
+                Time((gap + 0.5) as u64)
+            }
+            Demand::Listed(timetable) => timetable.wait(&cursor.unsent, now),
+        }
+    }
+
+    /// The destination and the size of the flow that starts now.
+    pub fn take(&self, cursor: &mut Cursor, source: NodeId) -> (NodeId, u64) {
+        match &self.demand {
+            Demand::Poisson { hosts, sizes, incast, victim, .. } => {
+                let anyone = survey::another_host(hosts, source, &mut cursor.random);
+                let is_incast = cursor.random.uniform() <= *incast && source != *victim;
+                (if is_incast { *victim } else { anyone }, sizes.sample(&mut cursor.random))
+            }
+            Demand::Listed(timetable) => {
+                let flow = &timetable.departures[cursor.unsent.start];
+                cursor.unsent.start += 1;
+                (timetable.pairs[flow.pair as usize][1], flow.bytes)
+            }
+        }
+    }
+}

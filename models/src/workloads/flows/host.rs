@@ -1,0 +1,116 @@
+//! A node that starts flows, receives them, and queues their packets.
+//!
+//! Timer 0 starts the next flow. After it, timers go in turn to the flows that the host sends and
+//! those that it receives, by their slots.
+
+use bytemuck::Pod;
+use simbench_kernel::{Context, Graph, NodeId, Packet, Port, Statistics, Time};
+
+use super::arrivals::{Arrivals, Cursor};
+use super::inbound::Inbound;
+use super::outbound::Outbound;
+use super::queue::{Discipline, Queues};
+use super::segment::{ACK, ECN_CAPABLE, MARKED, Segment};
+use super::{sender, tally};
+use crate::routing::{Application, Frame, Net, Router};
+
+pub enum Transport {
+    Tcp(sender::Settings),
+    /// At this pace, or that of the host's first link.
+    Udp {
+        bps: Option<u64>,
+    },
+}
+
+/// What all hosts share.
+pub struct Hosts {
+    pub arrivals: Arrivals,
+    pub transport: Transport,
+    pub ack_every: u32,
+    pub ack_delay: Time,
+    pub discipline: Discipline,
+    pub segment_bytes: u32,
+    pub duration: Time,
+    pub seed: u64,
+}
+
+pub struct Host {
+    cursor: Cursor,
+    outbound: Outbound,
+    inbound: Inbound,
+}
+
+pub fn sending_timer(slot: usize) -> u32 {
+    1 + 2 * slot as u32
+}
+
+pub fn receiving_timer(slot: usize) -> u32 {
+    2 + 2 * slot as u32
+}
+
+impl Application for Hosts {
+    type Body = Segment;
+    type State = Box<Host>;
+    type Queues = Queues;
+
+    fn start(&self, node: NodeId, graph: &Graph) -> (Box<Host>, Queues, Time) {
+        let ((cursor, first), edges) = (self.arrivals.start(node), graph.edges(node));
+        let bandwidth = edges.first().map(|edge| graph.link(edge.link).bandwidth);
+        let host =
+            Host { cursor, outbound: Outbound::new(self, bandwidth), inbound: Inbound::default() };
+        (host.into(), self.discipline.queues(self.seed, node, edges.len()), first)
+    }
+
+    fn on_timer(&self, host: &mut Box<Host>, timer: u32, net: &mut Net<Self, impl Router>) {
+        match timer.checked_sub(1).map(|timer| (timer as usize / 2, timer % 2)) {
+            Some((slot, 0)) => host.outbound.on_timer(self, slot, net),
+            Some((slot, _)) => host.inbound.on_timer(slot, net),
+            None => {
+                let (destination, bytes) = self.arrivals.take(&mut host.cursor, net.context.node());
+                host.outbound.open(self, destination, bytes, net);
+                net.set_timer(0, self.arrivals.wait(&mut host.cursor, net.context.now()));
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn on_packet(
+        &self,
+        host: &mut Box<Host>,
+        packet: Packet<Segment>,
+        net: &mut Net<Self, impl Router>,
+    ) {
+        match packet.payload.has(ACK) {
+            true => host.outbound.on_ack(self, &packet.payload, net),
+            false => host.inbound.on_data(self, packet, net),
+        }
+    }
+
+    #[inline(always)]
+    fn enqueue<X: Pod>(
+        &self,
+        queues: &mut Queues,
+        port: Port,
+        mut packet: Packet<Frame<Segment, X>>,
+        context: &mut Context<Frame<Segment, X>>,
+    ) {
+        let (wait, flags) = (context.wait(port), packet.payload.body.flags);
+        if self.discipline.signals(queues, port, context.now(), wait, context.bandwidth(port)) {
+            if flags & ECN_CAPABLE != 0 {
+                packet.payload.body.flags |= MARKED;
+                context.statistics().add(tally::MARKS, flags & MARKED == 0);
+            } else if matches!(self.discipline, Discipline::Red { .. }) {
+                return context.discard(port, packet.bytes);
+            }
+        }
+        if context.send(port, packet) {
+            context
+                .statistics()
+                .add(tally::QUEUE_DELAYS, if flags & ACK == 0 { wait.0 } else { 0 });
+        }
+    }
+
+    fn finish(&self, host: &mut Box<Host>, statistics: &mut Statistics) {
+        host.inbound.finish(self.duration, statistics);
+    }
+}

@@ -1,0 +1,140 @@
+//! The flows that a host is receiving.
+//!
+//! A finished flow leaves only its count behind, so that a late copy of one of its segments is not
+//! taken for a new flow. That goes too once its source says that it has had the last ACK.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+use simbench_kernel::{NodeId, Packet, Statistics, Time};
+use slab::Slab;
+
+use super::host::{Hosts, Transport, receiving_timer};
+use super::receiver::{Ack, Receiver};
+use super::segment::{ACK, EVERYTHING, HEADER_BYTES, LAST, MARKED, Segment};
+use super::tally::{self, FlowId};
+use crate::routing::{Flow, Net, Router, flow_key};
+
+struct Incoming {
+    id: FlowId,
+    start: Time,
+    /// The way back to the source.
+    reverse: Flow,
+    delivered: u64,
+    receiver: Receiver,
+}
+
+#[derive(Default)]
+pub struct Inbound {
+    flows: Slab<Incoming>,
+    slots: FxHashMap<FlowId, usize>,
+    finished: BTreeSet<FlowId>,
+    /// For each source, the count below which all of its flows are over.
+    done_below: FxHashMap<NodeId, u32>,
+}
+
+impl Inbound {
+    #[inline]
+    pub fn on_data(
+        &mut self,
+        hosts: &Hosts,
+        packet: Packet<Segment>,
+        net: &mut Net<Hosts, impl Router>,
+    ) {
+        let (segment, payload) = (&packet.payload, packet.bytes - HEADER_BYTES);
+        let id = (NodeId(segment.source), segment.count);
+        let Some(slot) = self.slots.get(&id).copied().or_else(|| self.open(hosts, segment, net))
+        else {
+            return;
+        };
+        let flow = &mut self.flows[slot];
+        let is_over = if let Transport::Udp { .. } = hosts.transport {
+            flow.receiver.on_datagram(segment);
+            flow.delivered += u64::from(payload);
+            segment.has(LAST)
+        } else {
+            let owed = flow.receiver.owes_an_ack();
+            let arrival = flow.receiver.on_segment(segment, payload as u16, hosts.ack_every);
+            flow.delivered += arrival.delivered;
+            arrival
+                .acks
+                .into_iter()
+                .flatten()
+                .for_each(|ack| acknowledge(flow.reverse, id, ack, net));
+            if flow.receiver.owes_an_ack() != owed {
+                net.set_timer(
+                    receiving_timer(slot),
+                    if owed { Time::NEVER } else { hosts.ack_delay },
+                );
+            }
+            flow.receiver.is_complete() && self.finished.insert(id)
+        };
+        if is_over {
+            self.slots.remove(&id);
+            self.flows.remove(slot).close(net.context.now(), net.context.statistics());
+        }
+    }
+
+    /// A slot for a flow that has none, unless it has finished.
+    fn open(
+        &mut self,
+        hosts: &Hosts,
+        segment: &Segment,
+        net: &mut Net<Hosts, impl Router>,
+    ) -> Option<usize> {
+        let id @ (source, count) = (NodeId(segment.source), segment.count);
+        let reverse =
+            Flow { destination: source, index: 0, key: flow_key(!hosts.seed, source, count) };
+        let done_below = self.done_below.entry(source).or_default();
+        *done_below = segment.done_below.max(*done_below);
+        self.finished.extract_if((source, 0)..(source, *done_below), |_| true).for_each(drop);
+        if count < *done_below || self.finished.contains(&id) {
+            acknowledge(reverse, id, (EVERYTHING, false), net);
+            return None;
+        }
+        let flow = Incoming {
+            id,
+            start: Time(segment.start),
+            reverse,
+            delivered: 0,
+            receiver: Receiver::default(),
+        };
+        Some(*self.slots.entry(id).or_insert(self.flows.insert(flow)))
+    }
+
+    /// A delayed ACK is due.
+    pub fn on_timer(&mut self, slot: usize, net: &mut Net<Hosts, impl Router>) {
+        let flow = &mut self.flows[slot];
+        acknowledge(flow.reverse, flow.id, flow.receiver.take_ack(), net);
+    }
+
+    pub fn finish(&mut self, end: Time, statistics: &mut Statistics) {
+        self.flows.drain().for_each(|flow| flow.close(end, statistics));
+    }
+}
+
+impl Incoming {
+    fn close(self, end: Time, statistics: &mut Statistics) {
+        tally::close(
+            statistics,
+            self.id,
+            self.delivered,
+            [self.start, end],
+            self.receiver.is_complete(),
+        );
+    }
+}
+
+fn acknowledge(
+    reverse: Flow,
+    (source, count): FlowId,
+    (number, is_marked): Ack,
+    net: &mut Net<Hosts, impl Router>,
+) {
+    let flags = if is_marked { ACK | MARKED } else { ACK };
+    net.send(
+        reverse,
+        HEADER_BYTES,
+        Segment { source: source.0, count, number, flags, ..Segment::default() },
+    );
+}

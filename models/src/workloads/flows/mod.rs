@@ -1,0 +1,172 @@
+//! Flows between hosts, over TCP NewReno, DCTCP or paced UDP.
+
+mod arrivals;
+mod host;
+mod inbound;
+mod outbound;
+mod queue;
+mod receiver;
+mod segment;
+mod sender;
+mod sizes;
+mod tally;
+
+use simbench_kernel::common::{BUFFER, DURATION, PACKET_SIZE};
+use simbench_kernel::{
+    Graph, Kind, Measure, Metric, Network, Nodes, Notes, Param, Params, Result, Statistics, Time,
+    Traffic, Workload,
+};
+
+use crate::routing::{self, Ends, Routing};
+use arrivals::{Arrivals, Demand};
+use host::{Hosts, Transport};
+use queue::Discipline;
+use segment::HEADER_BYTES;
+
+const TRANSPORT: Param =
+    Param::new("transport", Kind::Choice(&["newreno", "dctcp", "udp"]), "The transport protocol")
+        .default("newreno");
+const INITIAL_WINDOW: Param =
+    Param::new("initial_window", Kind::Count, "TCP's first congestion window, in segments")
+        .default("10")
+        .range(1.0, 1e6);
+const MAX_WINDOW: Param = Param::new("max_window", Kind::Size, "TCP's receive window")
+    .or_words(&["unlimited"])
+    .default("unlimited");
+const MIN_RTO: Param = Param::new(
+    "min_rto",
+    Kind::Time,
+    "The least that TCP's time-out exceeds its smoothed round-trip time",
+)
+.default("5ms")
+.range(1e6, 60e12);
+const INITIAL_RTO: Param = Param::new(
+    "initial_rto",
+    Kind::Time,
+    "TCP's time-out until it has measured a round trip; auto is what a handshake would lead to",
+)
+.or_words(&["auto"])
+.default("auto")
+.range(1e6, 60e12);
+const ACK_EVERY: Param =
+    Param::new("ack_every", Kind::Count, "Segments for each ACK; 1 turns delayed ACKs off")
+        .default("2")
+        .range(1.0, 64.0);
+const ACK_DELAY: Param =
+    Param::new("ack_delay", Kind::Time, "The longest that an ACK is delayed").default("1ms");
+const UDP_RATE: Param = Param::new(
+    "udp_rate",
+    Kind::Rate,
+    "The pace of a UDP flow; auto is the rate of its host's first link",
+)
+.or_words(&["auto"])
+.default("auto");
+
+pub struct Flows;
+
+impl Workload for Flows {
+    fn name(&self) -> &'static str {
+        "flows"
+    }
+
+    fn about(&self) -> &'static str {
+        "TCP or UDP flows between hosts, as Poisson arrivals or from a file"
+    }
+
+    fn params(&self) -> Vec<Param> {
+        let packet_size = PACKET_SIZE.default("1500B").range(f64::from(HEADER_BYTES + 1), 65_535.0);
+        let tcp = [INITIAL_WINDOW, MAX_WINDOW, MIN_RTO, INITIAL_RTO, ACK_EVERY, ACK_DELAY];
+        let rest = [UDP_RATE, packet_size, BUFFER.default("4MB")];
+        [&[TRANSPORT][..], &arrivals::PARAMS, &queue::PARAMS, &tcp, &rest, &routing::PARAMS]
+            .concat()
+    }
+
+    fn metrics(&self) -> Vec<Metric> {
+        tally::METRICS.into()
+    }
+
+    fn has_flows(&self) -> bool {
+        true
+    }
+
+    fn traffic(
+        &self,
+        params: &Params,
+        network: &Network,
+        notes: &mut Notes,
+    ) -> Result<Box<dyn Traffic>> {
+        let segment_bytes = params.whole(&PACKET_SIZE) - u64::from(HEADER_BYTES);
+        // Segments are counted in 32 bits.
+        let most_bytes = segment_bytes * u64::from(u32::MAX / 2);
+        Ok(Box::new(Setup {
+            demand: Demand::new(most_bytes, params, network, notes)?,
+            discipline: Discipline::new(params, params.word(&TRANSPORT) == "dctcp", notes)?,
+            routing: Routing::new(params, network)?,
+            params: params.clone(),
+        }))
+    }
+}
+
+struct Setup {
+    demand: Demand,
+    discipline: Discipline,
+    routing: Routing,
+    params: Params,
+}
+
+impl Setup {
+    /// There is no handshake, so no round trip has been measured when the first data goes. RFC
+    /// 6298's second would stall a data-centre flow that loses its first window, where real TCP
+    /// would use three times the handshake's round trip. This is a bound on that.
+    fn initial_rto(&self, arrivals: &Arrivals, graph: &Graph) -> Time {
+        const SECOND: f64 = 1e12;
+        let slowest = graph.links().map(|link| link.bandwidth.bps()).min().unwrap_or(1);
+        let buffer =
+            self.params.whole_unless_word(&BUFFER).map_or(f64::INFINITY, |bytes| bytes as f64);
+        let round_trip =
+            2.0 * arrivals.longest_path.0 as f64 + buffer * 8.0 * SECOND / slowest as f64;
+        let min_rto = self.params.time(&MIN_RTO);
+        Time((min_rto.0 as f64 + 3.0 * round_trip).min(SECOND) as u64).max(min_rto)
+    }
+}
+
+impl Traffic for Setup {
+    fn smallest_packet(&self) -> u32 {
+        self.routing.smallest_packet(HEADER_BYTES)
+    }
+
+    fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes> {
+        let (params, packet_bytes) = (&self.params, self.params.whole(&PACKET_SIZE) as u32);
+        let (arrivals, segment_bytes) =
+            (self.demand.on(network, graph, packet_bytes), packet_bytes - HEADER_BYTES);
+        let max_window =
+            params.whole_unless_word(&MAX_WINDOW).unwrap_or(u64::MAX) / u64::from(segment_bytes);
+        let initial_rto = params.whole_unless_word(&INITIAL_RTO).map(Time);
+        let tcp = sender::Settings {
+            is_dctcp: params.word(&TRANSPORT) == "dctcp",
+            initial_window: params.whole(&INITIAL_WINDOW) as u32,
+            max_window: max_window.clamp(1, 1 << 30) as u32,
+            min_rto: params.time(&MIN_RTO),
+            initial_rto: initial_rto.unwrap_or_else(|| self.initial_rto(&arrivals, graph)),
+        };
+        let ends = Ends::Towards(arrivals.ends());
+        let hosts = Hosts {
+            arrivals,
+            transport: match params.word(&TRANSPORT) {
+                "udp" => Transport::Udp { bps: params.whole_unless_word(&UDP_RATE) },
+                _ => Transport::Tcp(tcp),
+            },
+            ack_every: params.whole(&ACK_EVERY) as u32,
+            ack_delay: params.time(&ACK_DELAY),
+            discipline: self.discipline,
+            segment_bytes,
+            duration: params.time(&DURATION),
+            seed: network.seed(),
+        };
+        self.routing.nodes(hosts, ends, network, graph)
+    }
+
+    fn measures(&self, statistics: &Statistics) -> Vec<(&'static str, Measure)> {
+        tally::measures(statistics, self.params.time(&DURATION))
+    }
+}

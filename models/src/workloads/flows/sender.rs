@@ -1,0 +1,317 @@
+//! The sending end of TCP, counted in segments: congestion control by RFC 5681, NewReno's recovery
+//! by RFC 6582, the timer by RFC 6298, and DCTCP by RFC 8257.
+
+use simbench_kernel::Time;
+
+const DUPLICATES_FOR_LOSS: u32 = 3;
+const MAX_RTO: Time = Time(60_000_000_000_000);
+/// DCTCP's α is a fraction of this. Its gain is 1/16.
+const ONE: u64 = 1 << 20;
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub is_dctcp: bool,
+    pub initial_window: u32,
+    pub max_window: u32,
+    pub min_rto: Time,
+    pub initial_rto: Time,
+}
+
+/// What an ACK asks of the host, beyond sending what the window now allows.
+#[derive(Debug, Default, PartialEq)]
+pub struct Reaction {
+    pub retransmit: Option<u32>,
+    pub restart_timer: bool,
+    pub round_trip: Option<Time>,
+}
+
+#[derive(Debug)]
+pub struct Sender {
+    segments: u32,
+    /// The first segment that is not acknowledged, the next to send, and the first never sent.
+    unacknowledged: u32,
+    next: u32,
+    unsent: u32,
+    window: u32,
+    threshold: u32,
+    /// Acknowledged towards the next step of congestion avoidance.
+    credit: u32,
+    duplicates: u32,
+    /// Fast recovery ends at this ACK, and cannot begin again before it.
+    recover: u32,
+    is_recovering: bool,
+    has_had_partial_ack: bool,
+    /// The segment being timed, and when it went.
+    timed: Option<(u32, Time)>,
+    /// The smoothed round-trip time and its variation.
+    estimate: Option<(u64, u64)>,
+    pub rto: Time,
+    has_timed_out: bool,
+    /// Marks are answered once a window: not again until this has been passed.
+    reduced_at: Option<u32>,
+    alpha: u64,
+    /// DCTCP's observation window: where it ends, and the segments acknowledged and marked in it.
+    observed: [u32; 3],
+}
+
+impl Sender {
+    pub fn new(segments: u32, settings: &Settings) -> Self {
+        Self {
+            segments,
+            unacknowledged: 0,
+            next: 0,
+            unsent: 0,
+            window: settings.initial_window,
+            threshold: u32::MAX,
+            credit: 0,
+            duplicates: 0,
+            recover: 0,
+            is_recovering: false,
+            has_had_partial_ack: false,
+            timed: None,
+            estimate: None,
+            rto: settings.initial_rto,
+            has_timed_out: false,
+            reduced_at: None,
+            alpha: ONE,
+            observed: [0; 3],
+        }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.unacknowledged == self.segments
+    }
+
+    fn flight(&self) -> u32 {
+        self.next - self.unacknowledged
+    }
+
+    /// The next segment that the window allows, and whether it has been sent before.
+    #[inline]
+    pub fn next_segment(&mut self, now: Time, settings: &Settings) -> Option<(u32, bool)> {
+        // Limited transmit: each of the first two duplicates lets one new segment out.
+        let is_new = self.next == self.unsent;
+        let extra = if is_new && !self.is_recovering { self.duplicates.min(2) } else { 0 };
+        if self.next == self.segments
+            || self.flight() >= (self.window + extra).min(settings.max_window)
+        {
+            return None;
+        }
+        if is_new {
+            self.unsent += 1;
+            self.timed.get_or_insert((self.next, now));
+        }
+        self.next += 1;
+        Some((self.next - 1, !is_new))
+    }
+
+    #[inline]
+    pub fn on_ack(
+        &mut self,
+        ack: u32,
+        is_marked: bool,
+        now: Time,
+        settings: &Settings,
+    ) -> Reaction {
+        let ack = ack.min(self.unsent);
+        let Some(acknowledged) = ack.checked_sub(self.unacknowledged) else {
+            return Reaction::default();
+        };
+        if settings.is_dctcp {
+            self.observe(ack, acknowledged, is_marked);
+        }
+        let reaction = match acknowledged {
+            0 => self.on_duplicate(),
+            _ => self.on_new_ack(ack, is_marked, now, settings),
+        };
+        if is_marked && !self.is_recovering && self.reduced_at.is_none_or(|at| ack > at) {
+            // Without DCTCP, α stays 1 and this is the halving of RFC 3168.
+            let cut = (u64::from(self.window) * self.alpha / (2 * ONE)) as u32;
+            self.lower_threshold(self.window - cut);
+            self.window = self.window.min(self.threshold);
+        }
+        reaction
+    }
+
+    fn on_new_ack(
+        &mut self,
+        ack: u32,
+        is_marked: bool,
+        now: Time,
+        settings: &Settings,
+    ) -> Reaction {
+        let acknowledged = ack - std::mem::replace(&mut self.unacknowledged, ack);
+        (self.next, self.duplicates, self.has_timed_out) = (self.next.max(ack), 0, false);
+        let timed = self.timed.take_if(|(segment, _)| ack > *segment);
+        let round_trip = timed.map(|(_, sent)| Time(now.0 - sent.0));
+        round_trip.iter().for_each(|&sample| self.measure(sample, settings));
+
+        if self.is_recovering && ack < self.recover {
+            self.window = self.window.saturating_sub(acknowledged) + 1;
+            // Only the first partial ACK restarts the timer, so heavy loss ends in a time-out.
+            let restart_timer = !std::mem::replace(&mut self.has_had_partial_ack, true);
+            return Reaction { retransmit: Some(self.retransmit()), restart_timer, round_trip };
+        }
+        if std::mem::take(&mut self.is_recovering) {
+            self.window = self.threshold.min(self.flight().max(1) + 1);
+        } else if !is_marked && self.window < settings.max_window {
+            self.grow(acknowledged);
+        }
+        Reaction { retransmit: None, restart_timer: true, round_trip }
+    }
+
+    fn grow(&mut self, acknowledged: u32) {
+        if self.window < self.threshold {
+            self.window += 1;
+            return;
+        }
+        self.credit += acknowledged;
+        if self.credit >= self.window {
+            self.credit = (self.credit - self.window).min(self.window);
+            self.window += 1;
+        }
+    }
+
+    fn on_duplicate(&mut self) -> Reaction {
+        self.duplicates += 1;
+        if self.is_recovering {
+            self.window += 1;
+        } else if self.duplicates == DUPLICATES_FOR_LOSS && self.unacknowledged >= self.recover {
+            // The window leaves out what limited transmit sent. A loss in a window that was
+            // already cut for a mark is not answered again.
+            if self.reduced_at.is_none_or(|at| self.unacknowledged >= at) {
+                self.lower_threshold(self.flight().min(self.window) / 2);
+            }
+            (self.window, self.recover) = (self.threshold + DUPLICATES_FOR_LOSS, self.unsent);
+            (self.is_recovering, self.has_had_partial_ack) = (true, false);
+            return Reaction {
+                retransmit: Some(self.retransmit()),
+                restart_timer: true,
+                round_trip: None,
+            };
+        }
+        Reaction::default()
+    }
+
+    /// Goes back to the first segment that is not acknowledged.
+    pub fn on_timeout(&mut self) {
+        if !std::mem::replace(&mut self.has_timed_out, true) {
+            // In recovery the flight is inflated by segments that have long arrived.
+            let most = if self.is_recovering { self.threshold } else { self.window / 2 };
+            self.lower_threshold(most.min(self.flight() / 2));
+        }
+        (self.window, self.next, self.duplicates) = (1, self.unacknowledged, 0);
+        // Duplicates for just what was sent before may come from needless retransmissions.
+        (self.is_recovering, self.recover, self.timed) = (false, self.unsent + 1, None);
+        self.rto = self.rto.or_never_after(self.rto).min(MAX_RTO);
+    }
+
+    fn lower_threshold(&mut self, segments: u32) {
+        (self.threshold, self.credit, self.reduced_at) = (segments.max(2), 0, Some(self.unsent));
+    }
+
+    /// By Karn's rule, no ACK that a retransmission may have caused or held up is timed.
+    fn retransmit(&mut self) -> u32 {
+        self.timed = None;
+        self.unacknowledged
+    }
+
+    fn measure(&mut self, Time(sample): Time, settings: &Settings) {
+        let (smoothed, variation) =
+            self.estimate.map_or((sample, sample / 2), |(smoothed, variation)| {
+                (
+                    smoothed - smoothed / 8 + sample / 8,
+                    variation - variation / 4 + smoothed.abs_diff(sample) / 4,
+                )
+            });
+        self.estimate = Some((smoothed, variation));
+        let margin = Time(variation.saturating_mul(4)).max(settings.min_rto);
+        self.rto = Time(smoothed).or_never_after(margin).min(MAX_RTO);
+    }
+
+    fn observe(&mut self, ack: u32, acknowledged: u32, is_marked: bool) {
+        let [end, all, marked] = &mut self.observed;
+        *all += acknowledged;
+        *marked += if is_marked { acknowledged } else { 0 };
+        if ack > *end && *all > 0 {
+            self.alpha = (15 * self.alpha + ONE * u64::from(*marked) / u64::from(*all)) / 16;
+            self.observed = [self.unsent, 0, 0];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NEWRENO: Settings = Settings {
+        is_dctcp: false,
+        initial_window: 10,
+        max_window: 1000,
+        min_rto: Time(10),
+        initial_rto: Time(1000),
+    };
+
+    fn sent(sender: &mut Sender) -> Vec<u32> {
+        std::iter::from_fn(|| sender.next_segment(Time(0), &NEWRENO)).map(|sent| sent.0).collect()
+    }
+
+    /// What an ACK makes the sender transmit.
+    fn ack(sender: &mut Sender, ack: u32) -> Vec<u32> {
+        let reaction = sender.on_ack(ack, false, Time(100), &NEWRENO);
+        reaction.retransmit.into_iter().chain(sent(sender)).collect()
+    }
+
+    #[test]
+    fn two_losses_in_a_window_are_mended_in_one_recovery() {
+        let mut sender = Sender::new(100, &NEWRENO);
+        assert_eq!(sent(&mut sender).len(), 10);
+        // Segments 0 and 4 are lost, so 8 duplicates come, and 2 more for limited transmit.
+        let answers: Vec<_> = (0..10).map(|_| ack(&mut sender, 0)).collect();
+        let expected: [&[u32]; 10] = [&[10], &[11], &[0], &[], &[], &[], &[], &[12], &[13], &[14]];
+        assert_eq!(answers, expected);
+        assert_eq!(ack(&mut sender, 4), [4, 15]);
+        assert_eq!((ack(&mut sender, 15), sender.threshold), (vec![16], 5));
+    }
+
+    #[test]
+    fn the_window_grows_by_one_for_each_ack_and_then_for_each_window() {
+        let mut sender = Sender { threshold: 12, ..Sender::new(100, &NEWRENO) };
+        sent(&mut sender);
+        let window = |number: u32| {
+            ack(&mut sender, 2 * number);
+            sender.window
+        };
+        assert_eq!((1..=9).map(window).collect::<Vec<_>>(), [11, 12, 12, 12, 12, 12, 12, 13, 13]);
+    }
+
+    #[test]
+    fn the_timer_follows_the_estimate_and_backs_off_until_a_clean_sample() {
+        let mut sender = Sender::new(100, &NEWRENO);
+        sent(&mut sender);
+        ack(&mut sender, 1);
+        assert_eq!(sender.rto, Time(100 + 4 * 50));
+        for rto in [600, 1200] {
+            sender.on_timeout();
+            assert_eq!((sent(&mut sender), sender.rto, sender.threshold), (vec![1], Time(rto), 5));
+        }
+        assert_eq!((ack(&mut sender, 12), sender.rto), (vec![12, 13], Time(1200)));
+        ack(&mut sender, 13);
+        assert_eq!(sender.rto, Time(100 + 4 * 38));
+    }
+
+    #[test]
+    fn dctcp_cuts_by_half_of_alpha_once_a_window() {
+        let dctcp = Settings { is_dctcp: true, initial_window: 100, ..NEWRENO };
+        let mut sender =
+            Sender { alpha: ONE / 4, observed: [100, 0, 0], ..Sender::new(1000, &dctcp) };
+        sent(&mut sender);
+        for ack in [25, 50] {
+            sender.on_ack(ack, true, Time(1), &dctcp);
+            assert_eq!(sender.window, 88);
+        }
+        sent(&mut sender);
+        sender.on_ack(125, false, Time(1), &dctcp);
+        assert_eq!(sender.alpha, (15 * ONE / 4 + ONE * 50 / 125) / 16);
+    }
+}
