@@ -1,8 +1,6 @@
 //! The baseline: one thread, one global time order.
 
-use simbench_kernel::{
-    Backend, Outcome, Partition, Request, Result, Scenario, Simulation, Timing, Totals,
-};
+use simbench_kernel::{Backend, Outcome, Partition, Request, Result, Scenario, Simulation, Timing};
 
 pub struct Sequential;
 
@@ -24,9 +22,7 @@ impl Backend for Sequential {
         let mut lp = simulation.lp(&Partition::single(simulation.graph()), 0);
         let mut worker = simulation.worker();
         let timing = Timing::of(request, || lp.advance(scenario.duration(), &mut worker))?;
-        let mut totals = Totals::default();
-        lp.finish(&mut totals);
-        worker.finish(&mut totals);
-        Ok(Outcome::new(totals, timing))
+        lp.finish(&mut worker);
+        Ok(Outcome::new(worker.finish(), timing))
     }
 }

@@ -22,12 +22,11 @@ impl Backend for Faulty {
         assert!(!self.crashes, "the engine broke");
         let simulation = Simulation::new(scenario, request)?;
         let mut lp = simulation.lp(&Partition::single(simulation.graph()), 0);
-        let (mut worker, mut totals) = (simulation.worker(), Totals::default());
+        let mut worker = simulation.worker();
         let timing =
             Timing::of(request, || lp.advance(Time(scenario.duration().0 / 2), &mut worker))?;
-        lp.finish(&mut totals);
-        worker.finish(&mut totals);
-        Ok(Outcome::new(totals, timing))
+        lp.finish(&mut worker);
+        Ok(Outcome::new(worker.finish(), timing))
     }
 }
 

@@ -6,7 +6,7 @@
 
 use std::time::Instant;
 
-use simbench_kernel::{FutureEvents, Lp, Parcel, Result, Time, Totals, Worker};
+use simbench_kernel::{FutureEvents, Lp, Parcel, Result, Time, Worker};
 
 use super::lookahead::Table;
 use super::pace::{Stint, Stretch};
@@ -138,7 +138,7 @@ impl<'a> Central<'a> {
         self.nodes[number as usize].as_deref_mut().expect("no node is running")
     }
 
-    pub fn finish(self, totals: &mut Totals) {
-        self.nodes.into_iter().flatten().for_each(|mut node| node.finish(totals));
+    pub fn finish(self, worker: &mut Worker) {
+        self.nodes.into_iter().flatten().for_each(|mut node| node.finish(worker));
     }
 }

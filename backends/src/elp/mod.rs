@@ -10,7 +10,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 use simbench_kernel::{
     Backend, Kind, Metric, Outcome, Param, Partition, Request, Result, Scenario, Simulation,
-    Timing, Totals, Worker,
+    Timing, Worker,
 };
 
 use crate::time_split;
@@ -91,9 +91,8 @@ impl Backend for Elp {
             })
         })?;
 
-        let mut totals = Totals::default();
-        central.finish(&mut totals);
-        workers.into_iter().for_each(|worker| worker.finish(&mut totals));
+        central.finish(&mut workers[0]);
+        let totals = workers.into_iter().map(Worker::finish).collect();
         Ok((pace.busy().report(Outcome::new(totals, timing), request.workers, timing.wall))
             .with(PSA, pace.psa())
             .with(PREDICTED_SPEEDUP, pace.predicted_speedup())

@@ -98,11 +98,9 @@ impl Local {
 
     pub fn finish(self) -> Totals {
         match self {
-            Self::OneLp { mut lp, worker, .. } => {
-                let mut totals = Totals::default();
-                lp.finish(&mut totals);
-                worker.finish(&mut totals);
-                totals
+            Self::OneLp { mut lp, mut worker, .. } => {
+                lp.finish(&mut worker);
+                worker.finish()
             }
             Self::FineGrained { engine, .. } => engine.finish().0,
         }

@@ -206,9 +206,7 @@ impl Engine {
     }
 
     pub fn finish(mut self) -> (Totals, Record) {
-        let mut totals = Totals::default();
-        self.slots.iter_mut().for_each(|slot| slot.get().lp.finish(&mut totals));
-        self.lanes.into_iter().for_each(|lane| lane.worker.finish(&mut totals));
-        (totals, self.record)
+        self.slots.iter_mut().for_each(|slot| slot.get().lp.finish(&mut self.lanes[0].worker));
+        (self.lanes.into_iter().map(|lane| lane.worker.finish()).collect(), self.record)
     }
 }

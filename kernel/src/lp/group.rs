@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::future::FutureEvents;
 use super::{Lp, Parcel, Worker};
 use crate::node::{Node, Pool};
-use crate::{Behaviour, Result, Time, Totals};
+use crate::{Behaviour, Result, Time};
 
 /// Below this many nodes all of their state stays in the cache.
 const PREFETCH_FROM: usize = 256;
@@ -85,7 +85,7 @@ impl<B: Behaviour> Lp for Group<B> {
         self.accept(parcel, &mut worker.pool)
     }
 
-    fn finish(&mut self, totals: &mut Totals) {
-        self.nodes.iter_mut().for_each(|node| node.finish(&self.behaviour, totals));
+    fn finish(&mut self, worker: &mut Worker) {
+        self.nodes.iter_mut().for_each(|node| node.finish(&self.behaviour, &mut worker.totals));
     }
 }

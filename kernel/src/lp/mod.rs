@@ -11,7 +11,7 @@ mod simulation;
 mod single;
 mod worker;
 
-use crate::{Result, Time, Totals};
+use crate::{Result, Time};
 pub use future::FutureEvents;
 pub(crate) use parcel::Address;
 pub use parcel::Parcel;
@@ -40,8 +40,8 @@ pub trait Lp: Send {
     /// If that may have brought the next event forward, returns the parcel's first arrival.
     fn deliver(&mut self, parcel: Parcel, worker: &mut Worker) -> Option<Time>;
 
-    /// Adds its nodes' paths, digests and traces to the totals, once, at the end.
-    fn finish(&mut self, totals: &mut Totals);
+    /// Adds its nodes' paths, digests and traces to a worker's totals, once, at the end.
+    fn finish(&mut self, worker: &mut Worker);
 }
 /// How an LP stands after [`Lp::step`].
 #[derive(Clone, Copy, Debug)]

@@ -62,10 +62,8 @@ impl<B: Behaviour> BuildLp for Arc<B> {
 ///     let mut lp = simulation.lp(&Partition::single(simulation.graph()), 0);
 ///     let mut worker = simulation.worker();
 ///     let timing = Timing::of(request, || lp.advance(scenario.duration(), &mut worker))?;
-///     let mut totals = Totals::default();
-///     lp.finish(&mut totals);
-///     worker.finish(&mut totals);
-///     Ok(Outcome::new(totals, timing))
+///     lp.finish(&mut worker);
+///     Ok(Outcome::new(worker.finish(), timing))
 /// }
 /// ```
 pub struct Simulation<'a> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Lp, Parcel, Step, Worker};
 use crate::node::Node;
-use crate::{Behaviour, Port, Result, Time, Totals};
+use crate::{Behaviour, Port, Result, Time};
 
 pub(super) struct Single<B: Behaviour> {
     node: Node<B>,
@@ -49,7 +49,7 @@ impl<B: Behaviour> Lp for Single<B> {
         self.node.core.deliver(parcel.to.port, parcel.batch, &mut worker.pool)
     }
 
-    fn finish(&mut self, totals: &mut Totals) {
-        self.node.finish(&self.behaviour, totals);
+    fn finish(&mut self, worker: &mut Worker) {
+        self.node.finish(&self.behaviour, &mut worker.totals);
     }
 }

@@ -49,9 +49,9 @@ impl Worker {
         self.outbox.drain(..)
     }
 
-    /// Adds its counts to the totals.
-    pub fn finish(self, totals: &mut Totals) {
-        totals.merge(self.totals);
+    /// What it has counted, and been given by [`Lp::finish`](super::Lp::finish).
+    pub fn finish(self) -> Totals {
+        self.totals
     }
 
     #[inline(always)]

@@ -50,6 +50,8 @@ pub struct Sender {
     /// Marks are answered once a window: not again until this has been passed.
     reduced_at: Option<u32>,
     alpha: u64,
+    /// The part of a segment that the last cut could not take.
+    uncut: u64,
     /// DCTCP's observation window: where it ends, and the segments acknowledged and marked in it.
     observed: [u32; 3],
 }
@@ -74,6 +76,7 @@ impl Sender {
             has_timed_out: false,
             reduced_at: None,
             alpha: ONE,
+            uncut: 0,
             observed: [0; 3],
         }
     }
@@ -126,8 +129,11 @@ impl Sender {
         };
         if is_marked && !self.is_recovering && self.reduced_at.is_none_or(|at| ack > at) {
             // Without DCTCP, α stays 1 and this is the halving of RFC 3168.
-            let cut = (u64::from(self.window) * self.alpha / (2 * ONE)) as u32;
-            self.lower_threshold(self.window - cut);
+            let cut = u64::from(self.window) * self.alpha / 2 + self.uncut;
+            let credit = self.credit;
+            self.lower_threshold(self.window - (cut / ONE) as u32);
+            // Rounding away parts of a segment, either way, would favour some windows over others.
+            (self.uncut, self.credit) = (cut % ONE, credit);
             self.window = self.window.min(self.threshold);
         }
         reaction
@@ -154,7 +160,7 @@ impl Sender {
         }
         if std::mem::take(&mut self.is_recovering) {
             self.window = self.threshold.min(self.flight().max(1) + 1);
-        } else if !is_marked && self.window < settings.max_window {
+        } else if (settings.is_dctcp || !is_marked) && self.window < settings.max_window {
             self.grow(acknowledged);
         }
         Reaction { retransmit: None, restart_timer: true, round_trip }
