@@ -9,7 +9,7 @@ mod slowdown;
 
 use simbench_kernel::{
     Backend, Graph, Kind, Metric, Outcome, Param, Params, Partition, Request, Result, Scenario,
-    Simulation, Timing,
+    Simulation, Timing, cores,
 };
 
 use crate::{partition, thread_pool, time_split};
@@ -78,7 +78,7 @@ impl Backend for ThreadedLp {
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
         let (options, workers) = (&request.options, request.workers);
         let simulation = Simulation::new(scenario, request)?;
-        let partition = divide(simulation.graph(), options);
+        let partition = divide(simulation.graph(), options, workers)?;
         let priority = match options.word(&SCHEDULE) {
             "time" => Priority::LastTime,
             "events" => Priority::WaitingPackets,
@@ -99,15 +99,16 @@ impl Backend for ThreadedLp {
     }
 }
 
-fn divide(graph: &Graph, options: &Params) -> Partition {
+fn divide(graph: &Graph, options: &Params, workers: usize) -> Result<Partition> {
     let mut labels = match options.word(&PARTITION) {
         "auto" => partition::fine_grained(graph),
         "median" => partition::by_median(graph),
-        _ => return Partition::single(graph),
+        _ => return Ok(Partition::single(graph)),
     };
     if let Some(count) = options.whole_unless_word(&LPS) {
         let weights = partition::weights(graph, &labels);
         partition::relabel(&mut labels, &partition::blocks(&weights, count as usize));
     }
-    Partition::new(&labels)
+    partition::keep_neighbours_together(graph, &mut labels, workers.min(cores()))?;
+    Ok(Partition::new(&labels))
 }
