@@ -46,6 +46,7 @@ pub struct Engine {
     lanes: Vec<Lane>,
     lookahead: Lookahead,
     schedule: Schedule,
+    priority: Priority,
     /// The LPs that have events in this round, longest first.
     due: Vec<u32>,
     crew: Crew,
@@ -75,6 +76,7 @@ impl Engine {
                 .collect(),
             lookahead: simulation.lookahead(&partition.cut_links(simulation.graph())),
             schedule: Schedule::new(next_events, priority, period),
+            priority,
             due: Vec::new(),
             crew: Crew::new(workers),
             jobs: Jobs::default(),
@@ -101,12 +103,24 @@ impl Engine {
     fn next_window(&mut self, stop: Time) -> Option<Window> {
         let start = Some(self.schedule.earliest()).filter(|&start| start < stop)?;
         let end = self.lookahead.horizon(start).min(stop);
-        if self.jobs.lanes() > 1 {
-            self.schedule.sort_if_due(self.record.rounds, |lp| self.slots[lp].get().estimate);
+        if self.jobs.lanes() > 1 && self.schedule.sorting_is_due(self.record.rounds) {
+            let estimates = self.estimates();
+            self.schedule.sort(self.record.rounds, &estimates);
         }
         self.schedule.take_due(end, &mut self.due);
         self.jobs.deal(&self.due, self.slots.len(), self.crew.size(self.due.len()));
         Some(Window { start, end })
+    }
+
+    /// How long each LP's next turn is expected to be.
+    fn estimates(&mut self) -> Vec<u64> {
+        if self.priority == Priority::WaitingPackets {
+            return self.slots.iter_mut().map(|slot| slot.get().waiting).collect();
+        }
+        let mut estimates = vec![0; self.slots.len()];
+        let last_round = self.lanes[..self.jobs.lanes()].iter().flat_map(|lane| &lane.job_times);
+        last_round.for_each(|&(lp, nanos)| estimates[lp as usize] = nanos);
+        estimates
     }
 
     fn process_longest_first(&mut self, window: Window) -> Result<()> {
@@ -124,8 +138,10 @@ impl Engine {
             }
         };
         let workers = self.lanes.len();
-        let job_times =
-            self.lanes[..self.jobs.lanes()].iter_mut().flat_map(|lane| lane.job_times.drain(..));
+        let job_times = self.lanes[..self.jobs.lanes()]
+            .iter()
+            .flat_map(|lane| &lane.job_times)
+            .map(|job| job.1);
         self.record.slowdown.add_round(self.clock - start, job_times, workers);
         Ok(())
     }
@@ -175,7 +191,7 @@ impl Engine {
         self.lanes[..self.jobs.lanes()]
             .iter_mut()
             .for_each(|lane| round.add(std::mem::take(&mut lane.busy)));
-        self.crew.learn(round.processing, self.due.len());
+        self.crew.learn(round.processing, self.due.len(), self.jobs.lanes());
         self.record.busy.add(round);
         self.record.rounds += 1;
     }

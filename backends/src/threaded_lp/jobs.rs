@@ -55,10 +55,7 @@ impl Jobs {
     }
 
     /// Claims hands of LPs one by one, starting with the queue of `lane`.
-    pub fn claim_from(
-        &self,
-        lane: usize,
-    ) -> impl Iterator<Item = impl Iterator<Item = u32> + Clone> {
+    pub fn claim_from(&self, lane: usize) -> impl Iterator<Item = impl Iterator<Item = u32>> {
         let most = if self.lanes == 1 { 1 } else { HANDS };
         let (before, from_own) = self.queues[..self.lanes].split_at(lane);
         from_own.iter().chain(before).flat_map(move |Queue { lps, claimed }| {

@@ -9,10 +9,10 @@ use super::jobs::Jobs;
 use super::schedule::Priority;
 use crate::time_split::Busy;
 
-/// An LP, and how long its next turn is expected to be.
+/// An LP, and the size of the mail that it has had since its last turn.
 pub struct Job {
     pub lp: Box<dyn Lp>,
-    pub estimate: u64,
+    pub waiting: u64,
 }
 
 /// A job that any lane can claim. No thread ever waits here: the counter of [`Jobs`] gives each
@@ -21,7 +21,7 @@ pub struct Slot(Mutex<Job>);
 
 impl Slot {
     pub fn new(lp: Box<dyn Lp>) -> Self {
-        Self(Mutex::new(Job { lp, estimate: 0 }))
+        Self(Mutex::new(Job { lp, waiting: 0 }))
     }
 
     pub fn get(&mut self) -> &mut Job {
@@ -46,8 +46,8 @@ pub struct Lane {
     pub foreign: Vec<Parcel>,
     /// LPs with a time by which they have an event.
     pub woken: Vec<(u32, Time)>,
-    /// The nanoseconds that each of its LPs took in this round.
-    pub job_times: Vec<u64>,
+    /// The LPs that it ran in the last round, and the nanoseconds that each took.
+    pub job_times: Vec<(u32, u64)>,
     pub busy: Busy,
 }
 
@@ -78,15 +78,16 @@ impl Lane {
         if self.mailboxes.len() < jobs.lanes() {
             self.mailboxes.resize_with(jobs.lanes(), Vec::new);
         }
+        self.job_times.clear();
         let (events_before, mut clock) = (self.worker.events(), start);
         for hand in jobs.claim_from(self.number) {
             let first = self.job_times.len();
-            for number in hand.clone() {
+            for number in hand {
                 let (mut job, events) = (slots[number as usize].claim(), self.worker.events());
                 job.lp.advance(until, &mut self.worker)?;
-                job.estimate = 0;
+                job.waiting = 0;
                 self.woken.push((number, job.lp.next_event()));
-                self.job_times.push(1 + self.worker.events() - events);
+                self.job_times.push((number, 1 + self.worker.events() - events));
                 for parcel in self.worker.mail() {
                     match parcel.lp().wrapping_sub(self.first_lp) {
                         lp if lp < slots.len() => {
@@ -98,13 +99,9 @@ impl Lane {
             }
             // The hand's time is shared among its LPs by their events.
             let (now, times) = (Instant::now(), &mut self.job_times[first..]);
-            let each = (now - clock).as_nanos() as f64 / times.iter().sum::<u64>() as f64;
-            times.iter_mut().for_each(|time| *time = (*time as f64 * each) as u64);
-            if self.priority == Priority::LastTime && jobs.lanes() > 1 {
-                for (number, &time) in hand.zip(&*times) {
-                    slots[number as usize].claim().estimate = time;
-                }
-            }
+            let each =
+                (now - clock).as_nanos() as f64 / times.iter().map(|job| job.1).sum::<u64>() as f64;
+            times.iter_mut().for_each(|(_, time)| *time = (*time as f64 * each) as u64);
             clock = now;
         }
         self.busy.events += self.worker.events() - events_before;
@@ -127,7 +124,7 @@ impl Lane {
     #[inline]
     pub fn hand_to(&mut self, job: &mut Job, parcel: Parcel) -> Option<Time> {
         if self.priority == Priority::WaitingPackets {
-            job.estimate += parcel.size() as u64;
+            job.waiting += parcel.size() as u64;
         }
         job.lp.deliver(parcel, &mut self.worker)
     }

@@ -77,13 +77,15 @@ impl Schedule {
         }
     }
 
-    /// Sorts the LPs by falling estimate, if a period has passed since the last time.
-    pub fn sort_if_due(&mut self, round: u64, mut estimate: impl FnMut(usize) -> u64) {
-        if round < self.next_sorting {
-            return;
-        }
+    /// Whether a period has passed since the last sorting.
+    pub fn sorting_is_due(&self, round: u64) -> bool {
+        round >= self.next_sorting
+    }
+
+    /// Sorts the LPs by falling estimate.
+    pub fn sort(&mut self, round: u64, estimates: &[u64]) {
         self.next_sorting = round.saturating_add(self.period);
-        let entry = |(&lp, &time): (&u32, &Time)| (estimate(lp as usize), lp, time);
+        let entry = |(&lp, &time): (&u32, &Time)| (estimates[lp as usize], lp, time);
         let mut entries: Vec<_> = self.lps.iter().zip(&self.next_events).map(entry).collect();
         entries.sort_by_key(|entry| Reverse(entry.0));
         for (rank, (_, lp, time)) in entries.into_iter().enumerate() {
@@ -107,7 +109,9 @@ mod tests {
     use super::*;
 
     fn due_after_sorting(schedule: &mut Schedule, round: u64, estimates: [u64; 5]) -> Vec<u32> {
-        schedule.sort_if_due(round, |lp| estimates[lp]);
+        if schedule.sorting_is_due(round) {
+            schedule.sort(round, &estimates);
+        }
         let mut due = Vec::new();
         schedule.take_due(Time(10), &mut due);
         assert_eq!(schedule.earliest(), Time(10));
