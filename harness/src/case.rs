@@ -56,7 +56,12 @@ pub fn declaration<'a>(declared: &'a [Param], key: &Written, what: &str) -> Resu
     let found = declared.iter().rfind(|param| param.names().any(|name| name == key.text));
     found.ok_or_else(|| {
         let names = Params::distinct(declared).into_iter().flat_map(|param| param.names());
-        key.locate(Error::unknown(what, &key.text, names))
+        let error = key.locate(Error::unknown(what, &key.text, names));
+        match key.text.trim_end_matches('s') {
+            "worker" | "seed" | "backend" | "repeat" => error
+                .help("it belongs directly under [[experiment]], or is a flag such as --workers"),
+            _ => error,
+        }
     })
 }
 

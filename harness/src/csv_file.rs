@@ -15,7 +15,11 @@ pub struct CsvFile {
 
 impl CsvFile {
     pub fn create(path: &Path, header: &[impl AsRef<str>]) -> Result<Self> {
-        let writer = csv::Writer::from_path(path).map_err(cannot_write(path))?;
+        // A cell with a `#` is quoted, so that its row is not read back as a comment.
+        let writer = csv::WriterBuilder::new()
+            .comment(Some(b'#'))
+            .from_path(path)
+            .map_err(cannot_write(path))?;
         let mut file = Self { path: path.into(), writer };
         file.write(header)?;
         Ok(file)

@@ -66,7 +66,7 @@ fn with_ratios(row: &Row, case: &[Row], columns: &Columns) -> Row {
     let variant = |row: &Row| (row.text("backend"), row.key(&columns.options));
     let serial = fastest_alone(&|other| other.text("backend") == BASELINE);
     let itself = fastest_alone(&|other| variant(other) == variant(row));
-    let best = fastest_alone(&|_| true);
+    let best = fastest_alone(&|other| other.number("total_threads") == Some(1.0));
 
     // Whatever rests on a missing number is not a number, and is stored as undefined.
     let number = |name| row.number(name).unwrap_or(f64::NAN);
@@ -95,6 +95,7 @@ mod tests {
             let mut row = Row::default();
             row.set("backend", backend);
             row.set("workers", workers);
+            row.set("total_threads", if backend == "hybrid" { 2 } else { workers });
             row.set("status", status);
             row.set("wall_s", wall);
             row.set("n_events", n_events);
@@ -102,7 +103,8 @@ mod tests {
             row.set("parallelism", 100.0);
             row
         };
-        let measures = ["wall_s", "n_events", "l_cp", "parallelism"].map(String::from).into();
+        let measures =
+            ["wall_s", "n_events", "l_cp", "parallelism", "total_threads"].map(String::from).into();
         summarise(
             &runs.iter().map(run).collect::<Vec<_>>(),
             &Columns { measures, ..Columns::default() },
@@ -118,6 +120,7 @@ mod tests {
             ("x", 2, "ok", 1.0),
             ("x", 2, "ok", 50.0),
             ("x", 2, "ok", 2.0),
+            ("hybrid", 1, "ok", 3.0),
         ];
         let row = &summary(&runs, 1000)[3];
         assert_eq!(

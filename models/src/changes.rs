@@ -69,7 +69,7 @@ pub fn with_changes(network: Network, params: &Params, notes: &mut Notes) -> Res
 
 fn change(text: &str) -> Result<LinkChange> {
     const DELAY: Param = Param::new("change", Kind::Time, "").or_words(&["down", "up"]);
-    Ok(match DELAY.parse(text)? {
+    Ok(match DELAY.rounding().parse(text)? {
         Value::Whole(delay) => LinkChange::Delay(Time(delay)),
         Value::Word(word) if word == "down" => LinkChange::Down,
         _ => LinkChange::Up,

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
-use simbench_kernel::{Error, Result};
+use simbench_kernel::{Error, Result, Value};
 
 use crate::case::{Case, SEED, Setting, Written};
 use crate::{Registry, console, sweep};
@@ -76,6 +76,33 @@ impl ModelArguments {
 fn setting(text: &str) -> Result<Setting, &'static str> {
     let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE")?;
     Ok(Setting { key: key.trim().into(), value: value.into() })
+}
+
+/// Checks that each output can be written, and is neither an input nor another output.
+fn check_outputs<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, case: &Case) -> Result<()> {
+    let identity = |path: &Path| {
+        let folder = Path::new(".").join(path).parent()?.canonicalize().ok()?;
+        path.canonicalize().ok().or_else(|| Some(folder.join(path.file_name()?)))
+    };
+    let input =
+        |(_, value): (_, &Value)| if let Value::Path(path) = value { identity(path) } else { None };
+    let mut taken: Vec<PathBuf> = case.params.iter().filter_map(input).collect();
+    for path in outputs {
+        check_writable(path)?;
+        // A device, such as /dev/null, can take any number of outputs.
+        let Some(file) = identity(path).filter(|file| file.is_file() || !file.exists()) else {
+            continue;
+        };
+        if taken.contains(&file) {
+            return Err(Error::input(format!(
+                "{} is also an input or another output",
+                path.display()
+            ))
+            .help("give another name"));
+        }
+        taken.push(file);
+    }
+    Ok(())
 }
 
 /// Checks that a file can be written before any time is spent, and leaves it as it was.

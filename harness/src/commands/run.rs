@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use simbench_kernel::{Error, Notes, Request, Result, cores, peak_rss_bytes};
 
 use super::records::{write_flows, write_rounds, write_trace};
-use super::{ModelArguments, check_writable, setting};
+use super::{ModelArguments, check_outputs, setting};
 use crate::case::{Engine, Setting, WORKERS, Written};
 use crate::registry::BASELINE;
 use crate::row::Row;
@@ -59,7 +59,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     }
     if arguments.rounds.is_some() && !backend.has_rounds(&options) {
         return Err(Error::input(format!("{} does not work in rounds here", backend.name()))
-            .help("leave out --rounds, or use --backend threaded-lp"));
+            .help("leave out --rounds, or use threaded-lp, or static-lp or mpi with sync=window"));
     }
     if arguments.flows.is_some() && !case.workload.has_flows() {
         return Err(Error::input(format!(
@@ -77,7 +77,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     }
     backend.check_ready(&request.options)?;
     let files = [&arguments.trace, &arguments.flows, &arguments.rounds];
-    files.into_iter().flatten().try_for_each(|path| check_writable(path))?;
+    check_outputs(files.into_iter().flatten(), &case)?;
     if let Ok(program) = std::env::current_exe() {
         // Straight after `run`, where it cannot be taken for a value.
         let own = [program.into(), "run".into(), "--rank".into()].into_iter();
@@ -94,6 +94,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     row.set("seed", case.seed);
     row.set("nodes", u64::from(topology.nodes()));
     row.set("links", u64::from(topology.links()));
+    row.set("total_threads", threads as u64);
     row.set("oversubscribed", threads > cores());
     row.set("peak_rss_bytes", peak_rss_bytes());
     outcome.measures().for_each(|(name, value)| row.set(name, value.clone()));

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use simbench_kernel::{Error, Graph, Notes, Result, Topology};
 
-use super::{ModelArguments, check_writable};
+use super::{ModelArguments, check_outputs};
 use crate::csv_file::CsvFile;
 use crate::row::Row;
 use crate::{Registry, console, machine};
@@ -28,7 +28,7 @@ pub fn topology(registry: &Registry, arguments: &Arguments) -> Result<()> {
             return Err(Error::input(format!("cannot tell the format of {}", path.display()))
                 .help("give a name that ends in .csv"));
         }
-        check_writable(path)?;
+        check_outputs([path], &case)?;
     }
     let mut notes = Notes::default();
     let network = case.network(&mut notes)?;

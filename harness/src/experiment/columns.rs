@@ -6,7 +6,7 @@ use crate::case::{Case, Engine};
 use crate::row::{Row, group_by};
 
 /// What every backend reports.
-const MEASURES: [&str; 16] = [
+const MEASURES: [&str; 17] = [
     "nodes",
     "links",
     "n_events",
@@ -22,6 +22,7 @@ const MEASURES: [&str; 16] = [
     "wall_s",
     "cpu_s",
     "peak_rss_bytes",
+    "total_threads",
     "oversubscribed",
 ];
 

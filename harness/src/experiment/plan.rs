@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use simbench_kernel::{Backend, Error, Kind, Model, Notes, Param, Result, Time};
+use simbench_kernel::{Backend, Error, Kind, Model, Notes, Param, Result, Time, Value};
 
 use super::parse::{Axis, Draft};
 use super::{Columns, Mistakes};
@@ -35,7 +35,7 @@ impl<'a> Experiment<'a> {
         notes: &mut Notes,
         mistakes: &mut Mistakes,
     ) -> Option<Self> {
-        let mut planner = Planner { registry, draft, mistakes };
+        let mut planner = Planner { registry, draft, folder, mistakes };
         let repeats = planner.mistakes.keep(draft.repeats.whole(&REPEATS));
         let timeout = draft.timeout.as_ref().map(|timeout| timeout.whole(&TIMEOUT).map(Time));
         let timeout = timeout.and_then(|timeout| planner.mistakes.keep(timeout));
@@ -48,7 +48,7 @@ impl<'a> Experiment<'a> {
 
         let each = seeds.len() as u128 * engines.len() as u128 * u128::from(repeats);
         planner.mistakes.keep(check_size(&draft.name, &draft.params, each))?;
-        let cases = planner.cases(model, &seeds, folder, notes);
+        let cases = planner.cases(model, &seeds, notes);
         let columns = Columns::new(&cases, &engines, &swept);
         Some(Self { name: draft.name.text.clone(), cases, engines, repeats, timeout, columns })
     }
@@ -66,6 +66,8 @@ impl<'a> Experiment<'a> {
 struct Planner<'a, 'b> {
     registry: &'a Registry,
     draft: &'b Draft,
+    /// Where paths start from.
+    folder: &'b Path,
     mistakes: &'b mut Mistakes,
 }
 
@@ -88,13 +90,7 @@ impl<'a> Planner<'a, '_> {
         check_axes(axes, find, self.mistakes)
     }
 
-    fn cases(
-        &mut self,
-        model: &'a dyn Model,
-        seeds: &[u64],
-        folder: &Path,
-        notes: &mut Notes,
-    ) -> Vec<Case<'a>> {
+    fn cases(&mut self, model: &'a dyn Model, seeds: &[u64], notes: &mut Notes) -> Vec<Case<'a>> {
         let (mut cases, mut seen) = (Vec::new(), HashSet::new());
         for mut settings in product(&self.draft.params) {
             // In a sweep over workloads, a parameter applies to those that have it.
@@ -102,11 +98,12 @@ impl<'a> Planner<'a, '_> {
             let declared = case::parameters(model, workload);
             settings.retain(|setting| case::declaration(&declared, &setting.key, "").is_ok());
             for &seed in seeds {
-                let case =
-                    Case::new(self.registry, model, &settings, seed, folder).and_then(|case| {
+                let case = Case::new(self.registry, model, &settings, seed, self.folder).and_then(
+                    |case| {
                         let is_new = seen.insert((case.texts(), seed));
                         is_new.then(|| case.scenario(notes).map(|_| case)).transpose()
-                    });
+                    },
+                );
                 cases.extend(
                     self.mistakes.keep(case.map_err(|e| self.draft.model.locate(e))).flatten(),
                 );
@@ -132,6 +129,16 @@ impl<'a> Planner<'a, '_> {
                 && self.mistakes.keep(check_size(name, axes, 1)).is_some()
             {
                 options.push((backend.name(), axes));
+                for Axis { key, values } in axes {
+                    let param = find(key);
+                    let is_missing = |value: &&Written| {
+                        let parsed = param.as_ref().ok().and_then(|param| value.parse(param).ok());
+                        matches!(parsed, Some(Value::Path(path)) if !self.folder.join(&path).is_file())
+                    };
+                    for value in values.iter().filter(is_missing) {
+                        self.mistakes.add(value.locate(Error::input("there is no such file")));
+                    }
+                }
             }
         }
 

@@ -37,6 +37,11 @@ fn a_mistake_in_an_experiment_names_its_line() {
             "[experiment.options.threaded-lp]\nschedule = \"tme\"",
             ["e.toml:9:12", "tme", "mean `time`"],
         ),
+        ("params.workers = 2", ["e.toml:8:8", "unknown", "directly under [[experiment]]"]),
+        (
+            "backends = \"mpi\"\noptions.mpi.hostfile = \"gone\"",
+            ["e.toml:9:24", "no such file", "gone"],
+        ),
         ("repeats = 1000000", ["e.toml:6:", "2000000 runs", "limit"]),
     ] {
         assert_says(&refusal(&format!("{HEAD}{lines}\n")), &expected);
@@ -74,6 +79,13 @@ fn a_mistake_on_the_command_line_has_status_2() {
         ("run grid --workers 0", "out of range"),
         ("run grid --rounds r.csv", "does not work in rounds"),
         ("run grid --trace no/such/folder.csv", "cannot write"),
+        ("run grid --backend threaded-lp --trace x.csv --rounds ./x.csv", "another output"),
+        ("topology file -p path=x.csv --export x.csv", "also an input"),
+        ("run grid --flows x.csv", "no flows"),
+        ("run fat-tree -p k=3", "must be even"),
+        ("run fat-tree -p victim=20", "must be a host"),
+        ("run fat-tree -p sizes=websearch", "web-search or grpc"),
+        ("run bcube -p levels=31", "2^32"),
         ("run watts-strogatz -p n=4", "below `n`"),
         ("run watts-strogatz -p n=4e9 -p k=2", "this machine has"),
         ("topology grid --export x.png", ".csv"),

@@ -7,7 +7,8 @@ use crate::support::*;
 #[test]
 fn sizes_and_degrees_follow_the_closed_forms() {
     // The nodes, hosts and links, and how many nodes have each degree.
-    let cases: [(&str, [u32; 3], &[(usize, usize)]); 9] = [
+    type Degrees = &'static [(usize, usize)];
+    let cases: [(&str, [u32; 3], Degrees); 9] = [
         ("fat-tree", [36, 16, 48], &[(1, 16), (4, 20)]),
         ("fat-tree -p k=8", [208, 128, 384], &[(1, 128), (8, 80)]),
         ("fat-tree -p k=4 -p pods=3", [28, 12, 36], &[(1, 12), (3, 4), (4, 12)]),

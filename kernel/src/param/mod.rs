@@ -104,6 +104,7 @@ pub struct Param {
     min: f64,
     max: f64,
     per_link: bool,
+    rounds: bool,
 }
 
 impl Param {
@@ -112,7 +113,18 @@ impl Param {
         let min = if matches!(kind, Kind::Rate) { 1.0 } else { 0.0 };
         let max = if matches!(kind, Kind::Fraction) { 1.0 } else { f64::INFINITY };
         let (default, per_link) = (None, false);
-        Self { name, aliases: &[], kind, help, default, keywords: &[], min, max, per_link }
+        Self {
+            name,
+            aliases: &[],
+            kind,
+            help,
+            default,
+            keywords: &[],
+            min,
+            max,
+            per_link,
+            rounds: false,
+        }
     }
 
     /// Sets the value that applies when none is given, as a user would write it.
@@ -142,6 +154,12 @@ impl Param {
     /// Allows a distribution, from which each link draws its own value.
     pub const fn per_link(mut self) -> Self {
         self.per_link = true;
+        self
+    }
+
+    /// Rounds a time or a rate to its base unit instead of refusing it, as computed numbers need.
+    pub const fn rounding(mut self) -> Self {
+        self.rounds = matches!(self.kind, Kind::Time | Kind::Rate);
         self
     }
 

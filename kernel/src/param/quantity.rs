@@ -37,6 +37,10 @@ pub(super) fn parse(param: &Param, text: &str) -> Result<Value> {
     if number.negative && number.digits != 0 {
         return Err(param.out_of_range(text));
     }
+    if unit.starts_with(|c: char| c == ',' || c.is_ascii_digit()) {
+        return Err(Error::input(format!("`{name}` cannot be `{}`", text.escape_debug()))
+            .help("write one number, with a point for decimals and no mark between thousands"));
+    }
     let examples = || match kind {
         Kind::Time => Some(("ms", "us")),
         Kind::Rate => Some(("Mbps", "Gbps")),
@@ -64,7 +68,7 @@ pub(super) fn parse(param: &Param, text: &str) -> Result<Value> {
         return Err(Error::input(format!("`{name}` {cause}"))
             .help(format!("write it as \"{number}{one}\" or \"{number}{other}\"")));
     };
-    match number.whole(times, over) {
+    match number.whole(times, over, param.rounds) {
         Ok(whole) => Ok(Value::Whole(whole)),
         Err(Unfit::TooLarge) if kind == Kind::Time => Err(param
             .out_of_range(text)
@@ -84,7 +88,7 @@ fn picoseconds(unit: &str) -> Option<u64> {
         // The micro sign and the Greek letter.
         "us" | "\u{b5}s" | "\u{3bc}s" => THOUSANDS[2],
         "ms" => THOUSANDS[3],
-        "s" | "sec" => THOUSANDS[4],
+        "s" | "sec" | "seconds" => THOUSANDS[4],
         "min" => 60 * THOUSANDS[4],
         "h" => 3600 * THOUSANDS[4],
         _ => return None,
@@ -162,7 +166,7 @@ impl Decimal {
     }
 
     /// The number times `times / over`.
-    fn whole(&self, times: u64, over: u64) -> Result<u64, Unfit> {
+    fn whole(&self, times: u64, over: u64, rounds: bool) -> Result<u64, Unfit> {
         if self.digits == 0 {
             return Ok(0);
         }
@@ -170,9 +174,10 @@ impl Decimal {
         let numerator = up.and_then(|up| up.checked_mul(self.digits)).ok_or(Unfit::TooLarge)?;
         let down = power((-self.exponent).max(0)).and_then(|down| down.checked_mul(over.into()));
         match down {
-            Some(down) if numerator.is_multiple_of(down) => {
-                (numerator / down).try_into().map_err(|_| Unfit::TooLarge)
-            }
+            Some(down) if rounds || numerator.is_multiple_of(down) => (numerator / down
+                + u128::from(numerator % down >= down.div_ceil(2)))
+            .try_into()
+            .map_err(|_| Unfit::TooLarge),
             _ => Err(Unfit::NotWhole),
         }
     }
@@ -224,7 +229,7 @@ mod tests {
             (Kind::Time, "18446744073709551616ps", "out of range"),
             (Kind::Time, "-1ms", "out of range"),
             (Kind::Time, "1.5ps", "not a whole number of ps"),
-            (Kind::Time, "1,5ms", "unknown or ambiguous"),
+            (Kind::Time, "1,5ms", "point for decimals"),
             (Kind::Rate, "0Mbps", "out of range"),
             (Kind::Rate, "1MBPS", "unknown or ambiguous"),
             (Kind::Size, "1kb", "unknown or ambiguous"),

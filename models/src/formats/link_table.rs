@@ -20,8 +20,15 @@ const DELAY: Param = Param::new("delay", Kind::Time, "").also(&["latency"]);
 
 pub fn has_header(file: &TextFile) -> bool {
     // A list of names may well have a link from `a` to `b`, with a tab between them.
-    let is_link = |header: &str| header.split('\t').eq(["a", "b"]);
+    let is_link = |header: &str| header.trim().eq_ignore_ascii_case("a\tb");
     Table::find(file, &[A, B], &[]).is_some_and(|table| !is_link(table.header()))
+}
+
+/// Whether these two words are the headings of a link's ends.
+pub fn are_headings([a, b]: [&str; 2]) -> bool {
+    [(A, a), (B, b)]
+        .iter()
+        .all(|(column, word)| column.names().any(|name| name.eq_ignore_ascii_case(word)))
 }
 
 pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {

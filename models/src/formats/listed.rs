@@ -1,7 +1,7 @@
 //! A topology that is a list of links, and the rules that all formats share.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use simbench_kernel::{Error, LinkId, NodeId, Notes, Result, TextFile, Topology, Wire};
 
@@ -66,6 +66,9 @@ impl Listed {
         if directed {
             let (all, firsts) = (self.wires.len(), without_reverses(&self.wires));
             match all - firsts.len() {
+                0 if has_opposed_links(&self.wires) => notes.add(format!(
+                    "{name} gives some links in both directions with different values; each row is a full-duplex link"
+                )),
                 0 => {}
                 pairs if pairs == firsts.len() => {
                     notes.add(format!(
@@ -81,6 +84,11 @@ impl Listed {
         }
         Ok(self)
     }
+}
+
+fn has_opposed_links(wires: &[Wire]) -> bool {
+    let pairs: HashSet<_> = wires.iter().map(|wire| wire.ends).collect();
+    pairs.iter().any(|&[a, b]| pairs.contains(&[b, a]))
 }
 
 /// The links that are not the reverse of an earlier, still unmatched one.

@@ -26,34 +26,51 @@ pub struct Row<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Finds the first line that has a heading for each of the `required` columns.
+    /// Finds the first line that has a heading for each of the `required` columns. A comment
+    /// counts only if no other line does, and the first row has as many cells.
     pub fn find(file: &'a TextFile, required: &[Param], optional: &[Param]) -> Option<Self> {
-        let mut offset = 0;
-        for line in file.text().split_inclusive('\n').take(HEADER_WITHIN) {
-            for delimiter in [b',', b';', b'\t', b'|'] {
-                let headings = reader(line, delimiter).records().next().and_then(Result::ok);
-                let headings: Vec<&str> = headings.iter().flatten().collect();
-                let locate = |column: &Param| {
-                    let unit =
-                        |(at, heading): (usize, &&str)| Some((at, unit_in(heading, column)?));
-                    (*column, headings.iter().enumerate().find_map(unit))
-                };
-                let columns: Vec<_> = required.iter().chain(optional).map(locate).collect();
-                if columns[..required.len()].iter().any(|(_, found)| found.is_none()) {
-                    continue;
-                }
-                let taken =
-                    |at| columns.iter().any(|(_, found)| matches!(found, Some(f) if f.0 == at));
-                let others = (headings.iter().enumerate())
-                    .filter(|&(at, heading)| !heading.is_empty() && !taken(at))
-                    .map(|(_, heading)| heading.to_string())
-                    .collect();
-                let (body, width) = (&file.text()[offset..], headings.len());
-                return Some(Self { file, body, delimiter, width, columns, others });
-            }
-            offset += line.len();
-        }
-        None
+        let mut rest = file.text();
+        let mut bodies: Vec<&str> = std::iter::from_fn(|| {
+            let body = rest;
+            rest = rest.split_once('\n').map_or("", |(_, rest)| rest);
+            Some(body).filter(|body| !body.is_empty())
+        })
+        .take(HEADER_WITHIN)
+        .collect();
+        bodies.sort_by_key(|body| body.starts_with('#'));
+        bodies.into_iter().find_map(|body| {
+            let headed = |delimiter| {
+                Self::headed(file, body.trim_start_matches('#'), delimiter, required, optional)
+            };
+            let fits = |table: &Self| {
+                let first =
+                    reader(table.body, table.delimiter).records().nth(1).and_then(Result::ok);
+                !body.starts_with('#') || first.is_some_and(|row| row.len() == table.width)
+            };
+            [b',', b';', b'\t', b'|'].into_iter().filter_map(headed).find(fits)
+        })
+    }
+
+    fn headed(
+        file: &'a TextFile,
+        body: &'a str,
+        delimiter: u8,
+        required: &[Param],
+        optional: &[Param],
+    ) -> Option<Self> {
+        let headings = reader(body.lines().next()?, delimiter).records().next()?.ok()?;
+        let locate = |column: &Param| {
+            let unit = |(at, heading)| Some((at, unit_in(heading, column)?));
+            (*column, headings.iter().enumerate().find_map(unit))
+        };
+        let columns: Vec<_> = required.iter().chain(optional).map(locate).collect();
+        let taken = |at| columns.iter().any(|(_, found)| matches!(found, Some(f) if f.0 == at));
+        let others = (headings.iter().enumerate())
+            .filter(|&(at, heading)| !heading.is_empty() && !taken(at))
+            .map(|(_, heading)| heading.to_string())
+            .collect();
+        let is_header = columns[..required.len()].iter().all(|(_, found)| found.is_some());
+        is_header.then(|| Self { file, body, delimiter, width: headings.len(), columns, others })
     }
 
     /// As [`find`](Self::find), with an error if there is no such line and a note on what is unused.
@@ -81,6 +98,29 @@ impl<'a> Table<'a> {
                     .at(file.place_of(table.header())));
             }
         }
+        for (column, found) in &table.columns {
+            let Some((_, unit)) = found.as_ref().filter(|(_, unit)| !unit.is_empty()) else {
+                continue;
+            };
+            if !is_unit(unit, column) {
+                return Err(Error::input(format!(
+                    "`{}` has an unknown or ambiguous unit, `{unit}`",
+                    column.name()
+                ))
+                .help("write the heading like delay_ms or bandwidth_Mbps")
+                .at(file.place_of(table.header())));
+            }
+            if column.kind() == Kind::Rate && unit.contains('B') {
+                notes
+                    .add(format!("{}: `{unit}` was read as bytes a second, not bits", file.name()));
+            }
+        }
+        if table.body.lines().skip(1).any(|line| line == table.header()) {
+            notes.add(format!(
+                "{}: the header is repeated below, where it counts as a row",
+                file.name()
+            ));
+        }
         if !table.others.is_empty() {
             notes.add(format!("{}: columns not used: {}", file.name(), table.others.join(", ")));
         }
@@ -107,8 +147,7 @@ impl<'a> Table<'a> {
         reader.read_record(&mut record).map_err(unreadable)?;
         while reader.read_record(&mut record).map_err(unreadable)? {
             let row = Row { table: self, record: &record };
-            let is_comment = record.len() < self.width && record[0].starts_with('#');
-            if is_comment || record.iter().all(str::is_empty) {
+            if record.iter().all(str::is_empty) {
                 continue;
             }
             let surplus = record.iter().skip(self.width).any(|cell| !cell.is_empty());
@@ -162,7 +201,11 @@ impl Row<'_> {
         let Some((cell, unit)) = self.cell(column) else { return Ok(None) };
         let unit = if cell.ends_with(|c: char| c.is_ascii_digit() || c == '.') { unit } else { "" };
         let text = self.with_point(format!("{cell}{unit}"))?;
-        Ok(if let Value::Whole(whole) = column.parse(&text)? { Some(whole) } else { None })
+        Ok(if let Value::Whole(whole) = column.rounding().parse(&text)? {
+            Some(whole)
+        } else {
+            None
+        })
     }
 
     /// Whether a cell that is read holds a line break, or the last quote of the file is open.
@@ -177,8 +220,9 @@ impl Row<'_> {
     }
 
     fn place(&self) -> Place {
-        let rest = self.table.body[self.start()..].trim_start_matches('\n');
-        self.table.file.place_of(rest.lines().next().unwrap_or(rest))
+        let rest = &self.table.body[self.start()..];
+        let line = rest.lines().find(|line| !line.is_empty() && !line.starts_with('#'));
+        self.table.file.place_of(line.unwrap_or(rest))
     }
 }
 
@@ -203,13 +247,18 @@ fn empty(column: &Param) -> Error {
 
 fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
     let mut builder = ReaderBuilder::new();
-    builder.delimiter(delimiter).has_headers(false).flexible(true).trim(Trim::All);
+    builder
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .trim(Trim::All)
+        .comment(Some(b'#'));
     builder.from_reader(text.as_bytes())
 }
 
 /// If `heading` names the column, the unit that it gives: `ps` for `delay_ps` or `Delay (ps)`.
 fn unit_in(heading: &str, column: &Param) -> Option<String> {
-    let heading = heading.trim_matches(|c: char| c == '#' || c == '"' || c.is_whitespace());
+    let heading = heading.trim_matches(|c: char| c == '"' || c.is_whitespace());
     let is_name = |text: &str| {
         let letters = text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase);
         column.names().any(|name| letters.clone().eq(name.chars().filter(|&c| c != '_')))
@@ -219,6 +268,12 @@ fn unit_in(heading: &str, column: &Param) -> Option<String> {
     }
     let (name, unit) =
         heading.trim_end_matches([')', ']']).rsplit_once(['_', ' ', '(', '[', '-'])?;
-    // Any word counts as the unit, so that a mistyped one is an error and not a lost column.
-    (column.kind() != Kind::Text && is_name(name)).then(|| unit.to_string())
+    // Any short word counts as the unit, so that a mistyped one is an error and not a lost column.
+    let has_units = column.kind().unit_for(1.0).is_some();
+    (has_units && is_name(name) && (unit.len() <= 4 || is_unit(unit, column)))
+        .then(|| unit.to_string())
+}
+
+fn is_unit(unit: &str, column: &Param) -> bool {
+    Param::new("", column.kind(), "").parse(&format!("8{unit}")).is_ok()
 }

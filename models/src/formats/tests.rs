@@ -55,6 +55,40 @@ fn an_edge_list_may_have_comments_commas_and_empty_attributes() {
 }
 
 #[test]
+fn comments_and_headers_are_never_links() {
+    for text in [
+        "a,b\n1,2\n#2,3\n# note, with comma\n3,4\n",
+        "# a,b,bandwidth (old layout)\na,b\n1,2\n3,4\n",
+        "# Source\tTarget\n1 2\n3 4\n",
+        "# Source\tTarget\n1\t2\n# 2\t3\n3\t4\n",
+        "a\tb\n1\t2\n3\t4\n",
+    ] {
+        assert_eq!(links(text), ["1-2", "3-4"], "{text}");
+    }
+    assert_eq!(links("source target\nx y\n"), ["x-y"]);
+    assert_eq!(links("A\tB\nB\tC\n"), ["A-B", "B-C"]);
+    assert_eq!(links("a,b\n\"#1\",2\n"), ["#1-2"]);
+}
+
+#[test]
+fn computed_numbers_are_rounded_and_other_columns_are_left_alone() {
+    let text =
+        "a,b,delay_jitter,rate_limit,delay_ms\n1,2,5,6,0.30000000000000004\n2,3,,,3.3333333337\n";
+    assert_eq!(links(text), ["1-2 300us", "2-3 3333333334ps"]);
+}
+
+#[test]
+fn a_reading_that_may_surprise_gets_a_note() {
+    for (text, note) in [
+        ("a,b,Bandwidth Bps\n1,2,5\n", "bytes a second"),
+        ("a,b,delay_ms\n1,2,5\n2,1,7\n", "different values"),
+        ("a,b\n1,2\na,b\n3,4\n", "header is repeated"),
+    ] {
+        assert!(load(text).unwrap().1.concat().contains(note), "{text}");
+    }
+}
+
+#[test]
 fn parallel_links_stay_and_self_loops_go_with_a_note() {
     let text = "1 2\n1 2\n3 3\n";
     assert_eq!(links(text), ["1-2", "1-2"]);
@@ -96,10 +130,14 @@ fn gml_with_repeated_labels_names_nodes_by_id() {
 fn a_mistake_names_its_line_and_cause() {
     for (text, place, cause) in [
         ("a,b,delay\n1,2,1ms\n\n2,3,20\n", "net:4:", "needs a unit"),
-        ("a,b,delay_xs\n1,2,1\n", "net:2:", "unknown or ambiguous unit"),
+        ("a,b,delay_xs\n1,2,1\n", "net:1:", "unknown or ambiguous unit"),
         ("a,b,delay\n1,2,1,5ms\n", "net:2:", "more cells"),
         ("a,b,delay,latency\n1,2,1ms,2ms\n", "net:1:", "two columns"),
         ("a;b;delay_us\n1;2;1.500\n", "net:2:", "decimals or thousands"),
+        ("a,b,delay\n#1,2,1ms\n2,3,20\n", "net:3:", "needs a unit"),
+        ("a,b,BANDWIDTH_BPS\n1,2,1\n", "net:1:", "ambiguous unit"),
+        ("a,b,bandwidth_bps\n1,2,\"1,000\"\n", "net:2:", "thousands"),
+        ("New York,Boston\n", "net:1:", "two nodes"),
         ("a,b\n1,\n", "net:2:", "has no `b`"),
         ("a,b,note\n1,2,\"open\n2,3,x\n", "net:2:", "not closed"),
         ("1 2\n2 3 0.5\n", "net:2:", "two nodes"),

@@ -314,7 +314,8 @@ mod tests {
         sent(&mut sender);
         for ack in [25, 50] {
             sender.on_ack(ack, true, Time(1), &dctcp);
-            assert_eq!(sender.window, 88);
+            // Slow start adds one, and an eighth of that is 12 and a part.
+            assert_eq!(sender.window, 101 - 12);
         }
         sent(&mut sender);
         sender.on_ack(125, false, Time(1), &dctcp);
