@@ -4,14 +4,10 @@ use metis::Idx;
 use simbench_kernel::{Error, Graph, Result};
 
 /// A part for each of the pieces that `labels` make of the graph.
-pub fn divide(
-    graph: &Graph,
-    labels: &[u32],
-    mut weights: Vec<u64>,
-    parts: usize,
-) -> Result<Vec<u32>> {
+pub fn divide(graph: &Graph, labels: &[u32], parts: usize) -> Result<Vec<u32>> {
+    let mut weights = super::weights(graph, labels);
     let total: u64 = weights.iter().sum();
-    if Idx::try_from(total.max(2 * graph.links().len() as u64)).is_err() {
+    if Idx::try_from(total).is_err() {
         return Err(
             Error::input("the network is too large for METIS").help("use partition = block")
         );

@@ -47,25 +47,32 @@ pub fn by_blocks(graph: &Graph, parts: usize) -> Vec<u32> {
 /// At most `parts` parts of about equal load, with few links between them.
 pub fn by_metis(graph: &Graph, parts: usize) -> Result<Vec<u32>> {
     let mut labels = indivisible_pieces(graph);
-    let of_pieces = by_metis::divide(graph, &labels, weights(graph, &labels), parts)?;
+    let of_pieces = by_metis::divide(graph, &labels, parts)?;
     relabel(&mut labels, &of_pieces);
     Ok(labels)
 }
 
-/// Numbers the pieces anew, so that few links join any two of `ranges` equal ranges of them. A
-/// network of very many pieces is left as it is: its rounds are long, and METIS would be slow.
-pub fn keep_neighbours_together(graph: &Graph, labels: &mut [u32], ranges: usize) -> Result<()> {
+/// Numbers the pieces anew, so that they form `ranges` ranges of about equal load with few links
+/// between them, and returns where each range starts. A network of very many pieces is left as it
+/// is: its rounds are long, and METIS would be slow.
+pub fn keep_neighbours_together(
+    graph: &Graph,
+    labels: &mut [u32],
+    ranges: usize,
+) -> Result<Vec<u32>> {
     const MOST_PIECES: usize = 30_000;
-    let pieces = count(labels);
-    if ranges > 1 && pieces <= MOST_PIECES {
-        let parts = by_metis::divide(graph, labels, vec![1; pieces], ranges)?;
-        let mut order: Vec<usize> = (0..pieces).collect();
-        order.sort_by_key(|&piece| parts[piece]);
-        let mut numbers = vec![0; pieces];
-        order.into_iter().zip(0..).for_each(|(piece, number)| numbers[piece] = number);
-        relabel(labels, &numbers);
+    if ranges == 1 || count(labels) > MOST_PIECES {
+        return Ok(Vec::new());
     }
-    Ok(())
+    let parts = by_metis::divide(graph, labels, ranges)?;
+    let mut order: Vec<usize> = (0..parts.len()).collect();
+    order.sort_by_key(|&piece| parts[piece]);
+    let mut numbers = vec![0; parts.len()];
+    order.iter().zip(0..).for_each(|(&piece, number)| numbers[piece] = number);
+    relabel(labels, &numbers);
+    Ok((0..ranges as u32)
+        .map(|range| order.partition_point(|&piece| parts[piece] < range) as u32)
+        .collect())
 }
 
 /// Joins consecutive pieces into `parts` of about equal weight, if there are more than that.

@@ -35,8 +35,13 @@ impl Local {
         }
         // This also serves a rank that got no nodes.
         let workers = threads.unwrap_or(1);
-        let settings =
-            Settings { workers, priority: Priority::LastTime, period: None, keep_shares: false };
+        let settings = Settings {
+            workers,
+            homes: Vec::new(),
+            priority: Priority::LastTime,
+            period: None,
+            keep_shares: false,
+        };
         let pool = thread_pool(workers)?;
         let engine = pool.install(|| Engine::new(simulation, &layout.partition, own, settings));
         Ok(Self::FineGrained { engine: engine.into(), pool: (workers > 1).then_some(pool) })

@@ -34,6 +34,8 @@ struct Window {
 /// How an engine is to work.
 pub struct Settings {
     pub workers: usize,
+    /// Where the LPs are best divided among lanes, if that is known.
+    pub homes: Vec<u32>,
     pub priority: Priority,
     pub period: Option<u64>,
     pub keep_shares: bool,
@@ -63,24 +65,24 @@ impl Engine {
         simulation: &Simulation,
         partition: &Partition,
         own: Range<usize>,
-        Settings { workers, priority, period, keep_shares }: Settings,
+        Settings { workers, homes, priority, period, keep_shares }: Settings,
     ) -> Self {
         let mut slots: Vec<Slot> =
             own.clone().into_par_iter().map(|lp| Slot::new(simulation.lp(partition, lp))).collect();
-        let next_events = slots.iter_mut().map(|slot| slot.get().lp.next_event()).collect();
+        let next_events = slots.iter_mut().map(|slot| slot.get().next_event).collect();
         Self {
             first: own.start,
             slots,
             lanes: (0..workers)
-                .map(|lane| Lane::new(lane, own.start, simulation.worker(), priority))
+                .map(|lane| Lane::new(lane, own.start, simulation.worker()))
                 .collect(),
             lookahead: simulation.lookahead(&partition.cut_links(simulation.graph())),
             schedule: Schedule::new(next_events, priority, period),
             priority,
             due: Vec::new(),
             crew: Crew::new(workers),
-            jobs: Jobs::default(),
-            record: Record::default(),
+            jobs: Jobs::new(homes),
+            record: Record { slowdown: Slowdown::new(workers), ..Record::default() },
             keep_shares,
             clock: Instant::now(),
         }
@@ -137,12 +139,11 @@ impl Engine {
                 Instant::now()
             }
         };
-        let workers = self.lanes.len();
-        let job_times = self.lanes[..self.jobs.lanes()]
-            .iter()
-            .flat_map(|lane| &lane.job_times)
-            .map(|job| job.1);
-        self.record.slowdown.add_round(self.clock - start, job_times, workers);
+        let lanes = &self.lanes[..self.jobs.lanes()];
+        let total = lanes.iter().map(|lane| lane.busy.processing).sum();
+        let longest = lanes.iter().map(|lane| lane.longest_job).max().unwrap_or(0);
+        let job_times = lanes.iter().flat_map(|lane| &lane.job_times).map(|job| job.1);
+        self.record.slowdown.add_round(self.clock - start, total, longest, job_times);
         Ok(())
     }
 
@@ -158,14 +159,19 @@ impl Engine {
                 );
             }
         }
-        let range = self.jobs.range();
         if let [only] = lanes {
             return only.deliver(&mut self.slots, 0);
         }
-        let shares = self.slots.par_chunks_mut(range).zip(lanes).enumerate().with_max_len(1);
-        shares.for_each(|(number, (slots, lane))| {
+        let (mut rest, mut shares) = (&mut *self.slots, Vec::with_capacity(lanes.len()));
+        for (number, lane) in lanes.iter_mut().enumerate().rev() {
+            let first = self.jobs.start(number);
+            let slots;
+            (rest, slots) = rest.split_at_mut(first);
+            shares.push((lane, slots, first));
+        }
+        shares.into_par_iter().rev().with_max_len(1).for_each(|(lane, slots, first)| {
             let start = Instant::now();
-            lane.deliver(slots, number * range);
+            lane.deliver(slots, first);
             lane.busy.messaging += start.elapsed();
         });
         self.clock = Instant::now();
@@ -215,8 +221,7 @@ impl Engine {
     /// Takes in a parcel from another rank.
     pub fn deliver(&mut self, parcel: Parcel) {
         let number = parcel.lp() - self.first;
-        let lane = &mut self.lanes[0];
-        if let Some(arrival) = lane.hand_to(self.slots[number].get(), parcel) {
+        if let Some(arrival) = self.slots[number].get().deliver(parcel, &mut self.lanes[0].worker) {
             self.schedule.wake(number as u32, arrival);
         }
     }

@@ -20,14 +20,24 @@ struct Queue {
 #[derive(Default)]
 pub struct Jobs {
     queues: Vec<Queue>,
-    lanes: usize,
-    range: u32,
+    /// The first LP that is at home in each lane of this round.
+    starts: Vec<u32>,
+    /// The best `starts` for one number of lanes. For any other, the ranges are equal.
+    homes: Vec<u32>,
 }
 
 impl Jobs {
+    pub fn new(homes: Vec<u32>) -> Self {
+        Self { homes, ..Self::default() }
+    }
+
     /// Shares `due`, which is in order of priority, among `lanes`. There are `lps` in all.
     pub fn deal(&mut self, due: &[u32], lps: usize, lanes: usize) {
-        (self.lanes, self.range) = (lanes, lps.div_ceil(lanes) as u32);
+        self.starts.clear();
+        match self.homes.len() == lanes {
+            true => self.starts.extend(&self.homes),
+            false => self.starts.extend((0..lanes).map(|lane| (lane * lps / lanes) as u32)),
+        }
         self.queues.resize_with(lanes.max(self.queues.len()), Queue::default);
         for queue in &mut self.queues[..lanes] {
             queue.lps.clear();
@@ -41,23 +51,23 @@ impl Jobs {
 
     /// The lanes that take part in this round.
     pub fn lanes(&self) -> usize {
-        self.lanes
+        self.starts.len()
     }
 
-    /// How many consecutive LPs are at home in each lane.
-    pub fn range(&self) -> usize {
-        self.range as usize
+    /// The first LP that is at home in `lane`.
+    pub fn start(&self, lane: usize) -> usize {
+        self.starts[lane] as usize
     }
 
     #[inline]
     pub fn home_of(&self, lp: u32) -> usize {
-        (lp / self.range) as usize
+        self.starts[1..].partition_point(|&start| start <= lp)
     }
 
     /// Claims hands of LPs one by one, starting with the queue of `lane`.
     pub fn claim_from(&self, lane: usize) -> impl Iterator<Item = impl Iterator<Item = u32>> {
-        let most = if self.lanes == 1 { 1 } else { HANDS };
-        let (before, from_own) = self.queues[..self.lanes].split_at(lane);
+        let most = if self.lanes() == 1 { 1 } else { HANDS };
+        let (before, from_own) = self.queues[..self.lanes()].split_at(lane);
         from_own.iter().chain(before).flat_map(move |Queue { lps, claimed }| {
             let hands = lps.len().min(most);
             std::iter::repeat_with(|| claimed.fetch_add(1, Ordering::Relaxed))

@@ -6,13 +6,24 @@ use std::time::Instant;
 use simbench_kernel::{Lp, Parcel, Result, Time, Worker};
 
 use super::jobs::Jobs;
-use super::schedule::Priority;
 use crate::time_split::Busy;
 
-/// An LP, and the size of the mail that it has had since its last turn.
 pub struct Job {
     pub lp: Box<dyn Lp>,
+    pub next_event: Time,
+    /// The size of the mail that it has had since its last turn.
     pub waiting: u64,
+}
+
+impl Job {
+    /// Returns the LP's next event, if the parcel brings it forward.
+    #[inline]
+    pub fn deliver(&mut self, parcel: Parcel, worker: &mut Worker) -> Option<Time> {
+        self.waiting += parcel.size() as u64;
+        self.next_event =
+            self.lp.deliver(parcel, worker).filter(|&arrival| arrival < self.next_event)?;
+        Some(self.next_event)
+    }
 }
 
 /// A job that any lane can claim. No thread ever waits here: the counter of [`Jobs`] gives each
@@ -20,8 +31,8 @@ pub struct Job {
 pub struct Slot(Mutex<Job>);
 
 impl Slot {
-    pub fn new(lp: Box<dyn Lp>) -> Self {
-        Self(Mutex::new(Job { lp, waiting: 0 }))
+    pub fn new(mut lp: Box<dyn Lp>) -> Self {
+        Self(Mutex::new(Job { next_event: lp.next_event(), lp, waiting: 0 }))
     }
 
     pub fn get(&mut self) -> &mut Job {
@@ -38,7 +49,6 @@ pub struct Lane {
     /// The partition's number of the engine's first LP.
     first_lp: usize,
     pub worker: Worker,
-    priority: Priority,
     /// While processing, the mail for each lane's range of LPs. While delivering, the mail from
     /// each lane.
     pub mailboxes: Vec<Vec<Parcel>>,
@@ -48,18 +58,19 @@ pub struct Lane {
     pub woken: Vec<(u32, Time)>,
     /// The LPs that it ran in the last round, and the nanoseconds that each took.
     pub job_times: Vec<(u32, u64)>,
+    pub longest_job: u64,
     pub busy: Busy,
 }
 
 impl Lane {
-    pub fn new(number: usize, first_lp: usize, worker: Worker, priority: Priority) -> Self {
+    pub fn new(number: usize, first_lp: usize, worker: Worker) -> Self {
         let (mailboxes, woken, job_times) = (Vec::new(), Vec::new(), Vec::new());
         Self {
             number,
             first_lp,
             foreign: Vec::new(),
             worker,
-            priority,
+            longest_job: 0,
             mailboxes,
             woken,
             job_times,
@@ -85,8 +96,8 @@ impl Lane {
             for number in hand {
                 let (mut job, events) = (slots[number as usize].claim(), self.worker.events());
                 job.lp.advance(until, &mut self.worker)?;
-                job.waiting = 0;
-                self.woken.push((number, job.lp.next_event()));
+                (job.next_event, job.waiting) = (job.lp.next_event(), 0);
+                self.woken.push((number, job.next_event));
                 self.job_times.push((number, 1 + self.worker.events() - events));
                 for parcel in self.worker.mail() {
                     match parcel.lp().wrapping_sub(self.first_lp) {
@@ -104,6 +115,7 @@ impl Lane {
             times.iter_mut().for_each(|(_, time)| *time = (*time as f64 * each) as u64);
             clock = now;
         }
+        self.longest_job = self.job_times.iter().map(|job| job.1).max().unwrap_or(0);
         self.busy.events += self.worker.events() - events_before;
         self.busy.processing += clock - start;
         Ok(clock)
@@ -111,21 +123,11 @@ impl Lane {
 
     /// Empties the mailboxes into `slots`, which are the LPs from number `first` on.
     pub fn deliver(&mut self, slots: &mut [Slot], first: usize) {
-        let mut mailboxes = std::mem::take(&mut self.mailboxes);
-        for parcel in mailboxes.iter_mut().flat_map(|mailbox| mailbox.drain(..)) {
+        for parcel in self.mailboxes.iter_mut().flat_map(|mailbox| mailbox.drain(..)) {
             let number = parcel.lp() - self.first_lp;
-            if let Some(arrival) = self.hand_to(slots[number - first].get(), parcel) {
+            if let Some(arrival) = slots[number - first].get().deliver(parcel, &mut self.worker) {
                 self.woken.push((number as u32, arrival));
             }
         }
-        self.mailboxes = mailboxes;
-    }
-
-    #[inline]
-    pub fn hand_to(&mut self, job: &mut Job, parcel: Parcel) -> Option<Time> {
-        if self.priority == Priority::WaitingPackets {
-            job.waiting += parcel.size() as u64;
-        }
-        job.lp.deliver(parcel, &mut self.worker)
     }
 }

@@ -78,14 +78,16 @@ impl Backend for ThreadedLp {
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
         let (options, workers) = (&request.options, request.workers);
         let simulation = Simulation::new(scenario, request)?;
-        let partition = divide(simulation.graph(), options, workers)?;
+        let (graph, mut labels) = (simulation.graph(), divide(simulation.graph(), options));
+        let homes = partition::keep_neighbours_together(graph, &mut labels, workers.min(cores()))?;
+        let partition = Partition::new(&labels);
         let priority = match options.word(&SCHEDULE) {
             "time" => Priority::LastTime,
             "events" => Priority::WaitingPackets,
             _ => Priority::None,
         };
         let period = options.whole_unless_word(&PERIOD);
-        let settings = Settings { workers, priority, period, keep_shares: request.rounds };
+        let settings = Settings { workers, homes, priority, period, keep_shares: request.rounds };
         thread_pool(workers)?.install(|| {
             let mut engine = Engine::new(&simulation, &partition, 0..partition.lps(), settings);
             let timing = Timing::of(request, || engine.run(scenario.duration()))?;
@@ -99,16 +101,15 @@ impl Backend for ThreadedLp {
     }
 }
 
-fn divide(graph: &Graph, options: &Params, workers: usize) -> Result<Partition> {
+fn divide(graph: &Graph, options: &Params) -> Vec<u32> {
     let mut labels = match options.word(&PARTITION) {
         "auto" => partition::fine_grained(graph),
         "median" => partition::by_median(graph),
-        _ => return Ok(Partition::single(graph)),
+        _ => vec![0; graph.node_count()],
     };
     if let Some(count) = options.whole_unless_word(&LPS) {
         let weights = partition::weights(graph, &labels);
         partition::relabel(&mut labels, &partition::blocks(&weights, count as usize));
     }
-    partition::keep_neighbours_together(graph, &mut labels, workers.min(cores()))?;
-    Ok(Partition::new(&labels))
+    labels
 }

@@ -10,17 +10,35 @@ use std::time::Duration;
 pub struct Slowdown {
     actual_nanos: u64,
     ideal_nanos: u64,
-    jobs: Vec<u64>,
+    workers: usize,
 }
 
+/// Only so many of the longest jobs are placed for each worker. The rest, which are short, are
+/// taken to spread evenly.
+const PLACED: usize = 4;
+
 impl Slowdown {
-    pub fn add_round(&mut self, took: Duration, jobs: impl Iterator<Item = u64>, workers: usize) {
-        self.jobs.clear();
-        self.jobs.extend(jobs);
-        let actual = took.as_nanos() as u64;
+    pub fn new(workers: usize) -> Self {
+        Self { workers, ..Self::default() }
+    }
+
+    /// `jobs` are in nanoseconds. Their `total` and the `longest` often make it needless to read them.
+    pub fn add_round(
+        &mut self,
+        took: Duration,
+        total: Duration,
+        longest: u64,
+        jobs: impl Iterator<Item = u64>,
+    ) {
+        let (actual, even) =
+            (took.as_nanos() as u64, total.as_nanos() as u64 / self.workers as u64);
+        let ideal = match self.workers == 1 || PLACED as u64 * longest <= even {
+            true => even,
+            false => makespan(jobs.collect(), self.workers).max(even),
+        };
         self.actual_nanos += actual;
         // With foresight, one could at least have done what was done.
-        self.ideal_nanos += makespan(&mut self.jobs, workers).min(actual);
+        self.ideal_nanos += ideal.min(actual);
     }
 
     /// Not a number if there was no round.
@@ -29,14 +47,12 @@ impl Slowdown {
     }
 }
 
-/// The length of a longest-job-first schedule. Only the four longest jobs for each worker are
-/// placed; the rest, which are short, are taken to spread evenly.
-fn makespan(jobs: &mut [u64], workers: usize) -> u64 {
-    let even = jobs.iter().sum::<u64>() / workers as u64;
-    if workers == 1 || jobs.len() <= workers {
-        return jobs.iter().copied().fold(even, u64::max);
+/// The length of a longest-job-first schedule of the jobs that are placed.
+fn makespan(mut jobs: Vec<u64>, workers: usize) -> u64 {
+    if jobs.len() <= workers {
+        return jobs.into_iter().max().unwrap_or(0);
     }
-    let placed = jobs.len().min(4 * workers);
+    let placed = jobs.len().min(PLACED * workers);
     jobs.select_nth_unstable_by_key(placed - 1, |&job| Reverse(job));
     jobs[..placed].sort_unstable_by_key(|&job| Reverse(job));
     let mut loads = BinaryHeap::from(vec![Reverse(0); workers]);
@@ -45,7 +61,7 @@ fn makespan(jobs: &mut [u64], workers: usize) -> u64 {
             least.0 += job;
         }
     }
-    loads.into_iter().map(|load| load.0).fold(even, u64::max)
+    loads.into_iter().map(|load| load.0).max().unwrap_or(0)
 }
 
 #[cfg(test)]
@@ -54,16 +70,17 @@ mod tests {
 
     #[test]
     fn the_ideal_is_longest_job_first() {
-        assert_eq!(makespan(&mut [2, 3, 2, 3, 2], 2), 7);
-        assert_eq!(makespan(&mut [1, 9], 4), 9);
-        assert_eq!(makespan(&mut [1; 100], 2), 50);
+        assert_eq!(makespan(vec![2, 3, 2, 3, 2], 2), 7);
+        assert_eq!(makespan(vec![1, 9], 4), 9);
     }
 
     #[test]
     fn alpha_is_the_ratio_of_the_sums() {
-        let mut slowdown = Slowdown::default();
-        slowdown.add_round(Duration::from_nanos(20), [10, 10].into_iter(), 2);
-        slowdown.add_round(Duration::from_nanos(30), [30].into_iter(), 2);
-        assert_eq!(slowdown.alpha(), 50.0 / 40.0);
+        let mut slowdown = Slowdown::new(2);
+        for (took, jobs) in [(20, &[10, 10][..]), (30, &[30]), (60, &[1; 100])] {
+            let [took, total] = [took, jobs.iter().sum()].map(Duration::from_nanos);
+            slowdown.add_round(took, total, jobs[0], jobs.iter().copied());
+        }
+        assert_eq!(slowdown.alpha(), 110.0 / 90.0);
     }
 }
