@@ -6,8 +6,8 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// A claim and a reading of the clock can cost more than a small LP's events. So LPs are dealt
-/// out, like cards, into at most this many hands, in which the longest still go first.
+/// A claim and a reading of the clock can cost more than a small LP's events. So LPs are claimed
+/// in at most this many hands.
 const HANDS: usize = 24;
 
 #[derive(Default)]
@@ -72,9 +72,19 @@ impl Jobs {
             let hands = lps.len().min(most);
             std::iter::repeat_with(|| claimed.fetch_add(1, Ordering::Relaxed))
                 .take_while(move |&hand| hand < hands)
-                .map(move |hand| lps[hand..].iter().step_by(hands).copied())
+                .map(move |hand| {
+                    lps[start_of(hand, hands, lps.len())..start_of(hand + 1, hands, lps.len())]
+                        .iter()
+                        .copied()
+                })
         })
     }
+}
+
+/// Hands are small at both ends of a queue: at the front so that the longest LPs can go to
+/// different lanes, and at the back so that the lanes finish together.
+fn start_of(hand: usize, hands: usize, lps: usize) -> usize {
+    hand + (lps - hands) * hand * hand * (3 * hands - 2 * hand) / hands.pow(3)
 }
 
 #[cfg(test)]
