@@ -34,8 +34,9 @@ pub fn check_room(topology: &dyn Topology, [for_a_node, for_a_link]: [u64; 2]) -
 /// The machine, for `meta.json`.
 pub fn describe() -> Value {
     let system = system();
+    let cpu = system.as_ref().and_then(|system| system.cpus().first());
     json!({
-        "cpu": system.as_ref().and_then(|system| system.cpus().first()).map(|cpu| cpu.brand().trim()),
+        "cpu": cpu.map(|cpu| cpu.brand().trim()),
         "cores": cores(),
         "memory_bytes": system.as_ref().map(System::total_memory),
         "os": System::long_os_version().ok(),

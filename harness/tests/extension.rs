@@ -1,5 +1,5 @@
-//! A program with backends of its own, one wrong and one that crashes. It is its own test: started
-//! with a command it is simbench, and started without one it sweeps itself.
+//! A program with faulty backends and a faulty model of its own. It is its own test: started with
+//! a command it is simbench, and started without one it runs itself.
 
 use std::process::{Command, ExitCode};
 
@@ -30,15 +30,61 @@ impl Backend for Faulty {
     }
 }
 
+/// Two nodes and a link, except on MPI rank 1.
+struct Brittle;
+
+impl Model for Brittle {
+    fn name(&self) -> &'static str {
+        "brittle"
+    }
+
+    fn about(&self) -> &'static str {
+        "A faulty model"
+    }
+
+    fn params(&self) -> Vec<Param> {
+        Vec::new()
+    }
+
+    fn workload(&self) -> &'static str {
+        "neighbour"
+    }
+
+    fn topology(&self, _: &Params, _: u64, _: &mut Notes) -> Result<Box<dyn Topology>> {
+        Ok(Box::new(Self))
+    }
+}
+
+impl Topology for Brittle {
+    fn nodes(&self) -> u32 {
+        2
+    }
+
+    fn links(&self) -> u32 {
+        1
+    }
+
+    fn wire(&self, _: LinkId) -> Wire {
+        assert!(std::env::var("OMPI_COMM_WORLD_RANK").as_deref() != Ok("1"), "the model broke");
+        Wire::new(0, 1)
+    }
+}
+
 fn main() -> ExitCode {
     match std::env::args().nth(1).as_deref() {
         Some("run" | "sweep") => {
-            let registry = simbench::Registry::default().with_backend(Faulty { crashes: false });
+            let registry = simbench::Registry::default()
+                .with_model(Brittle)
+                .with_backend(Faulty { crashes: false });
             return simbench::main(registry.with_backend(Faulty { crashes: true }));
         }
         Some("--list") if std::env::args().any(|word| word == "--ignored") => {}
-        Some("--list") => println!("faulty_backends_are_caught: test"),
-        _ => faulty_backends_are_caught(),
+        Some("--list") => println!("faults_are_caught: test"),
+        _ => {
+            faulty_backends_are_caught();
+            #[cfg(feature = "mpi")]
+            a_rank_that_panics_ends_the_run_with_its_message();
+        }
     }
     ExitCode::SUCCESS
 }
@@ -60,4 +106,17 @@ fn faulty_backends_are_caught() {
     assert_eq!(statuses, ["status", "ok", "mismatch", "failed", "ok"]);
     assert!(runs.contains("but sequential gave") && runs.contains("the engine broke"), "{runs}");
     println!("test faulty_backends_are_caught ... ok");
+}
+
+#[cfg(feature = "mpi")]
+fn a_rank_that_panics_ends_the_run_with_its_message() {
+    let mut run = Command::new(std::env::current_exe().unwrap());
+    let output =
+        run.args(["run", "brittle", "--backend", "mpi", "--workers", "3"]).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(
+        String::from_utf8_lossy(&output.stderr),
+        "error: rank 1: panicked: the model broke\n"
+    );
+    println!("test a_rank_that_panics_ends_the_run_with_its_message ... ok");
 }

@@ -62,8 +62,8 @@ impl Network {
         self.seed
     }
 
-    /// One link, before any change. Where neither the parameters nor the topology give its rate or delay, they are
-    /// 400 Mbps and 20 ms.
+    /// One link, before any change. Where neither the parameters nor the topology give its rate or
+    /// delay, they are 400 Mbps and 20 ms.
     pub fn link(&self, link: LinkId) -> Link {
         let wire = self.topology.wire(link);
         let bandwidth = self.bandwidth.as_ref().and_then(|rates| Bandwidth::new(rates.whole(link)));

@@ -60,7 +60,8 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Builds the LPs in `own`. Must be called, and the engine run, in a rayon pool with a thread for each worker.
+    /// Builds the LPs in `own`. Must be called, and the engine run, in a rayon pool with a thread
+    /// for each worker.
     pub fn new(
         simulation: &Simulation,
         partition: &Partition,
@@ -101,7 +102,8 @@ impl Engine {
     }
 
     /// Equation 1: a window starts at the earliest event, so idle time is skipped. The lookahead
-    /// allows for changes to the topology, which each node applies for itself, so there is no public LP.
+    /// allows for changes to the topology, which each node applies for itself, so there is no
+    /// public LP.
     fn next_window(&mut self, stop: Time) -> Option<Window> {
         let start = Some(self.schedule.earliest()).filter(|&start| start < stop)?;
         let end = self.lookahead.horizon(start).min(stop);
@@ -181,7 +183,8 @@ impl Engine {
         for lane in &mut self.lanes[..self.jobs.lanes()] {
             lane.woken.drain(..).for_each(|(lp, time)| self.schedule.wake(lp, time));
         }
-        // Gathered in every round, because an LP's parcels must stay in order when it changes lanes.
+        // Gathered in every round, because an LP's parcels must stay in order when it changes
+        // lanes.
         if let [first, others @ ..] = &mut self.lanes[..self.jobs.lanes()] {
             others.iter_mut().for_each(|lane| first.foreign.append(&mut lane.foreign));
         }

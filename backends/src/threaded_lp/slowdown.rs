@@ -22,7 +22,8 @@ impl Slowdown {
         Self { workers, ..Self::default() }
     }
 
-    /// `jobs` are in nanoseconds. Their `total` and the `longest` often make it needless to read them.
+    /// `jobs` are in nanoseconds. Their `total` and the `longest` often make it needless to read
+    /// them.
     pub fn add_round(
         &mut self,
         took: Duration,

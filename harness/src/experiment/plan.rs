@@ -129,16 +129,7 @@ impl<'a> Planner<'a, '_> {
                 && self.mistakes.keep(check_size(name, axes, 1)).is_some()
             {
                 options.push((backend.name(), axes));
-                for Axis { key, values } in axes {
-                    let param = find(key);
-                    let is_missing = |value: &&Written| {
-                        let parsed = param.as_ref().ok().and_then(|param| value.parse(param).ok());
-                        matches!(parsed, Some(Value::Path(path)) if !self.folder.join(&path).is_file())
-                    };
-                    for value in values.iter().filter(is_missing) {
-                        self.mistakes.add(value.locate(Error::input("there is no such file")));
-                    }
-                }
+                self.check_files(axes, &declared);
             }
         }
 
@@ -157,6 +148,18 @@ impl<'a> Planner<'a, '_> {
             }
         }
         engines
+    }
+
+    /// A model reads its files while it is checked, but a backend only when it runs.
+    fn check_files(&mut self, axes: &[Axis], declared: &[Param]) {
+        for Axis { key, values } in axes {
+            for value in values {
+                let parsed = case::declaration(declared, key, "").and_then(|p| value.parse(p));
+                if matches!(parsed, Ok(Value::Path(path)) if !self.folder.join(&path).is_file()) {
+                    self.mistakes.add(value.locate(Error::input("there is no such file")));
+                }
+            }
+        }
     }
 
     fn backend(&mut self, name: &Written) -> Option<&'a dyn Backend> {

@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Run only this experiment; may be repeated
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
+    /// Move earlier results aside and run everything anew, as a sweep also does without this
+    #[arg(long)]
+    fresh: bool,
     /// Check the file and list its runs, without running any
     #[arg(long)]
     dry_run: bool,

@@ -50,8 +50,10 @@ fn model() -> impl Strategy<Value = String> {
             "file -p path=net.csv -p gaps=constant -p u=50% -p S=125 -p changes=changes.csv",
             "file -p path=net.csv -p workload=flows -p sizes=grpc -p min_rto=20us CHANGES",
             "file -p path=net.csv -p workload=flows -p sizes=grpc -p transport=udp CHANGES",
-            "fat-tree -p B=10Gbps -p sizes=grpc -p transport=dctcp -p ecn_threshold=1kB -p delay=DELAY",
-            "reconfigurable -p interval=30us -p sizes=grpc -p queue=red -p red_min=10 -p delay=DELAY",
+            "fat-tree -p B=10Gbps -p sizes=grpc -p transport=dctcp -p ecn_threshold=1kB \
+             -p delay=DELAY",
+            "reconfigurable -p interval=30us -p sizes=grpc -p queue=red -p red_min=10 \
+             -p delay=DELAY",
         ][..],
     );
     let buffer = select(&["unlimited", "0", "3000"][..]);

@@ -20,7 +20,8 @@ fn the_offered_load_is_the_one_asked_for() {
             10.0 * 10e9 / 1.5,
         ),
     ] {
-        let more = "-p sizes=sizes.txt -p load=40% -p transport=udp -p duration=20ms --backend threaded-lp";
+        let more = "-p sizes=sizes.txt -p load=40% -p transport=udp -p duration=20ms \
+                    --backend threaded-lp";
         let run = Folder::with(&sizes).run(&format!("{model} {more}"));
         assert_near(number(&run, "offered_bps"), 0.4 * capacity, 0.03);
     }
@@ -29,7 +30,10 @@ fn the_offered_load_is_the_one_asked_for() {
 #[test]
 fn the_statistics_follow_from_the_flow_table() {
     let folder = Folder::new();
-    let run = folder.run("fat-tree -p B=10Gbps -p sizes=grpc -p incast=20% -p victim=5 -p duration=2ms --flows f.csv");
+    let run = folder.run(
+        "fat-tree -p B=10Gbps -p sizes=grpc -p incast=20% -p victim=5 \
+         -p duration=2ms --flows f.csv",
+    );
     let header = "flow,source,destination,bytes,start_ps,finish_ps,delivered_bytes,retransmits\n0,";
     assert!(folder.read("f.csv").starts_with(header));
     let flows = folder.csv("f.csv");
@@ -143,7 +147,8 @@ fn flows_cross_one_long_link_between_clusters_of_short_ones() {
 
 #[test]
 fn a_sweep_has_the_statistics_in_its_rows() {
-    let text = "[[experiment]]\nname = \"x\"\nmodel = \"dumbbell\"\nrepeats = 1\nparams.transport = [\"newreno\", \"udp\"]";
+    let text = "[[experiment]]\nname = \"x\"\nmodel = \"dumbbell\"\nrepeats = 1\n\
+                params.transport = [\"newreno\", \"udp\"]";
     let folder = Folder::with(&[("e.toml", text)]);
     folder.expect(0, "sweep e.toml");
     let rows = folder.csv("results/x/summary.csv");

@@ -43,7 +43,8 @@ fn a_lone_flow_finishes_when_a_calculation_says() {
 #[test]
 fn newreno_fills_a_bottleneck_that_has_a_bandwidth_delay_product_of_buffer() {
     // 100 Mbps for a round trip of 12 ms.
-    let model = "dumbbell -p pairs=1 -p B=1Gbps -p bottleneck=100Mbps -p delay=2ms -p buffer=150kB -p duration=20s";
+    let model = "dumbbell -p pairs=1 -p B=1Gbps -p bottleneck=100Mbps -p delay=2ms \
+                 -p buffer=150kB -p duration=20s";
     let (run, flows) = run_flows(&Folder::new(), model, "0s,0,1,1GB");
     assert!(number(&run, "throughput_bps") > 0.95 * 100e6 * 1448.0 / 1500.0, "{run}");
     assert!(number(&run, "drops") > 5.0 && flows[0]["finish_ps"].is_empty());

@@ -42,8 +42,8 @@ fn sizes_and_degrees_follow_the_closed_forms() {
 
 #[test]
 fn tiers_is_a_tree_until_it_is_given_redundancy() {
-    let model = "topology tiers -p wan_nodes=6 -p mans=3 -p man_nodes=4 -p lans_per_man=2 -p lan_nodes=5 \
-                 -p wan_redundancy=1 -p man_redundancy=1";
+    let model = "topology tiers -p wan_nodes=6 -p mans=3 -p man_nodes=4 -p lans_per_man=2 \
+                 -p lan_nodes=5 -p wan_redundancy=1 -p man_redundancy=1";
     let folder = Folder::new();
     let tree = folder.json(&format!("{model} --export net.csv"));
     assert_eq!(["nodes", "links", "components"].map(|key| &tree[key]), [6 + 12 + 30, 47, 1]);

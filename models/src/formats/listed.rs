@@ -67,7 +67,8 @@ impl Listed {
             let (all, firsts) = (self.wires.len(), without_reverses(&self.wires));
             match all - firsts.len() {
                 0 if has_opposed_links(&self.wires) => notes.add(format!(
-                    "{name} gives some links in both directions with different values; each row is a full-duplex link"
+                    "{name} gives some links in both directions with different values; \
+                     each row is a full-duplex link"
                 )),
                 0 => {}
                 pairs if pairs == firsts.len() => {

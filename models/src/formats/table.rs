@@ -73,7 +73,8 @@ impl<'a> Table<'a> {
         is_header.then(|| Self { file, body, delimiter, width: headings.len(), columns, others })
     }
 
-    /// As [`find`](Self::find), with an error if there is no such line and a note on what is unused.
+    /// As [`find`](Self::find), with an error if there is no such line and a note on what is
+    /// unused.
     pub fn open(
         file: &'a TextFile,
         required: &[Param],

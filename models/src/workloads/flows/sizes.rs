@@ -2,9 +2,13 @@
 
 use simbench_kernel::{Error, Kind, Notes, Param, Params, Result, Stream, TextFile};
 
-pub const SIZES: Param = Param::new("sizes", Kind::Path, "Flow sizes: a built-in table, or a file with a size in bytes and a cumulative probability on each line")
-    .or_words(&["web-search", "grpc"])
-    .default("web-search");
+pub const SIZES: Param = Param::new(
+    "sizes",
+    Kind::Path,
+    "Flow sizes: a built-in table, or a file of sizes in bytes and cumulative probabilities",
+)
+.or_words(&["web-search", "grpc"])
+.default("web-search");
 
 /// Measured by Alizadeh et al., "Data Center TCP (DCTCP)", SIGCOMM 2010; the points are those in
 /// common use, as by Unison.
