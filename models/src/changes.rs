@@ -42,6 +42,10 @@ pub fn with_changes(network: Network, params: &Params, notes: &mut Notes) -> Res
         }
         between
     };
+    if Table::find(&file, &[TIME, CHANGE], &[]).is_none() {
+        return Err(Error::input(format!("{} has no header", file.name()))
+            .help("start it with the line `time,link,change` or `time,a,b,change`"));
+    }
     let mut changes = Vec::new();
     Table::open(&file, &[TIME, CHANGE], &[LINK, A, B], notes)?.for_each(|row| {
         let (time, what) = (Time(row.whole(&TIME)?), change(&row.decimal(&CHANGE)?)?);

@@ -118,3 +118,33 @@ fn a_flow_of_five_gibibytes_is_delivered_exactly() {
     assert_eq!(flows[0]["delivered_bytes"], "5368709120");
     assert_near(cell(&flows[0], "finish_ps"), 5_368_709_120.0 * 80.0 * 1500.0 / 1448.0, 0.1);
 }
+
+#[test]
+fn nothing_is_sent_again_on_a_wan_that_loses_nothing() {
+    let folder = Folder::new();
+    let tiers = folder.run("tiers -p workload=flows -p duration=3s -p load=2% -p buffer=unlimited");
+    let far = "dumbbell -p pairs=1 -p bottleneck_delay=600ms -p duration=20s";
+    assert_eq!(
+        [&tiers["retransmits"], &run_flows(&folder, far, "0s,0,1,1MB").0["retransmits"]],
+        [0, 0]
+    );
+}
+
+#[test]
+fn a_udp_flow_that_is_reordered_finishes_once() {
+    let folder = Folder::with(&[
+        ("net.csv", "a,b,delay\nA,C,1ms\nC,B,1ms\nA,B,1us\n"),
+        ("c.csv", "time,link,change\n0s,2,down\n40us,2,up\n"),
+    ]);
+    let model = "file -p path=net.csv -p B=10Gbps -p workload=flows -p transport=udp \
+                 -p routing=global -p changes=c.csv";
+    let (run, _) = run_flows(&folder, model, "0s,A,B,100kB");
+    assert_eq!(["flows_finished", "jain"].map(|key| number(&run, key)), [1.0, 1.0]);
+}
+
+#[test]
+fn rip_refuses_a_flow_to_a_switch() {
+    let folder = Folder::with(&[("in.csv", "start,source,destination,bytes\n0s,0,16,1\n")]);
+    let (_, said) = folder.expect(2, "run dumbbell -p flow_file=in.csv -p routing=rip");
+    assert_says(&said, &["in.csv:2:", "hosts only"]);
+}

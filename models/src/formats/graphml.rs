@@ -64,7 +64,9 @@ impl<'a> Reader<'a> {
     }
 
     fn text(&self, element: Node) -> Option<&'a str> {
-        let text = self.file.text()[element.first_child().filter(Node::is_text)?.range()].trim();
+        // All of the content, so that a value with a comment in it is refused and not cut short.
+        let content = element.first_child()?.range().start..element.last_child()?.range().end;
+        let text = self.file.text()[content].trim();
         Some(
             text.strip_prefix("<![CDATA[")
                 .and_then(|text| text.strip_suffix("]]>"))

@@ -186,6 +186,7 @@ fn graphml_has_the_attributes_of_gml_by_the_names_of_its_keys() {
         </graph></graphml>"#;
     assert_eq!(links(text), ["A & B-<C> 1Gbps 50037717ns"]);
     for (text, cause) in [
+        (text.replace("1e9", "1<!-- x -->e9"), "must be a number"),
         (text.replace("</graph>", ""), "net:8:"),
         (text.replace("target=\"y\"", "target=\"z\""), "no node has the id z"),
         (text.replace("<graphml ", "<!DOCTYPE x [<!ENTITY e 'x'>]><graphml "), "DTD"),

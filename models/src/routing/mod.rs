@@ -30,6 +30,11 @@ const ROUTING: Param = Param::new(
 /// The parameters of every routed workload.
 pub const PARAMS: [Param; 3] = [ROUTING, rip::INTERVAL, rip::TRIGGER];
 
+/// Whether the routing that was chosen reaches hosts only.
+pub fn reaches_hosts_only(params: &Params) -> bool {
+    params.word(&ROUTING) == "rip"
+}
+
 /// A flow, as a router sees it.
 #[derive(Clone, Copy)]
 pub struct Flow {

@@ -41,11 +41,17 @@ impl Timetable {
         let bytes =
             Param::new("bytes", Kind::Size, "").also(&["size"]).range(1.0, most_bytes as f64);
         let (mut departures, mut pairs, mut places) = (Vec::new(), Vec::new(), HashMap::new());
+        let hosts_only = crate::routing::reaches_hosts_only(params);
         Table::open(&file, &[time, SOURCE, DESTINATION, bytes], &[], notes)?.for_each(|row| {
             let node = |column| survey::node(network.topology(), row.text(column)?);
             let ends = [node(&SOURCE)?, node(&DESTINATION)?];
             if ends[0] == ends[1] {
                 return Err(Error::input("this row's source is also its destination"));
+            }
+            if hosts_only && !ends.iter().all(|&end| network.topology().is_host(end)) {
+                return Err(Error::input(
+                    "this row names a switch, and RIP has routes to hosts only",
+                ));
             }
             let pair = *places.entry(ends).or_insert_with(|| {
                 pairs.push(ends);

@@ -11,7 +11,7 @@ use slab::Slab;
 
 use super::host::{Hosts, Transport, receiving_timer};
 use super::receiver::{Ack, Receiver};
-use super::segment::{ACK, EVERYTHING, HEADER_BYTES, LAST, MARKED, Segment};
+use super::segment::{ACK, EVERYTHING, HEADER_BYTES, MARKED, Segment};
 use super::tally::{self, FlowId};
 use crate::routing::{Flow, Net, Router, flow_key};
 
@@ -51,7 +51,7 @@ impl Inbound {
         let is_over = if let Transport::Udp { .. } = hosts.transport {
             flow.receiver.on_datagram(segment);
             flow.delivered += u64::from(payload);
-            segment.has(LAST)
+            flow.receiver.is_complete()
         } else {
             let owed = flow.receiver.owes_an_ack();
             let arrival = flow.receiver.on_segment(segment, payload as u16, hosts.ack_every);

@@ -36,9 +36,11 @@ const MAX_WINDOW: Param = Param::new("max_window", Kind::Size, "TCP's receive wi
 const MIN_RTO: Param = Param::new(
     "min_rto",
     Kind::Time,
-    "The least that TCP's time-out exceeds its smoothed round-trip time",
+    "The least that TCP's time-out exceeds its smoothed round-trip time; auto is ten of the \
+     network's longest round trips, from 5ms to 1s",
 )
-.default("5ms")
+.or_words(&["auto"])
+.default("auto")
 .range(1e6, 60e12);
 const INITIAL_RTO: Param = Param::new(
     "initial_rto",
@@ -115,6 +117,13 @@ struct Setup {
 }
 
 impl Setup {
+    /// A data centre needs a short one, which on a WAN would fire at every rise in a queue.
+    fn min_rto(&self, arrivals: &Arrivals) -> Time {
+        let auto =
+            arrivals.longest_path.0.saturating_mul(20).clamp(5_000_000_000, 1_000_000_000_000);
+        Time(self.params.whole_unless_word(&MIN_RTO).unwrap_or(auto))
+    }
+
     /// There is no handshake, so no round trip has been measured when the first data goes. RFC
     /// 6298's second would stall a data-centre flow that loses its first window, where real TCP
     /// would use three times the handshake's round trip. This is a bound on that.
@@ -125,8 +134,9 @@ impl Setup {
             self.params.whole_unless_word(&BUFFER).map_or(f64::INFINITY, |bytes| bytes as f64);
         let round_trip =
             2.0 * arrivals.longest_path.0 as f64 + buffer * 8.0 * SECOND / slowest as f64;
-        let min_rto = self.params.time(&MIN_RTO);
-        Time((min_rto.0 as f64 + 3.0 * round_trip).min(SECOND) as u64).max(min_rto)
+        let min_rto = self.min_rto(arrivals);
+        let most = SECOND.max(6.0 * arrivals.longest_path.0 as f64);
+        Time((min_rto.0 as f64 + 3.0 * round_trip).min(most) as u64).max(min_rto)
     }
 }
 
@@ -146,7 +156,7 @@ impl Traffic for Setup {
             is_dctcp: params.word(&TRANSPORT) == "dctcp",
             initial_window: params.whole(&INITIAL_WINDOW) as u32,
             max_window: max_window.clamp(1, 1 << 30) as u32,
-            min_rto: params.time(&MIN_RTO),
+            min_rto: self.min_rto(&arrivals),
             initial_rto: initial_rto.unwrap_or_else(|| self.initial_rto(&arrivals, graph)),
         };
         let ends = Ends::Towards(arrivals.ends());

@@ -69,10 +69,10 @@ impl Receiver {
         Arrival { delivered, acks: [before, is_due.then(|| self.take_ack())] }
     }
 
-    /// UDP delivers whatever arrives, and a flow is complete if all of it came in order.
+    /// UDP delivers whatever arrives, and a flow is complete once all of it has.
     pub fn on_datagram(&mut self, segment: &Segment) {
-        self.expected += u32::from(segment.number == self.expected);
-        self.segments = segment.has(LAST).then_some(segment.number + 1);
+        self.expected += 1;
+        self.segments = self.segments.or(segment.has(LAST).then_some(segment.number + 1));
     }
 }
 

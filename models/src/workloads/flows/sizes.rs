@@ -56,7 +56,8 @@ impl Sizes {
 
     fn read(file: &TextFile, most_bytes: f64) -> Result<Self> {
         let (mut points, mut last_line) = (Vec::<(f64, f64)>::new(), file.text());
-        for line in crate::formats::content_lines(file.text()) {
+        let is_header = |line: &&str| !line.contains(|c: char| c.is_ascii_digit());
+        for line in crate::formats::content_lines(file.text()).skip_while(is_header) {
             let error = |message: &str| Error::input(message).at(file.place_of(line));
             let separators: &[char] =
                 if line.contains([' ', '\t']) { &[' ', '\t'] } else { &[','] };
@@ -123,7 +124,7 @@ mod tests {
 
     #[test]
     fn a_file_may_be_in_percent_and_start_with_a_point_mass() {
-        for text in ["100 0.5\n300 1\n", "# bytes, percent\n100,50\n300, 100"] {
+        for text in ["100 0.5\n300 1\n", "bytes, percent\n100,50\n300, 100"] {
             let (sizes, mut random) = (read(text).unwrap(), Stream::new(1, "test", 0));
             let samples: Vec<u64> = (0..100_000).map(|_| sizes.sample(&mut random)).collect();
             assert_eq!(sizes.mean(), 150.0);

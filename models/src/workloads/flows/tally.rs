@@ -61,7 +61,7 @@ pub fn retransmit(statistics: &mut Statistics, (source, count): FlowId) {
     }
 }
 
-/// A flow's destination is done with it: it finished, or nothing more will come.
+/// A flow's destination is done with it: it finished, or the run is over.
 pub fn close(
     statistics: &mut Statistics,
     (source, count): FlowId,
