@@ -1,13 +1,16 @@
 //! From what the user wrote to checked parameters and options.
 
+use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use simbench_kernel::{
-    Backend, Error, Kind, Model, Network, Notes, Param, Params, Place, Result, Scenario, Value,
+    Backend, Error, Kind, Model, Network, Notes, Param, Params, Result, Scenario, TextFile, Value,
     Workload, common,
 };
 
-use crate::{Registry, machine};
+use crate::Registry;
+use crate::memory::{self, Room};
 
 pub const WORKLOAD: Param = Param::new("workload", Kind::Text, "The traffic");
 pub const WORKERS: Param = Param::new("workers", Kind::Count, "").range(1.0, 65_536.0);
@@ -17,20 +20,34 @@ pub const SEED: Param = Param::new("seed", Kind::Count, "");
 #[derive(Clone, Debug)]
 pub struct Written {
     pub text: String,
-    pub place: Option<Place>,
+    pub place: Option<(Arc<TextFile>, Range<usize>)>,
 }
 
 impl Written {
+    /// Other text, with this one's place.
+    pub fn with_text(&self, text: String) -> Self {
+        Self { text, place: self.place.clone() }
+    }
+
+    /// An error that points at this text.
+    pub fn mistake(&self, message: impl Into<String>) -> Error {
+        self.locate(Error::input(message))
+    }
+
     /// Gives an error this text's place.
     pub fn locate(&self, error: Error) -> Error {
         match &self.place {
-            Some(place) => error.at(place.clone()),
+            Some((file, span)) => error.at(file.place(span.clone())),
             None => error,
         }
     }
 
     pub fn parse(&self, param: &Param) -> Result<Value> {
         param.parse(&self.text).map_err(|error| self.locate(error))
+    }
+
+    pub fn real(&self, param: &Param) -> Result<f64> {
+        Ok(self.parse(param)?.number().unwrap_or_default())
     }
 
     pub fn whole(&self, param: &Param) -> Result<u64> {
@@ -104,7 +121,7 @@ pub struct Case<'a> {
     pub seed: u64,
     /// With paths that start from the current folder.
     resolved: Params,
-    settings: Vec<Setting>,
+    pub settings: Vec<Setting>,
 }
 
 impl<'a> Case<'a> {
@@ -175,9 +192,9 @@ impl<'a> Case<'a> {
             .map_err(|error| self.locate(error))
     }
 
-    pub fn scenario(&self, notes: &mut Notes) -> Result<Scenario> {
+    pub fn scenario(&self, room: Room, notes: &mut Notes) -> Result<Scenario> {
         let network = self.network(notes)?;
-        machine::check_room(network.topology(), machine::BYTES_TO_SIMULATE)?;
+        room.check(memory::for_network(network.topology()))?;
         let network = simbench_models::with_changes(network, &self.resolved, notes)
             .map_err(|error| self.locate(error))?;
         Scenario::new(network, self.workload, &self.resolved, notes)
@@ -203,6 +220,7 @@ pub struct Engine<'a> {
     pub backend: &'a dyn Backend,
     pub options: Params,
     pub workers: usize,
+    pub settings: Vec<Setting>,
 }
 
 impl<'a> Engine<'a> {
@@ -211,7 +229,16 @@ impl<'a> Engine<'a> {
         let declared = backend.options();
         let given = check(&declared, settings, &format!("{} option", backend.name()))?;
         let workers = if backend.is_parallel() { workers } else { 1 };
-        Ok(Self { backend, options: Params::new(&declared, &given)?, workers })
+        Ok(Self {
+            backend,
+            options: Params::new(&declared, &given)?,
+            workers,
+            settings: settings.into(),
+        })
+    }
+
+    pub fn threads(&self) -> usize {
+        self.backend.threads(&self.options, self.workers)
     }
 
     pub fn texts(&self) -> Vec<(&'static str, String)> {

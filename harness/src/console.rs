@@ -25,6 +25,12 @@ pub fn tell_notes(notes: &Notes) {
     notes.iter().for_each(|note| tell(format_args!("note: {note}")));
 }
 
+/// An error as one line, without the picture of its place.
+pub fn one_line(error: &Error) -> String {
+    let text = error.to_string().replace("\n  help: ", "; ");
+    text.lines().take(2).map(str::trim).collect::<Vec<_>>().join(" ")
+}
+
 /// The error for a file that could not be written.
 pub fn cannot_write<E: Display>(path: &Path) -> impl Fn(E) -> Error {
     move |cause| Error::failure(format!("cannot write {}: {cause}", path.display()))

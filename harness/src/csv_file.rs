@@ -15,10 +15,15 @@ pub struct CsvFile {
 
 impl CsvFile {
     pub fn create(path: &Path, header: &[impl AsRef<str>]) -> Result<Self> {
+        Self::create_as(path, path, header)
+    }
+
+    /// Creates `draft`, which will be renamed to `path`.
+    pub fn create_as(draft: &Path, path: &Path, header: &[impl AsRef<str>]) -> Result<Self> {
         // A cell with a `#` is quoted, so that its row is not read back as a comment.
         let writer = csv::WriterBuilder::new()
             .comment(Some(b'#'))
-            .from_path(path)
+            .from_path(draft)
             .map_err(cannot_write(path))?;
         let mut file = Self { path: path.into(), writer };
         file.write(header)?;
@@ -40,8 +45,16 @@ impl CsvFile {
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula.
 pub fn inert(text: &str) -> Cow<'_, str> {
-    match text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err() {
-        true => format!("'{text}").into(),
-        false => text.into(),
-    }
+    if is_formula(text) { format!("'{text}").into() } else { text.into() }
+}
+
+/// Undoes [`inert`].
+pub fn as_written(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| is_formula(text)).unwrap_or(cell)
+}
+
+/// Text that already has the apostrophe gets another, so that each can be told from the other.
+fn is_formula(text: &str) -> bool {
+    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
+        && !text.parse().is_ok_and(f64::is_finite)
 }

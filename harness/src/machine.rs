@@ -1,46 +1,73 @@
 //! Facts about this machine.
 
-use serde_json::{Value, json};
-use simbench_kernel::{Error, Result, Topology, cores};
+use std::sync::OnceLock;
+
+use serde::{Deserialize, Serialize};
+use simbench_kernel::cores;
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
 
-/// The least memory for each node and each link, before any packet is sent.
-pub const BYTES_TO_SIMULATE: [u64; 2] = [150, 350];
-/// The same for the graph alone.
-pub const BYTES_FOR_A_GRAPH: [u64; 2] = [12, 48];
-
-fn system() -> Option<System> {
+fn system() -> Option<&'static System> {
+    static SYSTEM: OnceLock<Option<System>> = OnceLock::new();
     let facts = RefreshKind::nothing().with_memory(MemoryRefreshKind::everything());
-    System::new_with_specifics(facts.with_cpu(CpuRefreshKind::nothing())).ok()
+    let facts = facts.with_cpu(CpuRefreshKind::nothing());
+    SYSTEM.get_or_init(|| System::new_with_specifics(facts).ok()).as_ref()
 }
 
-/// Refuses a network that is sure not to fit in memory.
-pub fn check_room(topology: &dyn Topology, [for_a_node, for_a_link]: [u64; 2]) -> Result<()> {
-    const SURELY_FITS: u64 = 1 << 28;
-    let (nodes, links) = (u64::from(topology.nodes()), u64::from(topology.links()));
-    let needed = nodes * for_a_node + links * for_a_link;
-    let available =
-        (needed > SURELY_FITS).then(system).flatten().map(|m| m.total_memory() + m.total_swap());
-    match available.filter(|&available| available > 0 && available < needed) {
-        Some(available) => Err(Error::input(format!(
-            "{nodes} nodes and {links} links need at least {:.0} GB, and this machine has {:.0} GB",
-            needed as f64 / 1e9,
-            available as f64 / 1e9
-        ))),
-        None => Ok(()),
+/// The memory that this process may use, by the machine and its cgroup.
+pub fn memory_bytes() -> Option<u64> {
+    let system = system()?;
+    let limit = system.cgroup_limits().map(|limits| limits.total_memory);
+    Some(system.total_memory().min(limit.unwrap_or(u64::MAX))).filter(|&bytes| bytes > 0)
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Machine {
+    pub cpu: Option<String>,
+    pub cores: usize,
+    pub memory_bytes: Option<u64>,
+    pub os: Option<String>,
+    pub kernel: Option<String>,
+    pub architecture: String,
+    /// A checksum of the host's name, which tells two machines of one kind apart.
+    pub host: Option<String>,
+}
+
+impl Machine {
+    pub fn this() -> Self {
+        let checksum = |name: String| format!("{:08x}", crc32fast::hash(name.as_bytes()));
+        Self {
+            cpu: system().and_then(|system| system.cpus().first()).map(|c| c.brand().trim().into()),
+            cores: cores(),
+            memory_bytes: memory_bytes(),
+            os: System::long_os_version().ok(),
+            kernel: System::kernel_version().ok(),
+            architecture: std::env::consts::ARCH.into(),
+            host: System::host_name().ok().map(checksum),
+        }
     }
-}
 
-/// The machine, for `meta.json`.
-pub fn describe() -> Value {
-    let system = system();
-    let cpu = system.as_ref().and_then(|system| system.cpus().first());
-    json!({
-        "cpu": cpu.map(|cpu| cpu.brand().trim()),
-        "cores": cores(),
-        "memory_bytes": system.as_ref().map(System::total_memory),
-        "os": System::long_os_version().ok(),
-        "kernel": System::kernel_version().ok(),
-        "architecture": std::env::consts::ARCH,
-    })
+    /// Each fact in words. Memory is rounded, since it differs a little from one boot to the next.
+    pub fn facts(&self) -> [(&'static str, String); 7] {
+        let text = |fact: &Option<String>| fact.clone().unwrap_or("unknown".into());
+        let memory =
+            self.memory_bytes.map(|bytes| format!("{:.0} GiB", bytes as f64 / 2_f64.powi(30)));
+        [
+            ("CPU", text(&self.cpu)),
+            ("cores", self.cores.to_string()),
+            ("memory", text(&memory)),
+            ("OS", text(&self.os)),
+            ("kernel", text(&self.kernel)),
+            ("architecture", self.architecture.clone()),
+            ("host", text(&self.host)),
+        ]
+    }
+
+    /// How `other` differs, if it does: `cores 2 and 8`.
+    pub fn difference(&self, other: &Self) -> Option<String> {
+        let differing = self.facts().into_iter().zip(other.facts()).filter(|(a, b)| a != b);
+        let facts: Vec<_> =
+            differing.map(|((name, a), (_, b))| format!("{name} {a} and {b}")).collect();
+        (!facts.is_empty()).then(|| facts.join("; "))
+    }
 }

@@ -3,6 +3,8 @@
 use serde::ser::{Serialize, Serializer};
 use simbench_kernel::Measure;
 
+use crate::stats::Estimate;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Row(Vec<(String, Measure)>);
 
@@ -26,10 +28,23 @@ impl Row {
     }
 
     pub fn number(&self, name: &str) -> Option<f64> {
-        match *self.get(name) {
-            Measure::Count(count) => Some(count as f64),
-            Measure::Real(real) => Some(real),
-            _ => None,
+        number(self.get(name))
+    }
+
+    pub fn is_ok(&self) -> bool {
+        matches!(self.get("status"), Measure::Text(status) if status == "ok")
+    }
+
+    /// A number with the interval in its `_low` and `_high` columns.
+    pub fn estimate(&self, name: &str) -> Option<Estimate> {
+        let [low, high] = ends(name).map(|end| self.number(&end));
+        Some(Estimate { value: self.number(name)?, interval: low.zip(high).map(Into::into) })
+    }
+
+    pub fn set_estimate(&mut self, name: &str, estimate: Option<Estimate>) {
+        self.set(name, estimate.map(|estimate| estimate.value));
+        for (at, end) in ends(name).iter().enumerate() {
+            self.set(end, estimate.and_then(|estimate| Some(estimate.interval?[at])));
         }
     }
 
@@ -64,6 +79,25 @@ impl Row {
             _ => vec![name.to_string(), self.text(name)],
         };
         crate::console::columns(&self.iter().map(line).collect::<Vec<_>>(), |_| false)
+    }
+}
+
+pub fn number(value: &Measure) -> Option<f64> {
+    match *value {
+        Measure::Count(count) => Some(count as f64),
+        Measure::Real(real) => Some(real),
+        _ => None,
+    }
+}
+
+/// The columns of an interval's ends.
+pub fn ends(name: &str) -> [String; 2] {
+    ["low", "high"].map(|end| format!("{name}_{end}"))
+}
+
+impl<'a> FromIterator<(&'a str, Measure)> for Row {
+    fn from_iter<I: IntoIterator<Item = (&'a str, Measure)>>(cells: I) -> Self {
+        Self(cells.into_iter().map(|(name, value)| (name.into(), value)).collect())
     }
 }
 

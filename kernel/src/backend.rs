@@ -44,6 +44,12 @@ pub trait Backend: Send + Sync {
         Ok(())
     }
 
+    /// The outside software that it runs on, with its version. A sweep records this, and never
+    /// mixes rows of different versions.
+    fn software(&self, _options: &Params) -> Option<String> {
+        None
+    }
+
     /// Runs the scenario.
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome>;
 

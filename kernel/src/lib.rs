@@ -30,7 +30,7 @@ pub use error::{Error, Notes, Place, Result};
 pub use graph::{Edge, Graph};
 pub use lookahead::Lookahead;
 pub use lp::{FutureEvents, Lp, Nodes, Parcel, Partition, Simulation, Step, Worker};
-pub use model::{Model, Traffic, Workload};
+pub use model::{Estimate, Model, Traffic, Workload};
 pub use node::{Behaviour, Context, EventKind, Packet, Timer, Timers, TraceEvent};
 pub use outcome::{Measure, Outcome, RoundShare, Timing, Totals};
 pub use param::{Kind, Param, Params, PerLink, Value};

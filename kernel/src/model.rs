@@ -1,7 +1,8 @@
 //! The traits of models and workloads.
 
 use crate::{
-    Graph, Measure, Metric, Network, Nodes, Notes, Param, Params, Result, Statistics, Topology,
+    Graph, Measure, Metric, Network, Nodes, Notes, Param, Params, Result, Statistics, Time,
+    Topology,
 };
 
 /// A family of topologies, with a default workload.
@@ -62,8 +63,39 @@ pub trait Traffic: Send + Sync {
     /// Works out routes and whatever else the nodes share.
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes>;
 
+    /// Roughly how much it will do in `duration`, if that can be told quickly.
+    fn estimate(&self, _network: &Network, _duration: Time) -> Option<Estimate> {
+        None
+    }
+
     /// The values of [`Workload::metrics`], from what the nodes have recorded.
     fn measures(&self, _statistics: &Statistics) -> Vec<(&'static str, Measure)> {
         Vec::new()
+    }
+}
+
+/// The rough size of a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Packet events.
+    pub events: f64,
+    /// The most packets that are on links or in queues at one time.
+    pub packets_in_flight: f64,
+    /// The size of a packet's [`Behaviour::Payload`](crate::Behaviour::Payload).
+    pub payload_bytes: usize,
+}
+
+impl Estimate {
+    /// The sum of streams, each with its packets, its hops, and the share of its packets that can be
+    /// on their way at one time.
+    pub fn of_streams(streams: impl IntoIterator<Item = [f64; 3]>, payload_bytes: usize) -> Self {
+        let mut sum = Self { payload_bytes, ..Self::default() };
+        for [packets, hops, share] in streams {
+            let share = if share < 1.0 { share } else { 1.0 };
+            sum.events += packets * hops * (2.0 - share);
+            sum.packets_in_flight += packets * share;
+        }
+        sum
     }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::common::{BANDWIDTH, BUFFER, DELAY, DURATION, WORK};
 use crate::{
-    Bandwidth, Change, Link, LinkId, Measure, Model, Notes, Outcome, Params, PerLink, Result, Time,
-    Topology, Traffic, Workload,
+    Bandwidth, Change, Estimate, Link, LinkId, Measure, Model, Notes, Outcome, Params, PerLink,
+    Result, Time, Topology, Traffic, Workload,
 };
 
 /// A topology with the rate and delay of each link settled.
@@ -113,6 +113,11 @@ impl Scenario {
     /// Only events before this time run.
     pub fn duration(&self) -> Time {
         self.duration
+    }
+
+    /// Roughly how much a run will do, if the workload can tell.
+    pub fn estimate(&self) -> Option<Estimate> {
+        self.traffic.estimate(&self.network, self.duration)
     }
 
     /// The workload's own results, from a run of this scenario.

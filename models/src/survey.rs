@@ -1,6 +1,6 @@
 //! Facts about a network that workloads size themselves by.
 
-use simbench_kernel::{Error, Graph, Network, NodeId, Result, Stream, Time, Topology};
+use simbench_kernel::{Error, Graph, LinkId, Network, NodeId, Result, Stream, Time, Topology};
 
 /// The nodes at which traffic may start and end.
 pub fn hosts(network: &Network) -> Vec<NodeId> {
@@ -56,4 +56,35 @@ pub fn reach(graph: &Graph, from: NodeId, bytes: u32) -> Vec<Reached> {
         expanded += 1;
     }
     reached
+}
+
+/// Some links, spread evenly, each with the number of links that it stands for.
+pub fn some_links(network: &Network) -> impl Iterator<Item = (LinkId, f64)> + use<> {
+    const MOST: u64 = 499;
+    let links = u64::from(network.topology().links());
+    let count = links.min(MOST);
+    (0..count).map(move |at| (LinkId((at * links / count) as u32), links as f64 / count as f64))
+}
+
+/// The mean hops and latency in picoseconds between some of these pairs, for packets of `bytes`.
+pub fn typical_path(
+    network: &Network,
+    pairs: impl ExactSizeIterator<Item = [NodeId; 2]>,
+    bytes: u32,
+) -> [f64; 2] {
+    const MOST_LINKS_TO_SEARCH: u32 = 200_000;
+    let (topology, step) = (network.topology(), pairs.len().div_ceil(16).max(1));
+    let graph = (topology.links() <= MOST_LINKS_TO_SEARCH).then(|| Graph::new(network).ok());
+    let latency = |(link, weight)| network.link(link).lookahead(bytes).0 as f64 * weight;
+    let each_hop = some_links(network).map(latency).sum::<f64>() / f64::from(topology.links());
+    let path = |[from, to]: [NodeId; 2]| match graph.as_ref().and_then(Option::as_ref) {
+        Some(graph) => (reach(graph, from, bytes).iter().find(|reached| reached.node == to))
+            .map_or([0.0; 2], |path| [path.hops.into(), path.latency.0 as f64]),
+        None => {
+            let hops = f64::from(topology.hops(from, to).unwrap_or(topology.nodes().ilog2() / 2));
+            [hops, hops * each_hop]
+        }
+    };
+    let paths: Vec<[f64; 2]> = pairs.step_by(step).map(path).collect();
+    [0, 1].map(|at| paths.iter().map(|path| path[at]).sum::<f64>() / paths.len().max(1) as f64)
 }

@@ -57,6 +57,12 @@ impl Backend for Mpi {
         launch::check_ready(options)
     }
 
+    #[cfg(feature = "mpi")]
+    fn software(&self, _: &Params) -> Option<String> {
+        let version = ::mpi::environment::library_version().ok()?;
+        Some(version.split([',', '\n', '\0']).next()?.trim().into())
+    }
+
     fn run(&self, _: &Scenario, request: &Request) -> Result<Outcome> {
         launch::run(request)
     }

@@ -7,7 +7,9 @@ use simbench_kernel::{Error, Result};
 
 use crate::console::{self, cannot_write};
 
-const TOUR: &str = include_str!("../../experiments.toml");
+/// A copy of the checkout's `experiments.toml`. Editing that one must not make a new build, whose
+/// sweep would start again from nothing.
+const TOUR: &str = include_str!("tour.toml");
 
 pub fn init(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(cannot_write(folder))?;

@@ -13,7 +13,9 @@ use clap::{Args, Parser, Subcommand};
 use simbench_kernel::{Error, Result, Value};
 
 use crate::case::{Case, SEED, Setting, Written};
-use crate::{Registry, console, sweep};
+use crate::memory::Room;
+use crate::results::Build;
+use crate::{Registry, console, gate, report, sweep};
 
 /// The benchmark harness for parallel network simulation.
 #[derive(Parser)]
@@ -33,6 +35,10 @@ const EXAMPLES: &str = "Examples:
 enum Command {
     /// Run the experiments of a file, and write tables and plots
     Sweep(sweep::Arguments),
+    /// Draw the tables, figures and page of saved results again, without running anything
+    Report(report::Arguments),
+    /// Compare two sets of results, and fail on a slowdown or a changed answer
+    Gate(gate::Arguments),
     /// Run one model on one backend
     Run(run::Arguments),
     /// Describe or export a model's network
@@ -51,6 +57,9 @@ enum Command {
         #[arg(default_value = ".")]
         dir: PathBuf,
     },
+    /// Describe this build as JSON, for `gate --paired`
+    #[command(hide = true)]
+    Build,
 }
 
 /// The arguments that choose a model.
@@ -64,6 +73,8 @@ struct ModelArguments {
     /// Set a parameter of the model; `simbench list MODEL` shows them
     #[arg(short = 'p', long = "param", value_name = "KEY=VALUE", value_parser = setting)]
     params: Vec<Setting>,
+    #[command(flatten)]
+    room: Room,
 }
 
 impl ModelArguments {
@@ -106,7 +117,7 @@ fn check_outputs<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, case: &Case
 }
 
 /// Checks that a file can be written before any time is spent, and leaves it as it was.
-fn check_writable(path: &Path) -> Result<()> {
+pub fn check_writable(path: &Path) -> Result<()> {
     let existed = path.symlink_metadata().is_ok();
     if existed && !path.is_file() && !path.is_dir() {
         // Opening a pipe would end its reader's input.
@@ -128,10 +139,13 @@ pub fn main(registry: Registry) -> ExitCode {
     let one = |result: Result<()>| result.map_err(|error| vec![error]);
     let result = match Cli::parse().command {
         Command::Sweep(arguments) => sweep::sweep(&registry, &arguments),
+        Command::Report(arguments) => report::report(&registry, &arguments),
+        Command::Gate(arguments) => gate::gate(&registry, &arguments),
         Command::Run(arguments) => one(run::run(&registry, &arguments)),
         Command::Topology(arguments) => one(topology::topology(&registry, &arguments)),
         Command::List { name, json } => one(list::list(&registry, name.as_deref(), json)),
         Command::Init { dir } => one(init::init(&dir)),
+        Command::Build => one(console::print(serde_json::json!(Build::this(&registry)))),
     };
     let Err(errors) = result else { return ExitCode::SUCCESS };
     let messages: Vec<String> = errors.iter().map(|error| format!("error: {error}")).collect();

@@ -2,13 +2,17 @@
 
 use std::io::Read;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use simbench_kernel::{Error, Notes, Request, Result, cores, peak_rss_bytes};
 
 use super::records::{write_flows, write_rounds, write_trace};
 use super::{ModelArguments, check_outputs, setting};
 use crate::case::{Engine, Setting, WORKERS, Written};
+use crate::family::Family;
+use crate::memory::Room;
 use crate::registry::BASELINE;
+use crate::results::PERCENTILES;
 use crate::row::Row;
 use crate::{Registry, console};
 
@@ -52,7 +56,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     let mut notes = Notes::default();
     let case = arguments.model.case(registry)?;
     let asked = Written::from(&*arguments.workers).whole(&WORKERS)? as usize;
-    let Engine { backend, options, workers } =
+    let Engine { backend, options, workers, .. } =
         Engine::new(registry.backend(&arguments.backend)?, &arguments.options, asked)?;
     if workers < asked {
         notes.add(format!("{} runs on one worker", backend.name()));
@@ -73,7 +77,8 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     (request.trace, request.rounds) = (arguments.trace.is_some(), arguments.rounds.is_some());
     request.flows = arguments.flows.is_some();
     if arguments.rank {
-        return backend.run_rank(&|| case.scenario(&mut Notes::default()), request);
+        return backend
+            .run_rank(&|| case.scenario(Room::UNCHECKED, &mut Notes::default()), request);
     }
     backend.check_ready(&request.options)?;
     let files = [&arguments.trace, &arguments.flows, &arguments.rounds];
@@ -83,7 +88,12 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
         let own = [program.into(), "run".into(), "--rank".into()].into_iter();
         request.rank_command = own.chain(std::env::args_os().skip(2)).collect();
     }
-    let scenario = case.scenario(&mut notes)?;
+    // A sweep has checked its runs already.
+    let room = if arguments.supervised { Room::UNCHECKED } else { arguments.model.room };
+    let scenario = case.scenario(room, &mut notes)?;
+    let checking = Instant::now();
+    room.check_run(&scenario)?;
+    request.started += checking.elapsed();
     console::tell_notes(&notes);
     let outcome = backend.run(&scenario, &request)?;
 
@@ -99,6 +109,12 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     row.set("peak_rss_bytes", peak_rss_bytes());
     outcome.measures().for_each(|(name, value)| row.set(name, value.clone()));
     scenario.measures(&outcome).into_iter().for_each(|(name, value)| row.set(name, value));
+    if arguments.supervised && case.workload.has_flows() {
+        let seconds =
+            |percent| Some(format!("{:.3e}", outcome.statistics().percentile(percent)? / 1e12));
+        let all: Option<Vec<String>> = (0..=100).map(seconds).collect();
+        row.set(PERCENTILES, all.map(|all| all.join(" ")).as_deref());
+    }
 
     arguments.trace.iter().try_for_each(|path| write_trace(path, &outcome, topology))?;
     arguments.flows.iter().try_for_each(|path| write_flows(path, &outcome, topology))?;
@@ -110,6 +126,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
 /// even through a launcher. A process that gets no byte has no such lifeline, and carries on.
 fn end_with_the_parent() {
     if std::io::stdin().read_to_end(&mut Vec::new()).is_ok_and(|bytes| bytes > 0) {
+        Family::of(std::process::id()).end();
         std::process::exit(1);
     }
 }

@@ -7,7 +7,7 @@ use simbench_kernel::{Error, Graph, Notes, Result, Topology};
 use super::{ModelArguments, check_outputs};
 use crate::csv_file::CsvFile;
 use crate::row::Row;
-use crate::{Registry, console, machine};
+use crate::{Registry, console, memory};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -33,7 +33,7 @@ pub fn topology(registry: &Registry, arguments: &Arguments) -> Result<()> {
     let mut notes = Notes::default();
     let network = case.network(&mut notes)?;
     let topology = network.topology();
-    machine::check_room(topology, machine::BYTES_FOR_A_GRAPH)?;
+    arguments.model.room.check(memory::for_graph(topology))?;
     let graph = Graph::new(&network)?;
     if let Some(path) = &arguments.export {
         export(path, topology, &graph, &mut notes)?;

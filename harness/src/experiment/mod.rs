@@ -1,16 +1,28 @@
-//! Experiment files: from TOML to a checked list of runs.
+//! Experiment files: from TOML to a checked list of configurations.
 
-mod columns;
-mod parse;
+mod assemble;
+mod axis;
+mod draft;
+mod outputs;
+mod pace;
 mod plan;
+mod tree;
+mod vocabulary;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use simbench_kernel::{Error, Notes, TextFile};
 
 use crate::Registry;
-pub use columns::Columns;
-pub use plan::Experiment;
+use crate::memory::Room;
+pub use assemble::{Configuration, Experiment};
+pub use draft::is_safe_name;
+pub use pace::Pace;
+use plan::Planner;
+
+/// In one experiment.
+const MOST_RUNS: u64 = 1_000_000;
 
 /// The mistakes found so far. They are reported together, each once.
 #[derive(Default)]
@@ -35,6 +47,7 @@ pub fn load<'a>(
     registry: &'a Registry,
     path: &Path,
     only: &[String],
+    room: Room,
     notes: &mut Notes,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
     let file = TextFile::read(path, notes).map_err(|error| match path.exists() {
@@ -42,7 +55,9 @@ pub fn load<'a>(
         false => vec![error.help("`simbench init` writes an experiment file to start from")],
     })?;
     let mut mistakes = Mistakes::default();
-    let mut drafts = parse::drafts(&file, &mut mistakes);
+    let file = Arc::new(file);
+    let root = tree::parse(&file).map_err(|error| vec![error])?;
+    let mut drafts = draft::drafts(&root, file.name(), &mut mistakes);
     if mistakes.0.is_empty() {
         let names = || drafts.iter().map(|draft| draft.name.text.as_str());
         for name in only.iter().filter(|name| !names().any(|known| known == *name)) {
@@ -51,7 +66,9 @@ pub fn load<'a>(
     }
     drafts.retain(|draft| only.is_empty() || only.contains(&draft.name.text));
     let folder = path.parent().unwrap_or(Path::new(""));
-    let plan = |draft| Experiment::plan(registry, draft, folder, notes, &mut mistakes);
+    let plan = |draft| {
+        Experiment::plan(Planner { registry, draft, folder, mistakes: &mut mistakes }, room, notes)
+    };
     let experiments = drafts.iter().filter_map(plan).collect();
     if mistakes.0.is_empty() { Ok(experiments) } else { Err(mistakes.0) }
 }

@@ -1,146 +1,145 @@
-//! Checks an experiment, and multiplies out its lists.
+//! Checks an experiment's parameters and options, and multiplies out their lists.
 
 use std::collections::HashSet;
 use std::path::Path;
 
-use simbench_kernel::{Backend, Error, Kind, Model, Notes, Param, Result, Time, Value};
+use simbench_kernel::{Backend, Model, Param, Result, Value};
 
-use super::parse::{Axis, Draft};
-use super::{Columns, Mistakes};
+use super::axis::{self, Axis, combinations, product};
+use super::draft::Draft;
+use super::tree::{Node, Table};
+use super::{MOST_RUNS, Mistakes};
 use crate::Registry;
-use crate::case::{self, Case, Engine, SEED, Setting, WORKERS, WORKLOAD, Written};
+use crate::case::{self, Case, Engine, WORKLOAD, Written};
 use crate::registry::BASELINE;
 
-const MOST_RUNS: u128 = 1_000_000;
-const REPEATS: Param = Param::new("repeats", Kind::Count, "").range(1.0, MOST_RUNS as f64);
-const TIMEOUT: Param = Param::new("timeout", Kind::Time, "").range(1e9, f64::INFINITY);
+const PARAMS: &str = "[experiment.params]";
+const OPTIONS: &str = "[experiment.options.threaded-lp]";
 
-/// Every case is run on every engine, `repeats` times.
-pub struct Experiment<'a> {
-    pub name: String,
-    pub cases: Vec<Case<'a>>,
-    /// The baseline comes first.
-    pub engines: Vec<Engine<'a>>,
-    pub repeats: u64,
-    /// The wall time after which a run is ended.
-    pub timeout: Option<Time>,
-    pub columns: Columns,
-}
-
-impl<'a> Experiment<'a> {
-    pub(super) fn plan(
-        registry: &'a Registry,
-        draft: &Draft,
-        folder: &Path,
-        notes: &mut Notes,
-        mistakes: &mut Mistakes,
-    ) -> Option<Self> {
-        let mut planner = Planner { registry, draft, folder, mistakes };
-        let repeats = planner.mistakes.keep(draft.repeats.whole(&REPEATS));
-        let timeout = draft.timeout.as_ref().map(|timeout| timeout.whole(&TIMEOUT).map(Time));
-        let timeout = timeout.and_then(|timeout| planner.mistakes.keep(timeout));
-        let seeds = planner.wholes(&draft.seeds, &SEED);
-        let model = registry.model(&draft.model.text).map_err(|error| draft.model.locate(error));
-        let model = planner.mistakes.keep(model);
-        let swept = model.and_then(|model| planner.check_params(model));
-        let engines = planner.engines();
-        let (model, swept, repeats) = (model?, swept?, repeats?);
-
-        let each = seeds.len() as u128 * engines.len() as u128 * u128::from(repeats);
-        planner.mistakes.keep(check_size(&draft.name, &draft.params, each))?;
-        let cases = planner.cases(model, &seeds, notes);
-        let columns = Columns::new(&cases, &engines, &swept);
-        Some(Self { name: draft.name.text.clone(), cases, engines, repeats, timeout, columns })
-    }
-
-    /// Each run's repeat (from 1), case and engine. Repeats are interleaved, so that a change in
-    /// the machine's speed falls on all configurations alike.
-    pub fn runs(&self) -> impl Iterator<Item = (u64, usize, usize)> + use<> {
-        let (cases, engines) = (self.cases.len(), self.engines.len());
-        let pass =
-            move |repeat| (0..cases * engines).map(move |n| (repeat, n / engines, n % engines));
-        (1..=self.repeats).flat_map(pass)
-    }
-}
-
-struct Planner<'a, 'b> {
-    registry: &'a Registry,
-    draft: &'b Draft,
+pub(super) struct Planner<'a, 'b> {
+    pub registry: &'a Registry,
+    pub draft: &'b Draft<'b>,
     /// Where paths start from.
-    folder: &'b Path,
-    mistakes: &'b mut Mistakes,
+    pub folder: &'b Path,
+    pub mistakes: &'b mut Mistakes,
 }
 
-impl<'a> Planner<'a, '_> {
-    fn wholes(&mut self, values: &[Written], param: &Param) -> Vec<u64> {
-        values.iter().filter_map(|value| self.mistakes.keep(value.whole(param))).collect()
+impl<'a, 'b> Planner<'a, 'b> {
+    /// The distinct values of `workers` or `seeds`.
+    pub fn wholes(&mut self, key: &str, param: &Param) -> Vec<u64> {
+        let Some(node) = self.draft.get(key) else { return vec![1] };
+        let values = self.mistakes.keep(axis::values(node, param)).unwrap_or_default();
+        let mut seen = HashSet::new();
+        let wholes = values.iter().filter_map(|value| self.mistakes.keep(value.whole(param)));
+        wholes.filter(|&whole| seen.insert(whole)).collect()
     }
 
-    /// Checks each key and value on its own, so that all mistakes show at once. If there is none,
-    /// returns the parameters that have several values.
-    fn check_params(&mut self, model: &dyn Model) -> Option<Vec<Param>> {
-        let (axes, default) = (&self.draft.params, [Written::from(model.workload())]);
-        let chosen = axes.iter().find(|axis| axis.key.text == WORKLOAD.name());
+    /// The experiment's own table under `key`, and that of the defaults.
+    fn layers(&mut self, key: &str, example: &str) -> [Option<&'b Table>; 2] {
+        [Some(self.draft.own), self.draft.defaults]
+            .map(|table| self.mistakes.keep(table?.get(key)?.table(example)))
+    }
+
+    /// Checks each key and value on its own, so that all mistakes show at once.
+    pub fn params(&mut self, model: &dyn Model) -> Option<Vec<Axis>> {
+        let (registry, layers) = (self.registry, self.layers("params", PARAMS));
+        let chosen = layers.iter().flatten().find_map(|table| table.get(WORKLOAD.name()));
         let mut declared = Vec::new();
-        for name in chosen.map_or(&default[..], |axis| &axis.values) {
-            let workload = self.registry.workload(&name.text).map_err(|error| name.locate(error));
+        for name in
+            self.mistakes.keep(chosen.map_or(Ok(vec![model.workload().into()]), Node::list))?
+        {
+            let workload = registry.workload(&name.text).map_err(|error| name.locate(error));
             declared.extend(case::parameters(model, self.mistakes.keep(workload)?));
         }
-        let find = |key: &Written| Case::check_key(self.registry, model, &declared, key);
-        check_axes(axes, find, self.mistakes)
+        let models = registry.models.iter().map(|model| model.params());
+        let anywhere: Vec<Param> =
+            models.chain(registry.workloads.iter().map(|w| w.params())).flatten().collect();
+        // A default applies to the experiments that have the parameter.
+        let is_elsewhere = |key: &Written| case::declaration(&anywhere, key, "").is_ok();
+        self.axes(layers, |key| Case::check_key(registry, model, &declared, key), is_elsewhere)
     }
 
-    fn cases(&mut self, model: &'a dyn Model, seeds: &[u64], notes: &mut Notes) -> Vec<Case<'a>> {
+    fn axes(
+        &mut self,
+        [own, defaults]: [Option<&Table>; 2],
+        find: impl Fn(&Written) -> Result<Param>,
+        is_elsewhere: impl Fn(&Written) -> bool,
+    ) -> Option<Vec<Axis>> {
+        let own = own.map_or(&[][..], |table| &table.0);
+        let applies = |(key, _): &&(Written, Node)| match find(key) {
+            Ok(param) => !own.iter().any(|(key, _)| param.names().any(|name| name == key.text)),
+            Err(_) => !is_elsewhere(key),
+        };
+        let (mut axes, mut sound) = (Vec::new(), true);
+        for (key, node) in
+            own.iter().chain(defaults.iter().flat_map(|table| &table.0).filter(applies))
+        {
+            let axis = self.mistakes.keep(find(key).and_then(|param| Axis::new(key, param, node)));
+            sound &= axis.is_some();
+            let Some(axis) = axis else { continue };
+            for value in &axis.values {
+                sound &= self.mistakes.keep(value.parse(&axis.param)).is_some();
+            }
+            axes.push(axis);
+        }
+        sound.then_some(axes)
+    }
+
+    /// Each case, with the worker count that it is sized for if the experiment scales weakly.
+    pub fn cases(
+        &mut self,
+        model: &'a dyn Model,
+        axes: &[Axis],
+        scales: &[Option<u64>],
+        seeds: &[u64],
+    ) -> Vec<(Case<'a>, Option<u64>)> {
         let (mut cases, mut seen) = (Vec::new(), HashSet::new());
-        for mut settings in product(&self.draft.params) {
-            // In a sweep over workloads, a parameter applies to those that have it.
-            let Ok(workload) = Case::workload(self.registry, model, &settings) else { continue };
-            let declared = case::parameters(model, workload);
-            settings.retain(|setting| case::declaration(&declared, &setting.key, "").is_ok());
-            for &seed in seeds {
-                let case = Case::new(self.registry, model, &settings, seed, self.folder).and_then(
-                    |case| {
-                        let is_new = seen.insert((case.texts(), seed));
-                        is_new.then(|| case.scenario(notes).map(|_| case)).transpose()
-                    },
-                );
-                cases.extend(
-                    self.mistakes.keep(case.map_err(|e| self.draft.model.locate(e))).flatten(),
-                );
+        for &scale in scales {
+            for mut settings in product(axes, scale.unwrap_or(1)) {
+                // In a sweep over workloads, a parameter applies to those that have it.
+                let Ok(workload) = Case::workload(self.registry, model, &settings) else {
+                    continue;
+                };
+                let declared = case::parameters(model, workload);
+                settings.retain(|setting| case::declaration(&declared, &setting.key, "").is_ok());
+                for &seed in seeds {
+                    let case = Case::new(self.registry, model, &settings, seed, self.folder);
+                    let case =
+                        self.mistakes.keep(case.map_err(|error| self.draft.name.locate(error)));
+                    let case = case.filter(|case| seen.insert((case.texts(), seed, scale)));
+                    cases.extend(case.map(|case| (case, scale)));
+                }
             }
         }
         cases
     }
 
-    fn engines(&mut self) -> Vec<Engine<'a>> {
-        let (draft, baseline) = (self.draft, Written::from(BASELINE));
-        let names = [&baseline].into_iter().chain(&draft.backends);
-        let backends: Vec<_> = names.filter_map(|name| self.backend(name)).collect();
-        let mut options = Vec::new();
-        for (name, axes) in &draft.options {
-            let Some(backend) = self.backend(name) else { continue };
-            if !backends.iter().any(|listed| listed.name() == backend.name()) {
-                let error = Error::input(format!("`{}` is not among `backends`", backend.name()));
-                self.mistakes.add(name.locate(error.help("add it there, or remove its options")));
-            }
-            let (declared, what) = (backend.options(), format!("{} option", backend.name()));
-            let find = |key: &Written| case::declaration(&declared, key, &what).copied();
-            if check_axes(axes, find, self.mistakes).is_some()
-                && self.mistakes.keep(check_size(name, axes, 1)).is_some()
-            {
-                options.push((backend.name(), axes));
-                self.check_files(axes, &declared);
+    /// The baseline comes first.
+    pub fn engines(&mut self, workers: &[u64]) -> Vec<Engine<'a>> {
+        let listed = self.draft.get("backends").map(|node| axis::values(node, &WORKLOAD));
+        let listed = self.mistakes.keep(listed.unwrap_or(Ok(vec!["threaded-lp".into()])));
+        let names = [BASELINE.into()].into_iter().chain(listed.unwrap_or_default());
+        let backends: Vec<_> = names.filter_map(|name| self.backend(&name)).collect();
+        let layers = self.layers("options", OPTIONS);
+        for (layer, table) in layers.iter().enumerate() {
+            for (name, _) in table.iter().flat_map(|table| &table.0) {
+                let unlisted =
+                    self.backend(name).filter(|b| backends.iter().all(|o| o.name() != b.name()));
+                if let Some(backend) = unlisted.filter(|_| layer == 0) {
+                    let error =
+                        name.mistake(format!("`{}` is not among `backends`", backend.name()));
+                    self.mistakes.add(error.help("add it there, or remove its options"));
+                }
             }
         }
-
-        let workers = self.wholes(&draft.workers, &WORKERS);
         let (mut engines, mut seen) = (Vec::new(), HashSet::new());
         for backend in backends {
-            let axes = options.iter().find(|(name, _)| *name == backend.name());
-            for settings in product(axes.map_or(&[], |(_, axes)| axes)) {
-                for &workers in &workers {
+            let axes = self.options(backend, layers).unwrap_or_default();
+            let count = combinations(&axes).saturating_mul(workers.len() as u64);
+            for settings in self.check_size(count).iter().flat_map(|()| product(&axes, 1)) {
+                for &workers in workers {
                     let engine = Engine::new(backend, &settings, workers as usize);
-                    let engine = self.mistakes.keep(engine.map_err(|e| draft.name.locate(e)));
+                    let engine = self.mistakes.keep(engine.map_err(|e| self.draft.name.locate(e)));
                     engines.extend(
                         engine.filter(|e| seen.insert((backend.name(), e.texts(), e.workers))),
                     );
@@ -150,65 +149,38 @@ impl<'a> Planner<'a, '_> {
         engines
     }
 
-    /// A model reads its files while it is checked, but a backend only when it runs.
-    fn check_files(&mut self, axes: &[Axis], declared: &[Param]) {
-        for Axis { key, values } in axes {
+    fn options(&mut self, backend: &dyn Backend, layers: [Option<&Table>; 2]) -> Option<Vec<Axis>> {
+        let is_its =
+            |(name, _): &&(Written, Node)| name.text.trim().eq_ignore_ascii_case(backend.name());
+        let layers =
+            layers.map(|all| self.mistakes.keep(all?.0.iter().find(is_its)?.1.table(OPTIONS)));
+        let (declared, what) = (backend.options(), format!("{} option", backend.name()));
+        let axes =
+            self.axes(layers, |key| case::declaration(&declared, key, &what).copied(), |_| false)?;
+        for Axis { key, param, values, power } in &axes {
+            if power.is_some() {
+                self.mistakes.add(key.mistake("only a model's parameter can have `per_worker`"));
+            }
+            // A model reads its files while it is checked, but a backend only when it runs.
             for value in values {
-                let parsed = case::declaration(declared, key, "").and_then(|p| value.parse(p));
-                if matches!(parsed, Ok(Value::Path(path)) if !self.folder.join(&path).is_file()) {
-                    self.mistakes.add(value.locate(Error::input("there is no such file")));
+                if matches!(value.parse(param), Ok(Value::Path(path)) if !self.folder.join(&path).is_file())
+                {
+                    self.mistakes.add(value.mistake("there is no such file"));
                 }
             }
         }
+        Some(axes)
+    }
+
+    pub fn check_size(&mut self, runs: u64) -> Option<()> {
+        if runs > MOST_RUNS {
+            let message = format!("these lists multiply to {runs} runs; the limit is {MOST_RUNS}");
+            self.mistakes.add(self.draft.name.mistake(message));
+        }
+        (runs <= MOST_RUNS).then_some(())
     }
 
     fn backend(&mut self, name: &Written) -> Option<&'a dyn Backend> {
         self.mistakes.keep(self.registry.backend(&name.text).map_err(|error| name.locate(error)))
     }
-}
-
-/// If every key and value is sound, the parameters that have several values.
-fn check_axes(
-    axes: &[Axis],
-    find: impl Fn(&Written) -> Result<Param>,
-    mistakes: &mut Mistakes,
-) -> Option<Vec<Param>> {
-    let (mut swept, mut sound) = (Vec::new(), true);
-    for Axis { key, values } in axes {
-        let Some(param) = mistakes.keep(find(key)) else {
-            sound = false;
-            continue;
-        };
-        let parsed: Vec<_> = values.iter().filter_map(|v| mistakes.keep(v.parse(&param))).collect();
-        sound &= parsed.len() == values.len();
-        if parsed.iter().any(|value| *value != parsed[0]) {
-            swept.push(param);
-        }
-    }
-    sound.then_some(swept)
-}
-
-fn check_size(name: &Written, axes: &[Axis], runs_each: u128) -> Result<()> {
-    let runs = axes
-        .iter()
-        .fold(runs_each.max(1), |runs, axis| runs.saturating_mul(axis.values.len() as u128));
-    if runs <= MOST_RUNS {
-        return Ok(());
-    }
-    let error =
-        Error::input(format!("these lists multiply to {runs} runs; the limit is {MOST_RUNS}"));
-    Err(name.locate(error))
-}
-
-/// Every choice of one value from each axis. The last axis changes fastest.
-fn product(axes: &[Axis]) -> impl Iterator<Item = Vec<Setting>> {
-    let count: usize = axes.iter().map(|axis| axis.values.len()).product();
-    (0..count).map(move |number| {
-        let mut stride = count;
-        let choose = |Axis { key, values }: &Axis| {
-            stride /= values.len();
-            Setting { key: key.clone(), value: values[number / stride % values.len()].clone() }
-        };
-        axes.iter().map(choose).collect()
-    })
 }

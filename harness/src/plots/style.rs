@@ -7,6 +7,12 @@ use plotters::prelude::{FontDesc, FontFamily, FontStyle, RGBColor};
 /// Plotters draws on whole units, so there are several to a point.
 pub const UNITS_PER_POINT: i32 = 4;
 
+pub const LINE_HEIGHT: i32 = points(11);
+/// In points.
+pub const TEXT: f64 = 8.0;
+pub const SMALL_TEXT: f64 = 7.0;
+pub const GREY: RGBColor = RGBColor(0x77, 0x77, 0x77);
+
 const FAMILY: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
 
 /// The palette of Okabe and Ito, without its yellow, which is too faint on white.
@@ -18,6 +24,15 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(0xcc, 0x79, 0xa7),
     RGBColor(0xe6, 0x9f, 0x00),
     RGBColor(0x56, 0xb4, 0xe9),
+];
+
+/// For bars. Neighbours differ in lightness, and so in greyscale.
+const FILLS: [RGBColor; 5] = [
+    RGBColor(0x1f, 0x6f, 0xab),
+    RGBColor(0xf7, 0xdc, 0x9c),
+    RGBColor(0xe0, 0x80, 0x38),
+    RGBColor(0xff, 0xff, 0xff),
+    RGBColor(0x20, 0x40, 0x38),
 ];
 
 /// Regular polygons: corners, and the first corner's angle in turns. They tell the lines apart in
@@ -48,10 +63,20 @@ pub fn colour(style: usize) -> RGBColor {
     COLOURS[style % COLOURS.len()]
 }
 
+pub fn fill(style: usize) -> RGBColor {
+    FILLS[style % FILLS.len()]
+}
+
+/// From light at 0 to dark at 1.
+pub fn heat(share: f64) -> RGBColor {
+    let mix = |light: f64, dark: f64| (light + share * (dark - light)) as u8;
+    RGBColor(mix(240.0, 8.0), mix(246.0, 58.0), mix(232.0, 120.0))
+}
+
 /// The corners of a series' marker around (0, 0).
-pub fn marker(style: usize) -> Vec<(i32, i32)> {
+pub fn marker(style: usize, size: f64) -> Vec<(i32, i32)> {
     let (corners, first) = MARKERS[style % MARKERS.len()];
-    let radius = f64::from(UNITS_PER_POINT) * (1.9 + 4.0 / f64::from(corners));
+    let radius = size * f64::from(UNITS_PER_POINT) * (1.9 + 4.0 / f64::from(corners));
     let corner = |corner: u32| {
         let angle = (first + f64::from(corner) / f64::from(corners)) * std::f64::consts::TAU;
         ((radius * angle.cos()).round() as i32, (radius * angle.sin()).round() as i32)

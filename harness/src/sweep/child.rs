@@ -2,13 +2,14 @@
 
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::mpsc;
-use std::time::Duration;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
 
-use simbench_kernel::Time;
-
-use crate::case::{Case, Engine};
+use crate::case::{Case, Engine, Setting};
+use crate::experiment::Pace;
+use crate::family::Family;
+use crate::memory;
 use crate::row::Row;
 
 /// A status other than `ok`, and its cause.
@@ -16,54 +17,82 @@ pub type Problem = (&'static str, String);
 
 /// Returns the run's results. Paths start from `folder`.
 pub fn run(
-    case: &Case,
-    engine: &Engine,
+    program: &Path,
+    (case, engine): (&Case, &Engine),
     folder: &Path,
-    timeout: Option<Time>,
+    pace: &Pace,
 ) -> Result<Row, Problem> {
-    let child = start(case, engine, folder);
-    let ended = child.and_then(|child| wait(child, timeout));
-    match ended.map_err(|cause| ("failed", format!("cannot run it: {cause}")))? {
-        None => Err(("timeout", format!("it took longer than {}", timeout.unwrap_or_default()))),
-        Some((status, _, said)) if !status.success() => {
-            Err(("failed", cause_of_failure(status, &said)))
-        }
-        Some((_, printed, _)) => printed
-            .lines()
-            .rev()
-            .find_map(Row::from_json)
-            .ok_or(("failed", "it printed no results".into())),
+    let lost = |cause| ("failed", format!("cannot run it: {cause}"));
+    let mut child = start(program, case, engine, folder).map_err(lost)?;
+    // The child ends when this closes, so none outlives a sweep that is killed.
+    let mut lifeline = child.stdin.take();
+    _ = lifeline.as_mut().map(|pipe| pipe.write_all(b"\n"));
+    let (printed, said) = (read_all(child.stdout.take()), read_all(child.stderr.take()));
+    let printed = watch(&child, &printed, pace).inspect_err(|_| {
+        let family = Family::of(child.id());
+        _ = child.kill().and_then(|()| child.wait());
+        family.end();
+    })?;
+    let status = child.wait().map_err(lost)?;
+    if !status.success() {
+        let said = gist(&said.recv_timeout(Duration::from_secs(5)).unwrap_or_default());
+        return Err((
+            "failed",
+            if said.is_empty() { format!("it ended with {status}") } else { said },
+        ));
     }
+    let row = printed.lines().rev().find_map(Row::from_json);
+    let row = row.ok_or(("failed", "it printed no results".into()))?;
+    check_memory(row.number("peak_rss_bytes").unwrap_or(0.0), pace).map(|()| row)
 }
 
-fn start(case: &Case, engine: &Engine, folder: &Path) -> io::Result<Child> {
-    let mut command = Command::new(std::env::current_exe()?);
+/// Only what the user set is passed on, so that an older program can run it too.
+fn start(program: &Path, case: &Case, engine: &Engine, folder: &Path) -> io::Result<Child> {
+    let mut command = Command::new(program);
     command.args(["run", case.model.name(), "--json", "--supervised"]);
     command.args(["--backend", engine.backend.name()]);
     command.args(["--workers", &engine.workers.to_string(), "--seed", &case.seed.to_string()]);
-    for (flag, settings) in [("-p", case.texts()), ("-o", engine.texts())] {
-        for (name, text) in settings {
-            command.args([flag, &format!("{name}={text}")]);
+    for (flag, settings) in [("-p", &case.settings), ("-o", &engine.settings)] {
+        for Setting { key, value } in settings {
+            command.args([flag, &format!("{}={}", key.text, value.text)]);
         }
     }
     command.current_dir(Path::new(".").join(folder)).env("RUST_BACKTRACE", "0");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()
 }
 
-/// The exit status, standard output and standard error, unless the time ran out.
-fn wait(
-    mut child: Child,
-    timeout: Option<Time>,
-) -> io::Result<Option<(ExitStatus, String, String)>> {
-    // The child ends when this closes, so none outlives a sweep that is killed.
-    let mut lifeline = child.stdin.take();
-    _ = lifeline.as_mut().map(|pipe| pipe.write_all(b"\n"));
-    let (printed, said) = (read_all(child.stdout.take()), read_all(child.stderr.take()));
-    let limit = timeout.map_or(Duration::MAX, |time| Duration::from_nanos(time.0 / 1000));
-    let Ok(printed) = printed.recv_timeout(limit) else {
-        return child.kill().and_then(|()| child.wait()).map(|_| None);
-    };
-    Ok(Some((child.wait()?, printed, said.recv().unwrap_or_default())))
+/// Waits for the end of the child's output, unless it passes a limit first.
+fn watch(child: &Child, printed: &mpsc::Receiver<String>, pace: &Pace) -> Result<String, Problem> {
+    const LOOK_EVERY: Duration = Duration::from_millis(25);
+    /// Finding the child's own children takes far longer than reading their memory.
+    const LOOKS_FOR_EACH_SEARCH: u32 = 20;
+    let (started, timeout) =
+        (Instant::now(), pace.timeout_s.map_or(Duration::MAX, Duration::from_secs_f64));
+    let (mut family, mut looks) = (Family::alone(child.id()), 0);
+    loop {
+        let left = timeout.saturating_sub(started.elapsed());
+        match printed.recv_timeout(pace.memory_limit_bytes.map_or(left, |_| left.min(LOOK_EVERY))) {
+            Err(RecvTimeoutError::Timeout) if started.elapsed() >= timeout => {
+                return Err(("timeout", format!("it took longer than {timeout:?}")));
+            }
+            Err(RecvTimeoutError::Timeout) => looks += 1,
+            ended => return Ok(ended.unwrap_or_default()),
+        }
+        if looks % LOOKS_FOR_EACH_SEARCH == 0 {
+            family = Family::of(child.id());
+        }
+        check_memory(family.memory_bytes() as f64, pace)?;
+    }
+}
+
+fn check_memory(bytes: f64, pace: &Pace) -> Result<(), Problem> {
+    match pace.memory_limit_bytes.map(|limit| limit as f64).filter(|&limit| bytes > limit) {
+        Some(limit) => Err((
+            "failed",
+            format!("it took more than its memory_limit of {}", memory::show(limit)),
+        )),
+        None => Ok(()),
+    }
 }
 
 fn read_all(pipe: Option<impl Read + Send + 'static>) -> mpsc::Receiver<String> {
@@ -76,12 +105,9 @@ fn read_all(pipe: Option<impl Read + Send + 'static>) -> mpsc::Receiver<String> 
     receiver
 }
 
-fn cause_of_failure(status: ExitStatus, said: &str) -> String {
+fn gist(said: &str) -> String {
     const LONGEST: usize = 500;
     let lines = said.lines().map(str::trim).filter(|l| !l.is_empty() && !l.starts_with("note: "));
     let lines: Vec<&str> = lines.map(|line| line.strip_prefix("error: ").unwrap_or(line)).collect();
-    match lines.join("; ") {
-        said if said.is_empty() => format!("it ended with {status}"),
-        said => said.chars().take(LONGEST).collect(),
-    }
+    lines.join("; ").chars().take(LONGEST).collect()
 }

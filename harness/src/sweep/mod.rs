@@ -1,23 +1,30 @@
 //! `simbench sweep`: runs each configuration in a process of its own, and saves what it measured.
 
+mod agreement;
 mod child;
+mod dry_run;
+mod load;
 mod progress;
-mod store;
+mod runner;
+mod schedule;
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use simbench_kernel::{Error, Notes, Result, cores};
 
 use crate::experiment::{self, Experiment};
-use crate::registry::BASELINE;
-use crate::row::Row;
-use crate::{Registry, console, plots, summary, tables};
+use crate::memory::Room;
+use crate::report::{self, Formats};
+use crate::results::{self, Build, RUNS, Results};
+use crate::{Registry, console, gate};
+use load::Load;
 use progress::Progress;
-use store::Store;
+use runner::Runner;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  simbench sweep experiments.toml --dry-run
+  simbench sweep experiments.toml --only barnes --out paper --format pdf")]
 pub struct Arguments {
     /// The experiment file; `simbench init` writes one
     file: PathBuf,
@@ -27,145 +34,165 @@ pub struct Arguments {
     /// Run only this experiment; may be repeated
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
-    /// Move earlier results aside and run everything anew, as a sweep also does without this
+    /// Move earlier results aside and run everything anew
     #[arg(long)]
     fresh: bool,
-    /// Check the file and list its runs, without running any
+    /// Check the file and list its runs with their estimated size, without running any
     #[arg(long)]
     dry_run: bool,
+    #[command(flatten)]
+    formats: Formats,
+    #[command(flatten)]
+    room: Room,
+}
+
+/// A simbench program to measure, and where its results go.
+pub struct Program {
+    pub path: PathBuf,
+    pub build: Build,
+    pub out: PathBuf,
+    /// The mark that it shares with another program, if the two take turns.
+    pub paired: Option<String>,
 }
 
 pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
-    let mut notes = Notes::default();
-    let experiments = experiment::load(registry, &arguments.file, &arguments.only, &mut notes)?;
-    let (cores, engines) = (cores(), experiments.iter().flat_map(|e| &e.engines));
-    if engines.clone().any(|engine| engine.backend.threads(&engine.options, engine.workers) > cores)
-    {
-        notes.add(format!("runs with more workers than cores ({cores}) are marked oversubscribed"));
-    }
+    let experiments = load(registry, &arguments.file, &arguments.only, arguments.room)?;
+    let problems =
+        sweep_these(&experiments, registry, arguments).unwrap_or_else(|error| vec![error]);
+    let engines = experiments.iter().flat_map(|experiment| &experiment.engines);
     let mut skipped = Notes::default();
     for error in engines.filter_map(|engine| engine.backend.check_ready(&engine.options).err()) {
-        skipped.add(format!("some runs are skipped: {}", one_line(&error)));
+        skipped.add(format!("some runs are skipped: {}", console::one_line(&error)));
     }
-    if cfg!(debug_assertions) {
-        notes.add("this is a debug build; build with --release for times that mean something");
-    }
-    console::tell_notes(&notes);
-    let problems = match arguments.dry_run {
-        true => list_runs(&experiments).map(|()| Vec::new()),
-        false => run_all(&experiments, arguments),
-    };
     console::tell_notes(&skipped);
-    let problems = problems.unwrap_or_else(|error| vec![error]);
     if problems.is_empty() { Ok(()) } else { Err(problems) }
 }
 
-fn list_runs(experiments: &[Experiment]) -> Result<()> {
-    for experiment @ Experiment { name, cases, engines, columns, .. } in experiments {
-        for (repeat, case, engine) in experiment.runs() {
-            let label = columns.label(&columns.configuration(&cases[case], &engines[engine]));
-            console::print(format!("{name}: {label} repeat={repeat}"))?;
+/// Reads an experiment file, and tells what there is to know before it runs.
+pub fn load<'a>(
+    registry: &'a Registry,
+    file: &Path,
+    only: &[String],
+    room: Room,
+) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
+    let (mut notes, cores) = (Notes::default(), cores());
+    let experiments = experiment::load(registry, file, only, room, &mut notes)?;
+    if experiments
+        .iter()
+        .flat_map(|experiment| &experiment.engines)
+        .any(|engine| engine.threads() > cores)
+    {
+        notes.add(format!("runs with more workers than cores ({cores}) are marked oversubscribed"));
+    }
+    console::tell_notes(&notes);
+    Ok(experiments)
+}
+
+/// Returns what went wrong without stopping the sweep.
+fn sweep_these(
+    experiments: &[Experiment],
+    registry: &Registry,
+    arguments: &Arguments,
+) -> Result<Vec<Error>> {
+    let path = std::env::current_exe()
+        .map_err(|e| Error::failure(format!("cannot find this program: {e}")))?;
+    let out = arguments.out.strip_prefix(".").unwrap_or(&arguments.out);
+    let build = Build::this(registry).with_checksum_of(&path)?;
+    let programs = [Program { path, build, out: out.into(), paired: None }];
+    let folder = arguments.file.parent().unwrap_or(Path::new(""));
+    if arguments.dry_run {
+        return dry_run::list(experiments, &programs[0], folder, arguments.fresh)
+            .map(|()| Vec::new());
+    }
+    if cfg!(debug_assertions) {
+        console::tell(
+            "note: this is a debug build; build with --release for times that mean something",
+        );
+    }
+    let _lock = results::lock(out)?;
+    let [all] = measure(experiments, &programs, folder, arguments.fresh)?;
+    let mut problems = report::publish(out, &all, &arguments.formats)?;
+    for results in &all {
+        problems.extend(failures(results, out));
+        for (is_sure, shortfall) in gate::shortfalls(results) {
+            match format!("{}: {shortfall}", results.name) {
+                message if is_sure => problems.push(Error::failure(message)),
+                message => console::tell(format!("warning: {message}")),
+            }
+        }
+    }
+    Ok(problems)
+}
+
+/// Makes the missing runs, one at a time. Several programs take turns at each.
+pub fn measure<const N: usize>(
+    experiments: &[Experiment],
+    programs: &[Program; N],
+    folder: &Path,
+    fresh: bool,
+) -> Result<[Vec<Results>; N]> {
+    let (mut notes, mut teams, mut planned) = (Notes::default(), Vec::new(), Vec::new());
+    for experiment in experiments {
+        let open = |program| Runner::open(experiment, program, folder, fresh, &mut notes);
+        let team: Vec<Runner> = programs.iter().map(open).collect::<Result<_>>()?;
+        if let kept @ 1.. = team[0].store.results.runs.len() {
+            notes.add(format!("{}: {kept} runs are done already", experiment.name));
+        }
+        for (number, configuration) in experiment.configurations.iter().enumerate() {
+            let missing = team[0].schedule.missing(number);
+            let runs = missing + missing.min(1) * experiment.pace.warmups;
+            planned.push((experiment.label(configuration), runs * N as u64));
+        }
+        teams.push(team);
+    }
+    console::tell_notes(&notes);
+    let (mut progress, mut all) = (Progress::new(planned), [const { Vec::new() }; N]);
+    for (experiment, mut team) in experiments.iter().zip(teams) {
+        run_experiment(experiment, &mut team, &mut progress)?;
+        for (all, runner) in all.iter_mut().zip(team) {
+            let Results { name, meta, runs } = runner.store.results;
+            all.push(Results::new(&name, meta, runs));
+        }
+    }
+    Ok(all)
+}
+
+fn run_experiment(
+    experiment: &Experiment,
+    team: &mut [Runner],
+    progress: &mut Progress,
+) -> Result<()> {
+    let (mut load, mut is_warm) = (Load::default(), vec![false; experiment.configurations.len()]);
+    let size = team.len();
+    while let Some((number, repeat)) = team[0].schedule.next() {
+        let label = experiment.label(&experiment.configurations[number]);
+        let is_cold = !std::mem::replace(&mut is_warm[number], true);
+        for runner in team.iter().filter(|_| is_cold) {
+            for _ in 0..experiment.pace.warmups {
+                // A failure will show again in the run that is recorded.
+                _ = progress.during(&label, " (warm-up)", || runner.attempt(number));
+            }
+        }
+        // Each goes first in turn.
+        for turn in (0..size).map(|turn| (turn + repeat as usize) % size) {
+            let problem =
+                progress.during(&label, "", || team[turn].run(number, repeat, &mut load))?;
+            if let Some((status, cause)) = problem.filter(|problem| problem.0 != "skipped") {
+                progress.tell(&format!("{status}: {label}: {cause}"));
+            }
         }
     }
     Ok(())
 }
 
-/// Returns what went wrong without stopping the sweep.
-fn run_all(experiments: &[Experiment], arguments: &Arguments) -> Result<Vec<Error>> {
-    let out = arguments.out.strip_prefix(".").unwrap_or(&arguments.out);
-    let _lock = store::lock(out)?;
-    let folder = arguments.file.parent().unwrap_or(Path::new(""));
-    let mut progress = Progress::new(experiments);
-    let (mut problems, mut reports, mut written) = (Vec::new(), Vec::new(), Vec::new());
-    for experiment in experiments {
-        let (name, columns) = (&experiment.name, &experiment.columns);
-        let mut store = Store::create(out, experiment, &progress)?;
-        let runs = run_experiment(experiment, folder, &mut store, &mut progress)?;
-        for (status, what) in [
-            ("failed", "failed"),
-            ("timeout", "timed out"),
-            ("mismatch", "disagreed with sequential"),
-        ] {
-            let count = runs.iter().filter(|run| run.text("status") == status).count();
-            if count > 0 {
-                let error =
-                    Error::failure(format!("{name}: {count} of {} runs {what}", runs.len()));
-                problems
-                    .push(error.help(format!("see `error` in {}", store.runs_path().display())));
-            }
-        }
-        let summary = summary::summarise(&runs, columns);
-        let (table, files) = tables::write(&store.results, &summary, columns)?;
-        reports.push(format!("{name}\n{table}"));
-        written.extend(
-            [store.runs_path(), store.meta_path()]
-                .into_iter()
-                .chain(files)
-                .map(|path| path.display().to_string()),
-        );
-        match plots::write(&store.plots, &summary, columns) {
-            Ok(0) => {}
-            Ok(count) => {
-                written.push(format!("{} ({count} figures)", store.plots.join("*.svg").display()))
-            }
-            Err(error) => problems.push(error),
-        }
-    }
-    drop(progress);
-    console::print(format!("{}\n\nwrote\n  {}", reports.join("\n\n"), written.join("\n  ")))?;
-    Ok(problems)
-}
-
-fn run_experiment(
-    experiment: &Experiment,
-    folder: &Path,
-    store: &mut Store,
-    progress: &mut Progress,
-) -> Result<Vec<Row>> {
-    let answer = &experiment.columns.answer;
-    let (mut runs, mut answers) = (Vec::new(), HashMap::new());
-    for (repeat, case_number, engine) in experiment.runs() {
-        let (case, engine) = (&experiment.cases[case_number], &experiment.engines[engine]);
-        let mut row = experiment.columns.configuration(case, engine);
-        row.set("repeat", repeat);
-        let label = format!("{}: {}", experiment.name, experiment.columns.label(&row));
-        progress.begin(&label);
-        let started = Instant::now();
-        let ready = engine.backend.check_ready(&engine.options);
-        let ready = ready.map_err(|error| ("skipped", one_line(&error)));
-        let problem =
-            match ready.and_then(|()| child::run(case, engine, folder, experiment.timeout)) {
-                Ok(results) => {
-                    results.iter().for_each(|(name, value)| row.set(name, value.clone()));
-                    if engine.backend.name() == BASELINE {
-                        answers.entry(case_number).or_insert_with(|| row.key(answer));
-                    }
-                    let expected = answers.get(&case_number);
-                    expected
-                        .and_then(|expected| disagreement(&row, answer, expected))
-                        .map(|d| ("mismatch", d))
-                }
-                Err(problem) => Some(problem),
-            };
-        row.set("status", problem.as_ref().map_or("ok", |problem| problem.0));
-        if let Some((status, cause)) = problem {
-            if status != "skipped" {
-                progress.tell(&format!("{status}: {label}: {cause}"));
-            }
-            row.set("error", &*cause);
-        }
-        store.append(&row)?;
-        progress.finish(label, started.elapsed());
-        runs.push(row);
-    }
-    Ok(runs)
-}
-
-fn disagreement(row: &Row, answer: &[&str], expected: &[String]) -> Option<String> {
-    let (name, expected) = answer.iter().zip(expected).find(|(name, e)| row.text(name) != **e)?;
-    Some(format!("{name} is {}, but {BASELINE} gave {expected}", row.text(name)))
-}
-
-fn one_line(error: &Error) -> String {
-    error.to_string().replace("\n  help: ", "; ")
+fn failures(Results { name, runs, .. }: &Results, out: &Path) -> Vec<Error> {
+    let kinds =
+        [("failed", "failed"), ("timeout", "timed out"), ("mismatch", "disagreed with sequential")];
+    let error = |(status, what)| {
+        let count = runs.iter().filter(|run| run.text("status") == status).count();
+        let path = out.join("results").join(name).join(RUNS);
+        let error = Error::failure(format!("{name}: {count} of {} runs {what}", runs.len()));
+        (count > 0).then(|| error.help(format!("see `error` in {}", path.display())))
+    };
+    kinds.into_iter().filter_map(error).collect()
 }

@@ -14,7 +14,7 @@ pub fn table(view: &View) -> String {
         text += &line(row.iter().map(|cell| escape(cell)).collect());
     }
     text += "\\bottomrule\n";
-    if let Some(footnote) = &view.footnote {
+    for footnote in &view.footnotes {
         let (width, footnote) = (view.names.len(), escape(footnote));
         text += &format!("\\multicolumn{{{width}}}{{l}}{{\\footnotesize {footnote}}} \\\\\n");
     }
@@ -42,6 +42,8 @@ fn escape(text: &str) -> String {
         '<' => r"\textless{}".into(),
         '>' => r"\textgreater{}".into(),
         '|' => r"\textbar{}".into(),
+        '–' => "--".into(),
+        'µ' | 'μ' => r"$\mu$".into(),
         _ => c.to_string(),
     };
     text.chars().map(escaped).collect()

@@ -1,53 +1,76 @@
-//! The summary as a data frame, and from that as CSV, Markdown, LaTeX and terminal text.
+//! An experiment's tables: CSV and Parquet for programs, and Markdown, LaTeX and text for people.
 
 mod latex;
-mod markdown;
+pub mod markdown;
 mod view;
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
-use simbench_kernel::{Error, Measure, Result};
+use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter};
+use simbench_kernel::{Measure, Result};
 
 use crate::console::cannot_write;
-use crate::csv_file::inert;
-use crate::experiment::Columns;
+use crate::csv_file::CsvFile;
+use crate::results::{self, Results};
 use crate::row::Row;
-use crate::summary::RATIOS;
-use view::View;
-pub use view::significant;
+use crate::summary;
+pub use view::{View, significant};
 
-/// Writes the summary's files into `folder`. Returns the table for the terminal, and the paths.
-pub fn write(folder: &Path, summary: &[Row], columns: &Columns) -> Result<(String, [PathBuf; 3])> {
-    let paths =
-        ["csv", "md", "tex"].map(|extension| folder.join("summary").with_extension(extension));
-    let [csv, markdown, latex] = &paths;
-    let unsound = |cause| Error::failure(format!("cannot make the summary table: {cause}"));
+/// Writes the tables into `folder`, and returns their names.
+pub fn write(folder: &Path, results: &Results, summary: &[Row]) -> Result<Vec<&'static str>> {
+    let (columns, mut names) = (&results.meta.columns, Vec::new());
+    let mut path = |name| {
+        names.push(name);
+        folder.join(name)
+    };
+    let (header, view) = (summary::header(columns), View::of(summary, columns));
+    write_csv(&path("summary.csv"), &header, summary)?;
+    results::write_whole(&path("summary.md"), markdown::table(&view))?;
+    results::write_whole(&path("summary.tex"), latex::table(&view))?;
+    if let Some((header, rows)) = summary::across_seeds(summary, columns) {
+        write_csv(&path("across-seeds.csv"), &header, &rows)?;
+    }
+    write_parquet(&path("summary.parquet"), &header, summary)?;
+    write_parquet(&path("runs.parquet"), &results::header(columns), &results.runs)?;
+    Ok(names)
+}
 
-    let names = ["status", "runs"].into_iter().chain(columns.of_configuration());
-    let names = names.chain(columns.measures.iter().map(String::as_str)).chain(RATIOS);
-    let series = names.map(|name| column(name, summary)).collect();
-    let mut frame = DataFrame::new(summary.len(), series).map_err(unsound)?;
-    let file = File::create(csv).map_err(cannot_write(csv))?;
-    CsvWriter::new(file).finish(&mut frame).map_err(cannot_write(csv))?;
+fn write_csv(path: &Path, header: &[String], rows: &[Row]) -> Result<()> {
+    let mut file = CsvFile::create(path, header)?;
+    rows.iter().try_for_each(|row| file.write(&row.key(header)))?;
+    file.flush()
+}
 
-    let view = View::of(&frame, columns).map_err(unsound)?;
-    std::fs::write(markdown, markdown::table(&view)).map_err(cannot_write(markdown))?;
-    std::fs::write(latex, latex::table(&view)).map_err(cannot_write(latex))?;
-    Ok((view.for_terminal(), paths))
+fn write_parquet(path: &Path, header: &[impl AsRef<str>], rows: &[Row]) -> Result<()> {
+    let columns = header.iter().map(|name| column(name.as_ref(), rows)).collect();
+    let mut frame = DataFrame::new(rows.len(), columns).map_err(cannot_write(path))?;
+    let writer = ParquetWriter::new(File::create(path).map_err(cannot_write(path))?);
+    let written = writer.with_compression(ParquetCompression::Snappy).finish(&mut frame);
+    written.map(drop).map_err(cannot_write(path))
 }
 
 /// A column of the narrowest type that holds its values.
 fn column(name: &str, rows: &[Row]) -> Column {
-    let values = || rows.iter().map(|row| row.get(name));
-    if values().all(|value| matches!(value, Measure::Count(_) | Measure::Undefined)) {
-        let count = |value: &Measure| if let Measure::Count(n) = value { Some(*n) } else { None };
-        Column::new(name.into(), values().map(count).collect::<Vec<_>>())
-    } else if values().any(|value| matches!(value, Measure::Real(_))) {
-        Column::new(name.into(), rows.iter().map(|row| row.number(name)).collect::<Vec<_>>())
+    let values: Vec<&Measure> = rows.iter().map(|row| row.get(name)).collect();
+    fn all<T>(values: &[&Measure], take: impl Fn(&Measure) -> Option<T>) -> Option<Vec<Option<T>>> {
+        let cell = |value: &&Measure| {
+            if **value == Measure::Undefined { Some(None) } else { take(value).map(Some) }
+        };
+        values.iter().map(cell).collect()
+    }
+    let counts =
+        all(&values, |value| if let Measure::Count(count) = value { Some(*count) } else { None });
+    let flags =
+        || all(&values, |value| if let Measure::Flag(flag) = value { Some(*flag) } else { None });
+    if let Some(counts) = counts.filter(|_| !name.ends_with("_s")) {
+        Column::new(name.into(), counts)
+    } else if let Some(reals) = all(&values, crate::row::number) {
+        Column::new(name.into(), reals)
+    } else if let Some(flags) = flags() {
+        Column::new(name.into(), flags)
     } else {
-        let text = |row: &Row| Some(inert(&row.text(name)).into_owned()).filter(|t| !t.is_empty());
+        let text = |row: &Row| Some(row.text(name)).filter(|text| !text.is_empty());
         Column::new(name.into(), rows.iter().map(text).collect::<Vec<_>>())
     }
 }

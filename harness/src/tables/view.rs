@@ -1,57 +1,88 @@
 //! The part of a summary that people read: what varies, and the main results, rounded.
 
-use polars::prelude::{AnyValue, DataFrame, PolarsResult};
-use simbench_kernel::Param;
+use simbench_kernel::Measure;
 
 use crate::console;
-use crate::experiment::Columns;
+use crate::results::Columns;
+use crate::row::Row;
+use crate::summary::flags;
 
-const RESULTS: [&str; 7] =
-    ["n_events", "l_cp", "parallelism", "wall_s", "speedup", "pi", "efficiency"];
-/// Stands beside the measured speedup, where a backend has a model of its own.
-const PREDICTED: &str = "predicted_speedup";
+/// Not a column of the summary: the interval of `speedup`.
+const INTERVAL: &str = "95% interval";
+/// Those marked false are shown only if a row has them.
+const RESULTS: [(&str, bool); 10] = [
+    ("n_events", true),
+    ("l_cp", true),
+    ("parallelism", true),
+    ("wall_s", true),
+    ("speedup", true),
+    (INTERVAL, false),
+    ("predicted_speedup", false),
+    ("pi", true),
+    ("efficiency", true),
+    ("weak_efficiency", false),
+];
 /// Follows the worker count of an oversubscribed row.
 const MARK: &str = "*";
 
+#[derive(Default)]
 pub struct View {
     pub names: Vec<String>,
     pub is_numeric: Vec<bool>,
     /// An undefined value is an empty cell.
     pub rows: Vec<Vec<String>>,
-    pub footnote: Option<String>,
+    pub footnotes: Vec<String>,
 }
 
 impl View {
-    pub fn of(frame: &DataFrame, columns: &Columns) -> PolarsResult<Self> {
-        let cells = |name: &str| -> PolarsResult<Vec<String>> {
-            let column = frame.column(name)?;
-            (0..frame.height()).map(|row| column.get(row).map(cell)).collect()
-        };
-        let (seeds, statuses) = (cells("seed")?, cells("status")?);
-        let mut names: Vec<&str> = columns.swept_params.iter().map(Param::name).collect();
-        names.extend(seeds.iter().any(|seed| *seed != seeds[0]).then_some("seed"));
-        names.push("backend");
-        names.extend(columns.swept_options.iter().map(String::as_str));
-        let workers = names.len();
-        names.extend(["workers"].into_iter().chain(RESULTS));
-        if cells(PREDICTED).is_ok_and(|cells| cells.iter().any(|cell| !cell.is_empty())) {
-            let speedup = names.iter().position(|&name| name == "speedup").unwrap_or(0);
-            names.insert(speedup + 1, PREDICTED);
+    pub fn of(summary: &[Row], columns: &Columns) -> Self {
+        let mut view = Self { rows: vec![Vec::new(); summary.len()], ..Self::default() };
+        let differs = |name: &str| summary.iter().any(|row| row.get(name) != summary[0].get(name));
+        let mut settings = columns.varying_params();
+        settings.extend(differs("seed").then_some("seed"));
+        settings.push("backend");
+        settings.extend(columns.swept_options.iter().map(String::as_str));
+        let settings = settings.into_iter().chain(["workers"]).map(|name| (name, true));
+        for (name, always) in settings.chain(RESULTS) {
+            let is_numeric =
+                name == INTERVAL || summary.iter().any(|row| row.number(name).is_some());
+            view.add(name, is_numeric, always, summary.iter().map(|row| cell(row, name)).collect());
         }
-        names.extend(statuses.iter().any(|status| status != "ok").then_some("status"));
+        view.add(
+            "status",
+            false,
+            false,
+            summary.iter().map(|row| row.text("status").replace("ok", "")).collect(),
+        );
 
-        let (mut rows, mut is_numeric) = (vec![Vec::new(); frame.height()], Vec::new());
-        for name in &names {
-            is_numeric.push(frame.column(name)?.dtype().is_primitive_numeric());
-            rows.iter_mut().zip(cells(name)?).for_each(|(row, cell)| row.push(cell));
+        let (mut own, timed) = (
+            vec![Vec::new(); summary.len()],
+            summary.iter().filter(|row| row.number("wall_s").is_some()).count(),
+        );
+        for (flag, meaning) in flags::ALL {
+            let raised: Vec<usize> =
+                (0..summary.len()).filter(|&at| flags::has(&summary[at], flag)).collect();
+            let label = match raised.len() {
+                0 => continue,
+                _ if flag == "oversubscribed" => format!("{MARK} {flag}"),
+                count if count == timed => format!("{flag} (every row)"),
+                _ => {
+                    raised.iter().for_each(|&at| own[at].push(flag));
+                    flag.into()
+                }
+            };
+            view.footnotes.push(format!("{label}: {meaning}"));
         }
-        let mut footnote = None;
-        for (row, _) in rows.iter_mut().zip(cells("oversubscribed")?).filter(|row| row.1 == "true")
-        {
-            row[workers] += MARK;
-            footnote = Some(format!("{MARK} oversubscribed: more workers than cores"));
+        view.add("flags", false, false, own.iter().map(|flags| flags.join(" ")).collect());
+        view
+    }
+
+    fn add(&mut self, name: &str, is_numeric: bool, always: bool, cells: Vec<String>) {
+        if always || cells.iter().any(|cell| !cell.is_empty()) {
+            self.names.push(name.into());
+            self.is_numeric.push(is_numeric);
+            self.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
         }
-        Ok(Self { names: names.into_iter().map(Into::into).collect(), is_numeric, rows, footnote })
     }
 
     /// The columns' headings in plain text.
@@ -63,15 +94,21 @@ impl View {
         let lines: Vec<_> =
             [self.headings()].into_iter().chain(self.rows.iter().cloned()).collect();
         let table = console::columns(&lines, |column| self.is_numeric[column]);
-        self.footnote.iter().fold(table, |table, footnote| format!("{table}\n{footnote}"))
+        self.footnotes.iter().fold(table, |table, footnote| format!("{table}\n{footnote}"))
     }
 }
 
-fn cell(value: AnyValue) -> String {
-    match value {
-        AnyValue::Null => String::new(),
-        AnyValue::Float64(real) => significant(real, 3),
-        other => other.str_value().replace(char::is_control, " "),
+fn cell(row: &Row, name: &str) -> String {
+    match (name, row.get(name)) {
+        (INTERVAL, _) => match row.estimate("speedup").and_then(|speedup| speedup.interval) {
+            Some([low, high]) if low < high => {
+                format!("{}–{}", significant(low, 3), significant(high, 3))
+            }
+            _ => String::new(),
+        },
+        ("workers", _) if flags::has(row, "oversubscribed") => row.text(name) + MARK,
+        (_, Measure::Real(real)) => significant(*real, 3),
+        _ => row.text(name).replace(char::is_control, " "),
     }
 }
 

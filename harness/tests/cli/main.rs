@@ -1,16 +1,20 @@
 //! Tests of the `simbench` program, as a user runs it.
 
 mod agreement;
+mod axes;
 mod barnes;
 mod changes;
 mod commands;
 mod corpus;
 mod elp;
+mod figures;
 mod flows;
+mod gate;
 mod golden;
 mod mistakes;
 mod mpi;
 mod ranks;
+mod resume;
 mod routing;
 mod support;
 mod sweep;

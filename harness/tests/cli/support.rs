@@ -63,6 +63,21 @@ impl Folder {
         csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
     }
 
+    pub fn column(&self, name: &str, column: &str) -> Vec<String> {
+        self.csv(name).iter().map(|row| row[column].clone()).collect()
+    }
+
+    /// Changes a CSV file row by row. A row stays if `change` returns true.
+    pub fn edit(&self, name: &str, mut change: impl FnMut(&mut Record) -> bool) {
+        let header = csv::Reader::from_path(self.path(name)).unwrap().headers().unwrap().clone();
+        let mut rows = self.csv(name);
+        rows.retain_mut(|row| change(row));
+        let mut writer = csv::Writer::from_path(self.path(name)).unwrap();
+        writer.write_record(&header).unwrap();
+        rows.iter()
+            .for_each(|row| writer.write_record(header.iter().map(|name| &row[name])).unwrap());
+    }
+
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(SIMBENCH);
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
@@ -142,4 +157,26 @@ pub fn ring(delays: &[&str]) -> String {
 pub fn skip(reason: &str) {
     use std::io::Write;
     _ = writeln!(std::io::stderr(), "skipped: {reason}");
+}
+
+/// An experiment called `x`.
+pub fn experiment(model: &str, rest: &str) -> String {
+    format!("[[experiment]]\nname = \"x\"\nmodel = \"{model}\"\n{rest}\n")
+}
+
+/// The texts of a figure.
+pub fn labels(svg: &str) -> Vec<&str> {
+    assert!(!svg.contains("NaN") && !svg.contains("inf"));
+    svg.split("<text").skip(1).map(|text| text.split(['>', '<']).nth(1).unwrap().trim()).collect()
+}
+
+/// Whether an outside program is there. Only outside CI may it be missing.
+pub fn has(program: &str) -> bool {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let found = std::env::split_paths(&path).any(|folder| folder.join(program).is_file());
+    if !found {
+        assert!(std::env::var_os("CI").is_none(), "{program} is not installed");
+        skip(&format!("{program} is not installed"));
+    }
+    found
 }

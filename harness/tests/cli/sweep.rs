@@ -1,17 +1,4 @@
-use std::process::Stdio;
-use std::time::Duration;
-
 use crate::support::*;
-
-fn experiment(model: &str, rest: &str) -> String {
-    format!("[[experiment]]\nname = \"x\"\nmodel = \"{model}\"\n{rest}\n")
-}
-
-/// The texts of a figure.
-fn labels(svg: &str) -> Vec<&str> {
-    assert!(!svg.contains("NaN") && !svg.contains("inf"));
-    svg.split("<text").skip(1).map(|text| text.split(['>', '<']).nth(1).unwrap().trim()).collect()
-}
 
 #[test]
 fn a_sweep_adds_the_baseline_and_its_ratios_follow_from_each_row() {
@@ -54,7 +41,7 @@ fn a_sweep_adds_the_baseline_and_its_ratios_follow_from_each_row() {
     );
     assert_says(&folder.read("out/results/x/meta.json"), &["\"format_version\": 1"]);
 
-    assert_eq!(std::fs::read_dir(folder.path("out/plots/x")).unwrap().count(), 6);
+    assert_eq!(std::fs::read_dir(folder.path("out/plots/x")).unwrap().count(), 7);
     let svg = folder.read("out/plots/x/speedup-vs-delay.svg");
     for label in ["delay (ms)", "ideal", "threaded-lp (lps_option=4), 2 workers"] {
         assert!(labels(&svg).contains(&label), "{label}");
@@ -72,31 +59,6 @@ fn a_model_without_traffic_has_empty_cells() {
             [""; 4]
         );
     }
-}
-
-#[test]
-fn awkward_results_make_labelled_plots() {
-    for (rest, figure, expected) in [
-        ("backends = \"sequential\"", "pi-vs-workers", &["1", "workers"][..]),
-        ("backends = \"sequential\"\nparams.side = [2, 3]", "speedup-vs-side", &["2", "3"]),
-        ("params.work = [0, 1, 1000]", "events_per_s-vs-work", &["0", "1000"]),
-        ("workers = [2, 4, 8]", "speedup-vs-workers", &["2", "4", "8"]),
-    ] {
-        let text = experiment("grid", &format!("repeats = 1\nparams.duration = \"5ms\"\n{rest}"));
-        let folder = Folder::with(&[("e.toml", &text)]);
-        expect(0, folder.command("sweep e.toml").env("FONTCONFIG_FILE", "/dev/null"));
-        let svg = folder.read(&format!("plots/x/{figure}.svg"));
-        assert!(expected.iter().all(|label| labels(&svg).contains(label)), "{:?}", labels(&svg));
-    }
-}
-
-#[test]
-fn results_are_saved_even_if_plotting_fails() {
-    let folder =
-        Folder::with(&[("e.toml", &experiment("grid", "repeats = 1")), ("plots", "a file")]);
-    let (printed, said) = folder.expect(1, "sweep e.toml");
-    assert!(printed.contains('π') && said.contains("cannot write plots/x"));
-    assert_eq!(folder.csv("results/x/summary.csv").len(), 2);
 }
 
 #[test]
@@ -136,35 +98,6 @@ fn paths_start_from_the_experiment_file_and_stay_text() {
     assert_says(&folder.read("plots/x/pi-vs-path.svg"), &["&lt;&amp;|%.txt"]);
 }
 
-#[test]
-fn a_second_sweep_keeps_the_results_of_the_first() {
-    let other = experiment("grid", "").replace("\"x\"", "\"y\"");
-    let folder = Folder::with(&[("e.toml", &(experiment("grid", "repeats = 1") + &other))]);
-    folder.expect(0, "sweep e.toml --only x");
-    let first = folder.read("results/x/runs.csv");
-    folder.expect(0, "sweep e.toml --only x");
-    assert_eq!(folder.read("results/x/earlier/1/runs.csv"), first);
-    assert!(!folder.path("results/y").exists());
-}
-
-#[test]
-fn rows_are_saved_as_they_finish_and_a_folder_takes_one_sweep() {
-    let rest = "backends = \"sequential\"\nparams.work = [0, 1000000000]";
-    let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
-    let mut sweep = folder.command("sweep e.toml").stderr(Stdio::null()).spawn().unwrap();
-    let has_a_row = || {
-        std::thread::sleep(Duration::from_millis(20));
-        std::fs::read_to_string(folder.path("results/x/runs.csv"))
-            .is_ok_and(|t| t.contains("\nok,1,"))
-    };
-    let saved = (0..3000).any(|_| has_a_row());
-    let second = saved.then(|| folder.command("sweep e.toml").output().unwrap());
-    sweep.kill().unwrap();
-    sweep.wait().unwrap();
-    assert_says(&String::from_utf8_lossy(&second.unwrap().stderr), &["another sweep"]);
-    assert_eq!(folder.csv("results/x/runs.csv").len(), 1);
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn each_row_has_its_own_peak_memory() {
@@ -191,4 +124,90 @@ fn workers_beyond_the_affinity_are_marked_oversubscribed() {
     let marks: Vec<_> =
         folder.csv("results/x/runs.csv").iter().map(|r| r["oversubscribed"].clone()).collect();
     assert_eq!(marks, ["false", "false", "true", "true"]);
+}
+
+#[test]
+fn a_run_that_takes_too_much_memory_is_ended() {
+    let rest =
+        "backends = \"sequential\"\nrepeats = 1\nmemory_limit = \"150MB\"\nparams.n = [100000, 10]";
+    let folder = Folder::with(&[("e.toml", &experiment("watts-strogatz", rest))]);
+    assert_says(&folder.expect(1, "sweep e.toml").1, &["memory_limit of 150 MB"]);
+    assert_eq!(folder.column("results/x/runs.csv", "status"), ["failed", "ok"]);
+}
+
+#[test]
+fn warm_ups_run_but_are_not_recorded_and_doubtful_timings_are_flagged() {
+    let rest = "warmups = 2\nrepeats = 2\nparams = { side = 2, duration = \"1ms\" }";
+    let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
+    assert_eq!(folder.expect(0, "sweep e.toml").1.matches("(warm-up)").count(), 4);
+    assert_eq!(folder.column("results/x/runs.csv", "repeat"), ["1", "1", "2", "2"]);
+    let flags = &folder.column("results/x/summary.csv", "flags")[0];
+    assert_says(flags, &["too-short", "few-repeats"]);
+    assert_eq!(flags.contains("debug-build"), cfg!(debug_assertions));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_busy_machine_is_flagged() {
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    let rest = "backends = \"sequential\"\nparams = { work = 20000, duration = \"20ms\" }";
+    let (folder, is_over) =
+        (Folder::with(&[("e.toml", &experiment("grid", rest))]), AtomicBool::new(false));
+    std::thread::scope(|scope| {
+        for _ in 0..simbench::kernel::cores() {
+            scope.spawn(|| while !is_over.load(Relaxed) {});
+        }
+        let _ = folder.command("sweep e.toml").output();
+        is_over.store(true, Relaxed);
+    });
+    assert_says(&folder.column("results/x/summary.csv", "flags")[0], &["busy"]);
+}
+
+#[test]
+fn repeats_go_on_until_the_budget_ends_if_the_precision_is_out_of_reach() {
+    let rest = "backends = \"sequential\"\nrepeats = 2\nprecision = 1e-6\nbudget = \"2s\"\nparams.duration = \"5ms\"";
+    let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
+    folder.expect(0, "sweep e.toml");
+    let times: Vec<f64> =
+        folder.csv("results/x/runs.csv").iter().map(|run| cell(run, "elapsed_s")).collect();
+    let total: f64 = times.iter().sum();
+    assert!(
+        times.len() == 1000
+            || (total >= 2.0 && (times.len() == 2 || total - times[times.len() - 1] < 2.0))
+    );
+    assert_says(&folder.column("results/x/summary.csv", "flags")[0], &["imprecise"]);
+}
+
+#[test]
+fn seeds_combine_by_the_geometric_mean_and_provenance_is_recorded() {
+    let rest =
+        "seeds = { from = 1, to = 3 }\nrepeats = 2\nparams = { n = 30, duration = \"30ms\" }";
+    let folder = Folder::with(&[("e.toml", &experiment("watts-strogatz", rest))]);
+    folder.expect(0, "sweep e.toml");
+    let threaded = folder
+        .csv("results/x/summary.csv")
+        .into_iter()
+        .filter(|row| row["backend"] == "threaded-lp");
+    let product: f64 = threaded.map(|row| cell(&row, "speedup")).product();
+    let across = &folder.csv("results/x/across-seeds.csv")[1];
+    assert_near(cell(across, "speedup"), product.cbrt(), 1e-9);
+    assert!(across["seeds"] == "3" && cell(across, "pi_low") < cell(across, "pi_high"));
+
+    let meta: serde_json::Value =
+        serde_json::from_str(&folder.read("results/x/meta.json")).unwrap();
+    assert_says(meta["build"]["compiler"].as_str().unwrap(), &["rustc 1."]);
+    assert_eq!(meta["build"]["mpi_library"].is_string(), cfg!(feature = "mpi"));
+    assert!(number(&meta["machine"], "memory_bytes") > 1e8 && meta["machine"]["cpu"].is_string());
+
+    use polars::prelude::{ParquetReader, SerReader};
+    let frame =
+        ParquetReader::new(std::fs::File::open(folder.path("results/x/runs.parquet")).unwrap())
+            .finish()
+            .unwrap();
+    let walls: Vec<f64> =
+        frame.column("wall_s").unwrap().f64().unwrap().into_no_null_iter().collect();
+    assert_eq!(
+        walls,
+        folder.csv("results/x/runs.csv").iter().map(|run| cell(run, "wall_s")).collect::<Vec<_>>()
+    );
 }

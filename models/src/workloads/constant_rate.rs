@@ -3,9 +3,12 @@
 use std::sync::Arc;
 
 use simbench_kernel::common::PACKET_SIZE;
-use simbench_kernel::{Graph, Kind, Network, NodeId, Nodes, Param, Params, Result, Time, Traffic};
+use simbench_kernel::{
+    Estimate, Graph, Kind, Network, NodeId, Nodes, Param, Params, Result, Time, Traffic,
+};
 
 use crate::routing::{Application, Ends, Flow, Net, Router, Routing, flow_key};
+use crate::survey;
 
 pub const INTERVAL: Param =
     Param::new("interval", Kind::Time, "Time between a flow's packets").range(1.0, f64::INFINITY);
@@ -50,6 +53,13 @@ impl Traffic for ConstantRate {
 
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes> {
         self.routing.nodes(self.clone(), Ends::Known(&self.flows), network, graph)
+    }
+
+    fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
+        let span = self.stop.min(duration).0.saturating_sub(self.start.0);
+        let packets = span.div_ceil(self.interval.0) as f64 * self.flows.len() as f64;
+        let [hops, latency] = survey::typical_path(network, self.flows.iter().copied(), self.bytes);
+        Some(Estimate::of_streams([[packets, hops, latency / span as f64]], 8))
     }
 }
 

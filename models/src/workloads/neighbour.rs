@@ -3,9 +3,11 @@
 
 use simbench_kernel::common::PACKET_SIZE;
 use simbench_kernel::{
-    Behaviour, Context, Exponential, Graph, Kind, Network, NodeId, Nodes, Notes, Packet, Param,
-    Params, PerLink, Port, Result, Stream, Time, Timer, Timers, Traffic, Workload,
+    Behaviour, Context, Estimate, Exponential, Graph, Kind, Network, NodeId, Nodes, Notes, Packet,
+    Param, Params, PerLink, Port, Result, Stream, Time, Timer, Timers, Traffic, Workload,
 };
+
+use crate::survey;
 
 const UTILIZATION: Param =
     Param::new("utilization", Kind::Fraction, "Share of the time that each link direction sends")
@@ -104,6 +106,16 @@ impl Traffic for Streams {
 
     fn nodes(&self, _: &Network, _: &Graph) -> Result<Nodes> {
         Ok(Nodes::new(self.clone()))
+    }
+
+    fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
+        let stream = |(id, links): (_, f64)| {
+            let (link, duration) = (network.link(id), duration.0 as f64);
+            let bps = self.utilization.real(id) * link.bandwidth.bps() as f64;
+            let packets = 2.0 * links * bps * duration / (f64::from(self.bytes) * 8e12);
+            [packets, 1.0, link.lookahead(self.bytes).0 as f64 / duration]
+        };
+        Some(Estimate::of_streams(survey::some_links(network).map(stream), 0))
     }
 }
 

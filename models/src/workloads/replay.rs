@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use simbench_kernel::common::PACKET_SIZE;
 use simbench_kernel::{
-    Graph, Kind, Network, NodeId, Nodes, Notes, Param, Params, Result, Time, Traffic, Workload,
+    Estimate, Graph, Kind, Network, NodeId, Nodes, Notes, Param, Params, Result, Time, Traffic,
+    Workload,
 };
 
 use super::timetable::Timetable;
 use crate::routing::{self, Application, Ends, Flow, Net, Router, Routing, flow_key};
+use crate::survey;
 
 const PACKETS: Param =
     Param::new("packets", Kind::Path, "A CSV file with time, source, destination and bytes");
@@ -69,6 +71,13 @@ impl Traffic for Script {
 
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes> {
         self.routing.nodes(self.clone(), Ends::Known(&self.timetable.pairs), network, graph)
+    }
+
+    fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
+        let packets = self.timetable.departures.iter().filter(|packet| packet.time < duration);
+        let pairs = self.timetable.pairs.iter().copied();
+        let [hops, latency] = survey::typical_path(network, pairs, self.smallest_packet);
+        Some(Estimate::of_streams([[packets.count() as f64, hops, latency / duration.0 as f64]], 8))
     }
 }
 

@@ -73,6 +73,37 @@ impl Demand {
         })
     }
 
+    /// Roughly the payload that is offered in `duration`, with the hops and latency of its paths.
+    pub fn volume(&self, network: &Network, duration: Time, packet_bytes: u32) -> [f64; 3] {
+        let [hops, latency] = match self {
+            Self::Poisson { hosts, .. } => {
+                let mut random = Stream::new(0, "survey", 0);
+                let pair = |&from| [from, survey::another_host(hosts, from, &mut random)];
+                survey::typical_path(network, hosts.iter().map(pair), packet_bytes)
+            }
+            Self::Listed(list) => {
+                survey::typical_path(network, list.pairs.iter().copied(), packet_bytes)
+            }
+        };
+        let bytes = |weight: &dyn Fn(LinkId) -> f64| {
+            let bps = |(id, links)| weight(id) * links * network.link(id).bandwidth.bps() as f64;
+            survey::some_links(network).map(bps).sum::<f64>() * duration.0 as f64 / 8e12
+        };
+        let even = 2.0 / hops.max(1.0);
+        let offered = match self {
+            Self::Poisson { load, incast, .. } => {
+                let weight = |link| network.topology().load_weight(link).unwrap_or(even);
+                // One host takes little of what is sent to it.
+                load * (1.0 - incast).max(0.02) * bytes(&weight)
+            }
+            Self::Listed(list) => {
+                let started = list.departures.iter().filter(|flow| flow.time < duration);
+                started.map(|flow| flow.bytes as f64).sum()
+            }
+        };
+        [offered.min(bytes(&|_| even)), hops, latency]
+    }
+
     /// Fits the demand to a network.
     pub fn on(&self, network: &Network, graph: &Graph, packet_bytes: u32) -> Arrivals {
         let mut arrivals = Arrivals {

@@ -13,8 +13,8 @@ mod tally;
 
 use simbench_kernel::common::{BUFFER, DURATION, PACKET_SIZE};
 use simbench_kernel::{
-    Graph, Kind, Measure, Metric, Network, Nodes, Notes, Param, Params, Result, Statistics, Time,
-    Traffic, Workload,
+    Estimate, Graph, Kind, Measure, Metric, Network, Nodes, Notes, Param, Params, Result,
+    Statistics, Time, Traffic, Workload,
 };
 
 use crate::routing::{self, Ends, Routing};
@@ -174,6 +174,18 @@ impl Traffic for Setup {
             seed: network.seed(),
         };
         self.routing.nodes(hosts, ends, network, graph)
+    }
+
+    fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
+        let packet_bytes = self.params.whole(&PACKET_SIZE) as u32;
+        let [bytes, hops, latency] = self.demand.volume(network, duration, packet_bytes);
+        let acks = match self.params.word(&TRANSPORT) {
+            "udp" => 0.0,
+            _ => 1.0 / self.params.whole(&ACK_EVERY) as f64,
+        };
+        let packets = bytes / f64::from(packet_bytes - HEADER_BYTES) * (1.0 + acks);
+        let payload = 8 + size_of::<segment::Segment>();
+        Some(Estimate::of_streams([[packets, hops, latency / duration.0 as f64]], payload))
     }
 
     fn measures(&self, statistics: &Statistics) -> Vec<(&'static str, Measure)> {

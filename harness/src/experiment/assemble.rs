@@ -1,0 +1,129 @@
+//! A checked experiment: which engines run which cases.
+
+use simbench_kernel::Notes;
+
+use super::axis::combinations;
+use super::plan::Planner;
+use super::vocabulary::Vocabulary;
+use super::{Pace, outputs};
+use crate::case::{Case, Engine, SEED, WORKERS};
+use crate::memory::Room;
+use crate::registry::BASELINE;
+use crate::results::{Columns, Filter, Outputs};
+use crate::row::Row;
+
+pub struct Experiment<'a> {
+    pub name: String,
+    pub cases: Vec<Case<'a>>,
+    pub engines: Vec<Engine<'a>>,
+    /// Case by case, and the baseline first in each.
+    pub configurations: Vec<Configuration>,
+    pub pace: Pace,
+    pub columns: Columns,
+    pub outputs: Outputs,
+}
+
+/// A case on an engine.
+pub struct Configuration {
+    pub case: usize,
+    pub engine: usize,
+    /// Says what is run, and has no results.
+    pub row: Row,
+}
+
+impl<'a> Experiment<'a> {
+    pub(super) fn plan(
+        mut planner: Planner<'a, '_>,
+        room: Room,
+        notes: &mut Notes,
+    ) -> Option<Self> {
+        let draft = planner.draft;
+        let pace = Pace::new(draft, planner.mistakes);
+        let (seeds, workers) =
+            (planner.wholes("seeds", &SEED), planner.wholes("workers", &WORKERS));
+        let name = planner.mistakes.keep(draft.one("model")).flatten();
+        let model = name.map(|name| planner.registry.model(&name.text).map_err(|e| name.locate(e)));
+        let model = model.and_then(|model| planner.mistakes.keep(model));
+        let axes = model.and_then(|model| planner.params(model));
+        let engines = planner.engines(&workers);
+        let (model, axes) = (model?, axes?);
+
+        let scaled: Vec<_> =
+            axes.iter().filter(|a| a.power.is_some()).map(|a| a.param.name()).collect();
+        let scales =
+            if scaled.is_empty() { vec![None] } else { workers.into_iter().map(Some).collect() };
+        let factors = [seeds.len(), engines.len().max(scales.len()), pace.repeats as usize];
+        let runs =
+            factors.iter().fold(combinations(&axes), |n, &f| n.saturating_mul(f.max(1) as u64));
+        planner.check_size(runs)?;
+        let (cases, scales): (Vec<_>, Vec<_>) =
+            planner.cases(model, &axes, &scales, &seeds).into_iter().unzip();
+        if cases.is_empty() {
+            return None;
+        }
+
+        let mut columns = Columns::new(&cases, &engines, &scaled);
+        let (vocabulary, mistakes) =
+            (Vocabulary::new(&cases, &engines, &columns), planner.mistakes);
+        let mut configurations = Vec::new();
+        for (at, (case, scale)) in cases.iter().zip(scales).enumerate() {
+            let fits = |e: &Engine| {
+                !e.backend.is_parallel() || scale.is_none_or(|s| s == e.workers as u64)
+            };
+            for (number, engine) in engines.iter().enumerate().filter(|(_, engine)| fits(engine)) {
+                let row = columns.configuration(case, engine, scale);
+                configurations.push(Configuration { case: at, engine: number, row });
+            }
+        }
+        let mut excluded = Vec::new();
+        for (place, table) in draft.tables("exclude", mistakes) {
+            let Some(filter) = mistakes.keep(vocabulary.filter(table)) else { continue };
+            if !configurations.iter().any(|configuration| filter.matches(&configuration.row)) {
+                mistakes.add(place.mistake("this excludes nothing: no configuration matches"));
+            }
+            excluded.push(filter);
+        }
+        let configurations = without(configurations, &excluded);
+        if configurations.is_empty() && !excluded.is_empty() {
+            mistakes.add(draft.name.mistake("every configuration of this experiment is excluded"));
+        }
+        for same_case in configurations.chunk_by(|a, b| a.case == b.case) {
+            let scenario = cases[same_case[0].case].scenario(room, notes);
+            let checked = scenario.and_then(|scenario| room.check_run(&scenario));
+            mistakes.keep(checked.map_err(|error| name.unwrap_or(draft.name).locate(error)));
+        }
+        let rows: Vec<&Row> =
+            configurations.iter().map(|configuration| &configuration.row).collect();
+        let outputs = outputs::read(draft, &vocabulary, &rows, mistakes);
+        columns.find_swept(&rows);
+        Some(Self {
+            name: draft.name.text.clone(),
+            cases,
+            engines,
+            configurations,
+            pace,
+            columns,
+            outputs,
+        })
+    }
+
+    pub fn parts(&self, configuration: &Configuration) -> (&Case<'a>, &Engine<'a>) {
+        (&self.cases[configuration.case], &self.engines[configuration.engine])
+    }
+
+    pub fn label(&self, configuration: &Configuration) -> String {
+        format!("{}: {}", self.name, self.columns.label(&configuration.row))
+    }
+}
+
+/// A case keeps its baseline for as long as anything else runs on it.
+fn without(configurations: Vec<Configuration>, excluded: &[Filter]) -> Vec<Configuration> {
+    let stays = |c: &Configuration| !excluded.iter().any(|filter| filter.matches(&c.row));
+    let is_baseline = |c: &Configuration| c.row.text("backend") == BASELINE;
+    let mut is_needed = vec![false; configurations.last().map_or(0, |last| last.case + 1)];
+    configurations.iter().filter(|c| stays(c)).for_each(|c| is_needed[c.case] = true);
+    configurations
+        .into_iter()
+        .filter(|c| stays(c) || (is_baseline(c) && is_needed[c.case]))
+        .collect()
+}

@@ -1,0 +1,105 @@
+//! The experiments of a file as they were written, each with the file's defaults behind it.
+
+use simbench_kernel::{Error, Result};
+
+use super::Mistakes;
+use super::tree::{Node, Table};
+use crate::case::Written;
+
+const KEYS: [&str; 18] = [
+    "name",
+    "model",
+    "backends",
+    "workers",
+    "seeds",
+    "repeats",
+    "warmups",
+    "precision",
+    "budget",
+    "timeout",
+    "memory_limit",
+    "params",
+    "options",
+    "exclude",
+    "figure",
+    "formats",
+    "expect",
+    "about",
+];
+
+pub struct Draft<'a> {
+    pub name: &'a Written,
+    pub own: &'a Table,
+    pub defaults: Option<&'a Table>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn get(&self, key: &str) -> Option<&'a Node> {
+        self.own.get(key).or_else(|| self.defaults?.get(key))
+    }
+
+    pub fn one(&self, key: &str) -> Result<Option<&'a Written>> {
+        self.get(key).map(Node::one).transpose()
+    }
+
+    /// The tables of `[[experiment.KEY]]`.
+    pub(super) fn tables(
+        &self,
+        key: &str,
+        mistakes: &mut Mistakes,
+    ) -> Vec<(&'a Written, &'a Table)> {
+        let example = format!("[[experiment.{key}]]");
+        let items = self.get(key).into_iter().flat_map(Node::items);
+        items
+            .filter_map(|item| Some((&item.written, mistakes.keep(item.table(&example))?)))
+            .collect()
+    }
+}
+
+pub(super) fn drafts<'a>(root: &'a Table, file: &str, mistakes: &mut Mistakes) -> Vec<Draft<'a>> {
+    root.check_keys(&["experiment", "defaults"], mistakes);
+    let defaults = root.get("defaults").and_then(|node| mistakes.keep(node.table("[defaults]")));
+    defaults.iter().for_each(|defaults| defaults.check_keys(&KEYS[1..], mistakes));
+    let nodes = root.get("experiment").map_or(&[][..], Node::items);
+    if nodes.is_empty() {
+        let error = Error::input(format!("{file} has no [[experiment]]"));
+        mistakes.add(error.help("`simbench init` writes an example"));
+    }
+    let mut drafts: Vec<Draft> = Vec::new();
+    for node in nodes {
+        let Some(own) = mistakes.keep(node.table("[[experiment]]")) else { continue };
+        own.check_keys(&KEYS, mistakes);
+        let missing = |key| node.written.mistake(format!("this experiment has no `{key}`"));
+        let name = own.one("name").and_then(|name| name.ok_or_else(|| missing("name")));
+        let name = mistakes.keep(name);
+        if own.get("model").or_else(|| defaults?.get("model")).is_none() {
+            mistakes.add(missing("model"));
+        }
+        let Some(name) = name else { continue };
+        mistakes.keep(check_name(name));
+        // Some file systems take names that differ only in case for one folder.
+        if drafts.iter().any(|other| other.name.text.to_lowercase() == name.text.to_lowercase()) {
+            mistakes.add(name.mistake("two experiments have this name"));
+        }
+        drafts.push(Draft { name, own, defaults });
+    }
+    drafts
+}
+
+/// The name becomes a file or folder, which must lie inside the output folder on any system.
+pub fn check_name(name: &Written) -> Result<()> {
+    if is_safe_name(&name.text) {
+        return Ok(());
+    }
+    let error = name.mistake("this name cannot be a file's or a folder's");
+    Err(error.help("start with a letter or digit, and add only those, spaces and -_.+"))
+}
+
+pub fn is_safe_name(name: &str) -> bool {
+    let allowed = |c: char| c.is_alphanumeric() || "-_.+ ".contains(c);
+    let is_taken = name.to_lowercase().ends_with(".html");
+    name.starts_with(char::is_alphanumeric)
+        && name.chars().all(allowed)
+        && name.len() <= 200
+        && !is_taken
+}

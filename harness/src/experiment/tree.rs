@@ -1,0 +1,132 @@
+//! TOML as a tree in which every value is still text, with its place.
+
+use std::sync::Arc;
+
+use simbench_kernel::{Error, Result, TextFile};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::Mistakes;
+use crate::case::Written;
+
+#[derive(Clone)]
+pub struct Node {
+    /// The text is empty for a list or a table.
+    pub written: Written,
+    shape: Shape,
+}
+
+#[derive(Clone)]
+enum Shape {
+    One,
+    List(Vec<Node>),
+    Table(Table),
+}
+
+#[derive(Clone, Default)]
+pub struct Table(pub Vec<(Written, Node)>);
+
+pub fn parse(file: &Arc<TextFile>) -> Result<Table> {
+    let root = DeTable::parse(file.text()).map_err(|error| syntax_error(file, &error))?;
+    Ok(table(file, root.get_ref()))
+}
+
+fn table(file: &Arc<TextFile>, entries: &DeTable) -> Table {
+    let written =
+        |text: &str, span| Written { text: text.into(), place: Some((file.clone(), span)) };
+    Table(
+        entries
+            .iter()
+            .map(|(key, v)| (written(key.get_ref(), key.span()), node(file, v)))
+            .collect(),
+    )
+}
+
+fn node(file: &Arc<TextFile>, value: &Spanned<DeValue>) -> Node {
+    let (text, shape) = match value.get_ref() {
+        DeValue::String(text) => (text.to_string(), Shape::One),
+        DeValue::Integer(whole) => {
+            let decimal = i128::from_str_radix(whole.as_str(), whole.radix());
+            (decimal.map_or_else(|_| whole.to_string(), |whole| whole.to_string()), Shape::One)
+        }
+        DeValue::Float(real) => (real.as_str().into(), Shape::One),
+        DeValue::Boolean(flag) => (flag.to_string(), Shape::One),
+        DeValue::Datetime(date) => (date.to_string(), Shape::One),
+        DeValue::Array(items) => {
+            (String::new(), Shape::List(items.iter().map(|item| node(file, item)).collect()))
+        }
+        DeValue::Table(entries) => (String::new(), Shape::Table(table(file, entries))),
+    };
+    Node { written: Written { text, place: Some((file.clone(), value.span())) }, shape }
+}
+
+fn syntax_error(file: &TextFile, error: &toml::de::Error) -> Error {
+    let span = error.span().unwrap_or_default();
+    let (before, after) = file.text().split_at(file.text().floor_char_boundary(span.start));
+    let line =
+        [before.rsplit('\n').next(), after.lines().next()].map(Option::unwrap_or_default).concat();
+    let error = Error::input(format!("this is not TOML: {}", error.message())).at(file.place(span));
+    let value = line.split_once('=').map_or("", |(_, value)| value.trim_start_matches([' ', '[']));
+    if line.contains(['“', '”', '„', '‘', '’']) {
+        error.help("use straight quotes: \"")
+    } else if line.contains('\\') {
+        error.help("write a path with /, or in single quotes")
+    } else if value.starts_with(|c: char| c.is_ascii_digit()) && !value.contains('"') {
+        error.help("a value with a unit needs quotes, as in \"20ms\"; decimals need a point")
+    } else {
+        error
+    }
+}
+
+impl Node {
+    pub fn one(&self) -> Result<&Written> {
+        match self.shape {
+            Shape::One => Ok(&self.written),
+            _ => Err(self.written.mistake("expected one number, string or boolean")),
+        }
+    }
+
+    /// The items of a list. Anything else stands for a list of one.
+    pub fn items(&self) -> &[Self] {
+        if let Shape::List(items) = &self.shape { items } else { std::slice::from_ref(self) }
+    }
+
+    /// One value or a list of them.
+    pub fn list(&self) -> Result<Vec<Written>> {
+        self.items().iter().map(|item| item.one().cloned()).collect()
+    }
+
+    pub fn as_table(&self) -> Option<&Table> {
+        if let Shape::Table(table) = &self.shape { Some(table) } else { None }
+    }
+
+    pub fn table(&self, example: &str) -> Result<&Table> {
+        self.as_table()
+            .ok_or_else(|| self.written.mistake(format!("expected a table, as in {example}")))
+    }
+}
+
+impl Table {
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        self.0.iter().find(|(known, _)| known.text == key).map(|(_, node)| node)
+    }
+
+    /// The one value under `key`, if the key is there.
+    pub fn one(&self, key: &str) -> Result<Option<&Written>> {
+        self.get(key).map(Node::one).transpose()
+    }
+
+    /// The values under `key`; none if the key is not there.
+    pub fn list(&self, key: &str) -> Result<Vec<Written>> {
+        self.get(key).map_or(Ok(Vec::new()), Node::list)
+    }
+
+    pub fn unknown_keys(&self, known: &[&str]) -> impl Iterator<Item = Error> {
+        let unknown = self.0.iter().filter(|(key, _)| !known.contains(&&*key.text));
+        unknown.map(|(key, _)| key.locate(Error::unknown("key", &key.text, known.iter().copied())))
+    }
+
+    pub(super) fn check_keys(&self, known: &[&str], mistakes: &mut Mistakes) {
+        self.unknown_keys(known).for_each(|error| mistakes.add(error));
+    }
+}

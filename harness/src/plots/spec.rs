@@ -1,0 +1,79 @@
+//! What a figure shows: as a user asks for it, or by default.
+
+use serde::{Deserialize, Serialize};
+
+use crate::results::{Columns, Filter};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    Svg,
+    Png,
+    Pdf,
+}
+
+impl Format {
+    pub const ALL: [Self; 3] = [Self::Svg, Self::Png, Self::Pdf];
+
+    pub fn extension(self) -> &'static str {
+        ["svg", "png", "pdf"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Chart {
+    #[default]
+    Lines,
+    Bars,
+    /// With the setting on its vertical axis. The result is the colour.
+    HeatMap(String),
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FigureSpec {
+    pub name: String,
+    pub chart: Chart,
+    pub x: String,
+    /// Results.
+    pub y: Vec<String>,
+    /// Settings that tell lines apart, beside the engine.
+    pub series: Vec<String>,
+    /// Settings that tell panels apart, beside any parameter that has no other place.
+    pub facets: Vec<String>,
+    /// If not given, the values decide.
+    pub log_x: Option<bool>,
+    pub log_y: Option<bool>,
+    pub width_pt: Option<f64>,
+    #[serde(rename = "where")]
+    pub only: Filter,
+    pub x_label: Option<String>,
+    pub y_label: Option<String>,
+    pub caption: Option<String>,
+}
+
+impl FigureSpec {
+    pub const COLUMN_PT: f64 = 245.0;
+    pub const PAGE_PT: f64 = 500.0;
+
+    /// The main results against workers and each swept parameter, and a map of the first two.
+    pub fn defaults(columns: &Columns) -> Vec<Self> {
+        let lines = |x: &str, y: &str| Self {
+            name: format!("{y}-vs-{x}"),
+            x: x.into(),
+            y: vec![y.into()],
+            ..Self::default()
+        };
+        let xs = ["workers"].into_iter().chain(columns.swept_params.iter().map(String::as_str));
+        let mut specs: Vec<Self> =
+            xs.flat_map(|x| ["pi", "speedup", "events_per_s"].map(|y| lines(x, y))).collect();
+        specs.extend(columns.scale().map(|_| lines("workers", "weak_efficiency")));
+        if let [down, across, ..] = &columns.swept_params[..] {
+            let (name, chart) =
+                (format!("speedup-map-{down}-{across}"), Chart::HeatMap(down.clone()));
+            specs.push(Self { name, chart, ..lines(across, "speedup") });
+        }
+        specs
+    }
+}

@@ -1,0 +1,43 @@
+// @ts-check
+// Sorts a table by the column whose heading is clicked.
+"use strict";
+
+/** @type {Record<string, number>} */
+const UNITS = { ps: 1e-12, ns: 1e-9, us: 1e-6, ms: 1e-3, k: 1e3, M: 1e6, G: 1e9, T: 1e12 };
+
+/**
+ * The number at the start of a cell, in its base unit, or NaN.
+ * @param {string} text
+ * @returns {number}
+ */
+function quantity(text) {
+  const unit = /^[\d.]+([pnum]s|[kMGT])/.exec(text);
+  return parseFloat(text) * (unit ? UNITS[unit[1]] : 1);
+}
+
+/**
+ * Empty cells go last in either direction.
+ * @param {string} a
+ * @param {string} b
+ * @param {number} direction
+ * @returns {number}
+ */
+function compare(a, b, direction) {
+  if (a === "" || b === "") {
+    return Number(a === "") - Number(b === "");
+  }
+  return direction * (quantity(a) - quantity(b) || a.localeCompare(b));
+}
+
+document.querySelectorAll("th").forEach((heading) => {
+  heading.addEventListener("click", () => {
+    const body = heading.closest("table")?.tBodies[0];
+    const direction = heading.ariaSort === "ascending" ? -1 : 1;
+    heading.parentElement?.querySelectorAll("th").forEach((th) => (th.ariaSort = null));
+    heading.ariaSort = direction > 0 ? "ascending" : "descending";
+    /** @type {(row: HTMLTableRowElement) => string} */
+    const text = (row) => row.cells[heading.cellIndex].textContent ?? "";
+    const rows = Array.from(body?.rows ?? []);
+    body?.replaceChildren(...rows.sort((a, b) => compare(text(a), text(b), direction)));
+  });
+});

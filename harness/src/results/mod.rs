@@ -1,0 +1,64 @@
+//! Results as they are stored: `runs.csv` and `meta.json`, from which all else can be made again.
+
+mod columns;
+mod meta;
+mod outputs;
+mod runs_file;
+mod store;
+
+use std::path::Path;
+
+use simbench_kernel::{Error, Notes, Result};
+
+use crate::row::Row;
+pub use columns::Columns;
+pub use meta::{Build, Meta, input_files};
+pub use outputs::{Expectation, Filter, Outputs};
+pub use runs_file::{PERCENTILES, header};
+pub use store::{Store, lock, write_whole};
+
+pub const RUNS: &str = "runs.csv";
+pub const META: &str = "meta.json";
+
+/// One experiment's record.
+pub struct Results {
+    /// The name of its folder.
+    pub name: String,
+    pub meta: Meta,
+    pub runs: Vec<Row>,
+}
+
+impl Results {
+    pub fn new(name: &str, mut meta: Meta, runs: Vec<Row>) -> Self {
+        meta.columns.find_swept(&runs.iter().collect::<Vec<_>>());
+        Self { name: name.into(), meta, runs }
+    }
+
+    /// `out` is the folder that was given as `--out`.
+    pub fn load(out: &Path, name: &str, notes: &mut Notes) -> Result<Self> {
+        let folder = out.join("results").join(name);
+        let meta = Meta::read(&folder.join(META))?;
+        let runs = runs_file::read(&folder.join(RUNS), &meta.columns, notes)?;
+        Ok(Self::new(name, meta, runs))
+    }
+
+    /// The experiments that have results under `out`.
+    pub fn names(out: &Path) -> Vec<String> {
+        let entries = std::fs::read_dir(out.join("results")).into_iter().flatten().flatten();
+        let folders =
+            entries.filter(|entry| [RUNS, META].iter().any(|f| entry.path().join(f).is_file()));
+        let mut names: Vec<_> =
+            folders.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn load_all(out: &Path, notes: &mut Notes) -> Result<Vec<Self>> {
+        let names = Self::names(out);
+        if names.is_empty() {
+            return Err(Error::input(format!("{} has no results/NAME/{RUNS}", out.display()))
+                .help("give the folder that the sweep had as --out"));
+        }
+        names.iter().map(|name| Self::load(out, name, notes)).collect()
+    }
+}
