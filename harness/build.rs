@@ -22,7 +22,7 @@ fn commit() -> Option<String> {
     if let Ok(info) = std::fs::read_to_string(".cargo_vcs_info.json") {
         return Some(info.split("\"sha1\"").nth(1)?.split('"').nth(1)?.into());
     }
-    output("git", &["ls-files", "--error-unmatch", "build.rs"])?;
+    output("git", &["ls-files", "--error-unmatch", "Cargo.toml"])?;
     for file in ["HEAD", "logs/HEAD"] {
         watch(&output("git", &["rev-parse", "--git-path", file])?);
     }

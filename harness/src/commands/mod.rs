@@ -1,5 +1,6 @@
 //! The command line.
 
+mod completions;
 mod init;
 mod list;
 mod records;
@@ -9,7 +10,7 @@ mod topology;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use simbench_kernel::{Error, Result, Value};
 
 use crate::case::{Case, SEED, Setting, Written};
@@ -44,6 +45,7 @@ enum Command {
     /// Describe or export a model's network
     Topology(topology::Arguments),
     /// List the models, workloads and backends, or the parameters of one
+    #[command(after_help = "Examples:\n  simbench list backends\n  simbench list fat-tree --json")]
     List {
         /// A model, workload or backend; or `models`, `workloads` or `backends`
         name: Option<String>,
@@ -52,11 +54,17 @@ enum Command {
         json: bool,
     },
     /// Write a commented experiments.toml to start from
+    #[command(
+        after_help = "Example:\n  simbench init study && simbench sweep study/experiments.toml"
+    )]
     Init {
         /// Where to write it
         #[arg(default_value = ".")]
         dir: PathBuf,
     },
+    /// Print a script that completes commands, flags and names in a shell
+    #[command(after_help = "Example:\n  source <(simbench completions bash)")]
+    Completions { shell: clap_complete::Shell },
     /// Describe this build as JSON, for `gate --paired`
     #[command(hide = true)]
     Build,
@@ -145,6 +153,9 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Topology(arguments) => one(topology::topology(&registry, &arguments)),
         Command::List { name, json } => one(list::list(&registry, name.as_deref(), json)),
         Command::Init { dir } => one(init::init(&dir)),
+        Command::Completions { shell } => {
+            one(completions::completions(&registry, Cli::command(), shell))
+        }
         Command::Build => one(console::print(serde_json::json!(Build::this(&registry)))),
     };
     let Err(errors) = result else { return ExitCode::SUCCESS };

@@ -17,6 +17,9 @@ use crate::row::Row;
 use crate::{Registry, console};
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  simbench run watts-strogatz --backend threaded-lp --workers 2 -p n=10000 -p u=5%
+  simbench run fat-tree -p transport=dctcp -p duration=1ms --flows flows.csv --json")]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,

@@ -21,6 +21,7 @@ pub use draft::is_safe_name;
 pub use pace::Pace;
 use plan::Planner;
 
+const MOST_BYTES: usize = 10_000_000;
 /// In one experiment.
 const MOST_RUNS: u64 = 1_000_000;
 
@@ -55,6 +56,7 @@ pub fn load<'a>(
         false => vec![error.help("`simbench init` writes an experiment file to start from")],
     })?;
     let mut mistakes = Mistakes::default();
+    file.check_size(MOST_BYTES, "an experiment file").map_err(|error| vec![error])?;
     let file = Arc::new(file);
     let root = tree::parse(&file).map_err(|error| vec![error])?;
     let mut drafts = draft::drafts(&root, file.name(), &mut mistakes);

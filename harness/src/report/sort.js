@@ -31,13 +31,14 @@ function compare(a, b, direction) {
 
 document.querySelectorAll("th").forEach((heading) => {
   heading.addEventListener("click", () => {
-    const body = heading.closest("table")?.tBodies[0];
+    const table = /** @type {HTMLTableElement} */ (heading.closest("table"));
+    const body = table.tBodies[0];
     const direction = heading.ariaSort === "ascending" ? -1 : 1;
-    heading.parentElement?.querySelectorAll("th").forEach((th) => (th.ariaSort = null));
+    table.querySelectorAll("th").forEach((th) => (th.ariaSort = null));
     heading.ariaSort = direction > 0 ? "ascending" : "descending";
     /** @type {(row: HTMLTableRowElement) => string} */
-    const text = (row) => row.cells[heading.cellIndex].textContent ?? "";
-    const rows = Array.from(body?.rows ?? []);
-    body?.replaceChildren(...rows.sort((a, b) => compare(text(a), text(b), direction)));
+    const text = (row) => row.cells[heading.cellIndex].textContent || "";
+    const rows = Array.from(body.rows);
+    body.replaceChildren(...rows.sort((a, b) => compare(text(a), text(b), direction)));
   });
 });

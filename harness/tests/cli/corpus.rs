@@ -7,9 +7,10 @@ fn with_corpus(files: &[&str]) -> Option<Folder> {
         skip("SIMBENCH_CORPUS is not set");
         return None;
     };
-    let (folder, corpus) = (Folder::new(), std::path::Path::new(&corpus).join("topologies"));
+    let (folder, corpus) = (Folder::new(), std::path::Path::new(&corpus));
     for file in files {
-        std::fs::copy(corpus.join(file), folder.path(file)).unwrap();
+        let mut places = ["topologies", "cdf"].map(|kind| corpus.join(kind).join(file)).into_iter();
+        std::fs::copy(places.find(|path| path.exists()).unwrap(), folder.path(file)).unwrap();
     }
     Some(folder)
 }
@@ -31,6 +32,14 @@ fn files_have_their_published_sizes() {
         ("Ntt.graphml", [47, 216, 16]),
         ("Interoute.graphml", [110, 158 - 2, 1]),
         ("Orbis_toposample.txt", [1423, 2769, 1]),
+        ("hpcc_topology.txt", [66, 65, 1]),
+        ("hpcc_fat.txt", [376, 480, 1]),
+        ("Inet_toposample.txt", [3037, 4788, 1]),
+        ("RocketFuel_toposample_1239_weights.txt", [315, 972, 1]),
+        ("rocketfuel-1221.latencies.intra", [108, 153, 3]),
+        ("brite-bottomup.brite", [100, 200, 1]),
+        ("metis_test.mgraph", [766, 1314, 1]),
+        ("kahip_example_weighted.graph", [132, 328, 6]),
         ("snap_as20graph.txt", [6474, 12_572, 1]),
     ] {
         let Some(folder) = with_corpus(&[file]) else { return };
@@ -40,16 +49,47 @@ fn files_have_their_published_sizes() {
 }
 
 #[test]
-fn other_formats_are_refused_rather_than_misread() {
-    for file in [
-        "Inet_toposample.txt",
-        "hpcc_fat.txt",
-        "rocketfuel-1221.latencies.intra",
-        "brite-bottomup.brite",
-        "metis_test.mgraph",
+fn formats_bring_their_own_roles_rates_and_delays() {
+    for (file, key, expected) in [
+        ("hpcc_fat.txt", "hosts", 320.0),
+        ("hpcc_fat.txt", "bandwidth_max_bps", 4e11),
+        ("hpcc_topology.txt", "delay_min_s", 1e-6),
+        ("rocketfuel-1221.latencies.intra", "delay_max_s", 0.017),
+        ("RocketFuel_toposample_1239_weights.txt", "delay_max_s", 0.02),
+        ("brite-bottomup.brite", "bandwidth_max_bps", 1e7),
     ] {
         let Some(folder) = with_corpus(&[file]) else { return };
-        assert_says(&folder.expect(2, &format!("topology file -p path={file}")).1, &[file]);
+        assert_eq!(
+            number(&folder.json(&format!("topology file -p path={file}")), key),
+            expected,
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn distributions_have_their_published_means() {
+    for (file, settings, mean) in [
+        ("unison_web-search.txt", "", "1711250.00"),
+        ("unison_web-search.txt", "-p sampling=steps", "2434900.00"),
+        ("unison_google-rpc.txt", "", "2891.62"),
+        ("hpcc_WebSearch_distribution.txt", "", "1711250.00"),
+        ("hpcc_FbHdp_distribution.txt", "", "120420.75"),
+        ("hpcc_GoogleRPC2008.txt", "", "2891.62"),
+        ("pfabric_CDF_dctcp.tcl", "-p size_unit=packets", "1665830.80"),
+        ("pfabric_CDF_vl2.tcl", "-p size_unit=1460B", "7470236.00"),
+        ("homa_DCTCP_MsgSizeDist.txt", "-p size_unit=1442B", "1744.70 of 1442B"),
+        ("homa_Google_AllRPC.txt", "", "2927.35"),
+        ("homa_Google_AllRPC.txt", "-p sampling=linear", "2890.27"),
+        ("homa_Facebook_HadoopDist_All.txt", "", "127796.64"),
+    ] {
+        let Some(folder) = with_corpus(&[file]) else { return };
+        assert_says(
+            &folder
+                .expect(0, &format!("run fat-tree -p duration=1us -p sizes={file} {settings}"))
+                .1,
+            &[mean],
+        );
     }
 }
 

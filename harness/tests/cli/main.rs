@@ -8,6 +8,7 @@ mod commands;
 mod corpus;
 mod elp;
 mod figures;
+mod files;
 mod flows;
 mod gate;
 mod golden;

@@ -166,7 +166,8 @@ pub fn experiment(model: &str, rest: &str) -> String {
 
 /// The texts of a figure.
 pub fn labels(svg: &str) -> Vec<&str> {
-    assert!(!svg.contains("NaN") && !svg.contains("inf"));
+    let drawn = svg.rsplit("</style>").next().unwrap();
+    assert!(!drawn.contains("NaN") && !drawn.contains("inf"));
     svg.split("<text").skip(1).map(|text| text.split(['>', '<']).nth(1).unwrap().trim()).collect()
 }
 

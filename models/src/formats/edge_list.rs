@@ -1,17 +1,34 @@
-//! Plain and SNAP edge lists: two node names a line, and comments after `#` or `%`.
+//! Plain, SNAP and Orbis edge lists: two node names a line, and comments after `#` or `%`.
 
 use simbench_kernel::{Error, Notes, Result, TextFile, Wire};
 
-use super::{Listed, content_lines, link_table};
+use super::line::lines;
+use super::{Listed, Reading, content_lines, link_table};
 
 const SEPARATORS: [char; 2] = [',', ';'];
 
-pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {
+pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Listed> {
     let mut listed = Listed::default();
-    for line in content_lines(file.text()).skip(usize::from(has_header(file)?)) {
-        let Some(ends) = pair(line) else { return Err(not_a_pair(file, line)) };
+    for line in lines(file).skip(usize::from(has_header(file)?)) {
+        let Some((ends, rest)) = split(line.text) else {
+            let error = line.error("expected the two nodes of a link");
+            return Err(error.help(
+                "names with commas or spaces between them need a CSV header, such as `a,b`",
+            ));
+        };
         let [a, b] = ends.map(|name| listed.node(name));
-        listed.wires.push(Wire::new(a, b));
+        let mut wire = Wire::new(a, b);
+        if !rest.is_empty() && !reading.explains_weights() {
+            let error =
+                Error::input("nothing says what this stands for, after the two nodes of a link");
+            let help = "set `weights` to ignore, delay or bandwidth; or add a CSV header, such as `a,b,delay_ms`";
+            return Err(error.help(help).at(file.place_of(rest)));
+        }
+        // networkx can write the weight as `{'weight': 2}`.
+        let weight =
+            rest.strip_prefix("{'weight':").and_then(|rest| rest.strip_suffix('}')).unwrap_or(rest);
+        line.at(line.text, reading.weigh(&mut wire, weight))?;
+        listed.wires.push(wire);
     }
     listed.order_by_value();
     listed.tidy(file, true, notes)
@@ -20,10 +37,13 @@ pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {
 fn has_header(file: &TextFile) -> Result<bool> {
     let mut lines = content_lines(file.text()).peekable();
     let first = lines.next().unwrap_or_default();
-    let Some(words) = pair(first).filter(|ends| !ends.iter().any(|name| is_number(name))) else {
+    let Some((words, _)) =
+        split(first).filter(|(ends, _)| !ends.iter().any(|name| is_number(name)))
+    else {
         return Ok(false);
     };
-    let numbers_follow = lines.peek().is_some() && lines.filter_map(pair).flatten().all(is_number);
+    let numbers_follow =
+        lines.peek().is_some() && lines.filter_map(split).flat_map(|link| link.0).all(is_number);
     match link_table::are_headings(words) {
         // Among named nodes, `a b` is a link.
         true => Ok(numbers_follow || words[0].len() > 1),
@@ -38,23 +58,25 @@ fn is_number(name: &str) -> bool {
     name.parse::<i128>().is_ok()
 }
 
-fn pair(line: &str) -> Option<[&str; 2]> {
+/// The two nodes, and what follows them but for a comment.
+fn split(line: &str) -> Option<([&str; 2], &str)> {
     // Only numbers make it plain that a line with a comma is a link and not a header.
-    if let Some((a, b)) = line.split_once(SEPARATORS)
-        && is_number(a.trim())
+    if let Some((a, rest)) = line.split_once(SEPARATORS)
+        && is_number(unquoted(a))
     {
-        return is_number(b.trim()).then_some([a.trim(), b.trim()]);
+        let (b, rest) = rest.split_once(SEPARATORS).unwrap_or((rest, ""));
+        let rest = unquoted(rest.trim_end_matches(SEPARATORS));
+        return is_number(unquoted(b)).then_some(([unquoted(a), unquoted(b)], rest));
     }
-    let mut words = line.split_whitespace().take_while(|word| !word.starts_with('#'));
-    let ends = [words.next()?, words.next()?].map(|name| name.trim_matches('"'));
+    let (a, rest) = line.split_once(char::is_whitespace)?;
+    let (b, rest) = rest.trim_start().split_once(char::is_whitespace).unwrap_or((rest, ""));
+    let (ends, rest) = ([unquoted(a), unquoted(b)], rest.split('#').next()?.trim());
+    let is_name =
+        |name: &&str| !name.is_empty() && !name.starts_with('#') && !name.contains(SEPARATORS);
     // networkx ends a line with the link's attributes, even if there are none.
-    let no_more = words.all(|word| word == "{}");
-    (no_more && !ends.iter().any(|name| name.is_empty() || name.contains(SEPARATORS)))
-        .then_some(ends)
+    ends.iter().all(is_name).then_some((ends, if rest == "{}" { "" } else { rest }))
 }
 
-fn not_a_pair(file: &TextFile, line: &str) -> Error {
-    Error::input("expected the two nodes of a link, and nothing else")
-        .help("commas and other columns need a CSV header, such as `a,b,bandwidth,delay`")
-        .at(file.place_of(line))
+fn unquoted(word: &str) -> &str {
+    word.trim().trim_matches('"')
 }

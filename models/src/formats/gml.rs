@@ -18,6 +18,11 @@ impl<'a> Entry<'a> {
         self.list.iter().filter(move |entry| entry.key.eq_ignore_ascii_case(key))
     }
 
+    /// A slice of the file at or near the entry. In JSON, a list's key is not in the file.
+    pub fn place(&self) -> &'a str {
+        self.list.first().map_or(self.key, |first| first.key)
+    }
+
     /// The text under `key`, unless it is absent or empty.
     pub fn get(&self, key: &str) -> Option<&'a str> {
         self.all(key).next().map(|entry| entry.text.trim()).filter(|text| !text.is_empty())

@@ -114,6 +114,11 @@ impl<'a> Reader<'a> {
         };
         let mut list: Vec<Entry> =
             children(graph, "node").chain(children(graph, "edge")).map(item).collect();
+        let datum =
+            |data| Some(value(*self.keys.get(self.attribute(data, "key")?)?, self.text(data)?));
+        list.extend(
+            children(graph, "data").filter_map(datum).filter(|entry| entry.key.ends_with("_unit")),
+        );
         list.extend(
             (graph.attribute("edgedefault") == Some("directed")).then(|| value("directed", "1")),
         );

@@ -4,6 +4,7 @@ use simbench_kernel::{Bandwidth, Kind, Notes, Param, Result, TextFile, Time, Wir
 
 use super::Listed;
 use super::table::Table;
+use super::values::{BANDWIDTH, DELAY, Reading, WEIGHT};
 
 const A: Param =
     Param::new("a", Kind::Text, "").also(&["source", "src", "from", "node1", "node_a"]);
@@ -15,8 +16,6 @@ const B: Param = Param::new("b", Kind::Text, "").also(&[
     "node2",
     "node_b",
 ]);
-const BANDWIDTH: Param = Param::new("bandwidth", Kind::Rate, "").also(&["capacity", "rate", "bw"]);
-const DELAY: Param = Param::new("delay", Kind::Time, "").also(&["latency"]);
 
 pub fn has_header(file: &TextFile) -> bool {
     // A list of names may well have a link from `a` to `b`, with a tab between them.
@@ -31,12 +30,21 @@ pub fn are_headings([a, b]: [&str; 2]) -> bool {
         .all(|(column, word)| column.names().any(|name| name.eq_ignore_ascii_case(word)))
 }
 
-pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {
+pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Listed> {
     let mut listed = Listed::default();
-    Table::open(file, &[A, B], &[BANDWIDTH, DELAY], notes)?.for_each(|row| {
+    let columns = [BANDWIDTH, DELAY, WEIGHT];
+    let mut table =
+        Table::open(file, &[A, B], &columns[..2 + usize::from(reading.explains_weights())], notes)?;
+    columns[..2].iter().for_each(|column| table.assume_unit(column, reading.unit(column)));
+    table.for_each(|row| {
         let mut wire = Wire::new(listed.node(row.text(&A)?), listed.node(row.text(&B)?));
-        wire.bandwidth = row.optional_whole(&BANDWIDTH)?.and_then(Bandwidth::new);
-        wire.delay = row.optional_whole(&DELAY)?.map(Time);
+        let own =
+            |column| if reading.wants(column) { row.optional_whole(column) } else { Ok(None) };
+        wire.bandwidth = own(&BANDWIDTH)?.and_then(Bandwidth::new);
+        wire.delay = own(&DELAY)?.map(Time);
+        if reading.weights_are_used() {
+            reading.weigh(&mut wire, &row.decimal(&WEIGHT)?)?;
+        }
         listed.wires.push(wire);
         Ok(())
     })?;

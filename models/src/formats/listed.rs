@@ -1,20 +1,30 @@
 //! A topology that is a list of links, and the rules that all formats share.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
+use std::ops::Range;
 
 use simbench_kernel::{Error, LinkId, NodeId, Notes, Result, TextFile, Topology, Wire};
 
-/// Named nodes and a list of links.
+/// Nodes and a list of links.
 #[derive(Debug, Default)]
 pub struct Listed {
     names: Vec<Box<str>>,
     /// The names, and any other way to refer to a node.
     ids: HashMap<Box<str>, NodeId>,
+    /// The numbers that stand for the nodes if they have no names. A file can claim any number of
+    /// these, so nothing is kept for each.
+    numbers: Range<u32>,
+    /// The nodes that are not hosts, in order.
+    pub(super) switches: Vec<NodeId>,
     pub(super) wires: Vec<Wire>,
 }
 
 impl Listed {
+    pub(super) fn numbered(numbers: Range<u32>) -> Self {
+        Self { numbers, ..Self::default() }
+    }
+
     /// The number of the node called `name`, which is added if it is new.
     pub(super) fn node(&mut self, name: &str) -> u32 {
         if let Some(known) = self.ids.get(name) {
@@ -54,7 +64,7 @@ impl Listed {
         notes: &mut Notes,
     ) -> Result<Self> {
         let (name, listed) = (file.name(), self.wires.len());
-        if self.names.is_empty() {
+        if self.nodes() == 0 {
             return Err(Error::input(format!("{name} has no nodes or links")));
         }
         self.wires.retain(|wire| wire.ends[0] != wire.ends[1]);
@@ -63,14 +73,13 @@ impl Listed {
             1 => notes.add(format!("{name}: 1 self loop was left out")),
             loops => notes.add(format!("{name}: {loops} self loops were left out")),
         }
-        if directed {
+        if directed && has_opposed_links(&self.wires) {
             let (all, firsts) = (self.wires.len(), without_reverses(&self.wires));
             match all - firsts.len() {
-                0 if has_opposed_links(&self.wires) => notes.add(format!(
+                0 => notes.add(format!(
                     "{name} gives some links in both directions with different values; \
                      each row is a full-duplex link"
                 )),
-                0 => {}
                 pairs if pairs == firsts.len() => {
                     notes.add(format!(
                         "{name} gives each link in both directions; each pair is one link"
@@ -88,8 +97,10 @@ impl Listed {
 }
 
 fn has_opposed_links(wires: &[Wire]) -> bool {
-    let pairs: HashSet<_> = wires.iter().map(|wire| wire.ends).collect();
-    pairs.iter().any(|&[a, b]| pairs.contains(&[b, a]))
+    let key = |[a, b]: [NodeId; 2]| (a.min(b), a.max(b), a < b);
+    let mut keys: Vec<_> = wires.iter().map(|wire| key(wire.ends)).collect();
+    keys.sort_unstable();
+    keys.array_windows().any(|[a, b]| (a.0, a.1) == (b.0, b.1) && a.2 != b.2)
 }
 
 /// The links that are not the reverse of an earlier, still unmatched one.
@@ -110,7 +121,7 @@ fn without_reverses(wires: &[Wire]) -> Vec<Wire> {
 
 impl Topology for Listed {
     fn nodes(&self) -> u32 {
-        self.names.len() as u32
+        self.names.len().max(self.numbers.len()) as u32
     }
 
     fn links(&self) -> u32 {
@@ -122,10 +133,18 @@ impl Topology for Listed {
     }
 
     fn name(&self, node: NodeId) -> Cow<'_, str> {
-        Cow::Borrowed(&self.names[node.index()])
+        match self.names.get(node.index()) {
+            Some(name) => Cow::Borrowed(name),
+            None => (self.numbers.start + node.0).to_string().into(),
+        }
     }
 
     fn find(&self, name: &str) -> Option<NodeId> {
-        self.ids.get(name).copied()
+        let number = || name.parse().ok().filter(|number| self.numbers.contains(number));
+        self.ids.get(name).copied().or_else(|| Some(NodeId(number()? - self.numbers.start)))
+    }
+
+    fn is_host(&self, node: NodeId) -> bool {
+        self.switches.binary_search(&node).is_err()
     }
 }

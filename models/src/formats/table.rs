@@ -136,6 +136,14 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
+    /// Sets the unit of a column's bare numbers, unless its heading has one.
+    pub fn assume_unit(&mut self, column: &Param, unit: &str) {
+        let own = self.columns.iter_mut().filter(|(known, _)| known.name() == column.name());
+        for (_, given) in own.flat_map(|(_, found)| found).filter(|found| found.1.is_empty()) {
+            *given = unit.into();
+        }
+    }
+
     /// The header's line.
     pub fn header(&self) -> &'a str {
         self.body.lines().next().unwrap_or_default()
@@ -179,7 +187,7 @@ impl Row<'_> {
         // An export puts an apostrophe before a name that a spreadsheet would run as a formula.
         Ok(cell
             .strip_prefix('\'')
-            .filter(|name| name.starts_with(['=', '+', '-', '@']))
+            .filter(|name| name.trim_start_matches('\'').starts_with(['=', '+', '-', '@']))
             .unwrap_or(cell))
     }
 
@@ -228,7 +236,7 @@ impl Row<'_> {
 }
 
 /// Where semicolons part the cells, a comma is the decimal mark and a point may part thousands.
-fn with_decimal_point(text: &str) -> Result<String> {
+pub fn with_decimal_point(text: &str) -> Result<String> {
     let groups = text.split_once('.').is_some_and(|(whole, rest)| {
         let decimals = rest.chars().take_while(char::is_ascii_digit).count();
         decimals == 3 && whole.len() <= 3 && !whole.starts_with('0')
@@ -258,7 +266,7 @@ fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
 }
 
 /// If `heading` names the column, the unit that it gives: `ps` for `delay_ps` or `Delay (ps)`.
-fn unit_in(heading: &str, column: &Param) -> Option<String> {
+pub fn unit_in(heading: &str, column: &Param) -> Option<String> {
     let heading = heading.trim_matches(|c: char| c == '"' || c.is_whitespace());
     let is_name = |text: &str| {
         let letters = text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase);
@@ -275,6 +283,6 @@ fn unit_in(heading: &str, column: &Param) -> Option<String> {
         .then(|| unit.to_string())
 }
 
-fn is_unit(unit: &str, column: &Param) -> bool {
+pub fn is_unit(unit: &str, column: &Param) -> bool {
     Param::new("", column.kind(), "").parse(&format!("8{unit}")).is_ok()
 }

@@ -1,5 +1,3 @@
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use simbench_kernel::{LinkId, NodeId, Topology};
 
 use super::*;
@@ -7,7 +5,7 @@ use super::*;
 fn load(text: &str) -> Result<(Listed, Vec<String>)> {
     let mut notes = Notes::default();
     let file = TextFile::decode("net".into(), text.as_bytes(), &mut notes)?;
-    let listed = read(&file, "auto", &mut notes)?;
+    let listed = read(&file, "auto", &Reading::default(), &mut notes)?;
     Ok((listed, notes.iter().map(String::from).collect()))
 }
 
@@ -153,27 +151,6 @@ fn a_mistake_names_its_line_and_cause() {
     }
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 3000, rng_seed: RngSeed::Fixed(1), ..Default::default()
-    })]
-
-    #[test]
-    fn any_text_gives_an_error_or_sound_links(
-        start in prop::sample::select(vec!["", "a,b,delay\n", "a;b\n", "graph ["]),
-        pieces in prop::collection::vec(prop::sample::select(vec![
-            " ", "\n", ",", ";", "\t", "\"", "#", "[", "]", "1", "2", "é", "ms", ".", "1,2\n",
-            " node [ id 1 ]", " node [ id 2 ]", " edge [ source 1 target 2 ]",
-        ]), 0..12),
-    ) {
-        if let Ok((listed, _)) = load(&format!("{start}{}", pieces.concat())) {
-            for [a, b] in listed.wires.iter().map(|wire| wire.ends) {
-                prop_assert!(a != b && a.0.max(b.0) < listed.nodes());
-            }
-        }
-    }
-}
-
 #[test]
 fn graphml_has_the_attributes_of_gml_by_the_names_of_its_keys() {
     let text = r#"<?xml version="1.0"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">
@@ -193,5 +170,48 @@ fn graphml_has_the_attributes_of_gml_by_the_names_of_its_keys() {
         (text.replace("</graph>", &"<a>".repeat(100_000)), "nested"),
     ] {
         assert!(load(&text).unwrap_err().to_string().contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn each_format_is_known_by_its_content_and_gives_its_own_values() {
+    let [_, _, _, _, json, inet, _, brite, hpcc, metis, _] = properties::SAMPLES;
+    assert_eq!(links(json), ["Zürich-b 1Gbps 500us", "b-[0,1] 2ms"]);
+    assert_eq!(links(inet), ["0-1", "0-2"]);
+    assert_eq!(links(brite), ["1-0 2500kbps 1250us", "2-1 10Mbps"]);
+    assert_eq!(links(hpcc), ["0-2 100Gbps 1us", "1-2 25Gbps 500ns"]);
+    assert_eq!((links(metis), names(metis).len()), (vec!["1-2".into(), "1-4".into()], 4));
+    let hosts = |text| {
+        let (listed, _) = load(text).unwrap();
+        (0..3).map(|node| listed.is_host(NodeId(node))).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        [hosts(hpcc), hosts(json), hosts(inet)],
+        [[true, true, false], [true, false, false], [true; 3]]
+    );
+}
+
+#[test]
+fn what_fits_two_formats_or_none_is_refused() {
+    for (text, cause) in [
+        ("3 3\n2 3\n1 3\n1 2\n", "`metis` or `edge-list`"),
+        ("3 2\n0 1\n1 2\n", "numbers of nodes and links"),
+        ("Rome,+IT1 Oslo,+NO2 7\n", "`rocketfuel-weights` or `rocketfuel-latencies`"),
+        ("1 2 0.5\n2 3 1\n", "set `weights`"),
+        (
+            "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 delay 5 ] ]",
+            "`delay_unit`",
+        ),
+        ("4 3\n2 3 4\n1\n1\n", "promises 4 nodes"),
+        ("4 3\n2 3 4\n1\n1\n2\n", "nodes 1 and 4 do not both"),
+        ("1000000000 1\n0 1 1\n", "promises 1000000000 nodes"),
+        ("3 1 2\n2\n0 2 1Gbps 1us 0\n", "promises 2 links"),
+        ("3 1 1\n2\n0 3 1Gbps 1us 0\n", "no node `3`"),
+        ("{\"nodes\": [], \"adjacency\": []}", "node_link_data"),
+        ("{\"nodes\": [{\"id\": 1},\n]}", "net:2:1"),
+        ("graph g { a -- b }", "DOT"),
+    ] {
+        let message = load(text).unwrap_err().to_string();
+        assert!(message.contains(cause), "{text}: {message}");
     }
 }

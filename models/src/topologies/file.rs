@@ -3,7 +3,7 @@
 use simbench_kernel::common::{BANDWIDTH, DELAY};
 use simbench_kernel::{Kind, LinkId, Model, Notes, Param, Params, Result, TextFile, Topology};
 
-use crate::formats;
+use crate::formats::{self, Reading};
 
 const PATH: Param = Param::new("path", Kind::Path, "The topology file");
 const FORMAT: Param =
@@ -18,12 +18,12 @@ impl Model for File {
     }
 
     fn about(&self) -> &'static str {
-        "A real topology, from CSV, an edge list, GML or GraphML"
+        "A real topology, from a file in one of a dozen formats"
     }
 
     fn params(&self) -> Vec<Param> {
         let the_files = |param: Param| param.or_words(&["file"]).default("file");
-        vec![PATH, FORMAT, the_files(BANDWIDTH), the_files(DELAY)]
+        [&[PATH, FORMAT][..], &Reading::PARAMS, &[the_files(BANDWIDTH), the_files(DELAY)]].concat()
     }
 
     fn workload(&self) -> &'static str {
@@ -32,7 +32,7 @@ impl Model for File {
 
     fn topology(&self, params: &Params, _: u64, notes: &mut Notes) -> Result<Box<dyn Topology>> {
         let file = TextFile::read(params.path(&PATH), notes).map_err(|error| error.blame(&PATH))?;
-        let listed = formats::read(&file, params.word(&FORMAT), notes)
+        let listed = formats::read(&file, params.word(&FORMAT), &Reading::new(params)?, notes)
             .map_err(|error| error.blame(&PATH))?;
 
         let (name, links) = (file.name(), listed.links());

@@ -8,7 +8,7 @@ use simbench_kernel::{
     Time,
 };
 
-use super::sizes::{SIZES, Sizes};
+use super::sizes::{SAMPLING, SIZE_UNIT, SIZES, Sizes};
 use crate::survey;
 use crate::workloads::timetable::Timetable;
 
@@ -31,7 +31,7 @@ const FLOW_FILE: Param = Param::new(
 .default("none");
 const START: Param = Param::new("start", Kind::Time, "").also(&["time", "start_time"]);
 
-pub const PARAMS: [Param; 5] = [SIZES, LOAD, INCAST, VICTIM, FLOW_FILE];
+pub const PARAMS: [Param; 7] = [SIZES, SIZE_UNIT, SAMPLING, LOAD, INCAST, VICTIM, FLOW_FILE];
 
 /// How many hosts the network is surveyed from.
 const SAMPLES: usize = 16;

@@ -1,14 +1,30 @@
 //! Distributions of flow sizes, as points of a CDF with straight lines between them.
 
-use simbench_kernel::{Error, Kind, Notes, Param, Params, Result, Stream, TextFile};
+use simbench_kernel::{Kind, Notes, Param, Params, Result, Stream, TextFile};
+
+use crate::formats::cdf;
 
 pub const SIZES: Param = Param::new(
     "sizes",
     Kind::Path,
-    "Flow sizes: a built-in table, or a file of sizes in bytes and cumulative probabilities",
+    "Flow sizes: a built-in table, or a file of sizes and cumulative probabilities",
 )
 .or_words(&["web-search", "grpc"])
 .default("web-search");
+pub const SIZE_UNIT: Param = Param::new(
+    "size_unit",
+    Kind::Size,
+    "What a file of sizes counts in; packets are 1460B, and auto is bytes unless the file tells",
+)
+.or_words(&["auto", "bytes", "packets"])
+.default("auto")
+.range(1.0, 1e12);
+pub const SAMPLING: Param = Param::new(
+    "sampling",
+    Kind::Choice(&["auto", "linear", "steps"]),
+    "Sizes between a file's points, or only at them; auto is linear unless the file's mean says steps",
+)
+.default("auto");
 
 /// Measured by Alizadeh et al., "Data Center TCP (DCTCP)", SIGCOMM 2010; the points are those in
 /// common use, as by Unison.
@@ -49,54 +65,20 @@ impl Sizes {
         let file = TextFile::read(params.path(&SIZES), notes);
         let file =
             file.map_err(|error| error.help("name a file, or web-search or grpc").blame(&SIZES))?;
-        let sizes = Self::read(&file, most_bytes as f64)?;
-        notes.add(format!("{}: the mean flow has {:.0} bytes", file.name(), sizes.mean()));
-        Ok(sizes)
-    }
-
-    fn read(file: &TextFile, most_bytes: f64) -> Result<Self> {
-        let (mut points, mut last_line) = (Vec::<(f64, f64)>::new(), file.text());
-        let is_header = |line: &&str| !line.contains(|c: char| c.is_ascii_digit());
-        for line in crate::formats::content_lines(file.text()).skip_while(is_header) {
-            let error = |message: &str| Error::input(message).at(file.place_of(line));
-            let separators: &[char] =
-                if line.contains([' ', '\t']) { &[' ', '\t'] } else { &[','] };
-            let words = line
-                .split(separators)
-                .map(|word| word.trim_end_matches(','))
-                .filter(|word| !word.is_empty());
-            let numbers: Option<Vec<f64>> = words.map(|word| word.parse().ok()).collect();
-            let Some(&[size, probability]) = numbers.as_deref() else {
-                return Err(error("expected a size in bytes and a cumulative probability"));
-            };
-            let (least_size, least_probability) = points.last().copied().unwrap_or_default();
-            if !(least_size..=most_bytes).contains(&size)
-                || !(least_probability..=100.0).contains(&probability)
-            {
-                return Err(error("this point is out of range, or below the one before it"));
-            }
-            points.push((size, probability));
-            last_line = line;
-        }
-        let last = points.last().filter(|last| last.0 >= 1.0 && (last.1 == 1.0 || last.1 == 100.0));
-        let Some(&(_, whole)) = last else {
-            return Err(Error::input(
-                "a CDF ends at a size of a byte or more, and a probability of 1 or 100",
-            )
-            .at(file.place_of(last_line)));
+        let unit = match params.whole_unless_word(&SIZE_UNIT) {
+            None if params.word(&SIZE_UNIT) == "auto" => None,
+            None => Some(if params.word(&SIZE_UNIT) == "packets" { 1460 } else { 1 }),
+            bytes => bytes,
         };
-        points.iter_mut().for_each(|point| point.1 /= whole);
-        // A first probability above 0 is the share of flows with just the first size.
-        points.insert(0, (points[0].0, 0.0));
+        let sampling = params.word(&SAMPLING);
+        let in_steps = (sampling != "auto").then_some(sampling == "steps");
+        let points =
+            cdf::read(&file, unit, in_steps, most_bytes, notes).map_err(|e| e.blame(&SIZES))?;
         Ok(Self { points })
     }
 
     pub fn mean(&self) -> f64 {
-        let steps = self.points.windows(2);
-        steps
-            .map(|step| step[0].0.midpoint(step[1].0) * (step[1].1 - step[0].1))
-            .sum::<f64>()
-            .max(1.0)
+        cdf::mean(&self.points).max(1.0)
     }
 
     pub fn sample(&self, random: &mut Stream) -> u64 {
@@ -111,10 +93,6 @@ impl Sizes {
 mod tests {
     use super::*;
 
-    fn read(text: &str) -> Result<Sizes> {
-        Sizes::read(&TextFile::decode("cdf".into(), text.as_bytes(), &mut Notes::default())?, 1e12)
-    }
-
     #[test]
     fn the_built_in_tables_have_their_published_means() {
         assert_eq!(Sizes { points: WEB_SEARCH.into() }.mean().round(), 1_711_250.0);
@@ -123,28 +101,11 @@ mod tests {
     }
 
     #[test]
-    fn a_file_may_be_in_percent_and_start_with_a_point_mass() {
-        for text in ["100 0.5\n300 1\n", "bytes, percent\n100,50\n300, 100"] {
-            let (sizes, mut random) = (read(text).unwrap(), Stream::new(1, "test", 0));
-            let samples: Vec<u64> = (0..100_000).map(|_| sizes.sample(&mut random)).collect();
-            assert_eq!(sizes.mean(), 150.0);
-            assert!((samples.iter().sum::<u64>() as f64 / 1e5 - 150.0).abs() < 1.0);
-            assert!(samples.iter().all(|size| (100..=300).contains(size)));
-        }
-    }
-
-    #[test]
-    fn what_is_no_cdf_is_refused() {
-        for text in [
-            "",
-            "1 0.5\n2 0.9",
-            "2 0.5\n1 1",
-            "1 0.6\n2 0.5\n3 1",
-            "1 1 0.5\n2 1 1",
-            "nan 1",
-            "1 0,5\n2 1",
-        ] {
-            assert!(read(text).is_err(), "{text}");
-        }
+    fn samples_have_the_mean_of_a_point_mass_and_a_slope() {
+        let sizes = Sizes { points: vec![(100.0, 0.0), (100.0, 0.5), (300.0, 1.0)] };
+        let mut random = Stream::new(1, "test", 0);
+        let samples: Vec<u64> = (0..100_000).map(|_| sizes.sample(&mut random)).collect();
+        assert!((samples.iter().sum::<u64>() as f64 / 1e5 - 150.0).abs() < 1.0);
+        assert!(samples.iter().all(|size| (100..=300).contains(size)));
     }
 }

@@ -1,0 +1,46 @@
+//! The output of the BRITE generator. Delays are in milliseconds, and rates in Mbps.
+
+use simbench_kernel::{Bandwidth, Notes, Result, TextFile, Time, Wire};
+
+use super::Listed;
+use super::line::{Line, lines};
+use super::values::{BANDWIDTH, DELAY};
+
+pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {
+    let (mut listed, mut has_directions) = (Listed::default(), false);
+    for (line, number) in section(file, "Nodes:")?.zip(0..) {
+        let [id, ..] = line.first::<3>("a node and its coordinates")?;
+        if listed.node(id) != number {
+            return Err(line.error(format!("two nodes have the id {id}")));
+        }
+    }
+    for line in section(file, "Edges:")? {
+        let [_, a, b, _, delay, rate, _, _] =
+            line.first("an id, two nodes, a length, a delay, a rate and two ASes")?;
+        let mut wire = Wire::new(line.node(a, &listed)?, line.node(b, &listed)?);
+        // BRITE writes -1 for what it has not assigned.
+        let known = |kind, word: &str, unit| {
+            (word.parse() != Ok(-1.0)).then(|| line.quantity(kind, word, unit))
+        };
+        wire.delay = known(&DELAY, delay, "ms").transpose()?.map(Time);
+        wire.bandwidth = known(&BANDWIDTH, rate, "Mbps").transpose()?.and_then(Bandwidth::new);
+        has_directions |= line.words().last() == Some("D");
+        listed.wires.push(wire);
+    }
+    listed.order_by_value();
+    listed.tidy(file, has_directions, notes)
+}
+
+/// The lines under a title such as `Nodes: ( 100 )`, which must be as many as it says.
+fn section<'a>(file: &'a TextFile, title: &str) -> Result<impl Iterator<Item = Line<'a>>> {
+    let mut rest = lines(file);
+    let top = Line::header(file, &mut rest.clone())?;
+    let header = rest.find(|line| line.text.starts_with(title));
+    let header = header.ok_or_else(|| top.error(format!("this BRITE file has no `{title}`")))?;
+    let count = header.count(header.text.trim_matches(|c: char| !c.is_ascii_digit()))?;
+    let body = rest.take_while(|line| !line.text.starts_with("Edges:"));
+    match body.clone().count() {
+        found if found == count as usize => Ok(body),
+        found => Err(header.cut_short(count, found, "lines")),
+    }
+}

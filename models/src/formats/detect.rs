@@ -1,0 +1,111 @@
+//! Tells a topology's format from its content, or refuses if the content fits two.
+
+use simbench_kernel::{Error, Notes, Result, TextFile, Topology};
+
+use super::line::{Line, lines};
+use super::{Reading, gml, graphml, link_table, metis, rocketfuel};
+
+pub fn detect(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<&'static str> {
+    let first = Line::header(file, &mut lines(file))?;
+    let opening = first.text.to_lowercase();
+    let is_dot = ["graph", "digraph", "strict"].iter().any(|word| opening.starts_with(word))
+        && opening.contains('{');
+    if graphml::looks_like(file.text()) {
+        Ok("graphml")
+    } else if opening.starts_with('{') {
+        Ok("json")
+    } else if gml::looks_like(file.text()) {
+        Ok("gml")
+    } else if opening.starts_with("topology:") {
+        Ok("brite")
+    } else if is_dot
+        || opening.starts_with("<?xml")
+        || opening.starts_with("<!")
+        || opening.starts_with('[')
+    {
+        Err(first
+            .error("this is DOT, or XML or JSON of a kind that cannot be read")
+            .help("convert it to GraphML or CSV"))
+    } else if file.text().starts_with("%%MatrixMarket") {
+        Err(first
+            .error("Matrix Market files cannot be read")
+            .help("remove this line to make it an edge list"))
+    } else if link_table::has_header(file) {
+        Ok("csv")
+    } else if let Some(format) = with_counts(file, first, reading)? {
+        Ok(format)
+    } else if rocketfuel::looks_like(file) && !reading.explains_weights() {
+        let name = file.name().rsplit(['/', '\\']).next().unwrap_or_default().to_lowercase();
+        let (what, format) = match (name.contains("weight"), name.contains("latenc")) {
+            (true, false) => ("routing weights, which are not used", "rocketfuel-weights"),
+            (false, true) => ("latencies in milliseconds", "rocketfuel-latencies"),
+            _ => return Err(either(first, "rocketfuel-weights", "rocketfuel-latencies")),
+        };
+        notes.add(format!("{}: by its name, its third column has {what}", file.name()));
+        Ok(format)
+    } else {
+        Ok("edge-list")
+    }
+}
+
+fn either(first: Line, one: &str, other: &str) -> Error {
+    first
+        .error(format!("this file could be `{one}` or `{other}`"))
+        .help("set `format` to one of them")
+}
+
+/// The formats that begin with a line of counts, which can also look like a link.
+fn with_counts(file: &TextFile, first: Line, reading: &Reading) -> Result<Option<&'static str>> {
+    let Some(width @ 2..=4) = first.wholes() else { return Ok(None) };
+    let (rest, second) = (lines(file).skip(1), lines(file).nth(1));
+    let has_a_rate = |line: Line| {
+        line.words().count() == 5 && line.words().nth(2).is_some_and(|w| w.ends_with('s'))
+    };
+    if width == 3 && rest.clone().take(2).any(has_a_rate) {
+        return Ok(Some("hpcc"));
+    }
+    // METIS counts from 1, so none of its lines has a 0 here unless it has weights.
+    if width == 2
+        && second.is_some_and(|line| line.wholes() == Some(3) && line.words().next() == Some("0"))
+    {
+        return Ok(Some("inet"));
+    }
+    let is_even = rest.clone().all(|line| line.wholes().is_none_or(|count| count == width));
+    let as_metis = metis::read(file, &Reading::default(), &mut Notes::default());
+    match as_metis.is_ok_and(|graph| graph.links() > 0) {
+        true if is_even && (width == 2 || reading.explains_weights()) => {
+            Err(either(first, "metis", "edge-list"))
+        }
+        true => Ok(Some("metis")),
+        // Lines of several lengths are no edge list, and the METIS reader will say what is wrong.
+        false
+            if rest
+                .clone()
+                .take(2)
+                .filter(|line| line.wholes().is_some_and(|count| count != width))
+                .count()
+                == 2 =>
+        {
+            Ok(Some("metis"))
+        }
+        false if width == 2 && counts_the_rest(first, rest) => Err(first
+            .error("this line could be a link, or the numbers of nodes and links")
+            .help("start it with `#`, or set format = \"edge-list\"")),
+        false => Ok(None),
+    }
+}
+
+fn counts_the_rest<'a>(first: Line, rest: impl Iterator<Item = Line<'a>> + Clone) -> bool {
+    let [nodes, links] =
+        [0, 1].map(|at| first.words().nth(at).and_then(|word| word.parse::<u64>().ok()));
+    let highest = || {
+        rest.clone()
+            .flat_map(|line| line.words().take(2))
+            .filter_map(|word| word.parse::<u64>().ok())
+            .max()
+    };
+    links == Some(rest.clone().count() as u64)
+        && nodes.zip(highest()).is_some_and(|(nodes, highest)| {
+            nodes.checked_sub(highest).is_some_and(|spare| spare < 2)
+        })
+}

@@ -1,0 +1,105 @@
+//! Node-link JSON, as networkx and TopoHub write it, turned into the lists of GML.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+use simbench_kernel::{Error, Result, TextFile};
+
+use super::gml::Entry;
+
+/// An object whose keys and values are still slices of the file.
+struct Object<'a>(Vec<(&'a RawValue, &'a RawValue)>);
+
+impl<'a> Deserialize<'a> for Object<'a> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Object(Vec::new()))
+    }
+}
+
+impl<'a> Visitor<'a> for Object<'a> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(pair) = map.next_entry()? {
+            self.0.push(pair);
+        }
+        Ok(self)
+    }
+}
+
+fn unquoted(value: &RawValue) -> &str {
+    let text = value.get();
+    text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text)
+}
+
+impl<'a> Object<'a> {
+    fn entries(&self) -> Vec<Entry<'a>> {
+        let given = self.0.iter().filter(|(_, value)| value.get() != "null");
+        given
+            .map(|&(key, value)| Entry {
+                key: unquoted(key),
+                text: unquoted(value),
+                list: Vec::new(),
+            })
+            .collect()
+    }
+
+    fn get(&self, key: &str) -> Option<&'a str> {
+        self.0
+            .iter()
+            .find(|pair| unquoted(pair.0).eq_ignore_ascii_case(key))
+            .map(|pair| pair.1.get())
+    }
+}
+
+fn from_slice<'a, T: Deserialize<'a>>(file: &TextFile, part: &'a str) -> Result<T> {
+    serde_json::from_str(part).map_err(|cause| {
+        let line = part.split('\n').nth(cause.line().saturating_sub(1)).unwrap_or(part);
+        let start = line.floor_char_boundary(cause.column().saturating_sub(1));
+        let message = cause.to_string();
+        let message = message.rsplit_once(" at line").map_or(&*message, |parts| parts.0);
+        Error::input(format!("this JSON cannot be read: {message}"))
+            .at(file.place_of(&line[start..start]))
+    })
+}
+
+pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
+    let root: Object = from_slice(file, file.text())?;
+    let links: Vec<&str> = ["links", "edges"].iter().filter_map(|key| root.get(key)).collect();
+    let (Some(nodes), &[links]) = (root.get("nodes"), &links[..]) else {
+        return Err(Error::input(format!(
+            "{} needs `nodes`, and either `links` or `edges`",
+            file.name()
+        ))
+        .help("write it with networkx.node_link_data"));
+    };
+    let mut list = Vec::new();
+    for (key, items) in [("node", nodes), ("edge", links)] {
+        let items: Vec<Object> = from_slice(file, items)?;
+        list.extend(items.iter().map(|item| Entry { key, text: "", list: item.entries() }));
+    }
+    let graph = root.get("graph").and_then(|graph| from_slice::<Object>(file, graph).ok());
+    let facts = graph.iter().chain([&root]).flat_map(Object::entries);
+    list.extend(facts.filter(|fact| fact.key == "directed" || fact.key.ends_with("_unit")));
+    Ok(Entry { key: "", text: "", list: vec![Entry { key: "graph", text: "", list }] })
+}
+
+/// A string without its escapes, or a list such as `[0, 1]` without its spaces.
+pub fn unescape(text: &str) -> Cow<'_, str> {
+    let list = || {
+        serde_json::from_str::<Vec<serde_json::Value>>(text)
+            .and_then(|list| serde_json::to_string(&list))
+    };
+    let plain = match text {
+        _ if text.starts_with('[') => list().ok(),
+        _ if text.contains('\\') => serde_json::from_str(&format!("\"{text}\"")).ok(),
+        _ => None,
+    };
+    plain.map_or(text.into(), Into::into)
+}

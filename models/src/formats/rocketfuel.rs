@@ -1,0 +1,30 @@
+//! Rocketfuel's `weights.intra` and `latencies.intra`: two routers and a number on each line.
+
+use simbench_kernel::{Notes, Result, TextFile, Time, Wire};
+
+use super::Listed;
+use super::line::lines;
+use super::values::{DELAY, WEIGHT};
+
+/// Routers are called by their place and a number: `San+Jose,+CA4062`.
+pub fn looks_like(file: &TextFile) -> bool {
+    let is_router = |name: &str| {
+        name.starts_with(char::is_alphabetic) && name.ends_with(|c: char| c.is_ascii_digit())
+    };
+    let first = || lines(file).take(20).map(|line| line.exactly::<3>("").ok());
+    first().all(|words| words.is_some_and(|[a, b, _]| is_router(a) && is_router(b)))
+        && first().flatten().any(|[a, ..]| a.contains(['+', ',']))
+}
+
+pub fn read(file: &TextFile, has_latencies: bool, notes: &mut Notes) -> Result<Listed> {
+    let mut listed = Listed::default();
+    for line in lines(file) {
+        let [a, b, number] = line.exactly("two routers and a number")?;
+        line.at(number, WEIGHT.parse(number))?;
+        let mut wire = Wire::new(listed.node(a), listed.node(b));
+        wire.delay =
+            has_latencies.then(|| line.quantity(&DELAY, number, "ms").map(Time)).transpose()?;
+        listed.wires.push(wire);
+    }
+    listed.tidy(file, true, notes)
+}
