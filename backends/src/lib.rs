@@ -2,6 +2,7 @@
 
 mod elp;
 mod mpi;
+mod outside;
 mod partition;
 mod ranked;
 mod sequential;
@@ -19,6 +20,10 @@ pub fn backends() -> Vec<Box<dyn Backend>> {
         Box::new(elp::Elp),
         Box::new(static_lp::StaticLp),
         Box::new(mpi::Mpi),
+        Box::new(outside::Ns3),
+        Box::new(outside::Ns2),
+        Box::new(outside::AnyCommand),
+        Box::new(outside::Fpga),
     ]
 }
 

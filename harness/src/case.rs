@@ -224,16 +224,38 @@ pub struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    /// A backend that is not parallel gets one worker, whatever is asked.
-    pub fn new(backend: &'a dyn Backend, settings: &[Setting], workers: usize) -> Result<Self> {
+    /// A backend that is not parallel gets one worker, whatever is asked. `folder` is where the
+    /// paths in `settings` start from.
+    pub fn new(
+        backend: &'a dyn Backend,
+        settings: &[Setting],
+        workers: usize,
+        folder: &Path,
+    ) -> Result<Self> {
         let declared = backend.options();
         let given = check(&declared, settings, &format!("{} option", backend.name()))?;
         let workers = if backend.is_parallel() { workers } else { 1 };
         Ok(Self {
             backend,
-            options: Params::new(&declared, &given)?,
+            options: Params::new(&declared, &given)?.within(folder),
             workers,
             settings: settings.into(),
+        })
+    }
+
+    /// Whether it is another simulator, whose answer may differ a little.
+    pub fn is_outside(&self) -> bool {
+        self.backend.tolerances(false, &self.options).is_some()
+    }
+
+    /// Checks that the backend can run the scenario of `case`.
+    pub fn check(&self, case: &Case, scenario: &Scenario) -> Result<()> {
+        self.backend.check_scenario(scenario, &self.options).map_err(|error| {
+            let (backend, workload) = (self.backend.name(), case.workload.name());
+            case.locate(error.within(&format!(
+                "{backend} cannot run `{workload}` on this {}",
+                case.model.name()
+            )))
         })
     }
 

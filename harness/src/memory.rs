@@ -5,11 +5,11 @@ use simbench_kernel::{Error, Result, Scenario, Topology};
 use crate::machine;
 
 /// The program itself.
-const BASE_BYTES: f64 = 12e6;
+const BASE_BYTES: f64 = 22e6;
 
 /// The graph alone.
 pub fn for_graph(topology: &dyn Topology) -> f64 {
-    BASE_BYTES + 12.0 * f64::from(topology.nodes()) + 56.0 * f64::from(topology.links())
+    BASE_BYTES + 32.0 * f64::from(topology.nodes()) + 56.0 * f64::from(topology.links())
 }
 
 /// The nodes and links of a simulation, before any packet is sent.

@@ -44,6 +44,17 @@ pub trait Backend: Send + Sync {
         Ok(())
     }
 
+    /// Whether it can run this scenario at all. A sweep asks before its first run, and stops if not.
+    fn check_scenario(&self, _scenario: &Scenario, _options: &Params) -> Result<()> {
+        Ok(())
+    }
+
+    /// For an outside simulator, how far its answer may be from that of `sequential`. Its speedup
+    /// is then against itself on one worker. `None` if it gives the same answer, bit for bit.
+    fn tolerances(&self, _has_flows: bool, _options: &Params) -> Option<Vec<Tolerance>> {
+        None
+    }
+
     /// The outside software that it runs on, with its version. A sweep records this, and never
     /// mixes rows of different versions.
     fn software(&self, _options: &Params) -> Option<String> {
@@ -76,6 +87,9 @@ impl Metric {
         Self { name, help }
     }
 }
+
+/// The name of a result, and the share by which it may differ.
+pub type Tolerance = (&'static str, f64);
 
 /// How a scenario is to be run. Nothing here changes the answer.
 #[derive(Clone, Debug)]

@@ -50,6 +50,12 @@ impl Error {
         self
     }
 
+    /// Puts what was being tried before the message.
+    pub fn within(mut self, context: &str) -> Self {
+        self.0.message = format!("{context}: {}", self.0.message);
+        self
+    }
+
     /// Adds the place in a file, unless the error already has a nearer one.
     pub fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);

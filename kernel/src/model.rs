@@ -1,8 +1,8 @@
 //! The traits of models and workloads.
 
 use crate::{
-    Graph, Measure, Metric, Network, Nodes, Notes, Param, Params, Result, Statistics, Time,
-    Topology,
+    Error, FlowRecord, Graph, Measure, Metric, Network, NodeId, Nodes, Notes, Param, Params,
+    Result, Script, ScriptKind, Statistics, Time, Topology,
 };
 
 /// A family of topologies, with a default workload.
@@ -66,6 +66,21 @@ pub trait Traffic: Send + Sync {
     /// Roughly how much it will do in `duration`, if that can be told quickly.
     fn estimate(&self, _network: &Network, _duration: Time) -> Option<Estimate> {
         None
+    }
+
+    /// What its [`script`](Self::script) is made of. The error says why it has none.
+    fn script_kind(&self) -> Result<ScriptKind> {
+        Err(Error::input("it cannot be written out for another simulator"))
+    }
+
+    /// All that it sends before `duration`. Called only if it has a [`ScriptKind`].
+    fn script(&self, _network: &Network, _graph: &Graph, _duration: Time) -> Script {
+        Script::default()
+    }
+
+    /// Those of [`Workload::metrics`] that follow from another simulator's table of flows.
+    fn measures_of_flows(&self, _flows: &[(NodeId, FlowRecord)]) -> Vec<(&'static str, Measure)> {
+        Vec::new()
     }
 
     /// The values of [`Workload::metrics`], from what the nodes have recorded.

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use crate::process::cpu_time;
-use crate::{Metric, Request, Result, Statistics, Time, TraceEvent};
+use crate::{FlowRecord, Metric, NodeId, Request, Result, Statistics, Time, TraceEvent};
 
 /// The answer of a simulation, or of some of its nodes. It is the same on every backend.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -146,6 +146,8 @@ pub struct Outcome {
     statistics: Statistics,
     trace: Vec<TraceEvent>,
     rounds: Vec<RoundShare>,
+    notes: Vec<String>,
+    pub(crate) is_reported: bool,
 }
 
 impl Outcome {
@@ -180,12 +182,67 @@ impl Outcome {
             ("cpu_s", timing.cpu.into()),
         ];
         let measures = measures.into_iter().map(|(name, value)| (name.into(), value)).collect();
-        Self { measures, statistics, trace, rounds: Vec::new() }
+        Self {
+            measures,
+            statistics,
+            trace,
+            rounds: Vec::new(),
+            notes: Vec::new(),
+            is_reported: false,
+        }
+    }
+
+    /// The results of an outside simulator, under the names that [`new`](Self::new) gives them.
+    /// What it does not give is undefined, its peak memory too, unless it follows from the rest.
+    pub fn reported(given: impl IntoIterator<Item = (String, Measure)>) -> Self {
+        let usual = Self::new(Totals::default(), Timing::default());
+        let mut outcome = Self { measures: Vec::new(), is_reported: true, ..usual };
+        for name in
+            usual.measures.into_iter().map(|(name, _)| name).chain(["peak_rss_bytes".into()])
+        {
+            outcome.set(name, Measure::Undefined);
+        }
+        given.into_iter().for_each(|(name, value)| outcome.set(name, value));
+        let count = |name: &str| match outcome.measures().find(|found| found.0 == name) {
+            Some((_, &Measure::Count(count))) => Some(count),
+            _ => None,
+        };
+        let events = count("n_events").or_else(|| count("sends")?.checked_add(count("receives")?));
+        let parallelism =
+            events.zip(count("l_cp")).map(|(events, path)| events as f64 / path as f64);
+        outcome.set("n_events".into(), events.into());
+        outcome.set("parallelism".into(), parallelism.into());
+        outcome
+    }
+
+    fn set(&mut self, name: String, value: Measure) {
+        match self.measures.iter_mut().find(|known| known.0 == name) {
+            Some(known) => known.1 = value,
+            None => self.measures.push((name, value)),
+        }
+    }
+
+    /// Adds an outside simulator's packet events, each node's in its own order.
+    pub fn with_trace(self, mut trace: Vec<TraceEvent>) -> Self {
+        trace.sort_by_key(|event| (event.time, event.node));
+        Self { trace, ..self }
+    }
+
+    /// Adds the digest of the trace, in a network of so many nodes.
+    pub fn with_digest_of_trace(mut self, nodes: usize) -> Self {
+        let digest = crate::node::digest_of(&self.trace, nodes);
+        self.set("digest".into(), Measure::Text(format!("{digest:016x}")));
+        self
+    }
+
+    /// Adds an outside simulator's flows with their sources, each source's in the order of their starts.
+    pub fn with_flows(self, flows: &[(NodeId, FlowRecord)]) -> Self {
+        Self { statistics: Statistics::of_flows(flows), ..self }
     }
 
     /// Adds one of the backend's own metrics.
     pub fn with(mut self, metric: Metric, value: impl Into<Measure>) -> Self {
-        self.measures.push((metric.name.into(), value.into()));
+        self.set(metric.name.into(), value.into());
         self
     }
 
@@ -193,6 +250,17 @@ impl Outcome {
     pub fn with_rounds(mut self, rounds: Vec<RoundShare>) -> Self {
         self.rounds = rounds;
         self
+    }
+
+    /// Adds a warning for the user.
+    pub fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    /// The warnings.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// Every result, by name.

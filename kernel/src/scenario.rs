@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::common::{BANDWIDTH, BUFFER, DELAY, DURATION, WORK};
 use crate::{
-    Bandwidth, Change, Estimate, Link, LinkId, Measure, Model, Notes, Outcome, Params, PerLink,
-    Result, Time, Topology, Traffic, Workload,
+    Bandwidth, Change, Error, Estimate, Graph, Link, LinkId, Measure, Model, Notes, Outcome,
+    Params, PerLink, Result, Script, ScriptKind, Time, Topology, Traffic, Workload,
 };
 
 /// A topology with the rate and delay of each link settled.
@@ -122,7 +122,34 @@ impl Scenario {
 
     /// The workload's own results, from a run of this scenario.
     pub fn measures(&self, outcome: &Outcome) -> Vec<(&'static str, Measure)> {
-        self.traffic.measures(outcome.statistics())
+        match (outcome.is_reported, outcome.statistics().has_flows()) {
+            (false, _) => self.traffic.measures(outcome.statistics()),
+            (true, true) => self.traffic.measures_of_flows(&outcome.statistics().flows()),
+            (true, false) => Vec::new(),
+        }
+    }
+
+    /// The bytes that each link direction's queue holds, unless there is no limit.
+    pub fn buffer(&self) -> Option<u64> {
+        self.buffer
+    }
+
+    /// The operations that are added to each packet event.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// What its [`script`](Self::script) is made of. The error says why it has none.
+    pub fn script_kind(&self) -> Result<ScriptKind> {
+        match self.network.changes() {
+            [] => self.traffic.script_kind(),
+            _ => Err(Error::input("its links change during the run")),
+        }
+    }
+
+    /// Its traffic in full. `graph` must be that of its network.
+    pub fn script(&self, graph: &Graph) -> Result<Script> {
+        self.script_kind().map(|_| self.traffic.script(&self.network, graph, self.duration))
     }
 
     /// The size of the smallest packet that can be sent, on which lookahead rests.

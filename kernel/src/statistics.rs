@@ -45,6 +45,23 @@ impl Statistics {
         Self { flows: keep_flows.then(BTreeMap::new), ..Self::default() }
     }
 
+    /// A table of flows, with their completion times as the distribution.
+    pub(crate) fn of_flows(flows: &[(NodeId, FlowRecord)]) -> Self {
+        let mut statistics = Self::new(true);
+        for (count, &(source, flow)) in (0..).zip(flows) {
+            statistics.flow(source, count).into_iter().for_each(|record| *record = flow);
+            flow.finish
+                .into_iter()
+                .for_each(|finish| statistics.sample(finish.0.saturating_sub(flow.start.0)));
+        }
+        statistics
+    }
+
+    /// Whether a table of flows was kept.
+    pub fn has_flows(&self) -> bool {
+        self.flows.is_some()
+    }
+
     /// Adds to a sum.
     #[inline(always)]
     pub fn add(&mut self, sum: usize, value: impl Into<u128>) {

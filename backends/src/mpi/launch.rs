@@ -68,9 +68,7 @@ fn is_default_launcher(options: &Params) -> bool {
 
 /// Only the default launcher can be missing from a machine; any other that fails is a failed run.
 pub fn check_ready(options: &Params) -> Result<()> {
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let has_mpirun = std::env::split_paths(&path).any(|folder| folder.join("mpirun").is_file());
-    if has_mpirun || !is_default_launcher(options) {
+    if crate::outside::find("mpirun").is_some() || !is_default_launcher(options) {
         return Ok(());
     }
     Err(Error::input("mpirun is not on the PATH")

@@ -1,7 +1,7 @@
 //! `simbench list`: everything in it comes from the declarations.
 
 use serde::Serialize;
-use simbench_kernel::{Error, Metric, Param, Result};
+use simbench_kernel::{Error, Metric, Param, Params, Result};
 
 use crate::{Registry, case, console};
 
@@ -19,6 +19,11 @@ struct Entry {
     options: Option<Vec<Declared>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     metrics: Option<Vec<Reported>>,
+    /// Whether a backend can run on this machine, and if not, why.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ready: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -62,6 +67,8 @@ fn entries(registry: &Registry) -> Result<Vec<Entry>> {
         params: None,
         options: None,
         metrics: None,
+        ready: None,
+        reason: None,
     };
     let mut entries = Vec::new();
     for model in &registry.models {
@@ -79,7 +86,13 @@ fn entries(registry: &Registry) -> Result<Vec<Entry>> {
     }
     for backend in &registry.backends {
         let (options, metrics) = (declared(&backend.options()), reported(backend.metrics()));
+        // With an option that must be given, there is nothing to check yet.
+        let unready = Params::new(&backend.options(), &[])
+            .ok()
+            .and_then(|usual| backend.check_ready(&usual).err());
         entries.push(Entry {
+            ready: Some(unready.is_none()),
+            reason: unready.as_ref().map(console::one_line),
             options,
             metrics,
             ..entry(GROUPS[2], backend.name(), backend.about())
@@ -113,13 +126,20 @@ pub fn list(registry: &Registry, name: Option<&str>, json: bool) -> Result<()> {
 }
 
 fn overview(group: &str, entries: &[&Entry]) -> String {
-    let lines: Vec<_> =
-        entries.iter().map(|e| vec![format!("  {}", e.name), e.about.into()]).collect();
-    format!("{group}\n{}", console::columns(&lines, |_| false))
+    let line = |entry: &&Entry| {
+        let state = entry.ready.map(|ready| if ready { "ready" } else { "not ready" }.into());
+        [format!("  {}", entry.name)].into_iter().chain(state).chain([entry.about.into()]).collect()
+    };
+    let table = console::columns(&entries.iter().map(line).collect::<Vec<_>>(), |_| false);
+    let reasons = entries
+        .iter()
+        .filter_map(|entry| Some(format!("\n  {}: {}", entry.name, entry.reason.as_ref()?)));
+    format!("{group}\n{table}{}", reasons.collect::<String>())
 }
 
 fn details(entry: &Entry) -> String {
     let mut text = format!("{}: {}", entry.name, entry.about);
+    text.extend(entry.reason.iter().map(|reason| format!("\nNot ready: {reason}")));
     for (heading, params) in [("parameters (-p)", &entry.params), ("options (-o)", &entry.options)]
     {
         let Some(params) = params.as_ref().filter(|params| !params.is_empty()) else { continue };

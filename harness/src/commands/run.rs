@@ -1,7 +1,7 @@
 //! `simbench run`.
 
 use std::io::Read;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use simbench_kernel::{Error, Notes, Request, Result, cores, peak_rss_bytes};
@@ -59,8 +59,13 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     let mut notes = Notes::default();
     let case = arguments.model.case(registry)?;
     let asked = Written::from(&*arguments.workers).whole(&WORKERS)? as usize;
-    let Engine { backend, options, workers, .. } =
-        Engine::new(registry.backend(&arguments.backend)?, &arguments.options, asked)?;
+    let engine = Engine::new(
+        registry.backend(&arguments.backend)?,
+        &arguments.options,
+        asked,
+        Path::new(""),
+    )?;
+    let Engine { backend, options, workers, .. } = engine.clone();
     if workers < asked {
         notes.add(format!("{} runs on one worker", backend.name()));
     }
@@ -95,10 +100,13 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     let room = if arguments.supervised { Room::UNCHECKED } else { arguments.model.room };
     let scenario = case.scenario(room, &mut notes)?;
     let checking = Instant::now();
+    engine.check(&case, &scenario)?;
     room.check_run(&scenario)?;
     request.started += checking.elapsed();
     console::tell_notes(&notes);
     let outcome = backend.run(&scenario, &request)?;
+
+    outcome.notes().iter().for_each(|note| console::tell(format_args!("warning: {note}")));
 
     let (topology, mut row) = (scenario.network().topology(), Row::default());
     row.set("model", case.model.name());

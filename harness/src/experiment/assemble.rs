@@ -68,7 +68,9 @@ impl<'a> Experiment<'a> {
         let mut configurations = Vec::new();
         for (at, (case, scale)) in cases.iter().zip(scales).enumerate() {
             let fits = |e: &Engine| {
-                !e.backend.is_parallel() || scale.is_none_or(|s| s == e.workers as u64)
+                !e.backend.is_parallel()
+                    || (e.is_outside() && e.workers == 1)
+                    || scale.is_none_or(|s| s == e.workers as u64)
             };
             for (number, engine) in engines.iter().enumerate().filter(|(_, engine)| fits(engine)) {
                 let row = columns.configuration(case, engine, scale);
@@ -78,8 +80,9 @@ impl<'a> Experiment<'a> {
         let mut excluded = Vec::new();
         for (place, table) in draft.tables("exclude", mistakes) {
             let Some(filter) = mistakes.keep(vocabulary.filter(table)) else { continue };
-            if !configurations.iter().any(|configuration| filter.matches(&configuration.row)) {
-                mistakes.add(place.mistake("this excludes nothing: no configuration matches"));
+            // The baseline goes only with the last of its case.
+ if !configurations.iter().any(|c| (c.engine > 0 || engines.len() == 1) && filter.matches(&c.row)) {
+                mistakes.add(place.mistake("this excludes nothing but for the baseline, which stays"));
             }
             excluded.push(filter);
         }
@@ -88,8 +91,13 @@ impl<'a> Experiment<'a> {
             mistakes.add(draft.name.mistake("every configuration of this experiment is excluded"));
         }
         for same_case in configurations.chunk_by(|a, b| a.case == b.case) {
-            let scenario = cases[same_case[0].case].scenario(room, notes);
-            let checked = scenario.and_then(|scenario| room.check_run(&scenario));
+            let case = &cases[same_case[0].case];
+            let checked = case.scenario(room, notes).and_then(|scenario| {
+                same_case
+                    .iter()
+                    .try_for_each(|each| engines[each.engine].check(case, &scenario))?;
+                room.check_run(&scenario)
+            });
             mistakes.keep(checked.map_err(|error| name.unwrap_or(draft.name).locate(error)));
         }
         let rows: Vec<&Row> =

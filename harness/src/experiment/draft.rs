@@ -96,7 +96,7 @@ pub fn check_name(name: &Written) -> Result<()> {
 }
 
 pub fn is_safe_name(name: &str) -> bool {
-    let allowed = |c: char| c.is_alphanumeric() || "-_.+ ".contains(c);
+    let allowed = |c: char| c.is_alphanumeric() || "-_.+ ".contains(c) || ('\u{300}'..'\u{370}').contains(&c);
     let is_taken = name.to_lowercase().ends_with(".html");
     name.starts_with(char::is_alphanumeric)
         && name.chars().all(allowed)

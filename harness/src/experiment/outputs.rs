@@ -7,7 +7,7 @@ use super::draft::{Draft, check_name};
 use super::tree::Table;
 use super::vocabulary::Vocabulary;
 use crate::case::Written;
-use crate::plots::{Chart, FigureSpec, Format};
+use crate::plots::{Chart, FigureSpec, Format, name_and_unit};
 use crate::results::{Expectation, Filter, Outputs};
 use crate::row::Row;
 
@@ -100,6 +100,9 @@ impl Reader<'_> {
             };
         let y: Vec<String> = y.iter().map(|y| self.vocabulary.result(y)).collect::<Result<_>>()?;
         let first = y.first().ok_or_else(|| place.mistake("this figure has no `y`"))?;
+        if y.iter().any(|other| name_and_unit(other).1 != name_and_unit(first).1) {
+            return Err(place.mistake("the results in `y` have different units, and cannot share an axis"));
+        }
         table.one("name")?.map(check_name).transpose()?;
         let log =
             table.list("log")?.iter().map(|axis| word(axis, &LOG)).collect::<Result<Vec<_>>>()?;
@@ -122,7 +125,15 @@ impl Reader<'_> {
     }
 
     fn expectation(&self, place: &Written, table: &Table) -> Result<Expectation> {
-        let bound = |key| table.one(key)?.map(|bound| bound.real(&BOUND)).transpose();
+        let (kind, size) = match name_and_unit(table.one("metric")?.map_or("", |metric| &metric.text)).1 {
+            "s" => (Kind::Time, 1e12),
+            "B" => (Kind::Size, 1.0),
+            "bit/s" => (Kind::Rate, 1.0),
+            _ => (Kind::Fraction, 1.0),
+        };
+        // A bare number is in the column's own unit.
+        let number = |bound: &Written| bound.real(&BOUND).or_else(|_| Ok(bound.real(&Param::new(BOUND.name(), kind, "").range(0.0, f64::INFINITY))? / size));
+        let bound = |key| table.one(key)?.map(number).transpose();
         let (at_least, at_most) = (bound("at_least")?, bound("at_most")?);
         let metric = table.one("metric")?.filter(|_| at_least.or(at_most).is_some());
         let metric = metric.ok_or_else(|| {

@@ -137,8 +137,11 @@ impl<'a, 'b> Planner<'a, 'b> {
             let axes = self.options(backend, layers).unwrap_or_default();
             let count = combinations(&axes).saturating_mul(workers.len() as u64);
             for settings in self.check_size(count).iter().flat_map(|()| product(&axes, 1)) {
-                for &workers in workers {
-                    let engine = Engine::new(backend, &settings, workers as usize);
+                // An outside simulator's speedup is against itself on one worker.
+                let alone =
+                    Engine::new(backend, &settings, 1, self.folder).is_ok_and(|e| e.is_outside());
+                for &workers in alone.then_some(&1).into_iter().chain(workers) {
+                    let engine = Engine::new(backend, &settings, workers as usize, self.folder);
                     let engine = self.mistakes.keep(engine.map_err(|e| self.draft.name.locate(e)));
                     engines.extend(
                         engine.filter(|e| seen.insert((backend.name(), e.texts(), e.workers))),

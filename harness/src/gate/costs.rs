@@ -9,6 +9,8 @@ use crate::tables::significant;
 
 /// The chance that unchanged code trips the gate anywhere, if its runs are independent.
 const LEVEL: f64 = 0.05;
+/// No drift of a machine is taken to explain a ratio above this.
+const BEYOND_DRIFT: f64 = 1.45;
 /// Allocators take memory in steps, so less growth than this is not counted.
 const LEAST_GROWTH_BYTES: f64 = 4e6;
 
@@ -28,10 +30,12 @@ pub struct Candidate {
     comparison: Option<Comparison>,
     /// The ratio of the least values, unless the runs were paired.
     least_ratio: Option<f64>,
+    /// The best current run over the worst of the baseline.
+    gap: f64,
 }
 
 impl Candidate {
-    /// None if a side does not report the cost.
+    /// None if the baseline does not report the cost. What the other side lacks has too few repeats.
     pub fn new(pair: &Pair, cost: Cost, is_paired: bool) -> Option<Self> {
         let column = if cost == Cost::Time { "wall_s" } else { "peak_rss_bytes" };
         let value = |run: &&Row| run.number(column).filter(|&value| run.is_ok() && value > 0.0);
@@ -52,8 +56,9 @@ impl Candidate {
             experiment: pair.experiment.into(),
             label: pair.label.clone(),
             least_ratio: (!is_paired).then(|| least(&new) / least(&old)),
+            gap: least(&new) / old.iter().copied().fold(0.0, f64::max),
             repeats: old.len().min(new.len()),
-            medians: [median(old)?, median(new)?],
+            medians: [median(old)?, median(new).unwrap_or(0.0)],
             cost,
             comparison,
         })
@@ -68,16 +73,19 @@ impl Candidate {
             let (has, needs) = (self.repeats, Comparison::LEAST);
             return (
                 Verdict::Tripped,
-                format!("{old} to {new}; too few repeats to tell: {has}, and it takes {needs}"),
+                format!("medians {old} and {new}; too few repeats to tell: {has}, and it takes {needs}"),
             );
         };
         let [change, low_end, high_end] =
             [ratio, low, high].map(|r| format!("{:+.1}%", 100.0 * (r - 1.0)));
-        let detail = format!("{old} to {new}, {change} ({low_end} to {high_end})");
+        let detail = format!("{change} ({low_end} to {high_end}); medians {old} and {new}");
         let least =
             if self.cost == Cost::Memory { LEAST_GROWTH_BYTES / self.medians[0] } else { 0.0 };
         let limit = 1.0 + threshold.max(least);
         match () {
+            _ if self.gap > limit.max(BEYOND_DRIFT) || (is_real && ratio > limit.max(BEYOND_DRIFT)) => {
+                (Verdict::Tripped, detail)
+            }
             // A machine can be slow for a whole sweep, but seldom in every one of its runs.
             _ if ratio > limit
                 && is_real

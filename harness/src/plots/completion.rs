@@ -10,8 +10,8 @@ use crate::stats::Estimate;
 
 /// A line for each value of the first swept parameter, and for each outside simulator.
 pub fn figures(runs: &[Row], columns: &Columns, most: usize) -> Vec<Figure> {
-    // The in-house backends all give the baseline's answer, and they alone have a digest.
-    let is_distinct = |run: &Row| run.text("backend") == BASELINE || run.text("digest").is_empty();
+    // The in-house backends all give the baseline's answer.
+    let is_distinct = |run: &Row| run.text("backend") == BASELINE || columns.is_outside(run);
     let rows: Vec<&Row> = runs
         .iter()
         .filter(|r| r.is_ok() && is_distinct(r) && !r.text(PERCENTILES).is_empty())

@@ -110,7 +110,10 @@ impl<'a> Roles<'a> {
         let ideal = self.ideal(&x, &rows);
         let mut values = reach(&estimates);
         values.extend(ideal.iter().flatten().map(|point| point.1));
-        let (name, unit) = labels::of_result(&spec.y[0]);
+        let (mut name, unit) = labels::of_result(&spec.y[0]);
+        if spec.y.iter().any(|y| labels::of_result(y).0 != name) {
+            name = if unit == "s" { "time" } else { "value" }.into();
+        }
         let name = spec.y_label.as_ref().unwrap_or(&name);
         let results = Axis::of_results(name, unit, &values, spec.log_y);
         if let Some(label) = &spec.x_label {

@@ -6,10 +6,10 @@ use crate::row::Row;
 
 /// A result's name and unit.
 pub fn of_result(column: &str) -> (String, &'static str) {
-    let measured = column.strip_prefix("forecast_").unwrap_or(column);
+    let measured = column.trim_start_matches("forecast_").trim_start_matches("predicted_");
     let (name, unit) = match measured {
         "pi" => ("parallel efficiency π", ""),
-        "speedup" => ("speedup over sequential", ""),
+        "speedup" => ("speedup", ""),
         "self_speedup" => ("speedup over one worker", ""),
         "weak_efficiency" => ("weak-scaling efficiency", ""),
         "events_per_s" => ("packet events", "per second"),

@@ -57,6 +57,13 @@ pub fn marker(area: &Area, (x, y): Pixel, style: usize, is_hollow: bool) -> Draw
 
 pub fn bar(area: &Area, corners: [Pixel; 2], style: usize) -> Drawn {
     area.draw(&Rectangle::new(corners, style::fill(style).filled()))?;
+    // Beyond the last fill, bars are also striped, ever more widely.
+    if let round @ 1.. = style / style::FILLS.len() {
+        let [(left, top), (right, bottom)] = corners;
+        for x in (left..right).step_by(round * points(3) as usize) {
+            area.draw(&PathElement::new([(x, top), (x, bottom)], BLACK.stroke_width(2)))?;
+        }
+    }
     area.draw(&Rectangle::new(corners, BLACK.stroke_width(1)))
 }
 

@@ -22,6 +22,7 @@ use crate::experiment::is_safe_name;
 use crate::results::Results;
 use crate::row::Row;
 pub use font::font_face;
+pub use labels::of_result as name_and_unit;
 pub use spec::{Chart, FigureSpec, Format};
 
 /// The most files that one default figure is spread over, and one that was asked for.

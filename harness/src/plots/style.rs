@@ -27,17 +27,17 @@ const COLOURS: [RGBColor; 7] = [
 ];
 
 /// For bars. Neighbours differ in lightness, and so in greyscale.
-const FILLS: [RGBColor; 5] = [
+pub const FILLS: [RGBColor; 5] = [
     RGBColor(0x1f, 0x6f, 0xab),
     RGBColor(0xf7, 0xdc, 0x9c),
     RGBColor(0xe0, 0x80, 0x38),
     RGBColor(0xff, 0xff, 0xff),
-    RGBColor(0x20, 0x40, 0x38),
+    RGBColor(0x30, 0x70, 0x58),
 ];
 
 /// Regular polygons: corners, and the first corner's angle in turns. They tell the lines apart in
 /// greyscale too.
-const MARKERS: [(u32, f64); 5] = [(4, 0.125), (16, 0.0), (3, 0.75), (4, 0.0), (3, 0.25)];
+const MARKERS: [(u32, f64); 8] = [(4, 0.125), (16, 0.0), (3, 0.75), (4, 0.0), (3, 0.25), (3, 0.0), (3, 0.5), (5, 0.75)];
 
 pub const fn points(points: i32) -> i32 {
     points * UNITS_PER_POINT

@@ -91,7 +91,15 @@ fn table(view: &View) -> String {
             .map(|(at, cell)| format!("<td{}>{}</td>", class(at), escape(cell)));
         html += &format!("<tr>{}</tr>\n", cells.collect::<String>());
     }
-    html + "</tbody>\n</table>\n</div>\n"
+    html += "</tbody>\n</table>\n</div>\n";
+    let is_flag = |note: &&String| flags::ALL.iter().any(|flag| note.ends_with(flag.1));
+    html.extend(
+        view.footnotes
+            .iter()
+            .filter(|note| !is_flag(note))
+            .map(|note| format!("<p>{}</p>\n", escape(note))),
+    );
+    html
 }
 
 fn provenance(meta: &Meta) -> String {

@@ -54,6 +54,10 @@ pub struct Columns {
     pub measures: Vec<String>,
     /// The measures that are the same on every in-house backend.
     pub answer: Vec<String>,
+    /// The backends that are other simulators.
+    pub outside: Vec<String>,
+    /// The results of theirs that are held against the baseline's.
+    pub compared: Vec<String>,
     /// What each numeric parameter and option measures.
     quantities: BTreeMap<String, String>,
     /// The parameters that grow with the workers.
@@ -83,12 +87,31 @@ impl Columns {
         for name in MEASURES.into_iter().chain(metrics.map(|metric| metric.name)) {
             add(&mut columns.measures, name.into());
         }
+        for (engine, case) in
+            engines.iter().flat_map(|engine| workloads.iter().map(move |case| (engine, case)))
+        {
+            for (name, _) in engine
+                .backend
+                .tolerances(case.workload.has_flows(), &engine.options)
+                .into_iter()
+                .flatten()
+            {
+                add(&mut columns.outside, engine.backend.name().into());
+                add(&mut columns.compared, name.into());
+                add(&mut columns.measures, deviation(name));
+                add(&mut columns.measures, tolerance(name));
+            }
+        }
         for (option, _) in engines.iter().flat_map(|engine| engine.options.iter()) {
             let column = columns.of_option(option.name());
             columns.note_kind(column.clone(), option.kind());
             add(&mut columns.options, column);
         }
         columns
+    }
+
+    pub fn is_outside(&self, row: &Row) -> bool {
+        self.outside.contains(&row.text("backend"))
     }
 
     fn note_kind(&mut self, column: String, kind: Kind) {
@@ -186,6 +209,16 @@ impl Columns {
         let settings = settings(row, ["workers", "seed"].into_iter().chain(swept));
         format!("{} {}", self.variant(row), settings.join(" "))
     }
+}
+
+/// The column of the share by which an outside simulator's result is above the baseline's.
+pub fn deviation(name: &str) -> String {
+    format!("{name}_deviation")
+}
+
+/// The column of the share by which it may differ.
+pub fn tolerance(name: &str) -> String {
+    format!("{name}_tolerance")
 }
 
 fn settings<'a>(row: &Row, columns: impl Iterator<Item = &'a str>) -> Vec<String> {

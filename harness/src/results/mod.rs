@@ -11,7 +11,7 @@ use std::path::Path;
 use simbench_kernel::{Error, Notes, Result};
 
 use crate::row::Row;
-pub use columns::Columns;
+pub use columns::{Columns, deviation, tolerance};
 pub use meta::{Build, Meta, input_files};
 pub use outputs::{Expectation, Filter, Outputs};
 pub use runs_file::{PERCENTILES, header};

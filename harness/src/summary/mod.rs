@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use simbench_kernel::Measure;
 
 use crate::registry::BASELINE;
-use crate::results::{Columns, Meta};
+use crate::results::{Columns, Meta, deviation, tolerance};
 use crate::row::{Row, ends, group_by};
 use crate::stats::{Estimate, Resampled, median, outliers};
 pub use seeds::{across_seeds, combine_seeds};
@@ -16,11 +16,15 @@ pub use seeds::{across_seeds, combine_seeds};
 /// The ratios that a summary adds to the measures. Each has an interval.
 const RATIOS: [&str; 6] =
     ["speedup", "pi", "efficiency", "self_speedup", "speedup_vs_best", "events_per_s"];
+/// With outside simulators: `wall_s` over that of the baseline, and of the best in-house thread.
+const TIMES: [&str; 2] = ["time_vs_sequential", "time_vs_best"];
 const WEAK: &str = "weak_efficiency";
 
 /// The columns that have intervals.
 fn estimated(columns: &Columns) -> impl Iterator<Item = &'static str> + Clone + use<> {
-    ["wall_s"].into_iter().chain(RATIOS).chain(columns.scale().map(|_| WEAK))
+    let has_outside = !columns.outside.is_empty();
+    let times = TIMES.into_iter().filter(move |_| has_outside);
+    ["wall_s"].into_iter().chain(RATIOS).chain(times).chain(columns.scale().map(|_| WEAK))
 }
 
 /// The columns of a summary that hold results.
@@ -76,6 +80,10 @@ fn combine(repeats: &[&Row], key: u64, meta: &Meta) -> Measured {
     for name in meta.columns.of_configuration() {
         row.set(name, repeats[0].get(name).clone());
     }
+    // How far a simulator was off is worth seeing above all when it was too far.
+    for name in meta.columns.compared.iter().flat_map(|name| [deviation(name), tolerance(name)]) {
+        row.set(&name, repeats.iter().find_map(|run| run.number(&name)));
+    }
     let Some(first) = good.first() else { return Measured { row, wall: None } };
     let values = |name: &str| good.iter().filter_map(|run| run.number(name)).collect::<Vec<_>>();
     for name in &meta.columns.measures {
@@ -109,9 +117,12 @@ fn with_ratios(Measured { row, wall }: &Measured, case: &[Measured], columns: &C
     };
     let against = |other: Option<&Resampled>| Some(other?.over(wall.as_ref()?));
     let variant = variant(row, columns);
-    let serial = fastest_alone(&|other| other.text("backend") == BASELINE);
+    let baseline = fastest_alone(&|other| other.text("backend") == BASELINE);
     let itself = fastest_alone(&|other| self::variant(other, columns) == variant);
-    let best = fastest_alone(&|other| other.number("total_threads") == Some(1.0));
+    let best = fastest_alone(&|other| {
+        other.number("total_threads") == Some(1.0) && !columns.is_outside(other)
+    });
+    let serial = if columns.is_outside(row) { itself } else { baseline };
 
     let speedup = against(serial);
     let times = |factor: Option<f64>| Some(speedup?.times(factor?));
@@ -134,6 +145,9 @@ fn with_ratios(Measured { row, wall }: &Measured, case: &[Measured], columns: &C
     let mut row = row.clone();
     row.set("serial_wall_s", serial.map(Resampled::median));
     RATIOS.into_iter().zip(ratios).for_each(|(name, ratio)| row.set_estimate(name, ratio));
+    for (name, other) in TIMES.into_iter().zip([baseline, best]) {
+        row.set_estimate(name, wall.as_ref().zip(other).map(|(wall, other)| wall.over(other)));
+    }
     row
 }
 
@@ -155,7 +169,8 @@ fn add_weak_efficiency(rows: &mut [Row], measured: &[&Measured], columns: &Colum
         }
     }
     for (row, each) in rows.iter_mut().zip(measured) {
-        let base = smallest[&row.key(&same)].wall.as_ref();
+        let has_grown = row.get("workers") == row.get("scale");
+        let base = smallest[&row.key(&same)].wall.as_ref().filter(|_| has_grown);
         row.set_estimate(WEAK, base.zip(each.wall.as_ref()).map(|(base, wall)| base.over(wall)));
     }
 }

@@ -12,6 +12,9 @@ use crate::family::Family;
 use crate::memory;
 use crate::row::Row;
 
+/// Where a row holds its run's first warning, until the sweep has shown it.
+pub const WARNING: &str = "warning";
+
 /// A status other than `ok`, and its cause.
 pub type Problem = (&'static str, String);
 
@@ -42,7 +45,9 @@ pub fn run(
         ));
     }
     let row = printed.lines().rev().find_map(Row::from_json);
-    let row = row.ok_or(("failed", "it printed no results".into()))?;
+    let mut row = row.ok_or(("failed", "it printed no results".into()))?;
+    let said = said.recv_timeout(Duration::from_secs(1)).unwrap_or_default();
+    row.set(WARNING, said.lines().find_map(|line| line.strip_prefix("warning: ")));
     check_memory(row.number("peak_rss_bytes").unwrap_or(0.0), pace).map(|()| row)
 }
 

@@ -180,6 +180,10 @@ fn run_experiment(
             if let Some((status, cause)) = problem.filter(|problem| problem.0 != "skipped") {
                 progress.tell(&format!("{status}: {label}: {cause}"));
             }
+            let warning = team[turn].store.results.runs.last().map(|row| row.text(child::WARNING));
+            if let Some(warning) = warning.filter(|warning| is_cold && !warning.is_empty()) {
+                progress.tell(&format!("warning: {label}: {warning}"));
+            }
         }
     }
     Ok(())

@@ -42,6 +42,8 @@ fn escape(text: &str) -> String {
         '<' => r"\textless{}".into(),
         '>' => r"\textgreater{}".into(),
         '|' => r"\textbar{}".into(),
+        '±' => r"$\pm$".into(),
+        'π' => r"$\pi$".into(),
         '–' => "--".into(),
         'µ' | 'μ' => r"$\mu$".into(),
         _ => c.to_string(),

@@ -3,7 +3,7 @@
 use simbench_kernel::Measure;
 
 use crate::console;
-use crate::results::Columns;
+use crate::results::{Columns, deviation, tolerance};
 use crate::row::Row;
 use crate::summary::flags;
 
@@ -47,6 +47,12 @@ impl View {
             let is_numeric =
                 name == INTERVAL || summary.iter().any(|row| row.number(name).is_some());
             view.add(name, is_numeric, always, summary.iter().map(|row| cell(row, name)).collect());
+        }
+        if !columns.outside.is_empty() {
+            for name in ["time_vs_sequential", "time_vs_best"] {
+                view.add(name, true, false, summary.iter().map(|row| cell(row, name)).collect());
+            }
+            view.footnotes = agreement(summary, columns);
         }
         view.add(
             "status",
@@ -96,6 +102,27 @@ impl View {
         let table = console::columns(&lines, |column| self.is_numeric[column]);
         self.footnotes.iter().fold(table, |table, footnote| format!("{table}\n{footnote}"))
     }
+}
+
+/// For each outside simulator, its largest deviation in each result.
+fn agreement(summary: &[Row], columns: &Columns) -> Vec<String> {
+    let line = |backend: &String| {
+        let worst = |name: &String| {
+            let own = summary.iter().filter(|row| row.text("backend") == *backend);
+            let shares = own
+                .filter_map(|row| row.number(&deviation(name)).zip(row.number(&tolerance(name))));
+            let (off, allowed) = shares.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))?;
+            let off = if off == 0.0 { "equal".into() } else { format!("{:+.2}%", 100.0 * off) };
+            Some(format!("{name} {off} (±{}%)", (allowed * 1e4).round() / 100.0))
+        };
+        let results: Vec<String> = columns.compared.iter().filter_map(worst).collect();
+        (!results.is_empty()).then(|| {
+            format!("{backend} against sequential, at worst (and allowed): {}", results.join(", "))
+        })
+    };
+    let own =
+        "the speedup and π of an outside simulator are against itself on one worker".to_string();
+    columns.outside.iter().filter_map(line).chain([own]).collect()
 }
 
 fn cell(row: &Row, name: &str) -> String {

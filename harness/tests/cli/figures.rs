@@ -65,7 +65,7 @@ fn report_redraws_everything_from_the_record_alone() {
             &["incast = 0.5", "load (%)", "&lt;b&gt;&amp; (µs)", "width=\"216pt\""][..],
         ),
         ("plots/x/time-split.svg", &["waiting", "threaded-lp, 2 workers"]),
-        ("plots/x/speedup-map-load-incast.svg", &["speedup over sequential", "0.3"]),
+        ("plots/x/speedup-map-load-incast.svg", &["speedup", "0.3"]),
         ("plots/x/completion-times.svg", &["share of finished flows", "font/ttf;base64"]),
         ("results/x/summary.csv", &["speedup_low"]),
         ("results/report.html", &["Provenance", "few-repeats"]),

@@ -57,6 +57,8 @@ fn it_says_when_it_cannot_tell() {
     scale(&folder, "wall_s", 1.2);
     assert_says(&folder.expect(0, "gate old new").0, &["unsure", "too few repeats"]);
     folder.expect(1, "gate old new --strict");
+    scale(&folder, "wall_s", 4.0);
+    assert_says(&folder.expect(1, "gate old new").0, &["TRIPPED"]);
     folder.edit(NEW, |row| row["repeat"] == "1");
     assert_says(&folder.expect(1, "gate old new").0, &["too few repeats to tell: 1"]);
     folder.expect(0, "gate old new --check answer");

@@ -33,6 +33,33 @@ pub struct TraceEvent {
     pub path: u64,
 }
 
+impl TraceEvent {
+    /// An event that an outside simulator reports.
+    pub fn new(
+        time: Time,
+        node: NodeId,
+        kind: EventKind,
+        link: LinkId,
+        bytes: u32,
+        path: u64,
+    ) -> Self {
+        Self { time, node, kind, link, bytes, path }
+    }
+}
+
+/// The digest of a run in which just these events took place.
+pub(crate) fn digest_of(trace: &[TraceEvent], nodes: usize) -> u64 {
+    let (mut ledgers, mut totals) =
+        ((0..nodes).map(|_| Ledger::new(false)).collect::<Vec<_>>(), Totals::default());
+    for event in trace {
+        let ledger = &mut ledgers[event.node.index()];
+        ledger.path = event.path;
+        ledger.record(event.time, event.kind, event.link, event.bytes);
+    }
+    (0..).zip(&mut ledgers).for_each(|(node, ledger)| ledger.finish(NodeId(node), &mut totals));
+    totals.digest
+}
+
 pub(super) struct Ledger {
     /// The longest chain of packet events that ends here (Barnes et al., section 4).
     path: u64,

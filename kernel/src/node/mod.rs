@@ -23,6 +23,7 @@ use changes::Changes;
 pub use context::{Context, Timer, Timers};
 pub(crate) use interface::Interface;
 use ledger::Ledger;
+pub(crate) use ledger::digest_of;
 pub use ledger::{EventKind, TraceEvent};
 
 /// What the kernel keeps of a node, whatever the workload.

@@ -1,6 +1,6 @@
 //! A full set of checked values.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Param, PerLink, Value};
 use crate::{Error, Result, Time};
@@ -10,7 +10,10 @@ use crate::{Error, Result, Time};
 /// The getters panic if the parameter was not declared with that kind, which is a mistake in the
 /// model or backend and never in the user's input.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Params(Vec<(Param, Value)>);
+pub struct Params {
+    values: Vec<(Param, Value)>,
+    folder: PathBuf,
+}
 
 impl Params {
     /// Takes each value from `given`, or else from the default. Of two declarations with one
@@ -25,7 +28,18 @@ impl Params {
                     .help(format!("{}: {}", param.accepts(), param.help))),
             }
         };
-        Self::distinct(declared).into_iter().map(value).collect::<Result<_>>().map(Self)
+        let values = Self::distinct(declared).into_iter().map(value).collect::<Result<_>>()?;
+        Ok(Self { values, folder: PathBuf::new() })
+    }
+
+    /// The same, with relative paths starting from `folder`.
+    pub fn within(self, folder: &Path) -> Self {
+        Self { folder: folder.into(), ..self }
+    }
+
+    /// A path that is part of a text value, as seen from the current folder.
+    pub fn locate(&self, path: &str) -> PathBuf {
+        self.folder.join(path)
     }
 
     /// The declarations that hold, in the order in which their names first appear.
@@ -42,7 +56,7 @@ impl Params {
 
     /// Every parameter with its value.
     pub fn iter(&self) -> impl Iterator<Item = (&Param, &Value)> {
-        self.0.iter().map(|(param, value)| (param, value))
+        self.values.iter().map(|(param, value)| (param, value))
     }
 
     fn get<'a, T>(&'a self, param: &Param, take: impl FnOnce(&'a Value) -> Option<T>) -> T {

@@ -45,13 +45,17 @@ pub fn read(
             None if !has_ids => number.to_string().into(),
             id => unescape(id.ok_or_else(|| required(node, "id"))?),
         };
+        if id.contains(char::is_control) {
+            return Err(error("this id holds a line break or another control character".into(), node.place()));
+        }
         if numbers.insert(id.clone(), number).is_some() {
             return Err(error(
                 format!("two nodes have the id {id}"),
                 node.get("id").unwrap_or(node.place()),
             ));
         }
-        names.push((id, node.get("label").or(node.get("name")).map(unescape)));
+        let label = node.get("label").or(node.get("name")).map(unescape);
+names.push((id, label.filter(|label| !label.contains(char::is_control))));
         let latitude = number_in(file, node, "Latitude", -90.0, 90.0)?;
         let longitude = number_in(file, node, "Longitude", -360.0, 360.0)?;
         positions.push(latitude.zip(longitude).map(|(a, b)| [a.to_radians(), b.to_radians()]));
@@ -61,11 +65,12 @@ pub fn read(
     let roles = || {
         graph.all("node").map(|node| ["role", "type", "kind"].iter().find_map(|key| node.get(key)))
     };
-    let is_host = |role: Option<&str>| role.is_some_and(|role| role.eq_ignore_ascii_case("host"));
+    let is_host = |role: Option<&str>| role.is_some_and(|role| ["host", "server"].iter().any(|name| role.eq_ignore_ascii_case(name)));
     if roles().any(is_host) {
         let switches = roles().zip(0..).filter(|(role, _)| !is_host(*role));
         listed.switches = switches.map(|(_, node)| NodeId(node)).collect();
     }
+    let graph_unit = graph.get("distance_unit");
     // FNSS states the units once for the graph.
     let [rate_unit, delay_unit] = [(BANDWIDTH, "capacity_unit"), (DELAY, "delay_unit")]
         .map(|(kind, key)| graph.get(key).unwrap_or(reading.unit(&kind)));
@@ -87,6 +92,9 @@ pub fn read(
             .and_then(Bandwidth::new);
         // TopoHub gives lengths in kilometres.
         let length = number_in(file, edge, "dist", 0.0, 1e9)?;
+        if let Some(unit) = graph_unit.filter(|unit| length.is_some() && !unit.eq_ignore_ascii_case("km")) {
+            return Err(error("`dist` can be read only in km".into(), unit));
+        }
         let [from, to] = wire.ends.map(|node| positions[node.index()]);
         let km = length.or_else(|| Some(distance_km(from?, to?)));
         wire.delay = own(&DELAY, delay_unit)?.map(Time).or(km.map(fibre_delay));
@@ -106,10 +114,12 @@ fn stated(file: &TextFile, edge: &Entry, kind: &Param, unit: &str) -> Result<Opt
     let with_unit =
         |entry: &Entry| unit_in(entry.key, kind).filter(|own| own.is_empty() || is_unit(own, kind));
     let given = edge.list.iter().filter(|entry| !entry.text.trim().is_empty());
-    let Some((text, own)) = given.filter_map(|entry| Some((entry.text, with_unit(entry)?))).next()
-    else {
-        return Ok(None);
-    };
+    let mut found = given.filter_map(|entry| Some((entry, with_unit(entry)?)));
+    let Some((&Entry { key, text, .. }, own)) = found.next() else { return Ok(None) };
+    if let Some((other, _)) = found.find(|(other, _)| other.key != key) {
+        let error = Error::input(format!("`{key}` and `{}` both give the {}", other.key, kind.name()));
+        return Err(error.at(file.place_of(other.text)));
+    }
     let value = quantity(kind, text, if own.is_empty() { unit } else { &own });
     value.map(Some).map_err(|error| error.at(file.place_of(text)))
 }

@@ -81,6 +81,11 @@ impl<'a> Layout<'a> {
             line.text.trim_start_matches(['"', ' ']).starts_with(char::is_alphabetic)
         };
         let (above, body) = all.split_at(all.iter().take_while(is_text).count());
+        let is_error = |line: &&str| line.starts_with("#N/A") || (line.starts_with('#') && line.contains(['!', '?']) && !line.contains(' '));
+        let damaged = above.last().filter(|line| ends_with_a_share(line.text)).map(|line| line.text);
+        if let Some(text) = damaged.or_else(|| file.text().lines().find(is_error)) {
+            return Err(Line::new(file, text).error("this looks like a point whose size is not a number"));
+        }
         if above.len() > 1 {
             notes.add(format!("{}: the text above the header was skipped", file.name()));
         }
@@ -101,6 +106,11 @@ impl<'a> Layout<'a> {
             None => Ok(Self { heading: above.last().copied(), stated, rows }),
         }
     }
+}
+
+fn ends_with_a_share(line: &str) -> bool {
+    let last = line.rsplit([' ', '\t', ',', ';']).next().and_then(|cell| cell.trim_matches('"').parse().ok());
+    last.is_some_and(|last: f64| (0.0..=100.0).contains(&last))
 }
 
 fn numbers(line: Line) -> Result<Vec<f64>> {
@@ -134,17 +144,17 @@ fn words(heading: Line<'_>) -> impl Iterator<Item = &str> {
 }
 
 fn unit_of_heading(heading: Line) -> Result<Option<u64>> {
-    if words(heading).any(|word| {
-        ["packets", "pkts", "bits", "kb", "mb"].contains(&&*word.to_lowercase())
-            && !word.ends_with('B')
-    }) {
-        return Err(heading
-            .error("this does not say how many bytes a unit of size is")
-            .help("set `size_unit`"));
+    let bytes_in = |word: &str| SIZE.parse(&format!("1{word}")).ok()?.number();
+    let hints_at_a_unit = |word: &str| {
+        let lower = word.to_lowercase();
+        ["packet", "pkt", "bit", "kilo", "mega"].iter().any(|part| lower.contains(part))
+            || ["kb", "mb", "gb", "kib", "mib"].iter().any(|end| lower.ends_with(end))
+            || ["k", "m"].contains(&&*lower)
+    };
+    if words(heading).any(|word| hints_at_a_unit(word) && bytes_in(word).is_none()) {
+        return Err(heading.error("this does not say plainly how many bytes a unit of size is").help("set `size_unit`"));
     }
-    Ok(words(heading)
-        .find_map(|unit| SIZE.parse(&format!("1{unit}")).ok()?.number())
-        .map(|bytes| bytes as u64))
+    Ok(words(heading).find_map(bytes_in).map(|bytes| bytes as u64))
 }
 
 fn puts_the_size_last(heading: Line) -> bool {
@@ -221,6 +231,9 @@ mod tests {
             ("1 0.5\n2 inf", "not a number"),
             ("1,000 0.5\n2,000 1", "thousands"),
             ("100,0,5\n300,1", "alike on every line"),
+            ("size_kB,cdf\nNaN,0\n1,1", "not a number"),
+            ("size,cdf\n#REF!,0\n1,1", "not a number"),
+            ("sizeKB,cdf\n1,0\n2,1", "size_unit"),
             ("7\n100 0.5\n300 1", "if this is the mean"),
         ] {
             let message = mean_of(text, None).unwrap_err().to_string();

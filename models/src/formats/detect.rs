@@ -26,6 +26,8 @@ pub fn detect(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<&
         Err(first
             .error("this is DOT, or XML or JSON of a kind that cannot be read")
             .help("convert it to GraphML or CSV"))
+    } else if opening.starts_with("*vertices") || opening.starts_with("*network") {
+        Err(first.error("Pajek files cannot be read").help("convert it to GraphML or CSV"))
     } else if file.text().starts_with("%%MatrixMarket") {
         Err(first
             .error("Matrix Market files cannot be read")

@@ -8,7 +8,7 @@ use super::{Listed, Reading, content_lines, link_table};
 const SEPARATORS: [char; 2] = [',', ';'];
 
 pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Listed> {
-    let mut listed = Listed::default();
+    let (mut listed, mut width) = (Listed::default(), None);
     for line in lines(file).skip(usize::from(has_header(file)?)) {
         let Some((ends, rest)) = split(line.text) else {
             let error = line.error("expected the two nodes of a link");
@@ -23,6 +23,10 @@ pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Lis
                 Error::input("nothing says what this stands for, after the two nodes of a link");
             let help = "set `weights` to ignore, delay or bandwidth; or add a CSV header, such as `a,b,delay_ms`";
             return Err(error.help(help).at(file.place_of(rest)));
+        }
+        let columns = rest.split_whitespace().count();
+        if !rest.contains('{') && !line.text.ends_with('}') && *width.get_or_insert(columns) != columns {
+            return Err(line.error("this line has another number of columns than the first").help("adjacency lists cannot be read"));
         }
         // networkx can write the weight as `{'weight': 2}`.
         let weight =
@@ -68,11 +72,14 @@ fn split(line: &str) -> Option<([&str; 2], &str)> {
         let rest = unquoted(rest.trim_end_matches(SEPARATORS));
         return is_number(unquoted(b)).then_some(([unquoted(a), unquoted(b)], rest));
     }
-    let (a, rest) = line.split_once(char::is_whitespace)?;
-    let (b, rest) = rest.trim_start().split_once(char::is_whitespace).unwrap_or((rest, ""));
+    // Between tabs, a name may have spaces.
+    let has_tabs = line.contains('\t') && !line.split_whitespace().take(2).any(is_number);
+    let is_gap = |c: char| if has_tabs { c == '\t' } else { c.is_whitespace() };
+    let (a, rest) = line.split_once(is_gap)?;
+    let (b, rest) = rest.trim_start().split_once(is_gap).unwrap_or((rest, ""));
     let (ends, rest) = ([unquoted(a), unquoted(b)], rest.split('#').next()?.trim());
     let is_name =
-        |name: &&str| !name.is_empty() && !name.starts_with('#') && !name.contains(SEPARATORS);
+        |name: &&str| !name.is_empty() && !name.starts_with(['#', '{']) && !name.contains(SEPARATORS);
     // networkx ends a line with the link's attributes, even if there are none.
     ends.iter().all(is_name).then_some((ends, if rest == "{}" { "" } else { rest }))
 }

@@ -177,6 +177,7 @@ fn graphml_has_the_attributes_of_gml_by_the_names_of_its_keys() {
 fn each_format_is_known_by_its_content_and_gives_its_own_values() {
     let [_, _, _, _, json, inet, _, brite, hpcc, metis, _] = properties::SAMPLES;
     assert_eq!(links(json), ["Zürich-b 1Gbps 500us", "b-[0,1] 2ms"]);
+    assert_eq!(links("New York\tSan Jose\n"), ["New York-San Jose"]);
     assert_eq!(links(inet), ["0-1", "0-2"]);
     assert_eq!(links(brite), ["1-0 2500kbps 1250us", "2-1 10Mbps"]);
     assert_eq!(links(hpcc), ["0-2 100Gbps 1us", "1-2 25Gbps 500ns"]);
@@ -210,6 +211,8 @@ fn what_fits_two_formats_or_none_is_refused() {
         ("{\"nodes\": [], \"adjacency\": []}", "node_link_data"),
         ("{\"nodes\": [{\"id\": 1},\n]}", "net:2:1"),
         ("graph g { a -- b }", "DOT"),
+        ("0 1\n1 {}\n1 1\n2 {}\n", "two nodes of a link"),
+        (r#"{"nodes": [{}, {}], "links": [{"source": 0, "target": 1, "delay": "1s", "latency": "2s"}]}"#, "both"),
     ] {
         let message = load(text).unwrap_err().to_string();
         assert!(message.contains(cause), "{text}: {message}");

@@ -8,12 +8,13 @@ mod tables;
 
 use bytemuck::Pod;
 use simbench_kernel::{
-    Context, Graph, Kind, LinkChange, Network, NodeId, Nodes, Param, Params, Port, Result, Time,
-    Timer, Timers, hash,
+    Context, Error, Graph, Kind, LinkChange, Network, NodeId, Nodes, Param, Params, Port, Result,
+    ScriptKind, Time, Timer, Timers, hash,
 };
 
 use by_distance::ByDistance;
 use paths::Paths;
+pub use paths::{pair_key, routes};
 use rip::Rip;
 use routed::Routed;
 pub use routed::{Application, Frame, Net};
@@ -140,6 +141,14 @@ impl Routing {
     /// The smallest packet, given the application's.
     pub fn smallest_packet(self, bytes: u32) -> u32 {
         if matches!(self, Self::Rip(_)) { bytes.min(rip::SMALLEST_UPDATE) } else { bytes }
+    }
+
+    /// The `kind`, unless routes are found during the run.
+    pub fn allows(self, kind: ScriptKind) -> Result<ScriptKind> {
+        match self {
+            Self::Rip(_) => Err(Error::input("its routes are learnt by RIP").blame(&ROUTING)),
+            _ => Ok(kind),
+        }
     }
 
     pub fn nodes(

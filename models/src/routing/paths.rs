@@ -4,7 +4,7 @@
 //! array, so forwarding is one load, and memory follows the flows and not the square of the nodes.
 
 use rayon::prelude::*;
-use simbench_kernel::{Error, Graph, Network, NodeId, Port, Result, Time, Timers};
+use simbench_kernel::{Error, Graph, Network, NodeId, Port, Result, Route, Time, Timers};
 
 use super::{Flow, Router, choose, flow_key};
 
@@ -21,18 +21,8 @@ pub struct Paths {
 impl Paths {
     /// Routes for `flows`, each a source and a destination.
     pub fn new(network: &Network, graph: &Graph, flows: &[[NodeId; 2]]) -> Result<Self> {
-        let mut order: Vec<usize> = (0..flows.len()).collect();
-        order.sort_by_key(|&flow| flows[flow][1]);
-        let paths: Vec<Vec<Option<Vec<Port>>>> = order
-            .par_chunk_by(|&one, &other| flows[one][1] == flows[other][1])
-            .map_init(
-                || Search::new(network, graph),
-                |search, towards| towards.iter().map(|&flow| search.path(flows[flow])).collect(),
-            )
-            .collect();
-
         let mut routes = Self { starts: vec![NOWHERE; flows.len()], ports: Vec::new() };
-        for (flow, path) in order.into_iter().zip(paths.into_iter().flatten()) {
+        for (flow, path) in search(network, graph, flows, |flow| pair_key(network, flows[flow])) {
             let Some(path) = path else { continue };
             routes.starts[flow] = routes.ports.len() as u32;
             routes.ports.extend(path);
@@ -42,6 +32,51 @@ impl Paths {
             Err(_) => Err(Error::input("the routes have more than 2^32 hops in all")),
         }
     }
+}
+
+/// The key of a flow that is known by its two ends.
+pub fn pair_key(network: &Network, [source, destination]: [NodeId; 2]) -> u32 {
+    flow_key(network.seed(), source, destination.0)
+}
+
+/// The paths that every static router gives these flows. `key` is asked for each by its place.
+pub fn routes(
+    network: &Network,
+    graph: &Graph,
+    flows: &[[NodeId; 2]],
+    key: impl Fn(usize) -> u32 + Sync,
+) -> Vec<Route> {
+    let mut routes: Vec<_> = flows.iter().map(|&ends| Route { ends, links: Vec::new() }).collect();
+    for (flow, ports) in search(network, graph, flows, key) {
+        let mut node = flows[flow][0];
+        for port in ports.into_iter().flatten() {
+            let edge = graph.edges(node)[port.index()];
+            routes[flow].links.push(edge.link);
+            node = edge.peer;
+        }
+    }
+    routes
+}
+
+/// Each flow's place with its ports, by destination.
+fn search(
+    network: &Network,
+    graph: &Graph,
+    flows: &[[NodeId; 2]],
+    key: impl Fn(usize) -> u32 + Sync,
+) -> impl Iterator<Item = (usize, Option<Vec<Port>>)> {
+    let mut order: Vec<usize> = (0..flows.len()).collect();
+    order.sort_by_key(|&flow| flows[flow][1]);
+    let paths: Vec<Vec<Option<Vec<Port>>>> = order
+        .par_chunk_by(|&one, &other| flows[one][1] == flows[other][1])
+        .map_init(
+            || Search::new(network, graph),
+            |search, towards| {
+                towards.iter().map(|&flow| search.path(flows[flow], key(flow))).collect()
+            },
+        )
+        .collect();
+    order.into_iter().zip(paths.into_iter().flatten())
 }
 
 impl Router for Paths {
@@ -88,18 +123,17 @@ impl<'a> Search<'a> {
     }
 
     /// The ports that a flow leaves by.
-    fn path(&mut self, [source, destination]: [NodeId; 2]) -> Option<Vec<Port>> {
+    fn path(&mut self, [source, destination]: [NodeId; 2], key: u32) -> Option<Vec<Port>> {
         let topology = self.network.topology();
         let length =
             topology.hops(source, destination).or_else(|| self.reach(source, destination))?;
         let distance =
             |node| topology.hops(node, destination).unwrap_or_else(|| self.hops[node.index()]);
-        let flow = flow_key(self.network.seed(), source, destination.0);
         let mut node = source;
         let step = |left: u32| {
             let edges = (0..).map(Port).zip(self.graph.edges(node));
             let mut closer = edges.filter(|(_, edge)| distance(edge.peer) == left);
-            let choice = choose(flow, node, closer.clone().count());
+            let choice = choose(key, node, closer.clone().count());
             let (port, edge) = closer.nth(choice)?;
             node = edge.peer;
             Some(port)

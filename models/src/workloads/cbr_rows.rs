@@ -5,7 +5,7 @@ use simbench_kernel::{
     Error, Network, NodeId, Notes, Param, Params, Result, Time, Traffic, Workload,
 };
 
-use super::constant_rate::{ConstantRate, INTERVAL};
+use super::constant_rate::{ConstantRate, INTERVAL, STAGGER};
 use crate::routing;
 
 pub struct CbrRows;
@@ -20,7 +20,8 @@ impl Workload for CbrRows {
     }
 
     fn params(&self) -> Vec<Param> {
-        [&[INTERVAL.default("50us"), PACKET_SIZE.default("1000B")][..], &routing::PARAMS].concat()
+        [&[INTERVAL.default("50us"), STAGGER, PACKET_SIZE.default("1000B")][..], &routing::PARAMS]
+            .concat()
     }
 
     fn traffic(

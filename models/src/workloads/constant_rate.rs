@@ -4,14 +4,19 @@ use std::sync::Arc;
 
 use simbench_kernel::common::PACKET_SIZE;
 use simbench_kernel::{
-    Estimate, Graph, Kind, Network, NodeId, Nodes, Param, Params, Result, Time, Traffic,
+    Estimate, Graph, Kind, Network, NodeId, Nodes, Param, Params, Result, Script, ScriptKind, Time,
+    Traffic, Train,
 };
 
-use crate::routing::{Application, Ends, Flow, Net, Router, Routing, flow_key};
+use crate::routing::{self, Application, Ends, Flow, Net, Router, Routing, flow_key};
 use crate::survey;
 
 pub const INTERVAL: Param =
     Param::new("interval", Kind::Time, "Time between a flow's packets").range(1.0, f64::INFINITY);
+
+pub const STAGGER: Param =
+    Param::new("stagger", Kind::Time, "How much later each flow starts than the one before it")
+        .default("0s");
 
 #[derive(Clone)]
 pub struct ConstantRate {
@@ -20,6 +25,7 @@ pub struct ConstantRate {
     start: Time,
     stop: Time,
     interval: Time,
+    stagger: Time,
     bytes: u32,
     seed: u64,
     routing: Routing,
@@ -39,10 +45,15 @@ impl ConstantRate {
             start,
             stop,
             interval,
+            stagger: params.time(&STAGGER),
             bytes,
             seed: network.seed(),
             routing: Routing::new(params, network)?,
         })
+    }
+
+    fn start_of(&self, flow: u32) -> Time {
+        self.start.or_never_after(Time(self.stagger.0.saturating_mul(flow.into())))
     }
 }
 
@@ -53,6 +64,24 @@ impl Traffic for ConstantRate {
 
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes> {
         self.routing.nodes(self.clone(), Ends::Known(&self.flows), network, graph)
+    }
+
+    fn script_kind(&self) -> Result<ScriptKind> {
+        self.routing.allows(ScriptKind::Packets)
+    }
+
+    fn script(&self, network: &Network, graph: &Graph, duration: Time) -> Script {
+        let train = |route| {
+            let (start, bytes, interval) = (self.start_of(route), self.bytes, self.interval);
+            let count = self.stop.min(duration).0.saturating_sub(start.0).div_ceil(interval.0);
+            (count > 0).then_some(Train { route, bytes, start, interval, count })
+        };
+        let mut script = Script::default();
+        script.routes = routing::routes(network, graph, &self.flows, |at| {
+            routing::pair_key(network, self.flows[at])
+        });
+        script.trains = (0..self.flows.len() as u32).filter_map(train).collect();
+        script
     }
 
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
@@ -73,7 +102,8 @@ impl Application for ConstantRate {
             let destination = self.flows[index][1];
             Flow { destination, index: index as u32, key: flow_key(self.seed, node, destination.0) }
         });
-        (flow, (), if flow.is_some() && self.start < self.stop { self.start } else { Time::NEVER })
+        let start = flow.map(|flow| self.start_of(flow.index)).filter(|&start| start < self.stop);
+        (flow, (), start.unwrap_or(Time::NEVER))
     }
 
     #[inline]

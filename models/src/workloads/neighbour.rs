@@ -1,10 +1,14 @@
 //! The traffic of the Barnes benchmark: every link direction carries its own stream of packets,
 //! and nothing is forwarded.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use simbench_kernel::common::PACKET_SIZE;
 use simbench_kernel::{
-    Behaviour, Context, Estimate, Exponential, Graph, Kind, Network, NodeId, Nodes, Notes, Packet,
-    Param, Params, PerLink, Port, Result, Stream, Time, Timer, Timers, Traffic, Workload,
+    Behaviour, Context, Edge, Estimate, Exponential, Graph, Kind, Network, NodeId, Nodes, Notes,
+    Packet, Param, Params, PerLink, Port, Result, Route, Script, ScriptKind, Stream, Time, Timer,
+    Timers, Traffic, Train, Workload,
 };
 
 use crate::survey;
@@ -108,6 +112,31 @@ impl Traffic for Streams {
         Ok(Nodes::new(self.clone()))
     }
 
+    fn script_kind(&self) -> Result<ScriptKind> {
+        Ok(ScriptKind::Packets)
+    }
+
+    fn script(&self, _: &Network, graph: &Graph, duration: Time) -> Script {
+        let mut script = Script::default();
+        for node in graph.nodes() {
+            let first_route = script.routes.len() as u32;
+            let route = |edge: &Edge| Route { ends: [node, edge.peer], links: vec![edge.link] };
+            script.routes.extend(graph.edges(node).iter().map(route));
+            // By time, and then in the order in which they were set, as a node's timers fire.
+            let (mut timers, mut set) = (BinaryHeap::new(), 0_u64..);
+            let mut router = self
+                .router(node, graph, |port, wait| timers.push(Reverse((wait, set.next(), port))));
+            while let Some(Reverse((now, _, port))) =
+                timers.pop().filter(|timer| timer.0.0 < duration)
+            {
+                script.trains.push(Train::single(first_route + port.0, self.bytes, now));
+                timers.push(Reverse((now.or_never_after(router.gap(port)), set.next(), port)));
+                router.next_gap = self.gaps.next(&mut router.random);
+            }
+        }
+        script
+    }
+
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
         let stream = |(id, links): (_, f64)| {
             let (link, duration) = (network.link(id), duration.0 as f64);
@@ -139,25 +168,44 @@ fn picoseconds(gap: f64) -> Time {
     Time((gap + 0.5) as u64)
 }
 
-impl Behaviour for Streams {
-    type Payload = ();
-    type State = Router;
-
-    fn start(&self, node: NodeId, graph: &Graph, mut timers: Timers) -> Router {
+impl Streams {
+    /// Makes a node, and tells `set` when each port first sends.
+    fn router(&self, node: NodeId, graph: &Graph, mut set: impl FnMut(Port, Time)) -> Router {
         let mut random = Stream::new(self.seed, "neighbour", node.0.into());
         let mean_gap = |link| {
             let bps = self.utilization.real(link) * graph.link(link).bandwidth.bps() as f64;
             (f64::from(self.bytes) * 8e12 / bps).max(1.0)
         };
         let means: Vec<f64> = graph.edges(node).iter().map(|edge| mean_gap(edge.link)).collect();
-        for (timer, mean) in (0..).map(Timer).zip(&means).filter(|(_, mean)| mean.is_finite()) {
-            timers.set(timer, picoseconds(mean * self.gaps.first(&mut random)));
+        for (port, mean) in (0..).map(Port).zip(&means).filter(|(_, mean)| mean.is_finite()) {
+            set(port, picoseconds(mean * self.gaps.first(&mut random)));
         }
         let mean_gap_ps = match means.first() {
             Some(&first) if means.iter().all(|&mean| mean == first) => MeanGaps::Same(first),
             _ => MeanGaps::ByPort(means.into()),
         };
         Router { next_gap: self.gaps.next(&mut random), random, mean_gap_ps }
+    }
+}
+
+impl Router {
+    /// The time from this packet on `port` to the next. A new `next_gap` must be drawn after it.
+    #[inline(always)]
+    fn gap(&self, port: Port) -> Time {
+        let mean = match &self.mean_gap_ps {
+            MeanGaps::Same(mean) => *mean,
+            MeanGaps::ByPort(means) => means[port.index()],
+        };
+        picoseconds(mean * self.next_gap)
+    }
+}
+
+impl Behaviour for Streams {
+    type Payload = ();
+    type State = Router;
+
+    fn start(&self, node: NodeId, graph: &Graph, mut timers: Timers) -> Router {
+        self.router(node, graph, |port, wait| timers.set(Timer(port.0), wait))
     }
 
     #[inline(always)]
@@ -168,11 +216,7 @@ impl Behaviour for Streams {
     #[inline(always)]
     fn on_timer(&self, router: &mut Router, timer: Timer, context: &mut Context<()>) {
         let port = Port(timer.0);
-        let mean = match &router.mean_gap_ps {
-            MeanGaps::Same(mean) => *mean,
-            MeanGaps::ByPort(means) => means[port.index()],
-        };
-        context.timers().set(timer, picoseconds(mean * router.next_gap));
+        context.timers().set(timer, router.gap(port));
         context.send(port, Packet { bytes: self.bytes, payload: () });
         router.next_gap = self.gaps.next(&mut router.random);
     }

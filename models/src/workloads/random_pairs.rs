@@ -5,7 +5,7 @@ use simbench_kernel::{
     Kind, Network, NodeId, Notes, Param, Params, Result, Stream, Traffic, Workload,
 };
 
-use super::constant_rate::{ConstantRate, INTERVAL};
+use super::constant_rate::{ConstantRate, INTERVAL, STAGGER};
 use crate::{routing, survey};
 
 const START: Param =
@@ -29,6 +29,7 @@ impl Workload for RandomPairs {
             INTERVAL.default("1s"),
             START,
             STOP,
+            STAGGER,
             DURATION.default("55s"),
             PACKET_SIZE.default("1000B"),
         ];

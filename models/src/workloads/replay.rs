@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use simbench_kernel::common::PACKET_SIZE;
 use simbench_kernel::{
-    Estimate, Graph, Kind, Network, NodeId, Nodes, Notes, Param, Params, Result, Time, Traffic,
-    Workload,
+    Estimate, Graph, Kind, Network, NodeId, Nodes, Notes, Param, Params, Result, Script,
+    ScriptKind, Time, Traffic, Train, Workload,
 };
 
 use super::timetable::Timetable;
@@ -46,7 +46,7 @@ impl Workload for Replay {
         let routing = Routing::new(params, network)?;
         let smallest = timetable.departures.iter().map(|packet| packet.bytes as u32).min();
         let smallest_packet = routing.smallest_packet(smallest.unwrap_or(1));
-        Ok(Box::new(Script {
+        Ok(Box::new(Packets {
             timetable: timetable.into(),
             smallest_packet,
             seed: network.seed(),
@@ -57,20 +57,35 @@ impl Workload for Replay {
 
 /// The packets from one source to one destination are a flow, and keep to one path.
 #[derive(Clone)]
-struct Script {
+struct Packets {
     timetable: Arc<Timetable>,
     smallest_packet: u32,
     seed: u64,
     routing: Routing,
 }
 
-impl Traffic for Script {
+impl Traffic for Packets {
     fn smallest_packet(&self) -> u32 {
         self.smallest_packet
     }
 
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes> {
         self.routing.nodes(self.clone(), Ends::Known(&self.timetable.pairs), network, graph)
+    }
+
+    fn script_kind(&self) -> Result<ScriptKind> {
+        self.routing.allows(ScriptKind::Packets)
+    }
+
+    fn script(&self, network: &Network, graph: &Graph, duration: Time) -> Script {
+        let (Timetable { departures, pairs }, mut script) = (&*self.timetable, Script::default());
+        script.routes =
+            routing::routes(network, graph, pairs, |at| routing::pair_key(network, pairs[at]));
+        let sent = departures.iter().filter(|packet| packet.time < duration);
+        script.trains = sent
+            .map(|packet| Train::single(packet.pair, packet.bytes as u32, packet.time))
+            .collect();
+        script
     }
 
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
@@ -81,7 +96,7 @@ impl Traffic for Script {
     }
 }
 
-impl Application for Script {
+impl Application for Packets {
     type Body = ();
     /// The node's packets that are still to be sent.
     type State = Range<usize>;

@@ -12,7 +12,7 @@ use super::outbound::Outbound;
 use super::queue::{Discipline, Queues};
 use super::segment::{ACK, ECN_CAPABLE, MARKED, Segment};
 use super::{sender, tally};
-use crate::routing::{Application, Frame, Net, Router};
+use crate::routing::{Application, Frame, Net, Router, flow_key};
 
 pub enum Transport {
     Tcp(sender::Settings),
@@ -32,6 +32,14 @@ pub struct Hosts {
     pub segment_bytes: u32,
     pub duration: Time,
     pub seed: u64,
+}
+
+impl Hosts {
+    /// What decides the path of a flow's data, and that of its ACKs.
+    #[inline]
+    pub fn keys(&self, source: NodeId, count: u32) -> [u32; 2] {
+        [self.seed, !self.seed].map(|seed| flow_key(seed, source, count))
+    }
 }
 
 pub struct Host {

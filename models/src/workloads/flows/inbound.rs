@@ -13,7 +13,7 @@ use super::host::{Hosts, Transport, receiving_timer};
 use super::receiver::{Ack, Receiver};
 use super::segment::{ACK, EVERYTHING, HEADER_BYTES, MARKED, Segment};
 use super::tally::{self, FlowId};
-use crate::routing::{Flow, Net, Router, flow_key};
+use crate::routing::{Flow, Net, Router};
 
 struct Incoming {
     id: FlowId,
@@ -83,8 +83,7 @@ impl Inbound {
         net: &mut Net<Hosts, impl Router>,
     ) -> Option<usize> {
         let id @ (source, count) = (NodeId(segment.source), segment.count);
-        let reverse =
-            Flow { destination: source, index: 0, key: flow_key(!hosts.seed, source, count) };
+        let reverse = Flow { destination: source, index: 0, key: hosts.keys(source, count)[1] };
         let done_below = self.done_below.entry(source).or_default();
         *done_below = segment.done_below.max(*done_below);
         self.finished.extract_if((source, 0)..(source, *done_below), |_| true).for_each(drop);

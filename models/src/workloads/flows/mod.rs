@@ -6,6 +6,7 @@ mod inbound;
 mod outbound;
 mod queue;
 mod receiver;
+mod script;
 mod segment;
 mod sender;
 mod sizes;
@@ -13,8 +14,8 @@ mod tally;
 
 use simbench_kernel::common::{BUFFER, DURATION, PACKET_SIZE};
 use simbench_kernel::{
-    Estimate, Graph, Kind, Measure, Metric, Network, Nodes, Notes, Param, Params, Result,
-    Statistics, Time, Traffic, Workload,
+    Error, Estimate, FlowRecord, Graph, Kind, Measure, Metric, Network, NodeId, Nodes, Notes,
+    Param, Params, Result, Script, ScriptKind, Statistics, Time, Traffic, Workload,
 };
 
 use crate::routing::{self, Ends, Routing};
@@ -117,6 +118,35 @@ struct Setup {
 }
 
 impl Setup {
+    fn hosts(&self, network: &Network, graph: &Graph) -> Hosts {
+        let (params, packet_bytes) = (&self.params, self.params.whole(&PACKET_SIZE) as u32);
+        let (arrivals, segment_bytes) =
+            (self.demand.on(network, graph, packet_bytes), packet_bytes - HEADER_BYTES);
+        let max_window =
+            params.whole_unless_word(&MAX_WINDOW).unwrap_or(u64::MAX) / u64::from(segment_bytes);
+        let initial_rto = params.whole_unless_word(&INITIAL_RTO).map(Time);
+        let tcp = sender::Settings {
+            is_dctcp: params.word(&TRANSPORT) == "dctcp",
+            initial_window: params.whole(&INITIAL_WINDOW) as u32,
+            max_window: max_window.clamp(1, 1 << 30) as u32,
+            min_rto: self.min_rto(&arrivals),
+            initial_rto: initial_rto.unwrap_or_else(|| self.initial_rto(&arrivals, graph)),
+        };
+        Hosts {
+            arrivals,
+            transport: match params.word(&TRANSPORT) {
+                "udp" => Transport::Udp { bps: params.whole_unless_word(&UDP_RATE) },
+                _ => Transport::Tcp(tcp),
+            },
+            ack_every: params.whole(&ACK_EVERY) as u32,
+            ack_delay: params.time(&ACK_DELAY),
+            discipline: self.discipline,
+            segment_bytes,
+            duration: params.time(&DURATION),
+            seed: network.seed(),
+        }
+    }
+
     /// A data centre needs a short one, which on a WAN would fire at every rise in a queue.
     fn min_rto(&self, arrivals: &Arrivals) -> Time {
         let auto =
@@ -146,34 +176,25 @@ impl Traffic for Setup {
     }
 
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes> {
-        let (params, packet_bytes) = (&self.params, self.params.whole(&PACKET_SIZE) as u32);
-        let (arrivals, segment_bytes) =
-            (self.demand.on(network, graph, packet_bytes), packet_bytes - HEADER_BYTES);
-        let max_window =
-            params.whole_unless_word(&MAX_WINDOW).unwrap_or(u64::MAX) / u64::from(segment_bytes);
-        let initial_rto = params.whole_unless_word(&INITIAL_RTO).map(Time);
-        let tcp = sender::Settings {
-            is_dctcp: params.word(&TRANSPORT) == "dctcp",
-            initial_window: params.whole(&INITIAL_WINDOW) as u32,
-            max_window: max_window.clamp(1, 1 << 30) as u32,
-            min_rto: self.min_rto(&arrivals),
-            initial_rto: initial_rto.unwrap_or_else(|| self.initial_rto(&arrivals, graph)),
-        };
-        let ends = Ends::Towards(arrivals.ends());
-        let hosts = Hosts {
-            arrivals,
-            transport: match params.word(&TRANSPORT) {
-                "udp" => Transport::Udp { bps: params.whole_unless_word(&UDP_RATE) },
-                _ => Transport::Tcp(tcp),
-            },
-            ack_every: params.whole(&ACK_EVERY) as u32,
-            ack_delay: params.time(&ACK_DELAY),
-            discipline: self.discipline,
-            segment_bytes,
-            duration: params.time(&DURATION),
-            seed: network.seed(),
-        };
+        let hosts = self.hosts(network, graph);
+        let ends = Ends::Towards(hosts.arrivals.ends());
         self.routing.nodes(hosts, ends, network, graph)
+    }
+
+    fn script_kind(&self) -> Result<ScriptKind> {
+        match (self.params.word(&TRANSPORT), self.discipline) {
+            ("udp", _) => Err(Error::input("its transport is UDP").blame(&TRANSPORT)),
+            (_, Discipline::Red { .. }) => Err(Error::input("its queues are RED")),
+            _ => self.routing.allows(ScriptKind::Tcp),
+        }
+    }
+
+    fn script(&self, network: &Network, graph: &Graph, _: Time) -> Script {
+        script::script(&self.hosts(network, graph), network, graph)
+    }
+
+    fn measures_of_flows(&self, flows: &[(NodeId, FlowRecord)]) -> Vec<(&'static str, Measure)> {
+        tally::measures_of_flows(flows, self.params.time(&DURATION))
     }
 
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {

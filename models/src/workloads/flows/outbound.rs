@@ -10,7 +10,7 @@ use super::queue::Discipline;
 use super::segment::{ECN_CAPABLE, HEADER_BYTES, LAST, MARKED, Segment};
 use super::sender::{Sender, Settings};
 use super::tally;
-use crate::routing::{Flow, Net, Router, flow_key};
+use crate::routing::{Flow, Net, Router};
 
 enum Progress {
     Tcp(Sender),
@@ -72,7 +72,7 @@ impl Outbound {
         let flags = if is_capable { ECN_CAPABLE } else { 0 };
         let segment =
             Segment { start: now.0, source: source.0, count, flags, ..Segment::default() };
-        let flow = Flow { destination, index: 0, key: flow_key(hosts.seed, source, count) };
+        let flow = Flow { destination, index: 0, key: hosts.keys(source, count)[0] };
         let slot = self.flows.insert((Template { flow, segment, last, last_bytes }, progress));
         self.slots.insert(count, slot);
         match &hosts.transport {

@@ -1,6 +1,6 @@
 //! The statistics of flows: what the nodes add up, and the results that follow from the sums.
 
-use simbench_kernel::{Measure, Metric, NodeId, Statistics, Time};
+use simbench_kernel::{FlowRecord, Measure, Metric, NodeId, Statistics, Time};
 
 const STARTED: usize = 0;
 const OFFERED_BYTES: usize = 1;
@@ -110,4 +110,21 @@ pub fn measures(statistics: &Statistics, duration: Time) -> Vec<(&'static str, M
         count(MARKS),
     ];
     METRICS.iter().map(|metric| metric.name).zip(values).collect()
+}
+
+/// Those that follow from each flow's record.
+pub fn measures_of_flows(
+    flows: &[(NodeId, FlowRecord)],
+    duration: Time,
+) -> Vec<(&'static str, Measure)> {
+    let mut statistics = Statistics::default();
+    for &(source, flow) in flows {
+        start(&mut statistics, (source, 0), flow.destination, flow.bytes, flow.start);
+        let times = [flow.start, flow.finish.unwrap_or(duration)];
+        close(&mut statistics, (source, 0), flow.delivered_bytes, times, flow.finish.is_some());
+        statistics.add(RETRANSMITS, flow.retransmits);
+    }
+    let mut measures = measures(&statistics, duration);
+    measures.retain(|(name, _)| !["rtt_mean_s", "queue_delay_s", "marks"].contains(name));
+    measures
 }
