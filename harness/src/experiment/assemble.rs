@@ -49,12 +49,14 @@ impl<'a> Experiment<'a> {
         let (model, axes) = (model?, axes?);
 
         let scaled: Vec<_> =
-            axes.iter().filter(|a| a.power.is_some()).map(|a| a.param.name()).collect();
+            axes.iter().flatten().filter(|a| a.power.is_some()).map(|a| a.param.name()).collect();
         let scales =
             if scaled.is_empty() { vec![None] } else { workers.into_iter().map(Some).collect() };
         let factors = [seeds.len(), engines.len().max(scales.len()), pace.repeats as usize];
-        let runs =
-            factors.iter().fold(combinations(&axes), |n, &f| n.saturating_mul(f.max(1) as u64));
+        let runs = factors.iter().fold(
+            axes.iter().map(|axes| combinations(axes)).fold(0, u64::saturating_add),
+            |n, &f| n.saturating_mul(f.max(1) as u64),
+        );
         planner.check_size(runs)?;
         let (cases, scales): (Vec<_>, Vec<_>) =
             planner.cases(model, &axes, &scales, &seeds).into_iter().unzip();
@@ -81,8 +83,12 @@ impl<'a> Experiment<'a> {
         for (place, table) in draft.tables("exclude", mistakes) {
             let Some(filter) = mistakes.keep(vocabulary.filter(table)) else { continue };
             // The baseline goes only with the last of its case.
- if !configurations.iter().any(|c| (c.engine > 0 || engines.len() == 1) && filter.matches(&c.row)) {
-                mistakes.add(place.mistake("this excludes nothing but for the baseline, which stays"));
+            if !configurations
+                .iter()
+                .any(|c| (c.engine > 0 || engines.len() == 1) && filter.matches(&c.row))
+            {
+                mistakes
+                    .add(place.mistake("this excludes nothing but for the baseline, which stays"));
             }
             excluded.push(filter);
         }

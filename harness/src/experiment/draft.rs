@@ -6,7 +6,7 @@ use super::Mistakes;
 use super::tree::{Node, Table};
 use crate::case::Written;
 
-const KEYS: [&str; 18] = [
+const KEYS: [&str; 19] = [
     "name",
     "model",
     "backends",
@@ -22,6 +22,7 @@ const KEYS: [&str; 18] = [
     "options",
     "exclude",
     "figure",
+    "default_figures",
     "formats",
     "expect",
     "about",
@@ -96,7 +97,8 @@ pub fn check_name(name: &Written) -> Result<()> {
 }
 
 pub fn is_safe_name(name: &str) -> bool {
-    let allowed = |c: char| c.is_alphanumeric() || "-_.+ ".contains(c) || ('\u{300}'..'\u{370}').contains(&c);
+    let allowed =
+        |c: char| c.is_alphanumeric() || "-_.+ ".contains(c) || ('\u{300}'..'\u{370}').contains(&c);
     let is_taken = name.to_lowercase().ends_with(".html");
     name.starts_with(char::is_alphanumeric)
         && name.chars().all(allowed)

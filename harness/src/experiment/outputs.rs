@@ -4,20 +4,22 @@ use simbench_kernel::{Kind, Param, Result};
 
 use super::Mistakes;
 use super::draft::{Draft, check_name};
-use super::tree::Table;
+use super::tree::{Node, Table};
 use super::vocabulary::Vocabulary;
 use crate::case::Written;
-use crate::plots::{Chart, FigureSpec, Format, name_and_unit};
+use crate::plots::{Chart, FigureSpec, Format, Quoted, name_and_unit};
 use crate::results::{Expectation, Filter, Outputs};
 use crate::row::Row;
 
-const FIGURE_KEYS: [&str; 13] = [
+const FIGURE_KEYS: [&str; 15] = [
     "name", "kind", "x", "y", "colour", "series", "facets", "log", "width", "where", "x_label",
-    "y_label", "caption",
+    "y_label", "caption", "guide", "quoted",
 ];
 const KIND: Param = Param::new("kind", Kind::Choice(&["lines", "bars", "heat-map"]), "");
 const LOG: Param = Param::new("log", Kind::Choice(&["x", "y"]), "");
 const FORMATS: Param = Param::new("formats", Kind::Choice(&["svg", "png", "pdf"]), "");
+const DEFAULTS: Param = Param::new("default_figures", Kind::Flag, "");
+const GUIDE: Param = Param::new("guide", Kind::Choice(&["linear", "n log n"]), "");
 const BOUND: Param = Param::new("the bound", Kind::Fraction, "").range(0.0, f64::INFINITY);
 
 pub(super) fn read(
@@ -47,6 +49,11 @@ pub(super) fn read(
             .formats
             .extend(Format::ALL.into_iter().find(|f| Some(f.extension()) == word.as_deref()));
     }
+    let defaults = draft
+        .one(DEFAULTS.name())
+        .and_then(|flag| flag.map(|flag| word(flag, &DEFAULTS)).transpose());
+    outputs.omits_default_figures =
+        mistakes.keep(defaults).flatten().is_some_and(|flag| flag == "false");
     outputs.about = mistakes.keep(draft.one("about")).flatten().map(|about| about.text.clone());
     outputs
 }
@@ -101,7 +108,9 @@ impl Reader<'_> {
         let y: Vec<String> = y.iter().map(|y| self.vocabulary.result(y)).collect::<Result<_>>()?;
         let first = y.first().ok_or_else(|| place.mistake("this figure has no `y`"))?;
         if y.iter().any(|other| name_and_unit(other).1 != name_and_unit(first).1) {
-            return Err(place.mistake("the results in `y` have different units, and cannot share an axis"));
+            return Err(
+                place.mistake("the results in `y` have different units, and cannot share an axis")
+            );
         }
         table.one("name")?.map(check_name).transpose()?;
         let log =
@@ -119,20 +128,28 @@ impl Reader<'_> {
             x_label: text("x_label")?,
             y_label: text("y_label")?,
             caption: text("caption")?,
+            guide: table.one("guide")?.map(|guide| word(guide, &GUIDE)).transpose()?,
+            quoted: table.get("quoted").map(quoted).transpose()?,
             x,
             y,
         })
     }
 
     fn expectation(&self, place: &Written, table: &Table) -> Result<Expectation> {
-        let (kind, size) = match name_and_unit(table.one("metric")?.map_or("", |metric| &metric.text)).1 {
-            "s" => (Kind::Time, 1e12),
-            "B" => (Kind::Size, 1.0),
-            "bit/s" => (Kind::Rate, 1.0),
-            _ => (Kind::Fraction, 1.0),
-        };
+        let (kind, size) =
+            match name_and_unit(table.one("metric")?.map_or("", |metric| &metric.text)).1 {
+                "s" => (Kind::Time, 1e12),
+                "B" => (Kind::Size, 1.0),
+                "bit/s" => (Kind::Rate, 1.0),
+                _ => (Kind::Fraction, 1.0),
+            };
         // A bare number is in the column's own unit.
-        let number = |bound: &Written| bound.real(&BOUND).or_else(|_| Ok(bound.real(&Param::new(BOUND.name(), kind, "").range(0.0, f64::INFINITY))? / size));
+        let number = |bound: &Written| {
+            bound.real(&BOUND).or_else(|_| {
+                Ok(bound.real(&Param::new(BOUND.name(), kind, "").range(0.0, f64::INFINITY))?
+                    / size)
+            })
+        };
         let bound = |key| table.one(key)?.map(number).transpose();
         let (at_least, at_most) = (bound("at_least")?, bound("at_most")?);
         let metric = table.one("metric")?.filter(|_| at_least.or(at_most).is_some());
@@ -141,6 +158,22 @@ impl Reader<'_> {
         })?;
         let metric = self.vocabulary.result(metric)?;
         Ok(Expectation { metric, at_least, at_most, only: self.filter(table)? })
+    }
+}
+
+fn quoted(node: &Node) -> Result<Quoted> {
+    const EXAMPLE: &str = "quoted = { label = \"Table 1\", x = [1, 2], y = [10, 20] }";
+    let table = node.table(EXAMPLE)?;
+    let [x, y] = ["x", "y"].map(|key| {
+        table.list(key)?.iter().map(|value| value.real(&BOUND)).collect::<Result<Vec<_>>>()
+    });
+    match (table.one("label")?, x?, y?) {
+        (Some(label), x, y) if x.len() == y.len() => {
+            Ok(Quoted { label: label.text.clone(), points: x.into_iter().zip(y).collect() })
+        }
+        _ => Err(node
+            .written
+            .mistake(format!("expected a label and two lists of one length, as in {EXAMPLE}"))),
     }
 }
 

@@ -24,7 +24,7 @@ pub(super) struct Planner<'a, 'b> {
     pub mistakes: &'b mut Mistakes,
 }
 
-impl<'a, 'b> Planner<'a, 'b> {
+impl<'a> Planner<'a, '_> {
     /// The distinct values of `workers` or `seeds`.
     pub fn wholes(&mut self, key: &str, param: &Param) -> Vec<u64> {
         let Some(node) = self.draft.get(key) else { return vec![1] };
@@ -34,15 +34,23 @@ impl<'a, 'b> Planner<'a, 'b> {
         wholes.filter(|&whole| seen.insert(whole)).collect()
     }
 
-    /// The experiment's own table under `key`, and that of the defaults.
-    fn layers(&mut self, key: &str, example: &str) -> [Option<&'b Table>; 2] {
-        [Some(self.draft.own), self.draft.defaults]
-            .map(|table| self.mistakes.keep(table?.get(key)?.table(example)))
+    /// The axes of each table under `params`, of which there may be a list.
+    pub fn params(&mut self, model: &dyn Model) -> Option<Vec<Vec<Axis>>> {
+        let defaults = self
+            .draft
+            .defaults
+            .and_then(|all| self.mistakes.keep(all.get("params")?.table(PARAMS)));
+        let own = self.draft.own.get("params").map_or(&[][..], Node::items);
+        let own: Vec<_> = own.iter().map(|node| self.mistakes.keep(node.table(PARAMS))).collect();
+        let tables = if own.is_empty() { vec![None] } else { own };
+        let all: Vec<_> =
+            tables.into_iter().map(|own| self.params_of(model, [own, defaults])).collect();
+        all.into_iter().collect()
     }
 
     /// Checks each key and value on its own, so that all mistakes show at once.
-    pub fn params(&mut self, model: &dyn Model) -> Option<Vec<Axis>> {
-        let (registry, layers) = (self.registry, self.layers("params", PARAMS));
+    fn params_of(&mut self, model: &dyn Model, layers: [Option<&Table>; 2]) -> Option<Vec<Axis>> {
+        let registry = self.registry;
         let chosen = layers.iter().flatten().find_map(|table| table.get(WORKLOAD.name()));
         let mut declared = Vec::new();
         for name in
@@ -89,13 +97,13 @@ impl<'a, 'b> Planner<'a, 'b> {
     pub fn cases(
         &mut self,
         model: &'a dyn Model,
-        axes: &[Axis],
+        tables: &[Vec<Axis>],
         scales: &[Option<u64>],
         seeds: &[u64],
     ) -> Vec<(Case<'a>, Option<u64>)> {
         let (mut cases, mut seen) = (Vec::new(), HashSet::new());
         for &scale in scales {
-            for mut settings in product(axes, scale.unwrap_or(1)) {
+            for mut settings in tables.iter().flat_map(|axes| product(axes, scale.unwrap_or(1))) {
                 // In a sweep over workloads, a parameter applies to those that have it.
                 let Ok(workload) = Case::workload(self.registry, model, &settings) else {
                     continue;
@@ -120,7 +128,8 @@ impl<'a, 'b> Planner<'a, 'b> {
         let listed = self.mistakes.keep(listed.unwrap_or(Ok(vec!["threaded-lp".into()])));
         let names = [BASELINE.into()].into_iter().chain(listed.unwrap_or_default());
         let backends: Vec<_> = names.filter_map(|name| self.backend(&name)).collect();
-        let layers = self.layers("options", OPTIONS);
+        let layers = [Some(self.draft.own), self.draft.defaults]
+            .map(|table| self.mistakes.keep(table?.get("options")?.table(OPTIONS)));
         for (layer, table) in layers.iter().enumerate() {
             for (name, _) in table.iter().flat_map(|table| &table.0) {
                 let unlisted =

@@ -73,7 +73,9 @@ impl Candidate {
             let (has, needs) = (self.repeats, Comparison::LEAST);
             return (
                 Verdict::Tripped,
-                format!("medians {old} and {new}; too few repeats to tell: {has}, and it takes {needs}"),
+                format!(
+                    "medians {old} and {new}; too few repeats to tell: {has}, and it takes {needs}"
+                ),
             );
         };
         let [change, low_end, high_end] =
@@ -83,7 +85,9 @@ impl Candidate {
             if self.cost == Cost::Memory { LEAST_GROWTH_BYTES / self.medians[0] } else { 0.0 };
         let limit = 1.0 + threshold.max(least);
         match () {
-            _ if self.gap > limit.max(BEYOND_DRIFT) || (is_real && ratio > limit.max(BEYOND_DRIFT)) => {
+            _ if self.gap > limit.max(BEYOND_DRIFT)
+                || (is_real && ratio > limit.max(BEYOND_DRIFT)) =>
+            {
                 (Verdict::Tripped, detail)
             }
             // A machine can be slow for a whole sweep, but seldom in every one of its runs.

@@ -53,6 +53,7 @@ fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Colum
         panels,
         legend,
         ideal: Vec::new(),
+        ideal_label: String::new(),
         width_pt: None,
     }
 }

@@ -102,14 +102,35 @@ impl<'a> Roles<'a> {
             }
             Panel { title: phrases(rows[0], &self.facets, columns), series: all }
         };
-        let panels: Vec<Panel> = panels.iter().map(&mut panel).collect();
+        let mut panels: Vec<Panel> = panels.iter().map(&mut panel).collect();
+        let last = panels[0].series.first().and_then(|series| series.points.last()).copied();
+        if let Some(quoted) = spec.quoted.as_ref().filter(|_| matches!(spec.chart, Chart::Lines)) {
+            let style = place_in(
+                &mut legend,
+                Key { label: format!("quoted: {}", short(&quoted.label)), is_dashed: true },
+            );
+            let points = || {
+                quoted
+                    .points
+                    .iter()
+                    .map(|&(x, value)| (x, Estimate { value, interval: None }))
+                    .collect()
+            };
+            panels
+                .iter_mut()
+                .for_each(|panel| panel.series.push(Series { style, points: points() }));
+        }
 
         let points =
             panels.iter().flat_map(|panel| &panel.series).flat_map(|series| &series.points);
         let estimates: Vec<Estimate> = points.map(|point| point.1).collect();
-        let ideal = self.ideal(&x, &rows);
+        let mut ideal = self.ideal(&x, &rows);
         let mut values = reach(&estimates);
         values.extend(ideal.iter().flatten().map(|point| point.1));
+        if let Some((guide, (at, through))) = spec.guide.as_ref().zip(last) {
+            let law = |x: f64| if guide == "linear" { x } else { x * x.max(1.0).ln() };
+            ideal = vec![x.samples().map(|x| (x, through.value * law(x) / law(at))).collect()];
+        }
         let (mut name, unit) = labels::of_result(&spec.y[0]);
         if spec.y.iter().any(|y| labels::of_result(y).0 != name) {
             name = if unit == "s" { "time" } else { "value" }.into();
@@ -133,7 +154,16 @@ impl<'a> Roles<'a> {
             }
         };
         legend.retain(|key| !key.label.is_empty());
-        Figure { marks, x, y, panels, legend, ideal, width_pt: spec.width_pt }
+        Figure {
+            marks,
+            x,
+            y,
+            panels,
+            legend,
+            ideal,
+            ideal_label: spec.guide.clone().unwrap_or("ideal".into()),
+            width_pt: spec.width_pt,
+        }
     }
 
     fn key(&self, row: &Row, y: &str) -> Key {
@@ -143,7 +173,7 @@ impl<'a> Roles<'a> {
         let is_forecast = y.starts_with("forecast_") || y.starts_with("predicted_");
         let mut words = phrases(row, &self.series, self.columns);
         words.extend((self.spec.y.len() > 1 || is_forecast).then(|| y.replace('_', " ")));
-        Key { label: words.join(", "), is_forecast }
+        Key { label: words.join(", "), is_dashed: is_forecast }
     }
 
     fn ideal(&self, x: &Axis, rows: &[&Row]) -> Vec<Vec<(f64, f64)>> {

@@ -15,6 +15,7 @@ pub struct Figure {
     pub legend: Vec<Key>,
     /// Dashed grey lines in every panel.
     pub ideal: Vec<Vec<(f64, f64)>>,
+    pub ideal_label: String,
     pub width_pt: Option<f64>,
 }
 
@@ -34,13 +35,13 @@ pub enum Marks {
 #[derive(Clone, PartialEq)]
 pub struct Key {
     pub label: String,
-    /// Drawn dashed and hollow, since it was not measured.
-    pub is_forecast: bool,
+    /// Drawn dashed and hollow, since it was not measured here.
+    pub is_dashed: bool,
 }
 
 impl From<String> for Key {
     fn from(label: String) -> Self {
-        Self { label, is_forecast: false }
+        Self { label, is_dashed: false }
     }
 }
 

@@ -10,7 +10,6 @@ use super::marks::{bar, line_through, marker};
 use super::style::{self, GREY, LINE_HEIGHT, SMALL_TEXT, font, points, width};
 
 const SAMPLE: i32 = points(16);
-const IDEAL: &str = "ideal";
 
 /// Entries in columns of equal width, or a scale of colours.
 pub struct Legend<'a> {
@@ -25,7 +24,7 @@ pub struct Legend<'a> {
 impl<'a> Legend<'a> {
     pub fn new(figure: &'a Figure, room: i32) -> Self {
         let mut labels: Vec<&str> = figure.legend.iter().map(|key| &*key.label).collect();
-        labels.extend((!figure.ideal.is_empty()).then_some(IDEAL));
+        labels.extend((!figure.ideal.is_empty()).then_some(&*figure.ideal_label));
         let widest = labels.iter().map(|label| width(label, &font(SMALL_TEXT))).max().unwrap_or(0);
         let entry_width = widest + SAMPLE + points(10);
         let across = (room / entry_width).min(labels.len() as i32).max(1);
@@ -55,9 +54,9 @@ impl<'a> Legend<'a> {
                 }
                 (Some(key), _) => {
                     if !self.figure.x.is_categorical {
-                        line_through(area, line, style::colour(style), key.is_forecast)?;
+                        line_through(area, line, style::colour(style), key.is_dashed)?;
                     }
-                    marker(area, (x + SAMPLE / 2, y), style, key.is_forecast)?;
+                    marker(area, (x + SAMPLE / 2, y), style, key.is_dashed)?;
                 }
             }
             write(area, label, HPos::Left, (x + SAMPLE + points(3), y))?;

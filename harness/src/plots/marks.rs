@@ -90,13 +90,13 @@ impl Canvas<'_, '_> {
 
     fn line(&self, Series { style, points: data }: &Series) -> Drawn {
         let (figure, colour) = (self.figure, style::colour(*style));
-        let is_forecast = figure.legend.get(*style).is_some_and(|key| key.is_forecast);
+        let is_dashed = figure.legend.get(*style).is_some_and(|key| key.is_dashed);
         // Nothing lies between categories, so there is no line; the markers stand side by side.
         let x =
             |place| if figure.x.is_categorical { self.beside(place, *style, 0.5) } else { place };
         let path: Vec<Pixel> = data.iter().map(|(place, y)| self.at(x(*place), y.value)).collect();
         if !figure.x.is_categorical {
-            line_through(&self.area, path.clone(), colour, is_forecast)?;
+            line_through(&self.area, path.clone(), colour, is_dashed)?;
         }
         for (place, ends) in data.iter().filter_map(|(place, y)| Some((x(*place), y.interval?))) {
             self.error_bar(
@@ -108,7 +108,7 @@ impl Canvas<'_, '_> {
         let step =
             path.len().div_ceil(if matches!(figure.marks, Marks::Curves) { 6 } else { 30 }).max(1);
         let marked = path.into_iter().skip((3 + 7 * style) % step).step_by(step);
-        marked.into_iter().try_for_each(|at| marker(&self.area, at, *style, is_forecast))
+        marked.into_iter().try_for_each(|at| marker(&self.area, at, *style, is_dashed))
     }
 
     fn bars(&self, Series { style, points: data }: &Series) -> Drawn {

@@ -23,7 +23,7 @@ use crate::results::Results;
 use crate::row::Row;
 pub use font::font_face;
 pub use labels::of_result as name_and_unit;
-pub use spec::{Chart, FigureSpec, Format};
+pub use spec::{Chart, FigureSpec, Format, Quoted};
 
 /// The most files that one default figure is spread over, and one that was asked for.
 const MOST_PAGES: [usize; 2] = [3, 100];
@@ -38,7 +38,9 @@ pub struct Drawing {
 /// The figures that the experiment asks for, and then the default ones.
 pub fn draw(results: &Results, summary: &[Row], notes: &mut Notes) -> Result<Vec<Drawing>> {
     let (columns, asked) = (&results.meta.columns, &results.meta.experiment.outputs.figures);
-    let (defaults, mut all) = (FigureSpec::defaults(columns), Vec::new());
+    let has_defaults = !results.meta.experiment.outputs.omits_default_figures;
+    let (defaults, mut all) =
+        (if has_defaults { FigureSpec::defaults(columns) } else { Vec::new() }, Vec::new());
     for (spec, is_asked) in
         asked.iter().map(|spec| (spec, true)).chain(defaults.iter().map(|spec| (spec, false)))
     {
@@ -54,12 +56,14 @@ pub fn draw(results: &Results, summary: &[Row], notes: &mut Notes) -> Result<Vec
         }
         all.push((&*spec.name, spec.caption.clone(), figures));
     }
-    all.push(("time-split", None, time_split::figures(summary, columns, MOST_PAGES[0])));
-    all.push((
-        "completion-times",
-        None,
-        completion::figures(&results.runs, columns, MOST_PAGES[0]),
-    ));
+    if has_defaults {
+        all.push(("time-split", None, time_split::figures(summary, columns, MOST_PAGES[0])));
+        all.push((
+            "completion-times",
+            None,
+            completion::figures(&results.runs, columns, MOST_PAGES[0]),
+        ));
+    }
 
     let mut drawings: Vec<Drawing> = Vec::new();
     for (name, caption, figures) in all.into_iter().filter(|(name, ..)| is_safe_name(name)) {

@@ -51,6 +51,17 @@ pub struct FigureSpec {
     pub x_label: Option<String>,
     pub y_label: Option<String>,
     pub caption: Option<String>,
+    /// A law of growth, drawn through the last point.
+    pub guide: Option<String>,
+    pub quoted: Option<Quoted>,
+}
+
+/// Somebody else's figures, to stand beside ours.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Quoted {
+    pub label: String,
+    /// `x` is in the unit of its axis, and `y` in that of its column.
+    pub points: Vec<(f64, f64)>,
 }
 
 impl FigureSpec {

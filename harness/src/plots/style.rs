@@ -37,7 +37,8 @@ pub const FILLS: [RGBColor; 5] = [
 
 /// Regular polygons: corners, and the first corner's angle in turns. They tell the lines apart in
 /// greyscale too.
-const MARKERS: [(u32, f64); 8] = [(4, 0.125), (16, 0.0), (3, 0.75), (4, 0.0), (3, 0.25), (3, 0.0), (3, 0.5), (5, 0.75)];
+const MARKERS: [(u32, f64); 8] =
+    [(4, 0.125), (16, 0.0), (3, 0.75), (4, 0.0), (3, 0.25), (3, 0.0), (3, 0.5), (5, 0.75)];
 
 pub const fn points(points: i32) -> i32 {
     points * UNITS_PER_POINT

@@ -48,6 +48,7 @@ fn figure(panels: &[Vec<&Row>], facets: &[&str], columns: &Columns) -> Figure {
         panels,
         legend: PARTS.map(|(_, name)| name.to_string().into()).into(),
         ideal: Vec::new(),
+        ideal_label: String::new(),
         width_pt: None,
     }
 }

@@ -12,6 +12,7 @@ use crate::row::Row;
 pub struct Outputs {
     pub about: Option<String>,
     pub figures: Vec<FigureSpec>,
+    pub omits_default_figures: bool,
     /// Beside SVG.
     pub formats: Vec<Format>,
     pub expect: Vec<Expectation>,

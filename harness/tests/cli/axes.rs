@@ -52,6 +52,16 @@ fn defaults_apply_where_they_can_and_give_way() {
 }
 
 #[test]
+fn a_list_of_tables_keeps_values_together() {
+    let rest = "backends = \"sequential\"\nparams = [{ n = 10, k = [2, 4] }, { n = 20, k = 6 }]";
+    let sizes: Vec<_> = listed(&experiment("watts-strogatz", rest))
+        .iter()
+        .map(|label| label[21..].to_string())
+        .collect();
+    assert_eq!(sizes, ["n=10 k=2", "n=10 k=4", "n=20 k=6"]);
+}
+
+#[test]
 fn an_excluded_case_need_not_be_valid() {
     let rest = "backends = \"sequential\"\nparams = { n = [3, 10], k = [2, 4] }\nexclude = [{ n = 3, k = 4 }]";
     assert_eq!(listed(&experiment("watts-strogatz", rest)).len(), 3);

@@ -103,19 +103,16 @@ fn expectations_hold_within_one_set_of_results() {
 #[cfg(unix)]
 #[test]
 fn two_programs_take_turns_and_are_compared_in_pairs() {
-    use std::os::unix::fs::PermissionsExt;
     let text =
         experiment("grid", "backends = \"sequential\"\nrepeats = 4\nparams.duration = \"1ms\"");
     let folder = Folder::with(&[("e.toml", &text)]);
     // A mock clock: the machine gets ten times slower with each pair, and `new` takes 50% longer.
     for (name, time) in [("old", "1"), ("new", "1.5")] {
         let script = format!(
-            "#!/bin/sh\n[ $1 = run ] && printf '{name} ' >> turns\nslower=$(( ($(cat turns | wc -w) - 1) / 2 ))\n\
+            "[ $1 = run ] && printf '{name} ' >> turns\nslower=$(( ($(cat turns | wc -w) - 1) / 2 ))\n\
              '{SIMBENCH}' \"$@\" | sed \"s/\\\"wall_s\\\":[^,]*/\\\"wall_s\\\":{time}e$slower/\"\n"
         );
-        folder.write(name, &script);
-        std::fs::set_permissions(folder.path(name), std::fs::Permissions::from_mode(0o755))
-            .unwrap();
+        folder.script(name, &script);
     }
     assert_says(
         &folder.expect(1, "gate old new --paired e.toml --out p").0,

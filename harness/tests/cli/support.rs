@@ -31,6 +31,7 @@ pub fn engines() -> Vec<&'static str> {
 }
 
 pub type Record = HashMap<String, String>;
+pub type Arrivals = HashMap<[String; 2], Vec<f64>>;
 
 /// An empty folder to run simbench in.
 pub struct Folder(tempfile::TempDir);
@@ -63,6 +64,24 @@ impl Folder {
         csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
     }
 
+    pub fn script(&self, name: &str, body: &str) {
+        use std::os::unix::fs::PermissionsExt;
+        self.write(name, &format!("#!/bin/sh\n{body}\n"));
+        std::fs::set_permissions(self.path(name), std::fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
+    /// The times of a trace's receives, by node and link.
+    pub fn arrivals(&self, name: &str) -> Arrivals {
+        let mut arrivals = Arrivals::new();
+        for row in self.csv(name).iter().filter(|row| row["kind"] == "receive") {
+            arrivals
+                .entry([&row["node"], &row["link"]].map(String::clone))
+                .or_default()
+                .push(cell(row, "time_ps"));
+        }
+        arrivals
+    }
+
     pub fn column(&self, name: &str, column: &str) -> Vec<String> {
         self.csv(name).iter().map(|row| row[column].clone()).collect()
     }
@@ -83,6 +102,7 @@ impl Folder {
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         // Two mpiruns that share a temporary folder can remove each other's files.
         command.env("TMPDIR", self.0.path());
+        command.env("SIMBENCH_CACHE", concat!(env!("CARGO_TARGET_TMPDIR"), "/cache"));
         command
     }
 
@@ -180,4 +200,28 @@ pub fn has(program: &str) -> bool {
         skip(&format!("{program} is not installed"));
     }
     found
+}
+
+/// Whether a backend can run here. Only outside CI may it not.
+pub fn is_ready(backend: &str) -> bool {
+    let entry = Folder::new().json(&format!("list {backend}"));
+    if let Some(reason) = entry["reason"].as_str() {
+        assert!(std::env::var_os("CI").is_none(), "{reason}");
+        skip(reason);
+    }
+    entry["ready"] == true
+}
+
+/// Checks that the same packets arrive, each later than expected by so many picoseconds.
+#[track_caller]
+pub fn assert_lag(actual: &Arrivals, expected: &Arrivals, lag: std::ops::RangeInclusive<f64>) {
+    assert!(!expected.is_empty() && actual.len() == expected.len());
+    for (place, times) in expected {
+        assert_eq!(actual[place].len(), times.len(), "{place:?}");
+        let stray = actual[place]
+            .iter()
+            .zip(times)
+            .find(|(actual, time)| !lag.contains(&(*actual - *time)));
+        assert_eq!(stray, None, "{place:?}");
+    }
 }

@@ -21,8 +21,8 @@ fn a_lone_flow_finishes_when_a_calculation_says() {
         (10, "", ONE_WAY + 9.0 * 1.2e6),
         // Each ACK of the first ten releases two more.
         (30, "-p ack_every=1", ONE_WAY + BACK + ONE_WAY + 19.0 * 1.2e6),
-        // Each of five delayed ACKs releases three, and the first waits for the second segment.
-        (25, "", 1.2e6 + ONE_WAY + BACK + ONE_WAY + 14.0 * 1.2e6),
+        // The first ACK comes at once and releases two, and each of four delayed ones three.
+        (24, "", ONE_WAY + BACK + ONE_WAY + 13.0 * 1.2e6),
         (1000, "-p transport=udp", ONE_WAY + 999.0 * 1.2e6),
         (1000, "-p transport=udp -p udp_rate=1Gbps", ONE_WAY + 999.0 * 12e6),
     ] {

@@ -46,7 +46,10 @@ pub fn read(
             id => unescape(id.ok_or_else(|| required(node, "id"))?),
         };
         if id.contains(char::is_control) {
-            return Err(error("this id holds a line break or another control character".into(), node.place()));
+            return Err(error(
+                "this id holds a line break or another control character".into(),
+                node.place(),
+            ));
         }
         if numbers.insert(id.clone(), number).is_some() {
             return Err(error(
@@ -55,7 +58,7 @@ pub fn read(
             ));
         }
         let label = node.get("label").or(node.get("name")).map(unescape);
-names.push((id, label.filter(|label| !label.contains(char::is_control))));
+        names.push((id, label.filter(|label| !label.contains(char::is_control))));
         let latitude = number_in(file, node, "Latitude", -90.0, 90.0)?;
         let longitude = number_in(file, node, "Longitude", -360.0, 360.0)?;
         positions.push(latitude.zip(longitude).map(|(a, b)| [a.to_radians(), b.to_radians()]));
@@ -65,7 +68,11 @@ names.push((id, label.filter(|label| !label.contains(char::is_control))));
     let roles = || {
         graph.all("node").map(|node| ["role", "type", "kind"].iter().find_map(|key| node.get(key)))
     };
-    let is_host = |role: Option<&str>| role.is_some_and(|role| ["host", "server"].iter().any(|name| role.eq_ignore_ascii_case(name)));
+    let is_host = |role: Option<&str>| {
+        role.is_some_and(|role| {
+            ["host", "server"].iter().any(|name| role.eq_ignore_ascii_case(name))
+        })
+    };
     if roles().any(is_host) {
         let switches = roles().zip(0..).filter(|(role, _)| !is_host(*role));
         listed.switches = switches.map(|(_, node)| NodeId(node)).collect();
@@ -92,7 +99,9 @@ names.push((id, label.filter(|label| !label.contains(char::is_control))));
             .and_then(Bandwidth::new);
         // TopoHub gives lengths in kilometres.
         let length = number_in(file, edge, "dist", 0.0, 1e9)?;
-        if let Some(unit) = graph_unit.filter(|unit| length.is_some() && !unit.eq_ignore_ascii_case("km")) {
+        if let Some(unit) =
+            graph_unit.filter(|unit| length.is_some() && !unit.eq_ignore_ascii_case("km"))
+        {
             return Err(error("`dist` can be read only in km".into(), unit));
         }
         let [from, to] = wire.ends.map(|node| positions[node.index()]);
@@ -117,7 +126,8 @@ fn stated(file: &TextFile, edge: &Entry, kind: &Param, unit: &str) -> Result<Opt
     let mut found = given.filter_map(|entry| Some((entry, with_unit(entry)?)));
     let Some((&Entry { key, text, .. }, own)) = found.next() else { return Ok(None) };
     if let Some((other, _)) = found.find(|(other, _)| other.key != key) {
-        let error = Error::input(format!("`{key}` and `{}` both give the {}", other.key, kind.name()));
+        let error =
+            Error::input(format!("`{key}` and `{}` both give the {}", other.key, kind.name()));
         return Err(error.at(file.place_of(other.text)));
     }
     let value = quantity(kind, text, if own.is_empty() { unit } else { &own });

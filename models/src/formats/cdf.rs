@@ -81,10 +81,16 @@ impl<'a> Layout<'a> {
             line.text.trim_start_matches(['"', ' ']).starts_with(char::is_alphabetic)
         };
         let (above, body) = all.split_at(all.iter().take_while(is_text).count());
-        let is_error = |line: &&str| line.starts_with("#N/A") || (line.starts_with('#') && line.contains(['!', '?']) && !line.contains(' '));
-        let damaged = above.last().filter(|line| ends_with_a_share(line.text)).map(|line| line.text);
+        let is_error = |line: &&str| {
+            line.starts_with("#N/A")
+                || (line.starts_with('#') && line.contains(['!', '?']) && !line.contains(' '))
+        };
+        let damaged =
+            above.last().filter(|line| ends_with_a_share(line.text)).map(|line| line.text);
         if let Some(text) = damaged.or_else(|| file.text().lines().find(is_error)) {
-            return Err(Line::new(file, text).error("this looks like a point whose size is not a number"));
+            return Err(
+                Line::new(file, text).error("this looks like a point whose size is not a number")
+            );
         }
         if above.len() > 1 {
             notes.add(format!("{}: the text above the header was skipped", file.name()));
@@ -109,7 +115,10 @@ impl<'a> Layout<'a> {
 }
 
 fn ends_with_a_share(line: &str) -> bool {
-    let last = line.rsplit([' ', '\t', ',', ';']).next().and_then(|cell| cell.trim_matches('"').parse().ok());
+    let last = line
+        .rsplit([' ', '\t', ',', ';'])
+        .next()
+        .and_then(|cell| cell.trim_matches('"').parse().ok());
     last.is_some_and(|last: f64| (0.0..=100.0).contains(&last))
 }
 
@@ -152,7 +161,9 @@ fn unit_of_heading(heading: Line) -> Result<Option<u64>> {
             || ["k", "m"].contains(&&*lower)
     };
     if words(heading).any(|word| hints_at_a_unit(word) && bytes_in(word).is_none()) {
-        return Err(heading.error("this does not say plainly how many bytes a unit of size is").help("set `size_unit`"));
+        return Err(heading
+            .error("this does not say plainly how many bytes a unit of size is")
+            .help("set `size_unit`"));
     }
     Ok(words(heading).find_map(bytes_in).map(|bytes| bytes as u64))
 }

@@ -25,8 +25,13 @@ pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Lis
             return Err(error.help(help).at(file.place_of(rest)));
         }
         let columns = rest.split_whitespace().count();
-        if !rest.contains('{') && !line.text.ends_with('}') && *width.get_or_insert(columns) != columns {
-            return Err(line.error("this line has another number of columns than the first").help("adjacency lists cannot be read"));
+        if !rest.contains('{')
+            && !line.text.ends_with('}')
+            && *width.get_or_insert(columns) != columns
+        {
+            return Err(line
+                .error("this line has another number of columns than the first")
+                .help("adjacency lists cannot be read"));
         }
         // networkx can write the weight as `{'weight': 2}`.
         let weight =
@@ -78,8 +83,9 @@ fn split(line: &str) -> Option<([&str; 2], &str)> {
     let (a, rest) = line.split_once(is_gap)?;
     let (b, rest) = rest.trim_start().split_once(is_gap).unwrap_or((rest, ""));
     let (ends, rest) = ([unquoted(a), unquoted(b)], rest.split('#').next()?.trim());
-    let is_name =
-        |name: &&str| !name.is_empty() && !name.starts_with(['#', '{']) && !name.contains(SEPARATORS);
+    let is_name = |name: &&str| {
+        !name.is_empty() && !name.starts_with(['#', '{']) && !name.contains(SEPARATORS)
+    };
     // networkx ends a line with the link's attributes, even if there are none.
     ends.iter().all(is_name).then_some((ends, if rest == "{}" { "" } else { rest }))
 }

@@ -122,9 +122,15 @@ impl<'a> Table<'a> {
                 file.name()
             ));
         }
-        let is_row = |line: &&str| line.starts_with('#') && line.bytes().filter(|&byte| byte == table.delimiter).count() + 1 >= table.width;
+        let is_row = |line: &&str| {
+            line.starts_with('#')
+                && line.bytes().filter(|&byte| byte == table.delimiter).count() + 1 >= table.width
+        };
         if let skipped @ 1.. = table.body.lines().filter(is_row).count() {
-            notes.add(format!("{}: rows that start with # are comments, and were skipped ({skipped})", file.name()));
+            notes.add(format!(
+                "{}: rows that start with # are comments, and were skipped ({skipped})",
+                file.name()
+            ));
         }
         if !table.others.is_empty() {
             notes.add(format!("{}: columns not used: {}", file.name(), table.others.join(", ")));

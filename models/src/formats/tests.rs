@@ -212,7 +212,10 @@ fn what_fits_two_formats_or_none_is_refused() {
         ("{\"nodes\": [{\"id\": 1},\n]}", "net:2:1"),
         ("graph g { a -- b }", "DOT"),
         ("0 1\n1 {}\n1 1\n2 {}\n", "two nodes of a link"),
-        (r#"{"nodes": [{}, {}], "links": [{"source": 0, "target": 1, "delay": "1s", "latency": "2s"}]}"#, "both"),
+        (
+            r#"{"nodes": [{}, {}], "links": [{"source": 0, "target": 1, "delay": "1s", "latency": "2s"}]}"#,
+            "both",
+        ),
     ] {
         let message = load(text).unwrap_err().to_string();
         assert!(message.contains(cause), "{text}: {message}");

@@ -34,7 +34,11 @@ module rings #(
   end
 
   integer n;
-  initial for (n = 0; n < PORTS; n = n + 1) {heads[n], tails[n]} = 0;
+  initial
+    for (n = 0; n < PORTS; n = n + 1) begin
+      heads[n] = 0;
+      tails[n] = 0;
+    end
 
   always @(posedge clock) begin
     has_first <= head != tails[port];

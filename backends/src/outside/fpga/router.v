@@ -132,7 +132,11 @@ module router #(
   assign overflowed = packets_overflowed || queues_overflowed;
 
   integer n;
-  initial for (n = 0; n < PORTS; n = n + 1) {busy_until[n], queued[n]} = 0;
+  initial
+    for (n = 0; n < PORTS; n = n + 1) begin
+      busy_until[n] = 0;
+      queued[n] = 0;
+    end
 
   // The next event is the earliest that the last pass left, or that has been pushed since it began.
   reg [TICK_BITS-1:0] earliest_left, earliest_pushed;
@@ -184,16 +188,20 @@ module router #(
       end
       DRAIN: state <= ADMIT;
       ADMIT:
-      if (has_started) {queued[out], state} <= {queued[out] - waiting_bytes, DRAIN};
-      else if (is_dropped) {drops, event_kind, event_port, state} <= {drops + 1'b1, 2'd3, out, RESUME};
+      if (has_started) begin
+        queued[out] <= queued[out] - waiting_bytes;
+        state <= DRAIN;
+      end else if (is_dropped) {drops, event_kind, event_port, state} <= {drops + 1'b1, 2'd3, out, RESUME};
       else begin
         if (joins_queue) queued[out] <= queued[out] + bytes;
         {moment, state} <= {later, SEND};
       end
       SEND: begin
-        {busy_until[out], moment} <= {moment, later};
+        busy_until[out] <= moment;
+        moment <= later;
         {path, sends, event_kind, event_port} <= {path + 1'b1, sends + 1'b1, 2'd1, out};
-        {requests_out[out], state} <= {1'b1, PUSH};
+        requests_out <= 1 << out;
+        state <= PUSH;
       end
       PUSH: if (|grants_in) {requests_out, state} <= {{PORTS{1'b0}}, RESUME};
       default: state <= is_sourcing ? SOURCE : RECEIVE;

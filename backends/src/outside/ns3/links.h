@@ -75,6 +75,7 @@ struct Network {
                 device->SetDataRate(DataRate(links.cells[2]));
                 device->SetMtu(UINT16_MAX);
                 device->SetQueue(makeQueue(direction, links.cells[2]));
+                device->GetQueue()->SetMaxSize(QueueSize(PACKETS, UINT32_MAX));
                 nodes.Get(from)->AddDevice(device);
                 device->Attach(channel);
             }

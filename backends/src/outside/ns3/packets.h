@@ -10,7 +10,7 @@ namespace packets {
 // Drop-tail in bytes. ns-3 queues even a packet that need not wait, which is let in whatever its size.
 class Fifo : public DropTailQueue<Packet> {
   public:
-    Fifo(uint64_t limit, uint64_t bps) : limit(limit), rate(bps) { SetMaxSize(QueueSize(PACKETS, UINT32_MAX)); }
+    Fifo(uint64_t limit, uint64_t bps) : limit(limit), rate(bps) {}
 
     bool Enqueue(Ptr<Packet> packet) override {
         if (limit != UINT64_MAX) {

@@ -45,7 +45,10 @@ fn csv(path: &Path, topology: &dyn Topology, graph: &Graph, notes: &mut Notes) -
     let mut file = CsvFile::create(path, &["a", "b", "bandwidth_bps", "delay_ps"])?;
     // A list in which every link also stands reversed would be read back as half as many.
     let is_doubled = graph.links().all(|link| {
-        graph.edges(link.ends[0]).iter().any(|edge| graph.link(edge.link).ends == [link.ends[1], link.ends[0]])
+        graph
+            .edges(link.ends[0])
+            .iter()
+            .any(|edge| graph.link(edge.link).ends == [link.ends[1], link.ends[0]])
     });
     for link in graph.links() {
         let mut ends = link.ends;

@@ -64,8 +64,12 @@ impl Receiver {
             }
         }
         self.unacknowledged += 1;
-        let is_due =
-            !is_plain || has_flipped || self.unacknowledged >= ack_every || self.is_complete();
+        // Real stacks answer the first segment at once, to speed up a short flow.
+        let is_due = !is_plain
+            || has_flipped
+            || segment.number == 0
+            || self.unacknowledged >= ack_every
+            || self.is_complete();
         Arrival { delivered, acks: [before, is_due.then(|| self.take_ack())] }
     }
 
@@ -84,8 +88,8 @@ mod tests {
     fn acks_are_delayed_only_while_nothing_is_amiss() {
         let mut receiver = Receiver::default();
         for (number, flags, delivered, acks) in [
-            (0, 0, 10, &[][..]),
-            (1, 0, 10, &[(2, false)]),
+            (0, 0, 10, &[(1, false)][..]),
+            (1, 0, 10, &[]),
             (3, 0, 0, &[(2, false)]),
             (2, 0, 20, &[(4, false)]),
             (2, 0, 0, &[(4, false)]),

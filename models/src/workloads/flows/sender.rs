@@ -161,14 +161,16 @@ impl Sender {
         if std::mem::take(&mut self.is_recovering) {
             self.window = self.threshold.min(self.flight().max(1) + 1);
         } else if (settings.is_dctcp || !is_marked) && self.window < settings.max_window {
-            self.grow(acknowledged);
+            self.grow(acknowledged, settings);
         }
         Reaction { retransmit: None, restart_timer: true, round_trip }
     }
 
-    fn grow(&mut self, acknowledged: u32) {
+    fn grow(&mut self, acknowledged: u32, settings: &Settings) {
         if self.window < self.threshold {
-            self.window += 1;
+            // DCTCP counts segments and not ACKs, as it does in Linux and ns-3 (RFC 3465).
+            let step = if settings.is_dctcp { acknowledged.min(2) } else { 1 };
+            self.window = (self.window + step).min(self.threshold);
             return;
         }
         self.credit += acknowledged;
@@ -237,6 +239,10 @@ impl Sender {
 
     fn observe(&mut self, ack: u32, acknowledged: u32, is_marked: bool) {
         let [end, all, marked] = &mut self.observed;
+        // The first window is the first flight, and not the first ACK alone.
+        if *end == 0 {
+            *end = self.unsent;
+        }
         *all += acknowledged;
         *marked += if is_marked { acknowledged } else { 0 };
         if ack > *end && *all > 0 {
@@ -314,8 +320,8 @@ mod tests {
         sent(&mut sender);
         for ack in [25, 50] {
             sender.on_ack(ack, true, Time(1), &dctcp);
-            // Slow start adds one, and an eighth of that is 12 and a part.
-            assert_eq!(sender.window, 101 - 12);
+            // Slow start adds two, and an eighth of that is 12 and a part.
+            assert_eq!(sender.window, 102 - 12);
         }
         sent(&mut sender);
         sender.on_ack(125, false, Time(1), &dctcp);
