@@ -1,6 +1,7 @@
 //! The simulation engines that come with simbench.
 
 mod elp;
+mod forecast;
 mod mpi;
 mod outside;
 mod partition;

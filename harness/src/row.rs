@@ -10,7 +10,14 @@ pub struct Row(Vec<(String, Measure)>);
 
 impl Row {
     pub fn from_json(text: &str) -> Option<Self> {
-        let object: serde_json::Map<_, _> = serde_json::from_str(text).ok()?;
+        Self::from_object(serde_json::from_str(text).ok()?)
+    }
+
+    pub fn list_from_json(text: &str) -> Option<Vec<Self>> {
+        serde_json::from_str::<Vec<_>>(text).ok()?.into_iter().map(Self::from_object).collect()
+    }
+
+    fn from_object(object: serde_json::Map<String, serde_json::Value>) -> Option<Self> {
         let entry = |(name, value)| Some((name, serde_json::from_value(value).ok()?));
         object.into_iter().map(entry).collect::<Option<_>>().map(Self)
     }
@@ -33,6 +40,14 @@ impl Row {
 
     pub fn is_ok(&self) -> bool {
         matches!(self.get("status"), Measure::Text(status) if status == "ok")
+    }
+
+    /// The share of the workers' time that went in waiting.
+    pub fn waiting_share(&self) -> Option<f64> {
+        Some(
+            self.number("s_s")?
+                / (self.number("p_s")? + self.number("s_s")? + self.number("m_s")?),
+        )
     }
 
     /// A number with the interval in its `_low` and `_high` columns.

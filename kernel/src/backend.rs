@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::time::Instant;
 
-use crate::{Error, Outcome, Param, Params, Result, Scenario};
+use crate::{Error, Forecasts, Outcome, Param, Params, Question, Result, Scenario};
 
 /// A way to run a [`Scenario`].
 pub trait Backend: Send + Sync {
@@ -63,6 +63,23 @@ pub trait Backend: Send + Sync {
 
     /// Runs the scenario.
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome>;
+
+    /// Whether it has a [`forecast`](Self::forecast) with these options.
+    #[doc(hidden)]
+    fn has_forecast(&self, _options: &Params) -> bool {
+        false
+    }
+
+    /// How long the scenario would take on other worker counts.
+    #[doc(hidden)]
+    fn forecast(
+        &self,
+        _scenario: &Scenario,
+        _options: &Params,
+        _question: &Question,
+    ) -> Result<Forecasts> {
+        Err(Error::input(format!("{} has no forecast", self.name())))
+    }
 
     /// What a process does that [`run`](Self::run) has started with [`Request::rank_command`].
     /// It loads the scenario itself, so that it can tell the others if that fails.

@@ -1,7 +1,7 @@
 //! The traits of models and workloads.
 
 use crate::{
-    Error, FlowRecord, Graph, Measure, Metric, Network, NodeId, Nodes, Notes, Param, Params,
+    Error, FlowRecord, Graph, Measure, Metric, Network, NodeId, Nodes, Notes, Param, Params, Ranks,
     Result, Script, ScriptKind, Statistics, Time, Topology,
 };
 
@@ -63,6 +63,23 @@ pub trait Traffic: Send + Sync {
     /// Works out routes and whatever else the nodes share.
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes>;
 
+    /// Whether [`nodes_of_share`](Self::nodes_of_share) can do without the rest of the network.
+    #[doc(hidden)]
+    fn runs_on_shares(&self) -> bool {
+        false
+    }
+
+    /// As [`nodes`](Self::nodes), called on every rank with that rank's share.
+    #[doc(hidden)]
+    fn nodes_of_share(
+        &self,
+        network: &Network,
+        graph: &Graph,
+        _ranks: &mut dyn Ranks,
+    ) -> Result<Nodes> {
+        self.nodes(network, graph)
+    }
+
     /// Roughly how much it will do in `duration`, if that can be told quickly.
     fn estimate(&self, _network: &Network, _duration: Time) -> Option<Estimate> {
         None
@@ -74,8 +91,8 @@ pub trait Traffic: Send + Sync {
     }
 
     /// All that it sends before `duration`. Called only if it has a [`ScriptKind`].
-    fn script(&self, _network: &Network, _graph: &Graph, _duration: Time) -> Script {
-        Script::default()
+    fn script(&self, _network: &Network, _graph: &Graph, _duration: Time) -> Result<Script> {
+        Ok(Script::default())
     }
 
     /// Those of [`Workload::metrics`] that follow from another simulator's table of flows.

@@ -134,6 +134,12 @@ impl Scenario {
         self.buffer
     }
 
+    /// Whether a rank needs only its own share of the network.
+    #[doc(hidden)]
+    pub fn runs_on_shares(&self) -> bool {
+        self.traffic.runs_on_shares()
+    }
+
     /// The operations that are added to each packet event.
     pub fn work(&self) -> u64 {
         self.work
@@ -149,7 +155,7 @@ impl Scenario {
 
     /// Its traffic in full. `graph` must be that of its network.
     pub fn script(&self, graph: &Graph) -> Result<Script> {
-        self.script_kind().map(|_| self.traffic.script(&self.network, graph, self.duration))
+        self.script_kind().and_then(|_| self.traffic.script(&self.network, graph, self.duration))
     }
 
     /// The size of the smallest packet that can be sent, on which lookahead rests.

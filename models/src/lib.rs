@@ -2,6 +2,7 @@
 
 mod changes;
 mod formats;
+mod node_set;
 mod routing;
 mod survey;
 mod topologies;

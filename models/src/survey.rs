@@ -1,15 +1,19 @@
 //! Facts about a network that workloads size themselves by.
 
-use simbench_kernel::{Error, Graph, LinkId, Network, NodeId, Result, Stream, Time, Topology};
+use simbench_kernel::{
+    Alone, Error, Graph, LinkId, Network, NodeId, Port, Ranks, Result, Stream, Time, Topology,
+};
+
+use crate::node_set::NodeSet;
 
 /// The nodes at which traffic may start and end.
-pub fn hosts(network: &Network) -> Vec<NodeId> {
+pub fn hosts(network: &Network) -> NodeSet {
     let topology = network.topology();
-    (0..topology.nodes()).map(NodeId).filter(|&node| topology.is_host(node)).collect()
+    NodeSet::of(topology.nodes(), |node| topology.is_host(node))
 }
 
 /// Checks that `workload` has somewhere to send to.
-pub fn check_two_hosts(hosts: &[NodeId], workload: &str) -> Result<()> {
+pub fn check_two_hosts(hosts: &NodeSet, workload: &str) -> Result<()> {
     match hosts.len() {
         2.. => Ok(()),
         _ => Err(Error::input(format!("the workload `{workload}` needs two hosts or more"))),
@@ -17,9 +21,9 @@ pub fn check_two_hosts(hosts: &[NodeId], workload: &str) -> Result<()> {
 }
 
 /// One of `hosts` at random, other than `own`.
-pub fn another_host(hosts: &[NodeId], own: NodeId, random: &mut Stream) -> NodeId {
-    let place = random.below(hosts.len() as u64 - 1) as usize;
-    if hosts[place] < own { hosts[place] } else { hosts[place + 1] }
+pub fn another_host(hosts: &NodeSet, own: NodeId, random: &mut Stream) -> NodeId {
+    let place = random.below(u64::from(hosts.len()) - 1) as u32;
+    hosts.get(place + u32::from(hosts.get(place) >= own))
 }
 
 /// The node that a user means by `name`.
@@ -31,31 +35,47 @@ pub fn node(topology: &dyn Topology, name: &str) -> Result<NodeId> {
     })
 }
 
-/// A node, and a path with the fewest hops to it.
-#[derive(Clone, Copy)]
-pub struct Reached {
-    pub node: NodeId,
-    pub hops: u32,
-    /// How long a packet takes on the path, without queueing.
-    pub latency: Time,
+/// The fewest hops to a node, and the least time that a packet takes over so many, without queueing.
+pub type Reached = Option<(u32, Time)>;
+
+/// How each node of `graph` is reached from `from` by a packet of `bytes`.
+pub fn reach(
+    graph: &Graph,
+    from: NodeId,
+    bytes: u32,
+    ranks: &mut dyn Ranks,
+) -> Result<Vec<Reached>> {
+    let (mut reached, mut hops) = (vec![None; graph.node_count()], 0);
+    let mut arrivals = Vec::from_iter(graph.position(from).map(|_| (from, Port(0), 0)));
+    while ranks.sum(arrivals.len() as u64)? > 0 {
+        let mut frontier = Vec::new();
+        for (node, at, latency) in
+            arrivals.iter().filter_map(|a| Some((a.0, graph.position(a.0)?, Time(a.2))))
+        {
+            frontier.extend(reached[at].is_none().then_some((node, at)));
+            reached[at] = Some(
+                reached[at]
+                    .map_or((hops, latency), |known: (u32, Time)| known.min((hops, latency))),
+            );
+        }
+        let onwards = frontier.iter().flat_map(|&(node, at)| {
+            let (_, latency) = reached[at].unwrap_or_default();
+            let edges = (0..).map(Port).zip(graph.edges(node));
+            edges.map(move |(port, edge)| {
+                (node, port, latency.or_never_after(graph.link(edge.link).lookahead(bytes)).0)
+            })
+        });
+        (arrivals, hops) = (graph.post(ranks, onwards)?, hops + 1);
+    }
+    Ok(reached)
 }
 
-/// Every node that can be reached from `from` by a packet of `bytes`, nearest first.
-pub fn reach(graph: &Graph, from: NodeId, bytes: u32) -> Vec<Reached> {
-    let mut is_reached = vec![false; graph.node_count()];
-    let (mut reached, mut expanded) =
-        (vec![Reached { node: from, hops: 0, latency: Time::ZERO }], 0);
-    is_reached[from.index()] = true;
-    while let Some(&Reached { node, hops, latency }) = reached.get(expanded) {
-        for edge in graph.edges(node) {
-            if !std::mem::replace(&mut is_reached[edge.peer.index()], true) {
-                let latency = latency.or_never_after(graph.link(edge.link).lookahead(bytes));
-                reached.push(Reached { node: edge.peer, hops: hops + 1, latency });
-            }
-        }
-        expanded += 1;
-    }
-    reached
+/// How many pairs of nodes a survey looks at.
+pub const SAMPLES: u32 = 16;
+
+/// Some of a list of pairs, spread evenly.
+pub fn some_pairs(pairs: &[[NodeId; 2]]) -> impl Iterator<Item = [NodeId; 2]> {
+    pairs.iter().copied().step_by(pairs.len().div_ceil(SAMPLES as usize).max(1))
 }
 
 /// Some links, spread evenly, each with the number of links that it stands for.
@@ -66,25 +86,25 @@ pub fn some_links(network: &Network) -> impl Iterator<Item = (LinkId, f64)> + us
     (0..count).map(move |at| (LinkId((at * links / count) as u32), links as f64 / count as f64))
 }
 
-/// The mean hops and latency in picoseconds between some of these pairs, for packets of `bytes`.
+/// The mean hops and latency in picoseconds between these pairs, for packets of `bytes`.
 pub fn typical_path(
     network: &Network,
-    pairs: impl ExactSizeIterator<Item = [NodeId; 2]>,
+    pairs: impl Iterator<Item = [NodeId; 2]>,
     bytes: u32,
 ) -> [f64; 2] {
     const MOST_LINKS_TO_SEARCH: u32 = 200_000;
-    let (topology, step) = (network.topology(), pairs.len().div_ceil(16).max(1));
+    let topology = network.topology();
     let graph = (topology.links() <= MOST_LINKS_TO_SEARCH).then(|| Graph::new(network).ok());
     let latency = |(link, weight)| network.link(link).lookahead(bytes).0 as f64 * weight;
     let each_hop = some_links(network).map(latency).sum::<f64>() / f64::from(topology.links());
     let path = |[from, to]: [NodeId; 2]| match graph.as_ref().and_then(Option::as_ref) {
-        Some(graph) => (reach(graph, from, bytes).iter().find(|reached| reached.node == to))
-            .map_or([0.0; 2], |path| [path.hops.into(), path.latency.0 as f64]),
+        Some(graph) => (reach(graph, from, bytes, &mut Alone).ok().and_then(|all| all[to.index()]))
+            .map_or([0.0; 2], |(hops, latency)| [hops.into(), latency.0 as f64]),
         None => {
             let hops = f64::from(topology.hops(from, to).unwrap_or(topology.nodes().ilog2() / 2));
             [hops, hops * each_hop]
         }
     };
-    let paths: Vec<[f64; 2]> = pairs.step_by(step).map(path).collect();
+    let paths: Vec<[f64; 2]> = pairs.map(path).collect();
     [0, 1].map(|at| paths.iter().map(|path| path[at]).sum::<f64>() / paths.len().max(1) as f64)
 }

@@ -9,8 +9,8 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 use simbench_kernel::{
-    Backend, Kind, Metric, Outcome, Param, Partition, Request, Result, Scenario, Simulation,
-    Timing, Worker,
+    Backend, Forecasts, Kind, Metric, Outcome, Param, Params, Partition, Question, Request, Result,
+    Scenario, Simulation, Timing, Worker,
 };
 
 use crate::time_split;
@@ -60,6 +60,19 @@ impl Backend for Elp {
     fn metrics(&self) -> Vec<Metric> {
         use time_split::{M, P, S};
         vec![P, S, M, PSA, PREDICTED_SPEEDUP, ACTIVE_WORKERS, TABLE_S]
+    }
+
+    fn has_forecast(&self, _: &Params) -> bool {
+        true
+    }
+
+    fn forecast(
+        &self,
+        scenario: &Scenario,
+        options: &Params,
+        question: &Question,
+    ) -> Result<Forecasts> {
+        crate::forecast::of_elp(scenario, options.flag(&ADAPTIVE), question)
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {

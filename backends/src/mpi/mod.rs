@@ -8,7 +8,9 @@ mod rank;
 #[cfg(feature = "mpi")]
 mod world;
 
-use simbench_kernel::{Backend, Kind, Metric, Outcome, Param, Params, Request, Result, Scenario};
+use simbench_kernel::{
+    Backend, Forecasts, Kind, Metric, Outcome, Param, Params, Question, Request, Result, Scenario,
+};
 
 use crate::ranked;
 
@@ -63,6 +65,19 @@ impl Backend for Mpi {
         Some(version.split([',', '\n', '\0']).next()?.trim().into())
     }
 
+    fn has_forecast(&self, options: &Params) -> bool {
+        ranked::has_forecast(options)
+    }
+
+    fn forecast(
+        &self,
+        scenario: &Scenario,
+        options: &Params,
+        question: &Question,
+    ) -> Result<Forecasts> {
+        crate::forecast::of_ranks(scenario, options, question)
+    }
+
     fn run(&self, _: &Scenario, request: &Request) -> Result<Outcome> {
         launch::run(request)
     }
@@ -75,7 +90,7 @@ impl Backend for Mpi {
 
 #[cfg(not(feature = "mpi"))]
 mod launch {
-    use simbench_kernel::{Error, Outcome, Params, Request, Result};
+    use simbench_kernel::{Error, Forecasts, Outcome, Params, Question, Request, Result};
 
     fn not_built() -> Error {
         Error::input("this simbench was built without MPI")

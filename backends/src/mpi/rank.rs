@@ -7,7 +7,7 @@ use mpi::Threading;
 use mpi::traits::Communicator;
 use serde::{Deserialize, Serialize};
 use simbench_kernel::{
-    Error, Metric, Request, Result, Scenario, Simulation, cores, peak_rss_bytes,
+    Error, LinkId, Metric, Network, Request, Result, Scenario, Simulation, cores, peak_rss_bytes,
 };
 
 use super::launch::Verdict;
@@ -54,17 +54,11 @@ fn simulate(
         ));
     }
     let scenario = load()?;
-    let simulation = Simulation::new(&scenario, request)?;
-    let graph = simulation.graph();
-    check_same_network(&simulation, world)?;
-    // One rank decides, because METIS need not give the same answer on two hosts.
-    let mut ranks = match world.rank() {
-        0 => ranked::assign(graph, request)?,
-        _ => vec![0; graph.node_count()],
+    check_same_network(scenario.network(), world)?;
+    let report = match ranked::needs_only_a_share(&scenario, &request.options) {
+        true => ranked::run_share(&scenario, request, world)?,
+        false => run_on_the_whole(&scenario, request, world)?,
     };
-    world.broadcast(&mut ranks);
-    let layout = Layout::new(graph, &ranks, request);
-    let report = ranked::run_rank(&simulation, &layout, scenario.duration(), request, world)?;
 
     let unsound = |cause| Error::failure(format!("cannot pass on a rank's results: {cause}"));
     let own = postcard::to_allocvec(&(report, Process::own())).map_err(unsound)?;
@@ -75,21 +69,41 @@ fn simulate(
     processes.sort();
     let threads = ranked::threads(&request.options);
     let mut sharing = processes.chunk_by(|one, other| one.cpus == other.cpus);
-    let outcome = ranked::outcome(reports, &layout, &request.options, false)
+    let outcome = ranked::outcome(reports, &request.options, false)
         .with(PEAK_RSS, processes.iter().filter_map(|process| process.peak_rss_bytes).max())
         .with(OVERSUBSCRIBED, sharing.any(|ranks| ranks.len() * threads > ranks[0].cores));
     Verdict::Done(outcome.into()).print();
     Ok(())
 }
 
-/// Each rank reads the input files for itself, and on another host they may differ.
-fn check_same_network(simulation: &Simulation, world: &mut World) -> Result<()> {
+fn run_on_the_whole(scenario: &Scenario, request: &Request, world: &mut World) -> Result<Report> {
+    let simulation = Simulation::new(scenario, request)?;
     let graph = simulation.graph();
-    let links = graph.links().fold(0, |sum, link| {
+    // One rank decides, because METIS need not give the same answer on two hosts.
+    let mut ranks = match world.rank() {
+        0 => ranked::assign(graph, &request.options, request.workers)?,
+        _ => vec![0; graph.node_count()],
+    };
+    world.broadcast(&mut ranks);
+    ranked::run_rank(
+        &simulation,
+        &Layout::new(graph, &ranks, request),
+        scenario.duration(),
+        request,
+        world,
+    )
+}
+
+/// Each rank reads the input files for itself, and on another host they may differ.
+fn check_same_network(network: &Network, world: &mut World) -> Result<()> {
+    const MOST_COMPARED: u32 = 1 << 20;
+    let (nodes, links) = (network.topology().nodes(), network.topology().links());
+    let compared = (0..links).step_by(1 + (links / MOST_COMPARED) as usize).fold(0, |sum, link| {
+        let link = network.link(LinkId(link));
         let [a, b] = link.ends.map(|node| node.0.into());
         simbench_kernel::hash([sum, a, b, link.bandwidth.bps(), link.delay.0])
     });
-    let all = world.all_gather([graph.node_count() as u64, links, 0])?;
+    let all = world.all_gather([nodes.into(), links.into(), compared])?;
     match all.iter().position(|other| *other != all[0]) {
         Some(rank) => Err(Error::input(format!("ranks 0 and {rank} have read different networks"))),
         None => Ok(()),

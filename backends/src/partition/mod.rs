@@ -8,8 +8,10 @@ mod by_metis;
 
 use simbench_kernel::{Graph, Result, Time};
 
+/// The most that `threaded-lp` asks METIS to place.
+const MOST_PIECES: usize = 30_000;
 /// How often the median may be halved.
-const HALVINGS: u32 = 3;
+pub const HALVINGS: u32 = 3;
 
 /// Unison's rule (section 4.2): cut the links at or above the median delay, and let each
 /// connected piece be an LP.
@@ -60,11 +62,10 @@ pub fn keep_neighbours_together(
     labels: &mut [u32],
     ranges: usize,
 ) -> Result<Vec<u32>> {
-    const MOST_PIECES: usize = 30_000;
     if ranges == 1 || count(labels) > MOST_PIECES {
         return Ok(Vec::new());
     }
-    let parts = by_metis::divide(graph, labels, ranges)?;
+    let parts = homes(graph, labels, ranges)?;
     let mut order: Vec<usize> = (0..parts.len()).collect();
     order.sort_by_key(|&piece| parts[piece]);
     let mut numbers = vec![0; parts.len()];
@@ -73,6 +74,14 @@ pub fn keep_neighbours_together(
     Ok((0..ranges as u32)
         .map(|range| order.partition_point(|&piece| parts[piece] < range) as u32)
         .collect())
+}
+
+/// The worker at which each piece is at home.
+pub fn homes(graph: &Graph, labels: &[u32], workers: usize) -> Result<Vec<u32>> {
+    match count(labels) {
+        ..=MOST_PIECES => by_metis::divide(graph, labels, workers),
+        pieces => Ok(blocks(&vec![1; pieces], workers)),
+    }
 }
 
 /// Joins consecutive pieces into `parts` of about equal weight, if there are more than that.
@@ -106,7 +115,8 @@ fn count(labels: &[u32]) -> usize {
     labels.iter().max().map_or(0, |&last| last as usize + 1)
 }
 
-fn indivisible_pieces(graph: &Graph) -> Vec<u32> {
+/// The pieces that no partitioner cuts.
+pub fn indivisible_pieces(graph: &Graph) -> Vec<u32> {
     cut_from(graph, Time(median_above_zero(graph).0 >> HALVINGS))
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use simbench_kernel::{Graph, LinkId, Partition, Request};
+use simbench_kernel::{Graph, LinkId, Partition, Ranks, Request, Result};
 
 use crate::partition;
 
@@ -14,39 +14,29 @@ pub struct Neighbour {
     pub links: Vec<LinkId>,
 }
 
-/// The same on every rank. A node of another rank has no state here: it is a ghost, known only by
-/// its address in the partition.
+/// A node of another rank has no state here: it is a ghost, known only by its address in the
+/// partition. The layout of one rank's share knows no other rank's neighbours.
 pub struct Layout {
     pub partition: Partition,
     /// Each rank's first LP, and one more entry for the end.
     first_lps: Vec<usize>,
     /// By rank, each in ascending order.
     neighbours: Vec<Vec<Neighbour>>,
-    pub cut_links: u64,
 }
 
 impl Layout {
     /// `ranks` has each node's rank.
     pub fn new(graph: &Graph, ranks: &[u32], request: &Request) -> Self {
-        let (mut cut_links, mut shared) = (0, vec![BTreeMap::<_, Vec<_>>::new(); request.workers]);
-        for (id, link) in (0..).map(LinkId).zip(graph.links()) {
+        let mut shared = vec![BTreeMap::<_, Vec<_>>::new(); request.workers];
+        for (id, link) in graph.numbered_links() {
             let [a, b] = link.ends.map(|node| ranks[node.index()] as usize);
             if a != b {
-                cut_links += 1;
                 for (near, far) in [(a, b), (b, a)] {
                     shared[near].entry(far).or_default().push(id);
                 }
             }
         }
-        let listed = |by_rank: BTreeMap<usize, Vec<LinkId>>| {
-            by_rank.into_iter().map(|(rank, links)| Neighbour { rank, links }).collect()
-        };
-
-        // An LP is a rank's whole share or, with threads, its part of a fine-grained piece.
-        let pieces = match request.options.is_word(&super::THREADS) {
-            true => vec![0; ranks.len()],
-            false => partition::fine_grained(graph),
-        };
+        let pieces = pieces(graph, request);
         let keys = || ranks.iter().copied().zip(pieces.iter().copied());
         let mut lps: Vec<(u32, u32)> = keys().collect();
         lps.sort_unstable();
@@ -58,8 +48,27 @@ impl Layout {
             partition: Partition::new(&labels),
             first_lps: (0..=request.workers).map(first_lp).collect(),
             neighbours: shared.into_iter().map(listed).collect(),
-            cut_links,
         }
+    }
+
+    /// Every rank must call this, with its share.
+    pub fn of_share(graph: &Graph, request: &Request, ranks: &mut dyn Ranks) -> Result<Self> {
+        let (own, labels, mut first_lps) = (ranks.place().0, pieces(graph, request), vec![0]);
+        for [lps, ..] in
+            ranks.all_gather([labels.iter().max().map_or(0, |&last| u64::from(last) + 1), 0, 0])?
+        {
+            first_lps.push(first_lps[first_lps.len() - 1] + lps as usize);
+        }
+        let mut shared = vec![BTreeMap::<_, Vec<_>>::new(); request.workers];
+        for (id, link) in graph.numbered_links() {
+            if let [(near, Some(_)), (_, None)] | [(_, None), (near, Some(_))] =
+                link.ends.map(|end| (end, graph.position(end)))
+            {
+                shared[own].entry(graph.owner(near, graph.port(near, id))).or_default().push(id);
+            }
+        }
+        let partition = Partition::of_share(graph, &labels, first_lps[own], ranks)?;
+        Ok(Self { partition, first_lps, neighbours: shared.into_iter().map(listed).collect() })
     }
 
     pub fn lps_of(&self, rank: usize) -> Range<usize> {
@@ -81,9 +90,16 @@ impl Layout {
         links.sort_unstable();
         links
     }
+}
 
-    /// The mean number of neighbours of a rank.
-    pub fn mean_neighbours(&self) -> f64 {
-        self.neighbours.iter().map(Vec::len).sum::<usize>() as f64 / self.neighbours.len() as f64
+fn listed(by_rank: BTreeMap<usize, Vec<LinkId>>) -> Vec<Neighbour> {
+    by_rank.into_iter().map(|(rank, links)| Neighbour { rank, links }).collect()
+}
+
+/// An LP is a rank's whole share or, with threads, its part of a fine-grained piece.
+fn pieces(graph: &Graph, request: &Request) -> Vec<u32> {
+    match request.options.is_word(&super::THREADS) {
+        true => vec![0; graph.node_count()],
+        false => partition::fine_grained(graph),
     }
 }

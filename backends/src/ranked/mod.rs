@@ -6,16 +6,20 @@ mod local;
 mod null_message;
 mod rank;
 mod report;
+mod share;
 mod transport;
 mod window;
 
-use simbench_kernel::{Graph, Kind, Param, Params, Request, Result, Simulation, Time, Timing};
+use simbench_kernel::{
+    Graph, Kind, Param, Params, Request, Result, Scenario, Simulation, Time, Timing,
+};
 
 use crate::partition;
 pub use layout::Layout;
 use local::Local;
 use rank::Rank;
 pub use report::{Report, metrics, outcome};
+use transport::Collective;
 pub use transport::{Letter, Transport};
 
 const SYNC: Param = Param::new(
@@ -27,7 +31,7 @@ const SYNC: Param = Param::new(
 const PARTITION: Param = Param::new(
     "partition",
     Kind::Choice(&["metis", "block"]),
-    "Few cut links (metis), or ranges of node numbers (block)",
+    "Few cut links (metis), or ranges of node numbers, which each rank generates for itself (block)",
 )
 .default("metis");
 const LOOKAHEAD: Param = Param::new(
@@ -67,11 +71,38 @@ pub fn threads(options: &Params) -> usize {
 }
 
 /// Each node's rank.
-pub fn assign(graph: &Graph, request: &Request) -> Result<Vec<u32>> {
-    match request.options.word(&PARTITION) {
-        "metis" => partition::by_metis(graph, request.workers),
-        _ => Ok(partition::by_blocks(graph, request.workers)),
+pub fn assign(graph: &Graph, options: &Params, ranks: usize) -> Result<Vec<u32>> {
+    match options.word(&PARTITION) {
+        "metis" => partition::by_metis(graph, ranks),
+        _ => Ok(partition::by_blocks(graph, ranks)),
     }
+}
+
+/// With null messages, the share of the lookahead after which one is sent.
+pub fn null_fraction(options: &Params) -> Option<f64> {
+    (!has_rounds(options)).then(|| options.real(&NULL_FRACTION))
+}
+
+pub fn has_forecast(options: &Params) -> bool {
+    options.is_word(&THREADS)
+}
+
+/// Whether each rank can generate its own share, and needs no more.
+pub fn needs_only_a_share(scenario: &Scenario, options: &Params) -> bool {
+    options.word(&PARTITION) == "block" && scenario.runs_on_shares()
+}
+
+/// Generates this rank's share and its routes, with the other ranks, and runs it.
+pub fn run_share(
+    scenario: &Scenario,
+    request: &Request,
+    transport: &mut dyn Transport,
+) -> Result<Report> {
+    let ranks = &mut Collective(transport, request.workers);
+    let simulation =
+        Simulation::on(scenario, request, share::generate(scenario.network(), ranks)?, ranks)?;
+    let layout = Layout::of_share(simulation.graph(), request, ranks)?;
+    run_rank(&simulation, &layout, scenario.duration(), request, transport)
 }
 
 /// Builds this rank's nodes, and runs them until `stop`.
@@ -94,10 +125,11 @@ pub fn run_rank(
     let mut rank = Rank::new(local, layout, transport);
     rank.barrier()?;
     let timing = Timing::of(request, || {
-        if has_rounds(options) {
-            window::run(&mut rank, &of_rank, stop, threads.unwrap_or(1) as u32, request.rounds)?;
-        } else {
-            null_message::run(&mut rank, &lookaheads, stop, options.real(&NULL_FRACTION))?;
+        match null_fraction(options) {
+            None => {
+                window::run(&mut rank, &of_rank, stop, threads.unwrap_or(1) as u32, request.rounds)?
+            }
+            Some(fraction) => null_message::run(&mut rank, &lookaheads, stop, fraction)?,
         }
         // Ranks that take turns on a core would otherwise each time only their own turn.
         rank.barrier()

@@ -137,6 +137,16 @@ impl<'a> Rank<'a> {
     }
 
     pub fn finish(self, timing: Timing) -> Report {
-        Report { busy: self.busy(), totals: self.local.finish(), timing, ..self.report }
+        let lps = self.layout.lps_of(self.number()).len() as u64;
+        let cut_links = self.neighbours.iter().map(|neighbour| neighbour.links.len() as u64).sum();
+        Report {
+            lps,
+            cut_links,
+            neighbours: self.neighbours.len() as u64,
+            busy: self.busy(),
+            totals: self.local.finish(),
+            timing,
+            ..self.report
+        }
     }
 }

@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 use simbench_kernel::{Metric, Outcome, Params, RoundShare, Timing, Totals};
 
-use super::Layout;
 use crate::time_split::{self, Busy};
 
 const NULL_MESSAGES: Metric = Metric::new("null_messages", "Messages that carried no packet");
@@ -26,18 +25,28 @@ pub struct Report {
     /// `None` for a protocol without rounds.
     pub rounds: Option<u64>,
     pub null_messages: u64,
+    pub lps: u64,
+    pub cut_links: u64,
+    pub neighbours: u64,
     pub shares: Vec<RoundShare>,
 }
 
 /// Joins the reports of all ranks, which were threads of one process or each a process.
-pub fn outcome(
-    reports: Vec<Report>,
-    layout: &Layout,
-    options: &Params,
-    one_process: bool,
-) -> Outcome {
+pub fn outcome(reports: Vec<Report>, options: &Params, one_process: bool) -> Outcome {
+    let ranks = reports.len() as f64;
     let (threads, mut all) = (reports.len() * super::threads(options), Report::default());
-    for Report { totals, timing, busy, rounds, null_messages, shares } in reports {
+    for Report {
+        totals,
+        timing,
+        busy,
+        rounds,
+        null_messages,
+        lps,
+        cut_links,
+        neighbours,
+        shares,
+    } in reports
+    {
         all.totals.merge(totals);
         all.timing.setup = all.timing.setup.max(timing.setup);
         all.timing.wall = all.timing.wall.max(timing.wall);
@@ -46,15 +55,18 @@ pub fn outcome(
         all.busy.add(busy);
         all.rounds = rounds;
         all.null_messages += null_messages;
+        all.lps += lps;
+        all.cut_links += cut_links;
+        all.neighbours += neighbours;
         all.shares.extend(shares);
     }
     all.shares.sort_by_key(|share| share.round);
     let outcome = Outcome::new(all.totals, all.timing)
         .with(time_split::ROUNDS, all.rounds)
-        .with(time_split::LPS, layout.partition.lps() as u64);
+        .with(time_split::LPS, all.lps);
     (all.busy.report(outcome, threads, all.timing.wall))
         .with(NULL_MESSAGES, all.null_messages)
-        .with(CUT_LINKS, layout.cut_links)
-        .with(NEIGHBOUR_RANKS, layout.mean_neighbours())
+        .with(CUT_LINKS, all.cut_links / 2)
+        .with(NEIGHBOUR_RANKS, all.neighbours as f64 / ranks)
         .with_rounds(all.shares)
 }

@@ -3,7 +3,8 @@
 mod channels;
 
 use simbench_kernel::{
-    Backend, Metric, Outcome, Param, Params, Request, Result, Scenario, Simulation,
+    Backend, Forecasts, Metric, Outcome, Param, Params, Question, Request, Result, Scenario,
+    Simulation,
 };
 
 use crate::ranked::{self, Layout};
@@ -35,14 +36,34 @@ impl Backend for StaticLp {
         workers * ranked::threads(options)
     }
 
+    fn has_forecast(&self, options: &Params) -> bool {
+        ranked::has_forecast(options)
+    }
+
+    fn forecast(
+        &self,
+        scenario: &Scenario,
+        options: &Params,
+        question: &Question,
+    ) -> Result<Forecasts> {
+        crate::forecast::of_ranks(scenario, options, question)
+    }
+
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
         crate::check_threads(self.threads(&request.options, request.workers))?;
-        let simulation = Simulation::new(scenario, request)?;
-        let ranks = ranked::assign(simulation.graph(), request)?;
-        let layout = Layout::new(simulation.graph(), &ranks, request);
-        let reports = channels::on_threads(request.workers, |transport| {
-            ranked::run_rank(&simulation, &layout, scenario.duration(), request, transport)
-        })?;
-        Ok(ranked::outcome(reports, &layout, &request.options, true))
+        let (options, workers) = (&request.options, request.workers);
+        let reports = if ranked::needs_only_a_share(scenario, options) {
+            channels::on_threads(workers, |transport| {
+                ranked::run_share(scenario, request, transport)
+            })?
+        } else {
+            let simulation = Simulation::new(scenario, request)?;
+            let ranks = ranked::assign(simulation.graph(), options, workers)?;
+            let layout = Layout::new(simulation.graph(), &ranks, request);
+            channels::on_threads(workers, |transport| {
+                ranked::run_rank(&simulation, &layout, scenario.duration(), request, transport)
+            })?
+        };
+        Ok(ranked::outcome(reports, options, true))
     }
 }

@@ -11,6 +11,11 @@ const NANOS_FOR_A_TURN: f64 = 500_000.0;
 /// Without allowing for that, a round that was once shared would seem worth sharing for ever.
 const SHARING_INFLATES: f64 = 1.5;
 
+/// The cores that so much work pays for.
+pub fn worth(nanos: f64) -> usize {
+    (nanos / NANOS_FOR_A_CORE) as usize
+}
+
 /// Sizes each round's crew from the rounds before. Workers that are left out count as waiting.
 pub struct Crew {
     workers: usize,
@@ -26,7 +31,7 @@ impl Crew {
 
     pub fn size(&self, jobs: usize) -> usize {
         let nanos = self.nanos_a_job.map_or(f64::INFINITY, |each| each * jobs as f64);
-        let with_cores = ((nanos / NANOS_FOR_A_CORE) as usize).min(self.cores);
+        let with_cores = worth(nanos).min(self.cores);
         with_cores.max((nanos / NANOS_FOR_A_TURN) as usize).min(self.workers).min(jobs).max(1)
     }
 

@@ -1,7 +1,7 @@
 //! The rounds of Unison (figure 7).
 
 use std::ops::Range;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use simbench_kernel::{
@@ -29,6 +29,18 @@ pub struct Record {
 struct Window {
     start: Time,
     end: Time,
+}
+
+/// One round on one worker.
+pub struct Observed<'a> {
+    pub start: Time,
+    /// The LPs that ran, and the nanoseconds that each took.
+    pub jobs: &'a [(u32, u64)],
+    /// The LPs between which each parcel went, and its size.
+    pub mail: &'a [[u32; 3]],
+    /// The time that it took to deliver those, and the rest, which no other worker could share.
+    pub delivering: Duration,
+    pub serial: Duration,
 }
 
 /// How an engine is to work.
@@ -97,6 +109,32 @@ impl Engine {
             self.process_longest_first(window)?;
             self.deliver_mail();
             self.close_round(window, started);
+        }
+        Ok(())
+    }
+
+    /// As [`run`](Self::run) on one worker, and shows each round to `observer`.
+    pub fn observe(&mut self, stop: Time, mut observer: impl FnMut(Observed)) -> Result<()> {
+        self.clock = Instant::now();
+        while let Some(window) = self.next_window(stop) {
+            let started = self.clock;
+            self.lanes[0].mail_log.get_or_insert_default().clear();
+            self.process_longest_first(window)?;
+            let processing = self.lanes[0].busy.processing;
+            self.deliver_mail();
+            let delivering = self.clock.elapsed();
+            self.close_round(window, started);
+            let (lane, serial) =
+                (&self.lanes[0], (self.clock - started).saturating_sub(processing + delivering));
+            let mail = lane.mail_log.as_deref().unwrap_or_default();
+            observer(Observed {
+                start: window.start,
+                jobs: &lane.job_times,
+                mail,
+                delivering,
+                serial,
+            });
+            self.clock = Instant::now();
         }
         Ok(())
     }

@@ -59,6 +59,8 @@ pub struct Lane {
     /// The LPs that it ran in the last round, and the nanoseconds that each took.
     pub job_times: Vec<(u32, u64)>,
     pub longest_job: u64,
+    /// On request, the LPs between which each parcel went, and its size.
+    pub mail_log: Option<Vec<[u32; 3]>>,
     pub busy: Busy,
 }
 
@@ -71,6 +73,7 @@ impl Lane {
             foreign: Vec::new(),
             worker,
             longest_job: 0,
+            mail_log: None,
             mailboxes,
             woken,
             job_times,
@@ -100,6 +103,9 @@ impl Lane {
                 self.woken.push((number, job.next_event));
                 self.job_times.push((number, 1 + self.worker.events() - events));
                 for parcel in self.worker.mail() {
+                    if let Some(log) = &mut self.mail_log {
+                        log.push([number, parcel.lp() as u32, parcel.size() as u32]);
+                    }
                     match parcel.lp().wrapping_sub(self.first_lp) {
                         lp if lp < slots.len() => {
                             self.mailboxes[jobs.home_of(lp as u32)].push(parcel)

@@ -8,12 +8,13 @@ mod schedule;
 mod slowdown;
 
 use simbench_kernel::{
-    Backend, Graph, Kind, Metric, Outcome, Param, Params, Partition, Request, Result, Scenario,
-    Simulation, Timing, cores,
+    Backend, Forecasts, Graph, Kind, Metric, Outcome, Param, Params, Partition, Question, Request,
+    Result, Scenario, Simulation, Timing, cores,
 };
 
 use crate::{partition, thread_pool, time_split};
-pub use engine::{Engine, Settings};
+pub use crew::worth;
+pub use engine::{Engine, Observed, Settings};
 pub use schedule::Priority;
 
 const PARTITION: Param = Param::new(
@@ -75,17 +76,33 @@ impl Backend for ThreadedLp {
         true
     }
 
+    fn has_forecast(&self, _: &Params) -> bool {
+        true
+    }
+
+    fn forecast(
+        &self,
+        scenario: &Scenario,
+        options: &Params,
+        question: &Question,
+    ) -> Result<Forecasts> {
+        let period = options.whole_unless_word(&PERIOD);
+        crate::forecast::of_threads(
+            scenario,
+            |graph| divide(graph, options),
+            priority(options),
+            period,
+            question,
+        )
+    }
+
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
         let (options, workers) = (&request.options, request.workers);
         let simulation = Simulation::new(scenario, request)?;
         let (graph, mut labels) = (simulation.graph(), divide(simulation.graph(), options));
         let homes = partition::keep_neighbours_together(graph, &mut labels, workers.min(cores()))?;
         let partition = Partition::new(&labels);
-        let priority = match options.word(&SCHEDULE) {
-            "time" => Priority::LastTime,
-            "events" => Priority::WaitingPackets,
-            _ => Priority::None,
-        };
+        let priority = priority(options);
         let period = options.whole_unless_word(&PERIOD);
         let settings = Settings { workers, homes, priority, period, keep_shares: request.rounds };
         thread_pool(workers)?.install(|| {
@@ -98,6 +115,14 @@ impl Backend for ThreadedLp {
             let outcome = record.busy.report(outcome, workers, timing.wall);
             Ok(outcome.with(ALPHA, record.slowdown.alpha()).with_rounds(record.shares))
         })
+    }
+}
+
+fn priority(options: &Params) -> Priority {
+    match options.word(&SCHEDULE) {
+        "time" => Priority::LastTime,
+        "events" => Priority::WaitingPackets,
+        _ => Priority::None,
     }
 }
 

@@ -5,12 +5,21 @@
 
 mod measure;
 
-use measure::{Bench, Target::*};
+use measure::{Bench, Figures, Target::*};
 
 type Group = fn(&Bench);
 
-const GROUPS: &[(&str, Group)] =
-    &[("barnes", barnes), ("elp", elp), ("mpi", mpi), ("tcp", tcp), ("one-core", one_core)];
+const GROUPS: &[(&str, Group)] = &[
+    ("barnes", barnes),
+    ("elp", elp),
+    ("mpi", mpi),
+    ("tcp", tcp),
+    ("one-core", one_core),
+    ("peers", peers),
+    ("million", million),
+    ("forecast", forecast),
+    ("harness", harness),
+];
 
 fn main() {
     let bench = Bench::from_command_line();
@@ -30,8 +39,8 @@ fn barnes(bench: &Bench) {
                 bench.run(&model, "threaded-lp --workers 2"),
             ],
         );
-        one.time_over(&floor).report("threaded-lp on 1 worker / floor", AtMost(2.0));
-        one.time_over(&two).report("threaded-lp, 1 worker / 2 workers", AtLeast(1.7));
+        one.time_over(&floor).report("threaded-lp on 1 worker / floor", AtMost(1.25));
+        one.time_over(&two).report("threaded-lp, 1 worker / 2 workers", AtLeast(1.85));
         sequential.time_over(&floor).report("sequential / floor", AtMost(sequential_target));
         if n == 10_000 {
             for (name, runs) in [("sequential", &sequential), ("threaded-lp on 2 workers", &two)] {
@@ -124,4 +133,89 @@ fn one_core(bench: &Bench) {
         );
         eight.time_over(&one).report("8 workers / 1 worker", AtMost(2.0));
     }
+}
+
+/// `threaded-lp` on one worker against the real simulators.
+fn peers(bench: &Bench) {
+    for (model, peer, target) in [
+        ("watts-strogatz", "ns3 -o scheduler=priority-queue", 50.0),
+        ("fat-tree -p transport=dctcp -p duration=3ms", "ns3 -o scheduler=priority-queue", 20.0),
+        ("grid -p duration=1s", "ns2", 5.0),
+    ] {
+        let [ours, theirs] = bench
+            .at_most(3)
+            .measure(model, ["threaded-lp", peer].map(|engine| bench.run(model, engine)));
+        theirs
+            .time_over(&ours)
+            .report(&format!("{} / threaded-lp, for each event", &peer[..3]), AtLeast(target));
+    }
+}
+
+/// The Barnes model at 10^5 and 10^6 nodes. It needs 20 GB.
+fn million(bench: &Bench) {
+    let model = |n: u32| format!("watts-strogatz -p n={n} -p duration=60ms");
+    let on = |n, workers| bench.run(&model(n), &format!("threaded-lp --workers {workers}"));
+    let [floor, one, two] = bench.at_most(3).measure(
+        &model(100_000),
+        [bench.floor(&model(100_000), "0.06"), on(100_000, 1), on(100_000, 2)],
+    );
+    one.time_over(&floor).report("threaded-lp on 1 worker / floor", AtMost(1.25));
+    one.time_over(&two).report("threaded-lp, 1 worker / 2 workers", AtLeast(1.85));
+
+    let [small, large] = bench
+        .at_most(1)
+        .measure("n = 10^4 and 10^6, on 2 workers", [on(10_000, 2), on(1_000_000, 2)]);
+    large.time_over(&small).report("time for each event, 10^6 / 10^4", AtMost(1.5));
+    large.each(|run| run("peak_rss_bytes") / 1e9).report("memory at 10^6, GB", AtMost(20.0));
+    large.each(|run| run("setup_s")).report("set-up at 10^6, s", AtMost(10.0));
+
+    if cfg!(feature = "mpi") {
+        let idle = "watts-strogatz -p n=1000000 -p duration=1ps";
+        let ranks = [1, 8]
+            .map(|ranks| bench.run(idle, &format!("mpi -o partition=block --workers {ranks}")));
+        let [one, eight] = bench.at_most(1).measure(idle, ranks);
+        eight
+            .over(&one, |run| run("peak_rss_bytes"))
+            .report("memory of one of 8 ranks / of 1 rank", AtMost(0.25));
+    }
+}
+
+/// `project` against the measurement, on two workers.
+fn forecast(bench: &Bench) {
+    for model in [
+        "watts-strogatz -p n=3000",
+        "torus -p duration=20ms",
+        "fat-tree -p k=8 -p transport=dctcp -p incast=1 -p duration=20ms",
+    ] {
+        for backend in ["threaded-lp", "static-lp"] {
+            let [one, two] =
+                [1, 2].map(|workers| bench.run(model, &format!("{backend} --workers {workers}")));
+            let [one, two, forecast] =
+                bench.measure(model, [one, two, bench.project(model, backend)]);
+            let [forecast, measured] =
+                [forecast.each(|run| run("self_speedup")), one.time_over(&two)]
+                    .map(|mut all| all.median());
+            Figures::one(100.0 * (forecast / measured - 1.0).abs()).report(
+                &format!("forecast {forecast:.2} against {measured:.2}, % off"),
+                AtMost(15.0),
+            );
+        }
+    }
+}
+
+/// The harness itself: its cost for each run, a large report, and a large file.
+fn harness(bench: &Bench) {
+    println!("\nthe harness");
+    let text = "[[experiment]]\nname = 'many'\nmodel = 'grid'\nworkers = [1, 2]\nseeds = { from = 1, to = 4 }\n\
+        params = { side = { from = 2, to = 11 }, duration = { from = '1us', to = '28us', step = '1us' } }";
+    bench.write("many.toml", text);
+    let each_run = bench.seconds("sweep many.toml --fresh") / 10_080.0;
+    Figures::one(1e3 * each_run).report("ms for each of 10,080 tiny runs", AtMost(20.0));
+    Figures::one(bench.seconds("report .")).report("seconds to report them", AtMost(10.0));
+    let [million, ten] = [1_000_000_u64, 10_000_000].map(|links| {
+        let link = |at| format!("{} {}\n", at / 2, simbench::kernel::hash([at]) % (links / 2));
+        bench.write("links.txt", &(0..links).map(link).collect::<String>());
+        bench.seconds("topology file -p path=links.txt")
+    });
+    Figures::one(ten / million).report("loading 10 million links / 1 million", AtMost(20.0));
 }

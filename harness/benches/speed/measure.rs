@@ -41,6 +41,32 @@ impl Bench {
         Self { prefix: &["taskset", "--cpu-list", "0"], ..self.clone() }
     }
 
+    /// For programs that take long.
+    pub fn at_most(&self, passes: usize) -> Self {
+        Self { passes: self.passes.min(passes), ..self.clone() }
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        std::fs::write(Path::new(SCRATCH).join(name), text).expect("room");
+    }
+
+    /// The time of a whole simbench command.
+    pub fn seconds(&self, arguments: &str) -> f64 {
+        let start = std::time::Instant::now();
+        let ended = Command::new(SIMBENCH).args(arguments.split(' ')).current_dir(SCRATCH).output();
+        assert!(ended.is_ok_and(|output| output.status.success()), "{arguments} failed");
+        start.elapsed().as_secs_f64()
+    }
+
+    /// The forecast for two workers.
+    pub fn project(&self, model: &str, backend: &str) -> Program {
+        let arguments = format!("project {model} --json --workers 2 --backend {backend}");
+        Program(
+            "forecast".into(),
+            [SIMBENCH].into_iter().chain(arguments.split(' ')).map(Into::into).collect(),
+        )
+    }
+
     /// `simbench run MODEL --backend ENGINE`.
     pub fn run(&self, model: &str, engine: &str) -> Program {
         let arguments = format!("run {model} --json --backend {engine}");
@@ -72,13 +98,18 @@ impl Bench {
         for _ in 0..self.passes {
             for (Program(_, words), runs) in programs.iter().zip(&mut all) {
                 let printed = output(Command::new(&words[0]).args(&words[1..]));
-                runs.0.push(serde_json::from_slice(&printed).expect("a JSON object"));
+                let json: Value = serde_json::from_slice(&printed).expect("JSON");
+                runs.0.push(json.get(0).cloned().unwrap_or(json));
             }
         }
-        let mut digests = all.iter().flat_map(|runs| &runs.0).filter_map(|run| run.get("digest"));
-        let first = digests.next();
-        assert!(digests.all(|digest| Some(digest) == first), "the engines disagree");
-        for (Program(name, _), runs) in programs.iter().zip(&all) {
+        let mut digests = std::collections::HashMap::new();
+        for run in all.iter().flat_map(|runs| &runs.0).filter(|run| run["digest"].is_string()) {
+            let first = digests.entry(run["nodes"].as_u64()).or_insert(&run["digest"]);
+            assert_eq!(**first, run["digest"], "the engines disagree");
+        }
+        for (Program(name, _), runs) in
+            programs.iter().zip(&all).filter(|(_, runs)| runs.0[0]["n_events"].as_u64() > Some(0))
+        {
             let nanos = runs.each(|run| 1e9 * run("wall_s") / run("n_events")).median();
             println!("  {name:<64} {nanos:8.1} ns an event");
         }
@@ -104,8 +135,11 @@ impl Runs {
 
     /// The ratio of the times for each event.
     pub fn time_over(&self, other: &Self) -> Figures {
-        let [ours, theirs] =
-            [self, other].map(|runs| runs.each(|run| run("wall_s") / run("n_events")).0);
+        self.over(other, |run| run("wall_s") / run("n_events"))
+    }
+
+    pub fn over(&self, other: &Self, figure: impl Fn(&dyn Fn(&str) -> f64) -> f64) -> Figures {
+        let [ours, theirs] = [self, other].map(|runs| runs.each(&figure).0);
         Figures(ours.iter().zip(theirs).map(|(ours, theirs)| ours / theirs).collect())
     }
 }
@@ -119,7 +153,11 @@ pub enum Target {
 pub struct Figures(Vec<f64>);
 
 impl Figures {
-    fn median(&mut self) -> f64 {
+    pub fn one(figure: f64) -> Self {
+        Self(vec![figure])
+    }
+
+    pub fn median(&mut self) -> f64 {
         self.0.sort_by(f64::total_cmp);
         self.0[self.0.len() / 2].midpoint(self.0[(self.0.len() - 1) / 2])
     }

@@ -3,6 +3,7 @@
 mod completions;
 mod init;
 mod list;
+mod project;
 mod records;
 mod run;
 mod topology;
@@ -42,6 +43,8 @@ enum Command {
     Gate(gate::Arguments),
     /// Run one model on one backend
     Run(run::Arguments),
+    /// Forecast how a model would scale on cores that this machine does not have
+    Project(project::Arguments),
     /// Describe or export a model's network
     Topology(topology::Arguments),
     /// List the models, workloads and backends, or the parameters of one
@@ -150,6 +153,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Report(arguments) => report::report(&registry, &arguments),
         Command::Gate(arguments) => gate::gate(&registry, &arguments),
         Command::Run(arguments) => one(run::run(&registry, &arguments)),
+        Command::Project(arguments) => one(project::project(&registry, &arguments)),
         Command::Topology(arguments) => one(topology::topology(&registry, &arguments)),
         Command::List { name, json } => one(list::list(&registry, name.as_deref(), json)),
         Command::Init { dir } => one(init::init(&dir)),

@@ -135,7 +135,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
 
 /// The parent writes a byte to standard input and then holds it open, so its end is the parent's,
 /// even through a launcher. A process that gets no byte has no such lifeline, and carries on.
-fn end_with_the_parent() {
+pub fn end_with_the_parent() {
     if std::io::stdin().read_to_end(&mut Vec::new()).is_ok_and(|bytes| bytes > 0) {
         Family::of(std::process::id()).end();
         std::process::exit(1);

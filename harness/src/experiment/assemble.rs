@@ -5,7 +5,7 @@ use simbench_kernel::Notes;
 use super::axis::combinations;
 use super::plan::Planner;
 use super::vocabulary::Vocabulary;
-use super::{Pace, outputs};
+use super::{ForecastSpec, Pace, outputs};
 use crate::case::{Case, Engine, SEED, WORKERS};
 use crate::memory::Room;
 use crate::registry::BASELINE;
@@ -19,6 +19,7 @@ pub struct Experiment<'a> {
     /// Case by case, and the baseline first in each.
     pub configurations: Vec<Configuration>,
     pub pace: Pace,
+    pub forecast: Option<ForecastSpec>,
     pub columns: Columns,
     pub outputs: Outputs,
 }
@@ -109,6 +110,8 @@ impl<'a> Experiment<'a> {
         let rows: Vec<&Row> =
             configurations.iter().map(|configuration| &configuration.row).collect();
         let outputs = outputs::read(draft, &vocabulary, &rows, mistakes);
+        let forecast =
+            draft.get("forecast").and_then(|node| mistakes.keep(ForecastSpec::new(node, &engines)));
         columns.find_swept(&rows);
         Some(Self {
             name: draft.name.text.clone(),
@@ -116,6 +119,7 @@ impl<'a> Experiment<'a> {
             engines,
             configurations,
             pace,
+            forecast,
             columns,
             outputs,
         })

@@ -6,7 +6,7 @@ use super::Mistakes;
 use super::tree::{Node, Table};
 use crate::case::Written;
 
-const KEYS: [&str; 19] = [
+const KEYS: [&str; 20] = [
     "name",
     "model",
     "backends",
@@ -21,6 +21,7 @@ const KEYS: [&str; 19] = [
     "params",
     "options",
     "exclude",
+    "forecast",
     "figure",
     "default_figures",
     "formats",

@@ -3,6 +3,7 @@
 mod assemble;
 mod axis;
 mod draft;
+mod forecast;
 mod outputs;
 mod pace;
 mod plan;
@@ -18,6 +19,7 @@ use crate::Registry;
 use crate::memory::Room;
 pub use assemble::{Configuration, Experiment};
 pub use draft::is_safe_name;
+pub use forecast::{COSTS, ForecastSpec};
 pub use pace::Pace;
 use plan::Planner;
 

@@ -72,7 +72,7 @@ impl Reader<'_> {
         let Some(node) = table.get("where") else { return Ok(Filter::default()) };
         let filter = self.vocabulary.filter(node.table("where = { backend = \"elp\" }")?)?;
         match self.configurations.is_empty()
-            || self.configurations.iter().any(|row| filter.matches(row))
+            || self.configurations.iter().any(|row| filter.matches_but_for_workers(row))
         {
             true => Ok(filter),
             false => Err(node.written.mistake("no configuration of this experiment matches")),

@@ -5,7 +5,7 @@ use simbench_kernel::{Error, Kind, Param, Result};
 use super::axis;
 use super::tree::Table;
 use crate::case::{Case, Engine, SEED, WORKERS, Written};
-use crate::results::{Columns, Filter};
+use crate::results::{Columns, Filter, forecast_columns};
 use crate::summary;
 
 pub struct Vocabulary {
@@ -30,7 +30,13 @@ impl Vocabulary {
                 settings.push(setting);
             }
         }
-        Self { settings, results: summary::result_columns(columns) }
+        Self {
+            settings,
+            results: summary::result_columns(columns)
+                .into_iter()
+                .chain(forecast_columns())
+                .collect(),
+        }
     }
 
     /// The column of a parameter or option, by any of its names.

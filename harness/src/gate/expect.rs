@@ -6,7 +6,7 @@ use crate::stats::Estimate;
 use crate::summary::summarise;
 use crate::tables::significant;
 
-pub fn check(Results { name, meta, runs }: &Results, findings: &mut Findings) {
+pub fn check(Results { name, meta, runs, .. }: &Results, findings: &mut Findings) {
     let expectations = &meta.experiment.outputs.expect;
     let summary = if expectations.is_empty() { Vec::new() } else { summarise(runs, meta) };
     for expectation @ Expectation { metric, at_least, at_most, only } in expectations {

@@ -27,9 +27,9 @@ struct Roles<'a> {
 }
 
 /// The figures of at most `most` files, and whether there would be more.
-pub fn figures(
+pub fn figures<'a>(
     spec: &FigureSpec,
-    summary: &[Row],
+    rows: impl Iterator<Item = &'a Row>,
     columns: &Columns,
     most: usize,
 ) -> (Vec<Figure>, bool) {
@@ -40,7 +40,7 @@ pub fn figures(
         let has_y = spec.y.iter().any(|y| row.number(y).is_some());
         has_y && !is_trivial && spec.only.matches(row) && !row.text(&spec.x).is_empty()
     };
-    let rows: Vec<&Row> = summary.iter().filter(has_it).collect();
+    let rows: Vec<&Row> = rows.filter(has_it).collect();
     let roles = Roles::new(spec, columns, &rows);
     let panels = group_by(rows, |row| row.key(&roles.facets));
     let pages = panels.chunks(MOST_PANELS).take(most).map(|panels| roles.figure(panels));
@@ -172,7 +172,9 @@ impl<'a> Roles<'a> {
         }
         let is_forecast = y.starts_with("forecast_") || y.starts_with("predicted_");
         let mut words = phrases(row, &self.series, self.columns);
-        words.extend((self.spec.y.len() > 1 || is_forecast).then(|| y.replace('_', " ")));
+        let result = |y: &str| labels::of_result(y).0;
+        words.extend(self.spec.y.iter().any(|other| result(other) != result(y)).then(|| result(y)));
+        words.extend(y.split('_').next().filter(|_| is_forecast).map(Into::into));
         Key { label: words.join(", "), is_dashed: is_forecast }
     }
 

@@ -32,6 +32,21 @@ pub enum Marks {
     Cells(Axis),
 }
 
+impl Figure {
+    /// Which colour and marker a style has. A forecast has those of what was measured.
+    pub fn look(&self, style: usize) -> usize {
+        let measured = |key: &Key| {
+            key.label.trim_end_matches(", forecast").trim_end_matches(", predicted").to_string()
+        };
+        let mut looks = Vec::new();
+        self.legend
+            .iter()
+            .map(|key| place_in(&mut looks, measured(key)))
+            .nth(style)
+            .unwrap_or(style)
+    }
+}
+
 #[derive(Clone, PartialEq)]
 pub struct Key {
     pub label: String,

@@ -54,9 +54,14 @@ impl<'a> Legend<'a> {
                 }
                 (Some(key), _) => {
                     if !self.figure.x.is_categorical {
-                        line_through(area, line, style::colour(style), key.is_dashed)?;
+                        line_through(
+                            area,
+                            line,
+                            style::colour(self.figure.look(style)),
+                            key.is_dashed,
+                        )?;
                     }
-                    marker(area, (x + SAMPLE / 2, y), style, key.is_dashed)?;
+                    marker(area, (x + SAMPLE / 2, y), self.figure.look(style), key.is_dashed)?;
                 }
             }
             write(area, label, HPos::Left, (x + SAMPLE + points(3), y))?;

@@ -89,7 +89,7 @@ impl Canvas<'_, '_> {
     }
 
     fn line(&self, Series { style, points: data }: &Series) -> Drawn {
-        let (figure, colour) = (self.figure, style::colour(*style));
+        let (figure, colour) = (self.figure, style::colour(self.figure.look(*style)));
         let is_dashed = figure.legend.get(*style).is_some_and(|key| key.is_dashed);
         // Nothing lies between categories, so there is no line; the markers stand side by side.
         let x =
@@ -108,7 +108,7 @@ impl Canvas<'_, '_> {
         let step =
             path.len().div_ceil(if matches!(figure.marks, Marks::Curves) { 6 } else { 30 }).max(1);
         let marked = path.into_iter().skip((3 + 7 * style) % step).step_by(step);
-        marked.into_iter().try_for_each(|at| marker(&self.area, at, *style, is_dashed))
+        marked.into_iter().try_for_each(|at| marker(&self.area, at, figure.look(*style), is_dashed))
     }
 
     fn bars(&self, Series { style, points: data }: &Series) -> Drawn {

@@ -39,13 +39,23 @@ pub struct Drawing {
 pub fn draw(results: &Results, summary: &[Row], notes: &mut Notes) -> Result<Vec<Drawing>> {
     let (columns, asked) = (&results.meta.columns, &results.meta.experiment.outputs.figures);
     let has_defaults = !results.meta.experiment.outputs.omits_default_figures;
-    let (defaults, mut all) =
-        (if has_defaults { FigureSpec::defaults(columns) } else { Vec::new() }, Vec::new());
+    let (defaults, mut all) = (
+        if has_defaults {
+            FigureSpec::defaults(columns, !results.forecasts.is_empty())
+        } else {
+            Vec::new()
+        },
+        Vec::new(),
+    );
     for (spec, is_asked) in
         asked.iter().map(|spec| (spec, true)).chain(defaults.iter().map(|spec| (spec, false)))
     {
-        let (figures, has_more) =
-            compose::figures(spec, summary, columns, MOST_PAGES[usize::from(is_asked)]);
+        let (figures, has_more) = compose::figures(
+            spec,
+            summary.iter().chain(&results.forecasts),
+            columns,
+            MOST_PAGES[usize::from(is_asked)],
+        );
         if has_more {
             let name = &results.name;
             notes.add(format!(

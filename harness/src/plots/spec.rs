@@ -69,7 +69,7 @@ impl FigureSpec {
     pub const PAGE_PT: f64 = 500.0;
 
     /// The main results against workers and each swept parameter, and a map of the first two.
-    pub fn defaults(columns: &Columns) -> Vec<Self> {
+    pub fn defaults(columns: &Columns, has_forecasts: bool) -> Vec<Self> {
         let lines = |x: &str, y: &str| Self {
             name: format!("{y}-vs-{x}"),
             x: x.into(),
@@ -79,6 +79,9 @@ impl FigureSpec {
         let xs = ["workers"].into_iter().chain(columns.swept_params.iter().map(String::as_str));
         let mut specs: Vec<Self> =
             xs.flat_map(|x| ["pi", "speedup", "events_per_s"].map(|y| lines(x, y))).collect();
+        for spec in specs.iter_mut().take(2).filter(|_| has_forecasts) {
+            spec.y.push(format!("forecast_{}", spec.y[0]));
+        }
         specs.extend(columns.scale().map(|_| lines("workers", "weak_efficiency")));
         if let [down, across, ..] = &columns.swept_params[..] {
             let (name, chart) =

@@ -8,7 +8,7 @@ use simbench_kernel::{Error, Notes, Result};
 
 use crate::memory::Room;
 use crate::plots::{self, Drawing, Format};
-use crate::results::{self, META, RUNS, Results};
+use crate::results::{self, FORECASTS, META, RUNS, Results};
 use crate::row::Row;
 use crate::tables::View;
 use crate::{Registry, console, experiment, summary, tables};
@@ -94,6 +94,11 @@ pub fn publish(out: &Path, all: &[Results], Formats { formats }: &Formats) -> Re
             "{name}\n{}\n",
             View::of(&section.summary, &meta.columns).for_terminal()
         ))?;
+        if !results.forecasts.is_empty() {
+            let table = View::of_forecasts(&results.forecasts, &meta.columns).for_terminal();
+            console::print(format!("{name}: forecasts, not measurements\n{table}\n"))?;
+            written.push(folder.join(FORECASTS).display().to_string());
+        }
         sections.push(section);
     }
 

@@ -55,6 +55,10 @@ fn section(number: usize, Section { results, summary, drawings }: &Section) -> S
         html += &format!("<h3>Warnings</h3>\n<ul class=\"warnings\">\n{items}</ul>\n");
     }
     html += &table(&View::of(summary, &results.meta.columns));
+    if !results.forecasts.is_empty() {
+        html += "<h3>Forecasts, not measurements</h3>\n";
+        html += &table(&View::of_forecasts(&results.forecasts, &results.meta.columns));
+    }
     html += "<div class=\"figures\">\n";
     for drawing in drawings {
         let caption = escape(drawing.caption.as_ref().unwrap_or(&drawing.name));

@@ -9,7 +9,7 @@ use serde_json::{Map, json};
 use simbench_kernel::{Error, Notes, Params, Result, TextFile, Value};
 
 use super::{Columns, Outputs};
-use crate::experiment::{Experiment, Pace};
+use crate::experiment::{Experiment, ForecastSpec, Pace};
 use crate::machine::Machine;
 use crate::row::{Row, group_by};
 use crate::{Registry, console};
@@ -41,6 +41,8 @@ pub struct Described {
     pub pace: Pace,
     #[serde(flatten)]
     pub outputs: Outputs,
+    #[serde(default)]
+    pub forecast: Option<ForecastSpec>,
     /// The name, the model, and the values of every axis.
     #[serde(flatten)]
     axes: Map<String, serde_json::Value>,
@@ -105,7 +107,12 @@ impl Meta {
             software,
             inputs: input_files(experiment).into_iter().map(input).collect::<Result<_>>()?,
             paired: None,
-            experiment: Described { pace, outputs, axes: axes(experiment) },
+            experiment: Described {
+                pace,
+                outputs,
+                forecast: experiment.forecast.clone(),
+                axes: axes(experiment),
+            },
             columns: experiment.columns.clone(),
         })
     }

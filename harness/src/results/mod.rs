@@ -1,6 +1,7 @@
 //! Results as they are stored: `runs.csv` and `meta.json`, from which all else can be made again.
 
 mod columns;
+mod forecasts;
 mod meta;
 mod outputs;
 mod runs_file;
@@ -12,6 +13,7 @@ use simbench_kernel::{Error, Notes, Result};
 
 use crate::row::Row;
 pub use columns::{Columns, deviation, tolerance};
+pub use forecasts::{FORECAST_KEYS, FORECASTS, WAITING, forecast_columns};
 pub use meta::{Build, Meta, input_files};
 pub use outputs::{Expectation, Filter, Outputs};
 pub use runs_file::{PERCENTILES, header};
@@ -26,20 +28,22 @@ pub struct Results {
     pub name: String,
     pub meta: Meta,
     pub runs: Vec<Row>,
+    pub forecasts: Vec<Row>,
 }
 
 impl Results {
-    pub fn new(name: &str, mut meta: Meta, runs: Vec<Row>) -> Self {
-        meta.columns.find_swept(&runs.iter().collect::<Vec<_>>());
-        Self { name: name.into(), meta, runs }
-    }
-
     /// `out` is the folder that was given as `--out`.
     pub fn load(out: &Path, name: &str, notes: &mut Notes) -> Result<Self> {
         let folder = out.join("results").join(name);
-        let meta = Meta::read(&folder.join(META))?;
+        let mut meta = Meta::read(&folder.join(META))?;
         let runs = runs_file::read(&folder.join(RUNS), &meta.columns, notes)?;
-        Ok(Self::new(name, meta, runs))
+        let forecasts = folder.join(FORECASTS);
+        let forecasts = forecasts
+            .exists()
+            .then(|| runs_file::read_forecasts(&forecasts, &meta.columns, notes))
+            .transpose()?;
+        meta.columns.find_swept(&runs.iter().collect::<Vec<_>>());
+        Ok(Self { name: name.into(), meta, runs, forecasts: forecasts.unwrap_or_default() })
     }
 
     /// The experiments that have results under `out`.

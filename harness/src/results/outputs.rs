@@ -26,6 +26,13 @@ impl Filter {
     pub fn matches(&self, row: &Row) -> bool {
         self.0.iter().all(|(column, values)| values.contains(&row.text(column)))
     }
+
+    /// A forecast may have any number of workers.
+    pub fn matches_but_for_workers(&self, row: &Row) -> bool {
+        self.0
+            .iter()
+            .all(|(column, values)| column == "workers" || values.contains(&row.text(column)))
+    }
 }
 
 /// Bounds on a column of the summary.

@@ -23,8 +23,23 @@ pub fn header(columns: &Columns) -> Vec<&str> {
         .collect()
 }
 
-/// Leaves out a last row that was cut short, with a note.
 pub fn read(path: &Path, columns: &Columns, notes: &mut Notes) -> Result<Vec<Row>> {
+    read_rows(path, columns, &["status", "repeat", "wall_s"], flaw, notes)
+}
+
+/// Forecasts are stored in the same way.
+pub fn read_forecasts(path: &Path, columns: &Columns, notes: &mut Notes) -> Result<Vec<Row>> {
+    read_rows(path, columns, &["forecast_speedup"], |_| None, notes)
+}
+
+/// Leaves out a last row that was cut short, with a note.
+fn read_rows(
+    path: &Path,
+    columns: &Columns,
+    required: &[&str],
+    flaw: fn(&Row) -> Option<String>,
+    notes: &mut Notes,
+) -> Result<Vec<Row>> {
     let name = path.display().to_string();
     let mut bytes =
         std::fs::read(path).map_err(|e| Error::input(format!("cannot read {name}: {e}")))?;
@@ -42,7 +57,7 @@ pub fn read(path: &Path, columns: &Columns, notes: &mut Notes) -> Result<Vec<Row
     let unreadable = |cause| Error::input(format!("{}: {cause}", file.name()));
     let names = reader.headers().map_err(unreadable)?.clone();
     let settings = columns.of_configuration();
-    let mut required = ["status", "repeat", "wall_s"].into_iter().chain(settings.iter().copied());
+    let mut required = required.iter().chain(&settings).copied();
     if let Some(missing) = required.find(|&column| !names.iter().any(|name| name == column)) {
         let error = Error::input(format!("{} has no column `{missing}`", file.name()));
         return Err(error.help("it must be as the sweep wrote it, with commas between its cells"));

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use simbench_kernel::{Error, Notes, Result};
 
-use super::{META, Meta, RUNS, Results, header};
+use super::forecasts::forecast_header;
+use super::{FORECASTS, META, Meta, RUNS, Results, header};
 use crate::console::cannot_write;
 use crate::csv_file::CsvFile;
 use crate::experiment::Experiment;
@@ -46,6 +47,7 @@ fn replace<T>(path: &Path, write: impl FnOnce(&Path) -> Result<T>) -> Result<T> 
 
 pub struct Store {
     pub results: Results,
+    folder: PathBuf,
     file: CsvFile,
 }
 
@@ -53,13 +55,14 @@ pub struct Store {
 pub struct Found {
     /// The rows that it can go on from.
     pub kept: Vec<Row>,
+    pub forecasts: Vec<Row>,
     /// Why the folder as it is must first be set aside, if it must.
     pub cause: Option<String>,
 }
 
 impl Store {
     pub fn look(out: &Path, experiment: &Experiment, meta: &Meta, fresh: bool) -> Found {
-        let nothing = |cause| Found { kept: Vec::new(), cause };
+        let nothing = |cause| Found { kept: Vec::new(), forecasts: Vec::new(), cause };
         if !out.join("results").join(&experiment.name).join(RUNS).exists() {
             return nothing(None);
         }
@@ -92,6 +95,13 @@ impl Store {
                 _ => found.kept.push(row),
             }
         }
+        if earlier.meta.experiment.forecast != experiment.forecast && !earlier.forecasts.is_empty()
+        {
+            found.cause = Some("other forecasts are asked for".into());
+        }
+        if found.cause.is_none() {
+            found.forecasts = earlier.forecasts;
+        }
         found
     }
 
@@ -103,7 +113,7 @@ impl Store {
         fresh: bool,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let (name, Found { kept, cause }) =
+        let (name, Found { kept, forecasts, cause }) =
             (&experiment.name, Self::look(out, experiment, &meta, fresh));
         let [folder, plots] = ["results", "plots"].map(|kind| out.join(kind).join(name));
         fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
@@ -123,7 +133,27 @@ impl Store {
             file.flush()?;
             meta.write(&folder.join(META)).map(|()| file)
         })?;
-        Ok(Self { results: Results { name: name.clone(), meta, runs: kept }, file })
+        let mut store = Self {
+            results: Results { name: name.clone(), meta, runs: kept, forecasts: Vec::new() },
+            folder,
+            file,
+        };
+        // Written anew, since the columns may have changed.
+        store.add_forecasts(forecasts).map(|()| store)
+    }
+
+    pub fn add_forecasts(&mut self, rows: impl IntoIterator<Item = Row>) -> Result<()> {
+        self.results.forecasts.extend(rows);
+        if self.results.forecasts.is_empty() {
+            return Ok(());
+        }
+        let (path, header) =
+            (self.folder.join(FORECASTS), forecast_header(&self.results.meta.columns));
+        replace(&path, |draft| {
+            let mut file = CsvFile::create_as(draft, &path, &header)?;
+            self.results.forecasts.iter().try_for_each(|row| file.write(&row.key(&header)))?;
+            file.flush()
+        })
     }
 
     /// Saves a row at once, so that it outlives an interruption.

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use simbench_kernel::Measure;
 
 use crate::registry::BASELINE;
-use crate::results::{Columns, Meta, deviation, tolerance};
+use crate::results::{Columns, Meta, WAITING, deviation, tolerance};
 use crate::row::{Row, ends, group_by};
 use crate::stats::{Estimate, Resampled, median, outliers};
 pub use seeds::{across_seeds, combine_seeds};
@@ -37,7 +37,7 @@ pub fn result_columns(columns: &Columns) -> Vec<String> {
         .cloned()
         .chain(ratios)
         .chain(intervals)
-        .chain(["outliers".into()])
+        .chain([WAITING, "outliers"].map(Into::into))
         .collect()
 }
 
@@ -98,6 +98,7 @@ fn combine(repeats: &[&Row], key: u64, meta: &Meta) -> Measured {
     }
     let wall = Resampled::new(values("wall_s"), key);
     row.set_estimate("wall_s", wall.as_ref().map(Resampled::estimate));
+    row.set(WAITING, median(good.iter().filter_map(|run| run.waiting_share()).collect()));
     row.set("outliers", outliers(&values("wall_s")) as u64);
     row.set("flags", &*flags::of_configuration(&row, &good, &meta.experiment.pace));
     // A run without events has a time, but no speed.

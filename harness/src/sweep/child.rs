@@ -1,13 +1,13 @@
 //! One run, in a process of its own: it has its own peak memory, and its crash costs one row.
 
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use crate::case::{Case, Engine, Setting};
-use crate::experiment::Pace;
+use crate::experiment::{ForecastSpec, Pace};
 use crate::family::Family;
 use crate::memory;
 use crate::row::Row;
@@ -21,12 +21,49 @@ pub type Problem = (&'static str, String);
 /// Returns the run's results. Paths start from `folder`.
 pub fn run(
     program: &Path,
-    (case, engine): (&Case, &Engine),
+    parts: (&Case, &Engine),
     folder: &Path,
     pace: &Pace,
 ) -> Result<Row, Problem> {
+    let mut command = command(program, "run", parts, folder);
+    let (printed, said) = execute(command.args(["--workers", &parts.1.workers.to_string()]), pace)?;
+    let mut row = printed.lines().rev().find_map(Row::from_json).ok_or_else(no_results)?;
+    row.set(WARNING, said.lines().find_map(|line| line.strip_prefix("warning: ")));
+    check_memory(row.number("peak_rss_bytes").unwrap_or(0.0), pace).map(|()| row)
+}
+
+/// Returns a row for each worker count.
+pub fn forecast(
+    program: &Path,
+    parts: (&Case, &Engine),
+    folder: &Path,
+    pace: &Pace,
+    spec: &ForecastSpec,
+) -> Result<Vec<Row>, Problem> {
+    let mut command = command(program, "project", parts, folder);
+    command.args(spec.workers.iter().map(|count| format!("--workers={count}")));
+    command.args(spec.costs.iter().map(|(name, text)| format!("--{name}={text}")));
+    execute(&mut command, pace)?
+        .0
+        .lines()
+        .rev()
+        .find_map(Row::list_from_json)
+        .ok_or_else(no_results)
+}
+
+fn no_results() -> Problem {
+    ("failed", "it printed no results".into())
+}
+
+/// Returns the standard output and the standard error of a process that succeeds.
+fn execute(command: &mut Command, pace: &Pace) -> Result<(String, String), Problem> {
     let lost = |cause| ("failed", format!("cannot run it: {cause}"));
-    let mut child = start(program, case, engine, folder).map_err(lost)?;
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .map_err(lost)?;
     // The child ends when this closes, so none outlives a sweep that is killed.
     let mut lifeline = child.stdin.take();
     _ = lifeline.as_mut().map(|pipe| pipe.write_all(b"\n"));
@@ -37,33 +74,27 @@ pub fn run(
         family.end();
     })?;
     let status = child.wait().map_err(lost)?;
-    if !status.success() {
-        let said = gist(&said.recv_timeout(Duration::from_secs(5)).unwrap_or_default());
-        return Err((
-            "failed",
-            if said.is_empty() { format!("it ended with {status}") } else { said },
-        ));
+    let said = said.recv_timeout(Duration::from_secs(5)).unwrap_or_default();
+    match gist(&said) {
+        _ if status.success() => Ok((printed, said)),
+        gist if gist.is_empty() => Err(("failed", format!("it ended with {status}"))),
+        gist => Err(("failed", gist)),
     }
-    let row = printed.lines().rev().find_map(Row::from_json);
-    let mut row = row.ok_or(("failed", "it printed no results".into()))?;
-    let said = said.recv_timeout(Duration::from_secs(1)).unwrap_or_default();
-    row.set(WARNING, said.lines().find_map(|line| line.strip_prefix("warning: ")));
-    check_memory(row.number("peak_rss_bytes").unwrap_or(0.0), pace).map(|()| row)
 }
 
 /// Only what the user set is passed on, so that an older program can run it too.
-fn start(program: &Path, case: &Case, engine: &Engine, folder: &Path) -> io::Result<Child> {
+fn command(program: &Path, verb: &str, (case, engine): (&Case, &Engine), folder: &Path) -> Command {
     let mut command = Command::new(program);
-    command.args(["run", case.model.name(), "--json", "--supervised"]);
+    command.args([verb, case.model.name(), "--json", "--supervised"]);
     command.args(["--backend", engine.backend.name()]);
-    command.args(["--workers", &engine.workers.to_string(), "--seed", &case.seed.to_string()]);
+    command.args(["--seed", &case.seed.to_string()]);
     for (flag, settings) in [("-p", &case.settings), ("-o", &engine.settings)] {
         for Setting { key, value } in settings {
             command.args([flag, &format!("{}={}", key.text, value.text)]);
         }
     }
     command.current_dir(Path::new(".").join(folder)).env("RUST_BACKTRACE", "0");
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()
+    command
 }
 
 /// Waits for the end of the child's output, unless it passes a limit first.

@@ -3,6 +3,7 @@
 mod agreement;
 mod child;
 mod dry_run;
+mod forecasts;
 mod load;
 mod progress;
 mod runner;
@@ -112,7 +113,10 @@ fn sweep_these(
     let _lock = results::lock(out)?;
     let [all] = measure(experiments, &programs, folder, arguments.fresh)?;
     let mut problems = report::publish(out, &all, &arguments.formats)?;
-    for results in &all {
+    for (experiment, results) in experiments.iter().zip(&all) {
+        if let failed @ 1.. = forecasts::missing(experiment, &results.forecasts).len() {
+            problems.push(Error::failure(format!("{}: {failed} forecasts failed", results.name)));
+        }
         problems.extend(failures(results, out));
         for (is_sure, shortfall) in gate::shortfalls(results) {
             match format!("{}: {shortfall}", results.name) {
@@ -143,16 +147,20 @@ pub fn measure<const N: usize>(
             let runs = missing + missing.min(1) * experiment.pace.warmups;
             planned.push((experiment.label(configuration), runs * N as u64));
         }
+        let forecasts = forecasts::missing(experiment, &team[0].store.results.forecasts);
+        planned.extend(
+            forecasts.iter().filter(|_| N == 1).map(|each| (forecasts::label(experiment, each), 1)),
+        );
         teams.push(team);
     }
     console::tell_notes(&notes);
     let (mut progress, mut all) = (Progress::new(planned), [const { Vec::new() }; N]);
     for (experiment, mut team) in experiments.iter().zip(teams) {
         run_experiment(experiment, &mut team, &mut progress)?;
-        for (all, runner) in all.iter_mut().zip(team) {
-            let Results { name, meta, runs } = runner.store.results;
-            all.push(Results::new(&name, meta, runs));
+        if let [only] = &mut team[..] {
+            forecasts::make(experiment, only, &mut progress)?;
         }
+        all.iter_mut().zip(team).for_each(|(all, runner)| all.push(runner.store.results));
     }
     Ok(all)
 }

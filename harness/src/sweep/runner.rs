@@ -11,7 +11,7 @@ use super::load::Load;
 use super::schedule::Schedule;
 use super::{Program, agreement};
 use crate::console::one_line;
-use crate::experiment::Experiment;
+use crate::experiment::{Configuration, Experiment};
 use crate::registry::BASELINE;
 use crate::results::{Meta, PERCENTILES, Store, input_files};
 use crate::row::Row;
@@ -96,6 +96,13 @@ impl<'a> Runner<'a> {
                 &experiment.pace,
             ),
         }
+    }
+
+    pub fn forecast(&self, configuration: &Configuration) -> Result<Vec<Row>, Problem> {
+        let Experiment { pace, forecast: Some(spec), .. } = self.experiment else {
+            return Ok(Vec::new());
+        };
+        child::forecast(self.program, self.experiment.parts(configuration), self.folder, pace, spec)
     }
 
     /// Runs a configuration, and returns what went wrong with it.

@@ -3,7 +3,7 @@
 use simbench_kernel::Measure;
 
 use crate::console;
-use crate::results::{Columns, deviation, tolerance};
+use crate::results::{Columns, WAITING, deviation, tolerance};
 use crate::row::Row;
 use crate::summary::flags;
 
@@ -36,14 +36,8 @@ pub struct View {
 
 impl View {
     pub fn of(summary: &[Row], columns: &Columns) -> Self {
-        let mut view = Self { rows: vec![Vec::new(); summary.len()], ..Self::default() };
-        let differs = |name: &str| summary.iter().any(|row| row.get(name) != summary[0].get(name));
-        let mut settings = columns.varying_params();
-        settings.extend(differs("seed").then_some("seed"));
-        settings.push("backend");
-        settings.extend(columns.swept_options.iter().map(String::as_str));
-        let settings = settings.into_iter().chain(["workers"]).map(|name| (name, true));
-        for (name, always) in settings.chain(RESULTS) {
+        let mut view = Self::of_settings(summary, columns);
+        for (name, always) in RESULTS {
             let is_numeric =
                 name == INTERVAL || summary.iter().any(|row| row.number(name).is_some());
             view.add(name, is_numeric, always, summary.iter().map(|row| cell(row, name)).collect());
@@ -80,6 +74,39 @@ impl View {
             view.footnotes.push(format!("{label}: {meaning}"));
         }
         view.add("flags", false, false, own.iter().map(|flags| flags.join(" ")).collect());
+        view
+    }
+
+    pub fn of_forecasts(forecasts: &[Row], columns: &Columns) -> Self {
+        let mut view = Self::of_settings(forecasts, columns);
+        for name in ["speedup", "self_speedup", "pi", WAITING, "useful_workers"]
+            .map(|key| format!("forecast_{key}"))
+        {
+            view.add(&name, true, true, forecasts.iter().map(|row| cell(row, &name)).collect());
+        }
+        view
+    }
+
+    /// The settings that tell the rows apart.
+    fn of_settings(rows: &[Row], columns: &Columns) -> Self {
+        let mut view = Self { rows: vec![Vec::new(); rows.len()], ..Self::default() };
+        let mut settings = columns.varying_params();
+        settings.extend(
+            rows.iter().any(|row| row.get("seed") != rows[0].get("seed")).then_some("seed"),
+        );
+        settings.push("backend");
+        for name in settings
+            .into_iter()
+            .chain(columns.swept_options.iter().map(String::as_str))
+            .chain(["workers"])
+        {
+            view.add(
+                name,
+                ["seed", "workers"].contains(&name),
+                true,
+                rows.iter().map(|row| cell(row, name)).collect(),
+            );
+        }
         view
     }
 

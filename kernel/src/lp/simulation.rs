@@ -8,8 +8,8 @@ use super::single::Single;
 use super::{Lp, Partition, Worker};
 use crate::node::{Interface, Node};
 use crate::{
-    Behaviour, Change, Edge, Graph, LinkChange, LinkId, Lookahead, NodeId, Port, Request, Result,
-    Scenario, Time,
+    Alone, Behaviour, Change, Edge, Graph, LinkChange, LinkId, Lookahead, NodeId, Port, Ranks,
+    Request, Result, Scenario, Time,
 };
 
 /// A [`Behaviour`] whose type no longer matters.
@@ -79,13 +79,23 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     /// Generates the network and the routes.
     pub fn new(scenario: &'a Scenario, request: &Request) -> Result<Self> {
-        let graph = Graph::new(scenario.network())?;
-        let nodes = scenario.traffic.nodes(scenario.network(), &graph)?;
+        Self::on(scenario, request, Graph::new(scenario.network())?, &mut Alone)
+    }
+
+    /// The same for a graph that is there already, which may be one rank's share.
+    #[doc(hidden)]
+    pub fn on(
+        scenario: &'a Scenario,
+        request: &Request,
+        graph: Graph,
+        ranks: &mut dyn Ranks,
+    ) -> Result<Self> {
+        let nodes = scenario.traffic.nodes_of_share(scenario.network(), &graph, ranks)?;
         let mut changes: HashMap<_, Vec<_>> = HashMap::new();
         for &Change { time, link, what } in scenario.network().changes() {
-            for node in graph.link(link).ends {
-                let port = graph.edges(node).partition_point(|edge| edge.link < link);
-                changes.entry(node).or_default().push((time, Port(port as u32), what));
+            let ends = graph.link_position(link).into_iter().flat_map(|_| graph.link(link).ends);
+            for node in ends.filter(|&node| graph.position(node).is_some()) {
+                changes.entry(node).or_default().push((time, graph.port(node, link), what));
             }
         }
         Ok(Self { scenario, graph, nodes, trace: request.trace, flows: request.flows, changes })

@@ -1,6 +1,8 @@
 //! Gets an [`Application`]'s packets to their destinations, by the router that the user picks.
 
 mod by_distance;
+mod delta_stepping;
+mod distributed;
 mod paths;
 mod rip;
 mod routed;
@@ -8,10 +10,11 @@ mod tables;
 
 use bytemuck::Pod;
 use simbench_kernel::{
-    Context, Error, Graph, Kind, LinkChange, Network, NodeId, Nodes, Param, Params, Port, Result,
-    ScriptKind, Time, Timer, Timers, hash,
+    Context, Error, Graph, Kind, LinkChange, Network, NodeId, Nodes, Param, Params, Port, Ranks,
+    Result, ScriptKind, Time, Timer, Timers, hash,
 };
 
+use crate::node_set::NodeSet;
 use by_distance::ByDistance;
 use paths::Paths;
 pub use paths::{pair_key, routes};
@@ -114,10 +117,10 @@ pub trait Router: Send + Sync + 'static {
 
 /// Where an application sends.
 pub enum Ends<'a> {
-    /// Only along these flows, each a source and a destination.
-    Known(&'a [[NodeId; 2]]),
+    /// Only along so many flows, each of which has a source and a destination.
+    Known(u32, &'a dyn Fn(u32) -> [NodeId; 2]),
     /// From anywhere to these nodes.
-    Towards(Vec<NodeId>),
+    Towards(NodeSet),
 }
 
 /// The user's choice of routing.
@@ -143,6 +146,11 @@ impl Routing {
         if matches!(self, Self::Rip(_)) { bytes.min(rip::SMALLEST_UPDATE) } else { bytes }
     }
 
+    /// Routes that follow changes need the whole network.
+    pub fn runs_on_shares(self) -> bool {
+        matches!(self, Self::Static)
+    }
+
     /// The `kind`, unless routes are found during the run.
     pub fn allows(self, kind: ScriptKind) -> Result<ScriptKind> {
         match self {
@@ -157,17 +165,22 @@ impl Routing {
         ends: Ends,
         network: &Network,
         graph: &Graph,
+        ranks: &mut dyn Ranks,
     ) -> Result<Nodes> {
+        if graph.is_share() {
+            return distributed::nodes(application, ends, network, graph, ranks);
+        }
         let changes = if matches!(self, Self::Global) { network.changes() } else { &[] };
-        let destinations = match (self, ends) {
+        let destinations: Vec<NodeId> = match (self, ends) {
             (Self::Rip(timing), _) => {
                 return Ok(Routed::nodes(application, Rip::new(timing, network, graph)));
             }
-            (_, Ends::Known(flows)) if changes.is_empty() => {
-                return Ok(Routed::nodes(application, Paths::new(network, graph, flows)?));
+            (_, Ends::Known(count, flow)) if changes.is_empty() => {
+                let flows: Vec<_> = (0..count).map(flow).collect();
+                return Ok(Routed::nodes(application, Paths::new(network, graph, &flows)?));
             }
-            (_, Ends::Known(flows)) => flows.iter().map(|flow| flow[1]).collect(),
-            (_, Ends::Towards(destinations)) => destinations,
+            (_, Ends::Known(count, flow)) => (0..count).map(|at| flow(at)[1]).collect(),
+            (_, Ends::Towards(destinations)) => destinations.iter().collect(),
         };
         let tables = tables::Plan::new(graph, &destinations, changes);
         Ok(match ByDistance::new(network).filter(|_| changes.is_empty() && tables.is_large()) {

@@ -55,18 +55,19 @@ impl Timing {
     /// Also checks that RIP can serve the network.
     pub fn new(params: &Params, network: &Network) -> Result<Self> {
         let (topology, hosts) = (network.topology(), survey::hosts(network));
-        if hosts.len() as u64 * u64::from(topology.nodes()) > MOST_ROUTES {
+        if u64::from(hosts.len()) * u64::from(topology.nodes()) > MOST_ROUTES {
             return Err(Error::input(format!(
                 "RIP would need over {MOST_ROUTES} routes in this network"
             ))
             .help("use routing = static or global"));
         }
         let graph = Graph::new(network)?;
-        let furthest = |&from: &NodeId| {
-            let reached = survey::reach(&graph, from, 0).into_iter();
-            reached.filter(|to| topology.is_host(to.node)).map(|to| (to.hops, from, to.node)).max()
+        let furthest = |from: NodeId| {
+            let reached = survey::reach(&graph, from, 0, &mut simbench_kernel::Alone).ok()?;
+            hosts.iter().filter_map(|to| Some((reached[to.index()]?.0, from, to))).max()
         };
-        if let Some((hops, from, to)) = hosts.par_iter().filter_map(furthest).max()
+        if let Some((hops, from, to)) =
+            (0..hosts.len()).into_par_iter().filter_map(|at| furthest(hosts.get(at))).max()
             && hops >= INFINITY.into()
         {
             let [from, to] = [from, to].map(|node| topology.name(node));
@@ -110,7 +111,8 @@ type Wire<'a, 'b, B> = &'a mut Context<'b, Frame<B, Metrics>>;
 
 impl Rip {
     pub fn new(timing: Timing, network: &Network, graph: &Graph) -> Self {
-        let (hosts, mut places) = (survey::hosts(network), vec![0; graph.node_count()]);
+        let hosts: Vec<NodeId> = survey::hosts(network).iter().collect();
+        let mut places = vec![0; graph.node_count()];
         hosts.iter().zip(0..).for_each(|(host, place)| places[host.index()] = place);
         Self { timing, seed: network.seed(), hosts, places }
     }

@@ -15,8 +15,8 @@ use simbench_kernel::{
 use super::{Router, choose};
 
 /// Beyond this many entries a closed form is better, if there is one.
-const LARGE: usize = 1 << 24;
-const MOST_ENTRIES: usize = 1 << 29;
+pub const LARGE: usize = 1 << 24;
+pub const MOST_ENTRIES: usize = 1 << 29;
 
 type DownLinks = BTreeSet<LinkId>;
 
@@ -98,8 +98,8 @@ impl Plan {
 }
 
 /// One node's part of a table. That of a node with one link is empty.
-#[derive(Default)]
-struct Row {
+#[derive(Clone, Default)]
+pub struct Row {
     /// For each column, one of `sets`. A row has no more sets than there are columns, and the
     /// limit on entries keeps those below 2^15.
     choices: Box<[u16]>,
@@ -163,21 +163,37 @@ fn row(node: NodeId, graph: &Graph, down: &DownLinks, columns: &[Vec<u8>]) -> Ro
     let leads_on =
         |edge: &Edge| !down.contains(&edge.link) && only_edge(graph, edge.peer).is_none();
     let edges: Vec<_> = edges.filter(|(_, edge)| leads_on(edge)).collect();
-    let (mut sets, mut known, mut ports) =
-        (Vec::new(), FxHashMap::<Box<[Port]>, u16>::default(), Vec::new());
-    let choice = |hops: &Vec<u8>| {
+    Row::new(columns.iter().map(|hops| {
         let closer = edges
             .iter()
             .filter(|(_, edge)| hops[edge.peer.index()] == (hops[node.index()] + 2) % 3);
-        ports.clear();
-        ports.extend(closer.map(|(port, _)| *port));
-        known.get(&*ports).copied().unwrap_or_else(|| {
-            known.insert(ports[..].into(), sets.len() as u16);
-            sets.push(ports[..].into());
-            sets.len() as u16 - 1
-        })
-    };
-    Row { choices: columns.iter().map(choice).collect(), sets }
+        closer.map(|(port, _)| *port)
+    }))
+}
+
+impl Row {
+    /// From the ports that lead closer to each column's destination.
+    pub fn new(columns: impl Iterator<Item = impl Iterator<Item = Port>>) -> Self {
+        let (mut sets, mut known, mut ports) =
+            (Vec::new(), FxHashMap::<Box<[Port]>, u16>::default(), Vec::new());
+        let choice = |closer| {
+            ports.clear();
+            ports.extend(closer);
+            known.get(&*ports).copied().unwrap_or_else(|| {
+                known.insert(ports[..].into(), sets.len() as u16);
+                sets.push(ports[..].into());
+                sets.len() as u16 - 1
+            })
+        };
+        Self { choices: columns.map(choice).collect(), sets }
+    }
+
+    #[inline(always)]
+    pub fn next_hop(&self, column: u32, key: u32, node: NodeId) -> Option<Port> {
+        let Some(&choice) = self.choices.get(column as usize) else { return Some(Port(0)) };
+        let ports = &self.sets[usize::from(choice)];
+        ports.get(choose(key, node, ports.len())).copied()
+    }
 }
 
 impl Router for Tables {
@@ -209,8 +225,6 @@ impl Router for Tables {
         if node == target.via {
             return Some(target.port);
         }
-        let Some(&choice) = row.choices.get(target.column as usize) else { return Some(Port(0)) };
-        let ports = &row.sets[usize::from(choice)];
-        ports.get(choose(*key, node, ports.len())).copied()
+        row.next_hop(target.column, *key, node)
     }
 }

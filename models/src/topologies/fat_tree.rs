@@ -98,4 +98,52 @@ impl Topology for Pods {
     fn load_weight(&self, link: LinkId) -> Option<f64> {
         Some(f64::from(link.0 < self.hosts()))
     }
+
+    fn hops(&self, from: NodeId, to: NodeId) -> Option<u32> {
+        let (half, level_size) = (self.half, self.switches_in_a_level());
+        // A switch's level and its number there. A host stands for its edge switch.
+        let switch = |NodeId(node)| match node.checked_sub(self.hosts()) {
+            None => (0, node / half),
+            Some(switch) => {
+                ((switch / level_size).min(2), switch - (switch / level_size).min(2) * level_size)
+            }
+        };
+        let ((low, a), (high, b)) = (switch(from).min(switch(to)), switch(from).max(switch(to)));
+        // Below the core a group is a pod; in the core, the switches that serve one place in each pod.
+        let same_group = a / half == b / half;
+        let between = match (low, high) {
+            _ if from == to => return Some(0),
+            _ if (low, a) == (high, b) => 0,
+            (0, 1) if same_group => 1,
+            (1, 2) if a % half == b / half => 1,
+            (0, 1) | (1, 2) => 3,
+            (0, 2) => 2,
+            _ if same_group || (low == 1 && a % half == b % half) => 2,
+            _ => 4,
+        };
+        Some(between + u32::from(self.is_host(from)) + u32::from(self.is_host(to)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_closed_form_gives_the_distances_of_a_search() {
+        for tree in [(1, 2), (2, 1), (2, 4), (3, 2), (3, 7)].map(|(half, pods)| Pods { half, pods })
+        {
+            for from in (0..tree.nodes()).map(NodeId) {
+                let mut hops: Vec<u32> =
+                    (0..tree.nodes()).map(|to| if to == from.0 { 0 } else { 99 }).collect();
+                for link in (0..6).flat_map(|_| 0..tree.links()) {
+                    let [a, b] = tree.wire(LinkId(link)).ends.map(NodeId::index);
+                    (hops[a], hops[b]) = (hops[a].min(hops[b] + 1), hops[b].min(hops[a] + 1));
+                }
+                assert!(
+                    (0..).zip(hops).all(|(to, hops)| tree.hops(from, NodeId(to)) == Some(hops))
+                );
+            }
+        }
+    }
 }

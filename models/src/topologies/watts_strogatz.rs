@@ -114,6 +114,12 @@ mod tests {
     }
 
     #[test]
+    fn the_last_links_of_a_billion_nodes_are_sound() {
+        let graph = SmallWorld { n: 1_000_000_000, k: 4, rewire: 0.0, seed: 1 };
+        assert_eq!(graph.wire(LinkId(graph.links() - 1)), Wire::new(999_999_999, 1));
+    }
+
+    #[test]
     fn the_share_asked_for_is_rewired_to_uniform_targets() {
         for rewire in [0.0, 0.2, 1.0] {
             let pairs = pairs(&SmallWorld { n: 20_000, k: 4, rewire, seed: 1 });

@@ -6,6 +6,7 @@ use simbench_kernel::{
 };
 
 use super::constant_rate::{ConstantRate, INTERVAL, STAGGER};
+use crate::node_set::NodeSet;
 use crate::routing;
 
 pub struct CbrRows;
@@ -34,9 +35,11 @@ impl Workload for CbrRows {
             Error::input("the workload `cbr-rows` needs a topology with rows")
                 .help("use it with `grid` or `torus`, or choose another workload")
         })?;
-        let firsts =
-            (0..network.topology().nodes()).step_by(length as usize).filter(|_| length > 1);
-        let flows = firsts.map(|first| [NodeId(first), NodeId(first + length - 1)]).collect();
-        Ok(Box::new(ConstantRate::new(flows, [Time::ZERO, Time::NEVER], params, network)?))
+        let rows = if length > 1 { network.topology().nodes() / length } else { 0 };
+        let (firsts, last) =
+            (NodeSet::Spaced { count: rows, step: length }, move |first: NodeId| {
+                NodeId(first.0 + length - 1)
+            });
+        Ok(Box::new(ConstantRate::new(firsts, last, [Time::ZERO, Time::NEVER], params, network)?))
     }
 }

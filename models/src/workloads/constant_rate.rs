@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use simbench_kernel::common::PACKET_SIZE;
 use simbench_kernel::{
-    Estimate, Graph, Kind, Network, NodeId, Nodes, Param, Params, Result, Script, ScriptKind, Time,
-    Traffic, Train,
+    Alone, Estimate, Graph, Kind, Network, NodeId, Nodes, Param, Params, Ranks, Result, Script,
+    ScriptKind, Time, Traffic, Train,
 };
 
+use crate::node_set::NodeSet;
 use crate::routing::{self, Application, Ends, Flow, Net, Router, Routing, flow_key};
 use crate::survey;
 
@@ -20,8 +21,8 @@ pub const STAGGER: Param =
 
 #[derive(Clone)]
 pub struct ConstantRate {
-    /// Sources, in ascending order, and their destinations.
-    flows: Arc<[[NodeId; 2]]>,
+    sources: NodeSet,
+    destination: Arc<dyn Fn(NodeId) -> NodeId + Send + Sync>,
     start: Time,
     stop: Time,
     interval: Time,
@@ -34,14 +35,16 @@ pub struct ConstantRate {
 impl ConstantRate {
     /// Packets go at `start` and after it, but before `stop`.
     pub fn new(
-        flows: Arc<[[NodeId; 2]]>,
+        sources: NodeSet,
+        destination: impl Fn(NodeId) -> NodeId + Send + Sync + 'static,
         [start, stop]: [Time; 2],
         params: &Params,
         network: &Network,
     ) -> Result<Self> {
         let (interval, bytes) = (params.time(&INTERVAL), params.whole(&PACKET_SIZE) as u32);
         Ok(Self {
-            flows,
+            sources,
+            destination: Arc::new(destination),
             start,
             stop,
             interval,
@@ -50,6 +53,10 @@ impl ConstantRate {
             seed: network.seed(),
             routing: Routing::new(params, network)?,
         })
+    }
+
+    fn ends(&self, source: NodeId) -> [NodeId; 2] {
+        [source, (self.destination)(source)]
     }
 
     fn start_of(&self, flow: u32) -> Time {
@@ -63,31 +70,49 @@ impl Traffic for ConstantRate {
     }
 
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes> {
-        self.routing.nodes(self.clone(), Ends::Known(&self.flows), network, graph)
+        self.nodes_of_share(network, graph, &mut Alone)
+    }
+
+    fn runs_on_shares(&self) -> bool {
+        self.routing.runs_on_shares()
+    }
+
+    fn nodes_of_share(
+        &self,
+        network: &Network,
+        graph: &Graph,
+        ranks: &mut dyn Ranks,
+    ) -> Result<Nodes> {
+        let ends = Ends::Known(self.sources.len(), &|at| self.ends(self.sources.get(at)));
+        self.routing.nodes(self.clone(), ends, network, graph, ranks)
     }
 
     fn script_kind(&self) -> Result<ScriptKind> {
         self.routing.allows(ScriptKind::Packets)
     }
 
-    fn script(&self, network: &Network, graph: &Graph, duration: Time) -> Script {
+    fn script(&self, network: &Network, graph: &Graph, duration: Time) -> Result<Script> {
         let train = |route| {
             let (start, bytes, interval) = (self.start_of(route), self.bytes, self.interval);
             let count = self.stop.min(duration).0.saturating_sub(start.0).div_ceil(interval.0);
             (count > 0).then_some(Train { route, bytes, start, interval, count })
         };
         let mut script = Script::default();
-        script.routes = routing::routes(network, graph, &self.flows, |at| {
-            routing::pair_key(network, self.flows[at])
-        });
-        script.trains = (0..self.flows.len() as u32).filter_map(train).collect();
-        script
+        let flows: Vec<_> = self.sources.iter().map(|source| self.ends(source)).collect();
+        script.routes =
+            routing::routes(network, graph, &flows, |at| routing::pair_key(network, flows[at]));
+        script.trains = (0..self.sources.len()).filter_map(train).collect();
+        Ok(script)
     }
 
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
         let span = self.stop.min(duration).0.saturating_sub(self.start.0);
-        let packets = span.div_ceil(self.interval.0) as f64 * self.flows.len() as f64;
-        let [hops, latency] = survey::typical_path(network, self.flows.iter().copied(), self.bytes);
+        let packets = span.div_ceil(self.interval.0) as f64 * f64::from(self.sources.len());
+        let [hops, latency] = survey::typical_path(
+            network,
+            self.sources.some(survey::SAMPLES).map(|source| self.ends(source)),
+            self.bytes,
+        );
         Some(Estimate::of_streams([[packets, hops, latency / span as f64]], 8))
     }
 }
@@ -98,9 +123,9 @@ impl Application for ConstantRate {
     type Queues = ();
 
     fn start(&self, node: NodeId, _: &Graph) -> (Option<Flow>, (), Time) {
-        let flow = self.flows.binary_search_by_key(&node, |flow| flow[0]).ok().map(|index| {
-            let destination = self.flows[index][1];
-            Flow { destination, index: index as u32, key: flow_key(self.seed, node, destination.0) }
+        let flow = self.sources.position(node).map(|index| {
+            let destination = (self.destination)(node);
+            Flow { destination, index, key: flow_key(self.seed, node, destination.0) }
         });
         let start = flow.map(|flow| self.start_of(flow.index)).filter(|&start| start < self.stop);
         (flow, (), start.unwrap_or(Time::NEVER))

@@ -112,11 +112,15 @@ impl Traffic for Streams {
         Ok(Nodes::new(self.clone()))
     }
 
+    fn runs_on_shares(&self) -> bool {
+        true
+    }
+
     fn script_kind(&self) -> Result<ScriptKind> {
         Ok(ScriptKind::Packets)
     }
 
-    fn script(&self, _: &Network, graph: &Graph, duration: Time) -> Script {
+    fn script(&self, _: &Network, graph: &Graph, duration: Time) -> Result<Script> {
         let mut script = Script::default();
         for node in graph.nodes() {
             let first_route = script.routes.len() as u32;
@@ -134,7 +138,7 @@ impl Traffic for Streams {
                 router.next_gap = self.gaps.next(&mut router.random);
             }
         }
-        script
+        Ok(script)
     }
 
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {

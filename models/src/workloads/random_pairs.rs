@@ -50,10 +50,14 @@ impl Workload for RandomPairs {
                 times[0]
             ));
         }
-        let flow = |&source: &NodeId| {
-            let mut random = Stream::new(network.seed(), "random-pairs", source.0.into());
-            [source, survey::another_host(&hosts, source, &mut random)]
+        let (sources, seed) = (hosts.clone(), network.seed());
+        let destination = move |source: NodeId| {
+            survey::another_host(
+                &hosts,
+                source,
+                &mut Stream::new(seed, "random-pairs", source.0.into()),
+            )
         };
-        Ok(Box::new(ConstantRate::new(hosts.iter().map(flow).collect(), times, params, network)?))
+        Ok(Box::new(ConstantRate::new(sources, destination, times, params, network)?))
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use simbench_kernel::common::PACKET_SIZE;
 use simbench_kernel::{
-    Estimate, Graph, Kind, Network, NodeId, Nodes, Notes, Param, Params, Result, Script,
-    ScriptKind, Time, Traffic, Train, Workload,
+    Alone, Estimate, Graph, Kind, Network, NodeId, Nodes, Notes, Param, Params, Ranks, Result,
+    Script, ScriptKind, Time, Traffic, Train, Workload,
 };
 
 use super::timetable::Timetable;
@@ -70,14 +70,34 @@ impl Traffic for Packets {
     }
 
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes> {
-        self.routing.nodes(self.clone(), Ends::Known(&self.timetable.pairs), network, graph)
+        self.nodes_of_share(network, graph, &mut Alone)
+    }
+
+    fn runs_on_shares(&self) -> bool {
+        self.routing.runs_on_shares()
+    }
+
+    fn nodes_of_share(
+        &self,
+        network: &Network,
+        graph: &Graph,
+        ranks: &mut dyn Ranks,
+    ) -> Result<Nodes> {
+        let pairs = &self.timetable.pairs;
+        self.routing.nodes(
+            self.clone(),
+            Ends::Known(pairs.len() as u32, &|at| pairs[at as usize]),
+            network,
+            graph,
+            ranks,
+        )
     }
 
     fn script_kind(&self) -> Result<ScriptKind> {
         self.routing.allows(ScriptKind::Packets)
     }
 
-    fn script(&self, network: &Network, graph: &Graph, duration: Time) -> Script {
+    fn script(&self, network: &Network, graph: &Graph, duration: Time) -> Result<Script> {
         let (Timetable { departures, pairs }, mut script) = (&*self.timetable, Script::default());
         script.routes =
             routing::routes(network, graph, pairs, |at| routing::pair_key(network, pairs[at]));
@@ -85,12 +105,12 @@ impl Traffic for Packets {
         script.trains = sent
             .map(|packet| Train::single(packet.pair, packet.bytes as u32, packet.time))
             .collect();
-        script
+        Ok(script)
     }
 
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
         let packets = self.timetable.departures.iter().filter(|packet| packet.time < duration);
-        let pairs = self.timetable.pairs.iter().copied();
+        let pairs = survey::some_pairs(&self.timetable.pairs);
         let [hops, latency] = survey::typical_path(network, pairs, self.smallest_packet);
         Some(Estimate::of_streams([[packets.count() as f64, hops, latency / duration.0 as f64]], 8))
     }

@@ -76,7 +76,7 @@ impl Design {
             for &id in route.links.iter().rev() {
                 let link = graph.link(id);
                 node = link.ends[usize::from(link.ends[0] == node)];
-                let port = graph.edges(node).partition_point(|edge| edge.link < id);
+                let port = graph.port(node, id).index();
                 let transmission = link.bandwidth.transmission(bytes).unwrap_or(Time::NEVER);
                 label = add(node, Action::Forward { port, label, transmission, delay: link.delay });
                 let load = loads.entry((node, id)).or_default();

@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use simbench_kernel::{
-    Error, Exponential, Graph, Kind, LinkId, Network, NodeId, Notes, Param, Params, Result, Stream,
-    Time,
+    Error, Exponential, Graph, Kind, LinkId, Network, NodeId, Notes, Param, Params, Ranks, Result,
+    Stream, Time,
 };
 
 use super::sizes::{SAMPLING, SIZE_UNIT, SIZES, Sizes};
+use crate::node_set::NodeSet;
 use crate::survey;
 use crate::workloads::timetable::Timetable;
 
@@ -33,12 +34,9 @@ const START: Param = Param::new("start", Kind::Time, "").also(&["time", "start_t
 
 pub const PARAMS: [Param; 7] = [SIZES, SIZE_UNIT, SAMPLING, LOAD, INCAST, VICTIM, FLOW_FILE];
 
-/// How many hosts the network is surveyed from.
-const SAMPLES: usize = 16;
-
 #[derive(Clone)]
 pub enum Demand {
-    Poisson { hosts: Arc<[NodeId]>, sizes: Sizes, load: f64, incast: f64, victim: NodeId },
+    Poisson { hosts: NodeSet, sizes: Sizes, load: f64, incast: f64, victim: NodeId },
     Listed(Arc<Timetable>),
 }
 
@@ -57,7 +55,7 @@ impl Demand {
         let (topology, hosts) = (network.topology(), survey::hosts(network));
         survey::check_two_hosts(&hosts, "flows")?;
         let victim = match params.word(&VICTIM) {
-            "first" => hosts[0],
+            "first" => hosts.get(0),
             name => survey::node(topology, name).map_err(|error| error.blame(&VICTIM))?,
         };
         if !topology.is_host(victim) {
@@ -65,7 +63,7 @@ impl Demand {
         }
         let (load, incast) = (params.real(&LOAD), params.real(&INCAST));
         Ok(Self::Poisson {
-            hosts: hosts.into(),
+            hosts,
             sizes: Sizes::new(most_bytes, params, notes)?,
             load,
             incast,
@@ -78,11 +76,11 @@ impl Demand {
         let [hops, latency] = match self {
             Self::Poisson { hosts, .. } => {
                 let mut random = Stream::new(0, "survey", 0);
-                let pair = |&from| [from, survey::another_host(hosts, from, &mut random)];
-                survey::typical_path(network, hosts.iter().map(pair), packet_bytes)
+                let pair = |from| [from, survey::another_host(hosts, from, &mut random)];
+                survey::typical_path(network, hosts.some(survey::SAMPLES).map(pair), packet_bytes)
             }
             Self::Listed(list) => {
-                survey::typical_path(network, list.pairs.iter().copied(), packet_bytes)
+                survey::typical_path(network, survey::some_pairs(&list.pairs), packet_bytes)
             }
         };
         let bytes = |weight: &dyn Fn(LinkId) -> f64| {
@@ -105,33 +103,42 @@ impl Demand {
     }
 
     /// Fits the demand to a network.
-    pub fn on(&self, network: &Network, graph: &Graph, packet_bytes: u32) -> Arrivals {
+    pub fn on(
+        &self,
+        network: &Network,
+        graph: &Graph,
+        packet_bytes: u32,
+        ranks: &mut dyn Ranks,
+    ) -> Result<Arrivals> {
         let mut arrivals = Arrivals {
             demand: self.clone(),
             seed: network.seed(),
             mean_gap_ps: 0.0,
             longest_path: Time::ZERO,
         };
-        let (ends, mut hops, mut pairs) = (arrivals.ends(), 0, 0_u64);
-        for &from in ends.iter().step_by(ends.len().div_ceil(SAMPLES).max(1)) {
-            for to in survey::reach(graph, from, packet_bytes).iter().skip(1) {
-                if ends.binary_search(&to.node).is_ok() {
-                    (hops, pairs) = (hops + u64::from(to.hops), pairs + 1);
-                    arrivals.longest_path = arrivals.longest_path.max(to.latency);
-                }
+        let (ends, mut hops, mut pairs, mut longest) = (arrivals.ends(), 0, 0, 0);
+        for from in ends.some(survey::SAMPLES) {
+            let reached = graph.nodes().zip(survey::reach(graph, from, packet_bytes, ranks)?);
+            for (length, latency) in reached
+                .filter(|(to, _)| *to != from && ends.position(*to).is_some())
+                .flat_map(|r| r.1)
+            {
+                (hops, pairs, longest) =
+                    (hops + u64::from(length), pairs + 1, longest.max(latency.0));
             }
         }
+        let (hops, pairs) = (ranks.sum(hops)?, ranks.sum(pairs)?);
+        arrivals.longest_path = Time(ranks.max(longest)?);
         if let Self::Poisson { hosts, sizes, load, .. } = self {
             // Without a rule of the topology's own, a load of 100% fills the average link.
             let even = 2.0 * pairs as f64 / hops.max(1) as f64;
             let weight = |link| network.topology().load_weight(LinkId(link)).unwrap_or(even);
-            let capacity: f64 = (0..)
-                .zip(graph.links())
-                .map(|(id, link)| weight(id) * link.bandwidth.bps() as f64)
-                .sum();
-            arrivals.mean_gap_ps = sizes.mean() * 8e12 * hosts.len() as f64 / (load * capacity);
+            // Every rank adds up all links, since another order would round differently.
+            let bps = |link| weight(link) * network.link(LinkId(link)).bandwidth.bps() as f64;
+            let capacity: f64 = (0..network.topology().links()).map(bps).sum();
+            arrivals.mean_gap_ps = sizes.mean() * 8e12 * f64::from(hosts.len()) / (load * capacity);
         }
-        arrivals
+        Ok(arrivals)
     }
 }
 
@@ -152,14 +159,14 @@ pub struct Cursor {
 
 impl Arrivals {
     /// The nodes at which flows start or end, in order.
-    pub fn ends(&self) -> Vec<NodeId> {
+    pub fn ends(&self) -> NodeSet {
         let mut ends = match &self.demand {
-            Demand::Poisson { hosts, .. } => hosts.to_vec(),
+            Demand::Poisson { hosts, .. } => return hosts.clone(),
             Demand::Listed(timetable) => timetable.pairs.concat(),
         };
         ends.sort_unstable();
         ends.dedup();
-        ends
+        NodeSet::Listed(ends.into())
     }
 
     /// A node's cursor, and when its first flow starts.
@@ -167,7 +174,7 @@ impl Arrivals {
         let mut cursor =
             Cursor { random: Stream::new(self.seed, "flows", node.0.into()), unsent: 0..0 };
         match &self.demand {
-            Demand::Poisson { hosts, .. } if hosts.binary_search(&node).is_err() => {
+            Demand::Poisson { hosts, .. } if hosts.position(node).is_none() => {
                 return (cursor, Time::NEVER);
             }
             Demand::Poisson { .. } => {}

@@ -14,8 +14,8 @@ mod tally;
 
 use simbench_kernel::common::{BUFFER, DURATION, PACKET_SIZE};
 use simbench_kernel::{
-    Error, Estimate, FlowRecord, Graph, Kind, Measure, Metric, Network, NodeId, Nodes, Notes,
-    Param, Params, Result, Script, ScriptKind, Statistics, Time, Traffic, Workload,
+    Alone, Error, Estimate, FlowRecord, Graph, Kind, Measure, Metric, Network, NodeId, Nodes,
+    Notes, Param, Params, Ranks, Result, Script, ScriptKind, Statistics, Time, Traffic, Workload,
 };
 
 use crate::routing::{self, Ends, Routing};
@@ -118,21 +118,23 @@ struct Setup {
 }
 
 impl Setup {
-    fn hosts(&self, network: &Network, graph: &Graph) -> Hosts {
+    fn hosts(&self, network: &Network, graph: &Graph, ranks: &mut dyn Ranks) -> Result<Hosts> {
         let (params, packet_bytes) = (&self.params, self.params.whole(&PACKET_SIZE) as u32);
         let (arrivals, segment_bytes) =
-            (self.demand.on(network, graph, packet_bytes), packet_bytes - HEADER_BYTES);
+            (self.demand.on(network, graph, packet_bytes, ranks)?, packet_bytes - HEADER_BYTES);
         let max_window =
             params.whole_unless_word(&MAX_WINDOW).unwrap_or(u64::MAX) / u64::from(segment_bytes);
+        let slowest = !ranks
+            .max(!graph.links().map(|link| link.bandwidth.bps()).min().unwrap_or(u64::MAX))?;
         let initial_rto = params.whole_unless_word(&INITIAL_RTO).map(Time);
         let tcp = sender::Settings {
             is_dctcp: params.word(&TRANSPORT) == "dctcp",
             initial_window: params.whole(&INITIAL_WINDOW) as u32,
             max_window: max_window.clamp(1, 1 << 30) as u32,
             min_rto: self.min_rto(&arrivals),
-            initial_rto: initial_rto.unwrap_or_else(|| self.initial_rto(&arrivals, graph)),
+            initial_rto: initial_rto.unwrap_or_else(|| self.initial_rto(&arrivals, slowest)),
         };
-        Hosts {
+        Ok(Hosts {
             arrivals,
             transport: match params.word(&TRANSPORT) {
                 "udp" => Transport::Udp { bps: params.whole_unless_word(&UDP_RATE) },
@@ -144,7 +146,7 @@ impl Setup {
             segment_bytes,
             duration: params.time(&DURATION),
             seed: network.seed(),
-        }
+        })
     }
 
     /// A data centre needs a short one, which on a WAN would fire at every rise in a queue.
@@ -157,9 +159,8 @@ impl Setup {
     /// There is no handshake, so no round trip has been measured when the first data goes. RFC
     /// 6298's second would stall a data-centre flow that loses its first window, where real TCP
     /// would use three times the handshake's round trip. This is a bound on that.
-    fn initial_rto(&self, arrivals: &Arrivals, graph: &Graph) -> Time {
+    fn initial_rto(&self, arrivals: &Arrivals, slowest: u64) -> Time {
         const SECOND: f64 = 1e12;
-        let slowest = graph.links().map(|link| link.bandwidth.bps()).min().unwrap_or(1);
         let buffer =
             self.params.whole_unless_word(&BUFFER).map_or(f64::INFINITY, |bytes| bytes as f64);
         let round_trip =
@@ -176,9 +177,22 @@ impl Traffic for Setup {
     }
 
     fn nodes(&self, network: &Network, graph: &Graph) -> Result<Nodes> {
-        let hosts = self.hosts(network, graph);
+        self.nodes_of_share(network, graph, &mut Alone)
+    }
+
+    fn runs_on_shares(&self) -> bool {
+        self.routing.runs_on_shares()
+    }
+
+    fn nodes_of_share(
+        &self,
+        network: &Network,
+        graph: &Graph,
+        ranks: &mut dyn Ranks,
+    ) -> Result<Nodes> {
+        let hosts = self.hosts(network, graph, ranks)?;
         let ends = Ends::Towards(hosts.arrivals.ends());
-        self.routing.nodes(hosts, ends, network, graph)
+        self.routing.nodes(hosts, ends, network, graph, ranks)
     }
 
     fn script_kind(&self) -> Result<ScriptKind> {
@@ -189,8 +203,8 @@ impl Traffic for Setup {
         }
     }
 
-    fn script(&self, network: &Network, graph: &Graph, _: Time) -> Script {
-        script::script(&self.hosts(network, graph), network, graph)
+    fn script(&self, network: &Network, graph: &Graph, _: Time) -> Result<Script> {
+        Ok(script::script(&self.hosts(network, graph, &mut Alone)?, network, graph))
     }
 
     fn measures_of_flows(&self, flows: &[(NodeId, FlowRecord)]) -> Vec<(&'static str, Measure)> {
