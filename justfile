@@ -20,3 +20,16 @@ lint:
 bench *groups:
     scripts/install-packages
     cargo bench --features mpi --bench speed -- "$@"
+
+# Reproduce the four papers; `just papers large` runs their own sizes
+papers preset="":
+    cargo build --release
+    scripts/papers "${CARGO_TARGET_DIR:-target}/release/simbench" "$1"
+
+# Fetch GEANT and ChinaNet, for `just papers`
+wans:
+    scripts/fetch-wans
+
+# Write docs/reference.md from the declarations of models and backends
+reference:
+    cargo run --quiet -- list --markdown >docs/reference.md

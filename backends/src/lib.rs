@@ -7,6 +7,7 @@ mod outside;
 mod partition;
 mod ranked;
 mod sequential;
+mod spread;
 mod static_lp;
 mod threaded_lp;
 mod time_split;
@@ -42,6 +43,8 @@ fn check_threads(threads: usize) -> Result<()> {
 
 fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
     check_threads(threads)?;
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let spread = spread::Spread::from_here();
+    let pool = rayon::ThreadPoolBuilder::new().start_handler(move |number| spread.place(number));
+    let pool = pool.num_threads(threads).build();
     pool.map_err(|cause| Error::failure(format!("cannot start {threads} threads: {cause}")))
 }

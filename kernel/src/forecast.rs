@@ -40,7 +40,7 @@ pub struct Forecasts {
     pub each: Vec<Forecast>,
     /// For one worker.
     pub alone: Forecast,
-    /// The power of two beyond which more workers gain under a tenth.
+    /// The count beyond which more workers gain under a tenth.
     pub useful_workers: usize,
     /// As they were given or measured.
     pub costs: Costs<f64>,

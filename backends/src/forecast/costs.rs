@@ -8,6 +8,8 @@ use std::time::Instant;
 use rayon::prelude::*;
 use simbench_kernel::{Costs, Error, Result, cores};
 
+use crate::spread::Spread;
+
 /// About a window's mail, which is still in its sender's cache.
 const MESSAGE_BYTES: usize = 1 << 17;
 
@@ -74,8 +76,12 @@ fn handover_s(bytes: usize) -> f64 {
         };
         (0..TURNS).map(take_turn).collect()
     };
+    let spread = Spread::from_here();
     let times = std::thread::scope(|scope| {
-        scope.spawn(|| play(1));
+        scope.spawn(|| {
+            spread.place(1);
+            play(1)
+        });
         play(0)
     });
     median(

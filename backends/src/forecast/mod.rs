@@ -96,7 +96,7 @@ fn answer(
         workers *= 2;
     }
     let each = question.workers.iter().map(|&workers| forecast(workers)).collect::<Result<_>>()?;
-    Ok(Forecasts { each, alone, useful_workers: best.0, costs })
+    Ok(Forecasts { each, alone, useful_workers: best.0.min(lps), costs })
 }
 
 /// A barrier is a tree.

@@ -9,7 +9,10 @@ use super::barrier_s;
 use super::profile::Profile;
 use crate::threaded_lp::{Priority, worth};
 
-/// `homes` has each LP's worker. Mail between two of them has to cross between cores.
+const CACHE_LINE: u32 = 64;
+
+/// `homes` has each LP's worker. Mail between two of them is not copied but used where it lies, so
+/// each cache line of it crosses between cores twice: to be read, and to be written again.
 pub fn forecast(
     profile: &Profile,
     homes: &[u32],
@@ -30,7 +33,7 @@ pub fn forecast(
         for &[from, to, bytes] in round.mail.iter().filter(|_| crew > 1) {
             if homes[from as usize] != homes[to as usize] {
                 crossing_s[from as usize] +=
-                    costs.latency_s + f64::from(bytes) * 8.0 / costs.bandwidth_bps;
+                    2.0 * costs.latency_s * f64::from(bytes.div_ceil(CACHE_LINE));
             }
         }
         let mut jobs = round.jobs.clone();
@@ -78,6 +81,6 @@ mod tests {
         assert_eq!(wall(&[], Priority::LastTime, 1), 8.0);
         assert_eq!(wall(&[], Priority::None, 2), 3.5 + 3.5);
         assert_eq!(wall(&[], Priority::LastTime, 2), 3.5 + 2.5);
-        assert_eq!(wall(&[[0, 1, 9], [2, 0, 1]], Priority::None, 4), 2.0 * (3.5 + 1.0));
+        assert_eq!(wall(&[[0, 1, 9], [2, 0, 1]], Priority::None, 4), 2.0 * (3.0 + 1.0));
     }
 }

@@ -5,7 +5,9 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use simbench_kernel::{Error, Outcome, Params, Request, Result, cores};
@@ -15,6 +17,12 @@ use crate::ranked;
 
 /// Tells a rank's verdict from whatever else a launcher or a model prints.
 const MARK: &str = "simbench-verdict ";
+
+/// What Open MPI prints once it has given up on the ranks.
+const LAST_WORDS: [&str; 2] = ["exited on signal", "exited with non-zero status"];
+/// How long a launcher may stay silent when the run is over. Many ranks take a while to finalise.
+const AFTER_FAILURE: Duration = Duration::from_secs(5);
+const AFTER_SUCCESS: Duration = Duration::from_secs(60);
 
 /// What a rank tells the launching process.
 #[derive(Serialize, Deserialize)]
@@ -101,27 +109,51 @@ pub fn run(request: &Request) -> Result<Outcome> {
     // Rank 0 ends when this closes, and the launcher then ends the rest, however this process dies.
     let mut lifeline = child.stdin.take();
     _ = lifeline.as_mut().map(|pipe| pipe.write_all(b"\n"));
-    let stderr = child.stderr.take();
-    let complaints = std::thread::spawn(move || {
-        let mut bytes = Vec::new();
-        _ = stderr.map(|mut pipe| pipe.read_to_end(&mut bytes));
-        String::from_utf8_lossy(&bytes).into_owned()
-    });
-    let (mut verdict, mut chatter) = (None, String::new());
-    let lines = child.stdout.take().into_iter().flat_map(|pipe| BufReader::new(pipe).split(b'\n'));
-    for line in lines.map_while(std::io::Result::ok) {
-        let line = String::from_utf8_lossy(&line);
-        match Verdict::read(&line) {
-            Some(read) => _ = verdict.get_or_insert(read),
-            None => chatter += &format!("{line}\n"),
-        }
-    }
+    let (verdict, said) = listen(&mut child);
     let status =
         child.wait().map_err(|cause| Error::failure(format!("lost {}: {cause}", words[0])))?;
     verdict.unwrap_or_else(|| {
-        let said = gist(&(complaints.join().unwrap_or_default() + &chatter));
+        let said = gist(&said);
         Err(Error::failure(format!("{} ended without a result ({status}): {said}", words[0])))
     })
+}
+
+/// The first verdict, and whatever else the launcher prints. Open MPI 4 can deadlock as it cleans up
+/// after a rank that died, so a launcher that lingers once the run is over is ended.
+fn listen(launcher: &mut Child) -> (Option<Result<Outcome>>, String) {
+    let (sender, lines) = mpsc::channel();
+    launcher.stdout.take().into_iter().for_each(|pipe| forward(pipe, sender.clone()));
+    launcher.stderr.take().into_iter().for_each(|pipe| forward(pipe, sender.clone()));
+    drop(sender);
+    let (mut verdict, mut said, mut patience) = (None, String::new(), Duration::MAX);
+    loop {
+        let line = match lines.recv_timeout(patience) {
+            Ok(line) => line,
+            Err(RecvTimeoutError::Disconnected) => break,
+            Err(RecvTimeoutError::Timeout) => {
+                _ = launcher.kill();
+                break;
+            }
+        };
+        if LAST_WORDS.iter().any(|words| line.contains(words)) {
+            patience = AFTER_FAILURE;
+        }
+        match Verdict::read(&line) {
+            Some(read) => {
+                patience = patience.min(if read.is_ok() { AFTER_SUCCESS } else { AFTER_FAILURE });
+                verdict.get_or_insert(read);
+            }
+            None => said += &format!("{line}\n"),
+        }
+    }
+    (verdict, said)
+}
+
+fn forward(pipe: impl Read + Send + 'static, to: Sender<String>) {
+    std::thread::spawn(move || {
+        let mut lines = BufReader::new(pipe).split(b'\n').map_while(std::io::Result::ok);
+        lines.try_for_each(|line| to.send(String::from_utf8_lossy(&line).into_owned()))
+    });
 }
 
 /// Lets Open MPI 4 and 5 run as root, in a container, with more ranks than cores, and with threads.

@@ -90,7 +90,7 @@ impl Backend for Mpi {
 
 #[cfg(not(feature = "mpi"))]
 mod launch {
-    use simbench_kernel::{Error, Forecasts, Outcome, Params, Question, Request, Result};
+    use simbench_kernel::{Error, Outcome, Params, Request, Result};
 
     fn not_built() -> Error {
         Error::input("this simbench was built without MPI")

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use simbench_kernel::{Error, Result};
 
 use crate::ranked::{Letter, Transport};
+use crate::spread::Spread;
 
 /// A longer wait is slept through. Waking takes about a tenth of this.
 const POLL_FOR: Duration = Duration::from_micros(500);
@@ -49,13 +50,14 @@ pub fn on_threads<T: Send>(
     rank: impl Fn(&mut dyn Transport) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let (outboxes, inboxes): (Vec<_>, Vec<_>) = (0..ranks).map(|_| mpsc::channel()).unzip();
-    let (outboxes, rank) = (&*outboxes, &rank);
+    let (outboxes, rank, spread) = (&*outboxes, &rank, Spread::from_here());
     let results: Vec<Result<T>> = std::thread::scope(|scope| {
         let start = |(number, inbox)| {
             let alarm = Alarm(outboxes);
             std::thread::Builder::new().name(format!("rank {number}")).spawn_scoped(
                 scope,
                 move || {
+                    spread.place(number);
                     let (letters, parts, whole) = (VecDeque::new(), Vec::new(), None);
                     let mut channels =
                         Channels { rank: number, inbox, outboxes, letters, parts, whole };

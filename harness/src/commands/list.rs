@@ -1,8 +1,9 @@
 //! `simbench list`: everything in it comes from the declarations.
 
 use serde::Serialize;
-use simbench_kernel::{Error, Metric, Param, Params, Result};
+use simbench_kernel::{Error, Metric, Param, Params, Result, common};
 
+use crate::tables::{View, markdown};
 use crate::{Registry, case, console};
 
 const GROUPS: [&str; 3] = ["models", "workloads", "backends"];
@@ -156,4 +157,53 @@ fn details(entry: &Entry) -> String {
         text += &format!("\n\nreports\n{}", console::columns(&lines, |_| false));
     }
     text
+}
+
+/// Everything that is declared, as a page of the manual. A model's table leaves out what is just as
+/// in its workload's.
+pub fn reference(registry: &Registry) -> Result<()> {
+    let (entries, common) =
+        (entries(registry)?, [common::ALL, &[simbench_models::CHANGES]].concat());
+    let mut text = String::from(
+        "# Reference\n\nThis page is the output of `simbench list --markdown`.\n\n## Every model\n",
+    );
+    text += &table(&declared(&common).unwrap_or_default(), &[]);
+    for group in GROUPS {
+        text += &format!("\n## {}{}\n", group[..1].to_uppercase(), &group[1..]);
+        for Entry { name, about, params, options, metrics, .. } in
+            entries.iter().filter(|entry| entry.group == group)
+        {
+            text += &format!("\n### {name}\n\n{}.\n", about.trim_end_matches('.'));
+            let workload =
+                registry.model(name).and_then(|model| registry.workload(model.workload()));
+            let known =
+                [&common[..], &workload.map_or(Vec::new(), |workload| workload.params())].concat();
+            text += &table(params.as_ref().or(options.as_ref()).map_or(&[], Vec::as_slice), &known);
+            let rows =
+                metrics.iter().flatten().map(|metric| vec![metric.name.into(), metric.help.into()]);
+            text += &markdown_table(&["result", "meaning"], rows.collect());
+        }
+    }
+    console::print(text.trim_end())
+}
+
+fn table(params: &[Declared], known: &[Param]) -> String {
+    let is_new = |own: &&Declared| {
+        let same = known.iter().rfind(|param| param.name() == own.name);
+        same.is_none_or(|param| param.default_text() != own.default)
+    };
+    let row = |Declared { name, aliases, default, accepts, help }: &Declared| {
+        let names = [&[*name][..], aliases].concat().join(", ");
+        vec![names, default.unwrap_or("required").into(), accepts.clone(), help.to_string()]
+    };
+    markdown_table(
+        &["name", "default", "takes", "meaning"],
+        params.iter().filter(is_new).map(row).collect(),
+    )
+}
+
+fn markdown_table(names: &[&str], rows: Vec<Vec<String>>) -> String {
+    let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
+    let view = View { is_numeric: vec![false; names.len()], names, rows, footnotes: Vec::new() };
+    if view.rows.is_empty() { String::new() } else { format!("\n{}", markdown::table(&view)) }
 }

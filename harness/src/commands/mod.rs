@@ -55,6 +55,9 @@ enum Command {
         /// Print JSON
         #[arg(long)]
         json: bool,
+        /// Print every parameter and option as Markdown tables
+        #[arg(long, conflicts_with_all = ["name", "json"])]
+        markdown: bool,
     },
     /// Write a commented experiments.toml to start from
     #[command(
@@ -155,7 +158,8 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Run(arguments) => one(run::run(&registry, &arguments)),
         Command::Project(arguments) => one(project::project(&registry, &arguments)),
         Command::Topology(arguments) => one(topology::topology(&registry, &arguments)),
-        Command::List { name, json } => one(list::list(&registry, name.as_deref(), json)),
+        Command::List { markdown: true, .. } => one(list::reference(&registry)),
+        Command::List { name, json, .. } => one(list::list(&registry, name.as_deref(), json)),
         Command::Init { dir } => one(init::init(&dir)),
         Command::Completions { shell } => {
             one(completions::completions(&registry, Cli::command(), shell))

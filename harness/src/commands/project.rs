@@ -115,7 +115,7 @@ pub fn project(registry: &Registry, arguments: &Arguments) -> Result<()> {
     }
     let Costs { barrier_s, latency_s, bandwidth_bps } = answer.costs;
     console::print(format!(
-        "A forecast for {}, not a measurement\n{}\n\nMore than {} workers gain little; the model's parallelism is {}.\n\
+        "A forecast for {}, not a measurement\n{}\n\nMore workers than {} gain little; the model's parallelism is {}.\n\
          It assumes a barrier of {} µs, a latency of {} µs and {} Gbps.",
         backend.name(),
         table(&rows),

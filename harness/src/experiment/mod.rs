@@ -10,6 +10,7 @@ mod plan;
 mod tree;
 mod vocabulary;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -45,11 +46,22 @@ impl Mistakes {
     }
 }
 
-/// Reads and checks the experiments named in `only`, or all of them, with every file they use.
+/// Which of a file's experiments to take, and how.
+#[derive(Default, clap::Args)]
+pub struct Selection {
+    /// Take only this experiment; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub only: Vec<String>,
+    /// Use the values under [experiment.preset.NAME]
+    #[arg(long, value_name = "NAME")]
+    preset: Option<String>,
+}
+
+/// Reads and checks the experiments, with every file that they use.
 pub fn load<'a>(
     registry: &'a Registry,
     path: &Path,
-    only: &[String],
+    Selection { only, preset }: &Selection,
     room: Room,
     notes: &mut Notes,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
@@ -60,7 +72,15 @@ pub fn load<'a>(
     let mut mistakes = Mistakes::default();
     file.check_size(MOST_BYTES, "an experiment file").map_err(|error| vec![error])?;
     let file = Arc::new(file);
-    let root = tree::parse(&file).map_err(|error| vec![error])?;
+    let mut root = tree::parse(&file).map_err(|error| vec![error])?;
+    let presets = root
+        .children()
+        .into_iter()
+        .flat_map(|table| mistakes.keep(table.apply_preset(preset.as_deref())));
+    let presets: BTreeSet<String> = presets.flatten().collect();
+    if let Some(name) = preset.as_ref().filter(|&name| !presets.contains(name)) {
+        mistakes.add(Error::unknown("preset", name, presets.iter().map(String::as_str)));
+    }
     let mut drafts = draft::drafts(&root, file.name(), &mut mistakes);
     if mistakes.0.is_empty() {
         let names = || drafts.iter().map(|draft| draft.name.text.as_str());

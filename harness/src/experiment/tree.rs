@@ -121,6 +121,49 @@ impl Table {
         self.get(key).map_or(Ok(Vec::new()), Node::list)
     }
 
+    /// Puts the entries of the table `preset.NAME` in place of the table's own, and drops all presets.
+    /// Returns the names of those.
+    pub fn apply_preset(&mut self, name: Option<&str>) -> Result<Vec<String>> {
+        let Some(at) = self.0.iter().position(|(key, _)| key.text == "preset") else {
+            return Ok(Vec::new());
+        };
+        let (_, presets) = self.0.remove(at);
+        let presets = presets.table("[experiment.preset.large]")?;
+        if let Some(chosen) = name.and_then(|name| presets.get(name)) {
+            self.merge(chosen.table("[experiment.preset.large]")?);
+        }
+        Ok(presets.0.iter().map(|(name, _)| name.text.clone()).collect())
+    }
+
+    /// `params` and `options` are merged entry by entry, as is the table of each backend's options.
+    fn merge(&mut self, other: &Self) {
+        for (key, node) in &other.0 {
+            let own =
+                self.0.iter_mut().find(|(known, _)| known.text == key.text).map(|(_, own)| own);
+            match (
+                own,
+                node.as_table()
+                    .filter(|table| table.get("from").or(table.get("per_worker")).is_none()),
+            ) {
+                (Some(Node { shape: Shape::Table(own), .. }), Some(table)) => own.merge(table),
+                (Some(own), _) => *own = node.clone(),
+                (None, _) => self.0.push((key.clone(), node.clone())),
+            }
+        }
+    }
+
+    /// The tables of the experiments and of the defaults.
+    pub fn children(&mut self) -> Vec<&mut Self> {
+        fn tables(node: &mut Node) -> Vec<&mut Table> {
+            match &mut node.shape {
+                Shape::Table(table) => vec![table],
+                Shape::List(items) => items.iter_mut().flat_map(tables).collect(),
+                Shape::One => Vec::new(),
+            }
+        }
+        self.0.iter_mut().flat_map(|(_, node)| tables(node)).collect()
+    }
+
     pub fn unknown_keys(&self, known: &[&str]) -> impl Iterator<Item = Error> {
         let unknown = self.0.iter().filter(|(key, _)| !known.contains(&&*key.text));
         unknown.map(|(key, _)| key.locate(Error::unknown("key", &key.text, known.iter().copied())))

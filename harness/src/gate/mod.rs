@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use simbench_kernel::{Error, Kind, Notes, Param, Result};
 
 use crate::case::Written;
+use crate::experiment::Selection;
 use crate::results::Results;
 use crate::{Registry, commands, console};
 use costs::{Candidate, Cost};
@@ -42,9 +43,8 @@ pub struct Arguments {
     /// Also trip where the noise leaves a comparison unsure
     #[arg(long)]
     strict: bool,
-    /// Compare only this experiment; may be repeated
-    #[arg(long, value_name = "NAME")]
-    only: Vec<String>,
+    #[command(flatten)]
+    selection: Selection,
     /// Run this experiment file on two programs, which take turns, and compare them pair by pair
     #[arg(long, value_name = "FILE")]
     paired: Option<PathBuf>,
@@ -102,11 +102,15 @@ fn load(arguments: &Arguments) -> Result<[Vec<Results>; 2]> {
     ];
     console::tell_notes(&notes);
     let names = || sides[0].iter().map(|results| &*results.name);
-    if let Some(name) = arguments.only.iter().find(|name| !names().any(|known| known == *name)) {
+    if let Some(name) =
+        arguments.selection.only.iter().find(|name| !names().any(|known| known == *name))
+    {
         return Err(Error::unknown("experiment", name, names()));
     }
     for side in &mut sides {
-        side.retain(|results| arguments.only.is_empty() || arguments.only.contains(&results.name));
+        side.retain(|results| {
+            arguments.selection.only.is_empty() || arguments.selection.only.contains(&results.name)
+        });
     }
     Ok(sides)
 }

@@ -17,7 +17,7 @@ pub fn measure(
     file: &Path,
     arguments: &Arguments,
 ) -> Result<[Vec<Results>; 2], Vec<Error>> {
-    let experiments = sweep::load(registry, file, &arguments.only, Room::CHECKED)?;
+    let experiments = sweep::load(registry, file, &arguments.selection, Room::CHECKED)?;
     let out = arguments.out.as_deref().unwrap_or(Path::new("results/paired"));
     let mark = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos().to_string();
     let program = |path: &Path, side| -> Result<Program> {

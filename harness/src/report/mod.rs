@@ -54,7 +54,9 @@ pub fn report(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Erro
         (arguments.dir.strip_prefix(".").unwrap_or(&arguments.dir), Notes::default());
     let mut all = Results::load_all(&arguments.dir, &mut notes).map_err(|error| vec![error])?;
     if let Some(file) = &arguments.figures {
-        for experiment in experiment::load(registry, file, &[], Room::UNCHECKED, &mut notes)? {
+        for experiment in
+            experiment::load(registry, file, &Default::default(), Room::UNCHECKED, &mut notes)?
+        {
             match all.iter_mut().find(|results| results.name == experiment.name) {
                 Some(results) => results.meta.experiment.outputs = experiment.outputs,
                 None => notes.add(format!("there are no results of {}", experiment.name)),

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 use simbench_kernel::{Error, Notes, Result, cores};
 
-use crate::experiment::{self, Experiment};
+use crate::experiment::{self, Experiment, Selection};
 use crate::memory::Room;
 use crate::report::{self, Formats};
 use crate::results::{self, Build, RUNS, Results};
@@ -32,9 +32,8 @@ pub struct Arguments {
     /// Where results/ and plots/ go
     #[arg(long, value_name = "DIR", default_value = ".")]
     out: PathBuf,
-    /// Run only this experiment; may be repeated
-    #[arg(long, value_name = "NAME")]
-    only: Vec<String>,
+    #[command(flatten)]
+    selection: Selection,
     /// Move earlier results aside and run everything anew
     #[arg(long)]
     fresh: bool,
@@ -57,7 +56,7 @@ pub struct Program {
 }
 
 pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
-    let experiments = load(registry, &arguments.file, &arguments.only, arguments.room)?;
+    let experiments = load(registry, &arguments.file, &arguments.selection, arguments.room)?;
     let problems =
         sweep_these(&experiments, registry, arguments).unwrap_or_else(|error| vec![error]);
     let engines = experiments.iter().flat_map(|experiment| &experiment.engines);
@@ -73,11 +72,11 @@ pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error
 pub fn load<'a>(
     registry: &'a Registry,
     file: &Path,
-    only: &[String],
+    selection: &Selection,
     room: Room,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
     let (mut notes, cores) = (Notes::default(), cores());
-    let experiments = experiment::load(registry, file, only, room, &mut notes)?;
+    let experiments = experiment::load(registry, file, selection, room, &mut notes)?;
     if experiments
         .iter()
         .flat_map(|experiment| &experiment.engines)

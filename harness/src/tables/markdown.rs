@@ -20,5 +20,12 @@ pub fn escape(text: &str) -> String {
         '\\' | '|' | '*' | '_' | '`' | '[' | ']' | '~' | '$' => format!("\\{c}"),
         _ => c.to_string(),
     };
-    text.chars().map(escaped).collect()
+    // Inside a word, an underscore is plain text.
+    let is_plain = |at: usize| {
+        text[..at].ends_with(char::is_alphanumeric)
+            && text[at + 1..].starts_with(char::is_alphanumeric)
+    };
+    text.char_indices()
+        .map(|(at, c)| if c == '_' && is_plain(at) { c.into() } else { escaped(c) })
+        .collect()
 }

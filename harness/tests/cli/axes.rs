@@ -62,6 +62,18 @@ fn a_list_of_tables_keeps_values_together() {
 }
 
 #[test]
+fn a_preset_replaces_only_what_it_names() {
+    let rest = "backends = \"sequential\"\nparams = { n = 10, k = [2, 4] }\npreset.large.params.n = [50, 60]";
+    let folder = Folder::with(&[("e.toml", &experiment("watts-strogatz", rest))]);
+    assert_says(&folder.expect(0, "sweep e.toml --dry-run").0, &["6 runs"]);
+    assert_says(
+        &folder.expect(0, "sweep e.toml --dry-run --preset large").0,
+        &["n=60 k=4", "12 runs"],
+    );
+    assert_says(&folder.expect(2, "sweep e.toml --preset larg").1, &["did you mean `large`"]);
+}
+
+#[test]
 fn an_excluded_case_need_not_be_valid() {
     let rest = "backends = \"sequential\"\nparams = { n = [3, 10], k = [2, 4] }\nexclude = [{ n = 3, k = 4 }]";
     assert_eq!(listed(&experiment("watts-strogatz", rest)).len(), 3);

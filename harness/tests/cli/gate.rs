@@ -67,7 +67,8 @@ fn it_says_when_it_cannot_tell() {
 #[test]
 fn it_trips_on_another_answer_and_on_what_is_missing_or_failed() {
     let folder = two_sets("", |_| 1.0);
-    let changes: [(fn(&mut Record) -> bool, _); 4] = [
+    type Change = fn(&mut Record) -> bool;
+    let changes: [(Change, _); 4] = [
         (|row| set(row, "digest", "00000000000000e1"), "digest changed"),
         (|row| row["backend"] == "sequential", "is missing"),
         (|row| row["repeat"] != "2" || set(row, "status", "timeout"), "timeout"),

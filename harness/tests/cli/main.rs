@@ -14,6 +14,7 @@ mod forecast;
 mod fpga;
 mod gate;
 mod golden;
+mod manual;
 mod mistakes;
 mod mpi;
 mod outside;

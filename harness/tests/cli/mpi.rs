@@ -78,6 +78,14 @@ mod with_ranks {
     }
 
     #[test]
+    fn a_launcher_that_hangs_after_its_ranks_is_ended() {
+        let hangs = "echo 'process rank 1 exited on signal 9' >&2; exec sleep 100000";
+        let folder = Folder::with(&[("hangs.sh", hangs)]);
+        let mut command = folder.command("run grid --backend mpi -o");
+        assert_says(&expect(1, command.arg("launcher=sh hangs.sh")).1, &["rank 1", "signal 9"]);
+    }
+
+    #[test]
     fn no_rank_outlives_ctrl_c_or_a_killed_harness() {
         for ctrl_c in [true, false] {
             let folder = Folder::new();

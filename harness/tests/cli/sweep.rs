@@ -155,7 +155,11 @@ fn a_busy_machine_is_flagged() {
         (Folder::with(&[("e.toml", &experiment("grid", rest))]), AtomicBool::new(false));
     std::thread::scope(|scope| {
         for _ in 0..simbench::kernel::cores() {
-            scope.spawn(|| while !is_over.load(Relaxed) {});
+            scope.spawn(|| {
+                while !is_over.load(Relaxed) {
+                    std::hint::spin_loop()
+                }
+            });
         }
         let _ = folder.command("sweep e.toml").output();
         is_over.store(true, Relaxed);

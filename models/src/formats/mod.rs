@@ -52,9 +52,8 @@ pub fn read(file: &TextFile, format: &str, reading: &Reading, notes: &mut Notes)
     if ["gml", "graphml", "json"].contains(&format) {
         file.check_size(MOST_BYTES_OF_A_TREE, "GML, GraphML and JSON")?;
     }
-    let from_markup = |root, notes| {
-        attributed::read(file, &root, |text| decode_html_entities(text), reading, notes)
-    };
+    let from_markup =
+        |root, notes| attributed::read(file, &root, decode_html_entities, reading, notes);
     match format {
         "gml" => from_markup(gml::parse(file)?, notes),
         "graphml" => from_markup(graphml::parse(file)?, notes),

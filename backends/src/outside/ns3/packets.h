@@ -15,10 +15,20 @@ class Fifo : public DropTailQueue<Packet> {
     bool Enqueue(Ptr<Packet> packet) override {
         if (limit != UINT64_MAX) {
             const Time now = Simulator::Now();
-            if (busyUntil > now && uint64_t(GetNBytes()) + packet->GetSize() > limit) return false;
+            // A packet whose turn is now no longer waits, though ns-3 may not have taken it yet.
+            const uint64_t waiting = GetNBytes() - (sendingUntil <= now && !IsEmpty() ? Peek()->GetSize() : 0);
+            if (busyUntil > now && waiting + packet->GetSize() > limit) return false;
             busyUntil = std::max(now, busyUntil) + rate.CalculateBytesTxTime(packet->GetSize());
         }
         return DropTailQueue<Packet>::Enqueue(packet);
+    }
+
+    Ptr<Packet> Dequeue() override {
+        Ptr<Packet> packet = DropTailQueue<Packet>::Dequeue();
+        if (packet && limit != UINT64_MAX) {
+            sendingUntil = Simulator::Now() + rate.CalculateBytesTxTime(packet->GetSize());
+        }
+        return packet;
     }
 
   protected:
@@ -28,7 +38,7 @@ class Fifo : public DropTailQueue<Packet> {
   private:
     uint64_t limit;
     DataRate rate;
-    Time busyUntil;
+    Time busyUntil, sendingUntil;
 };
 
 inline void Send(uint64_t hop, Ptr<Packet> packet) {
