@@ -44,7 +44,7 @@ impl CsvFile {
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula.
-pub fn inert(text: &str) -> Cow<'_, str> {
+fn inert(text: &str) -> Cow<'_, str> {
     if is_formula(text) { format!("'{text}").into() } else { text.into() }
 }
 

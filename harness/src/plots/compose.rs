@@ -67,9 +67,15 @@ impl<'a> Roles<'a> {
             .chain(names(&columns.swept_options))
             .chain(is_parallel.then_some("workers"));
         let params = names(&columns.swept_params).chain(columns.scale()).filter(is_free);
+        let values = |names: &[&str]| group_by(rows, |row| row.key(names)).len();
+        let moves_with_x = |name: &str| {
+            names(&columns.swept_params).any(|param| param == x)
+                && values(&[name]) > 1
+                && values(&[x, name]) == values(&[x])
+        };
         let mut along = vec![x];
         match columns.of_configuration().contains(&x) {
-            true => facets.extend(params),
+            true => facets.extend(params.filter(|name| !moves_with_x(name))),
             false => along = params.collect(),
         }
         series.splice(0..0, engine.filter(is_free));

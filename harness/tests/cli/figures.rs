@@ -142,3 +142,16 @@ fn the_page_stands_alone_and_sorts_in_a_browser() {
     );
     assert_says(&dom, &["simbench results|10ms|2ms|900us|true|loaded"]);
 }
+
+#[test]
+fn a_parameter_that_moves_with_x_gets_no_panels() {
+    let panels = |params: &str| {
+        let figure = "figure = [{ name = \"f\", x = \"side\", y = \"l_cp\" }]";
+        let text = experiment("grid", &format!("params = {params}\n{figure}"));
+        let folder = Folder::with(&[("e.toml", &text)]);
+        folder.expect(0, "sweep e.toml");
+        labels(&folder.read("plots/x/f.svg")).iter().filter(|l| l.starts_with("duration")).count()
+    };
+    assert_eq!(panels("[{ side = 2, duration = '2ms' }, { side = 3, duration = '3ms' }]"), 0);
+    assert_eq!(panels("{ side = [2, 3], duration = ['2ms', '3ms'] }"), 2);
+}

@@ -19,7 +19,7 @@ pub fn lines(file: &TextFile) -> impl Iterator<Item = Line<'_>> + Clone {
     super::content_lines(file.text()).map(|text| Line::new(file, text))
 }
 
-pub fn is_whole(word: &str) -> bool {
+fn is_whole(word: &str) -> bool {
     !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
 }
 

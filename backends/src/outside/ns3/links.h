@@ -70,11 +70,11 @@ struct Network {
             for (int side : {0, 1}) {
                 auto device = CreateObject<PointToPointNetDevice>();
                 const uint32_t from = links.cells[side], to = links.cells[1 - side];
-                Direction& direction = directions.emplace_back(Direction{device, from, to, link, {}});
+                directions.push_back({device, from, to, link, {}});
                 device->SetAddress(Mac48Address::Allocate());
                 device->SetDataRate(DataRate(links.cells[2]));
                 device->SetMtu(UINT16_MAX);
-                device->SetQueue(makeQueue(direction, links.cells[2]));
+                device->SetQueue(makeQueue(directions.back(), links.cells[2]));
                 device->GetQueue()->SetMaxSize(QueueSize(PACKETS, UINT32_MAX));
                 nodes.Get(from)->AddDevice(device);
                 device->Attach(channel);
