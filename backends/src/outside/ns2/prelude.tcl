@@ -6,6 +6,13 @@ set ns [new Simulator]
 set scheduler [$ns set scheduler_]
 set sinks {}
 
+# ns-2's calendar queue all but stops when a million events are scheduled in advance.
+proc use_heap {} {
+    global ns scheduler
+    $ns use-scheduler Heap
+    set scheduler [$ns set scheduler_]
+}
+
 proc begin {nodes buffer duration} {
     global ns node scheduler
     $ns rtproto Manual

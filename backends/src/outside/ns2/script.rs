@@ -13,6 +13,9 @@ pub fn write(
 ) -> io::Result<()> {
     let seconds = |time: Time| format!("{}e-12", time.0);
     writeln!(out, "{}", include_str!("prelude.tcl"))?;
+    if script.trains.iter().any(|train| train.count == 1) {
+        writeln!(out, "use_heap")?;
+    }
     let buffer = scenario.buffer().unwrap_or(u64::MAX).min(i32::MAX as u64 - 1);
     writeln!(out, "begin {} {buffer} {}", graph.node_count(), seconds(scenario.duration()))?;
     for (number, link) in graph.links().enumerate() {
