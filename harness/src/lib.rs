@@ -3,26 +3,14 @@
 //! A program that adds its own model, workload or backend to the [`Registry`] and calls [`main`]
 //! gets the whole command line. The traits to implement are in [`kernel`].
 
-mod case;
-mod commands;
-mod console;
-mod csv_file;
+mod analysis;
+mod base;
+mod cli;
 mod experiment;
-mod family;
-mod gate;
-mod machine;
-mod markup;
-mod memory;
-mod plots;
-mod registry;
-mod report;
-mod results;
-mod row;
-mod stats;
-mod summary;
-mod sweep;
-mod tables;
+mod measure;
+mod render;
+mod store;
 
-pub use commands::main;
-pub use registry::Registry;
+pub use base::Registry;
+pub use cli::main;
 pub use simbench_kernel as kernel;

@@ -7,7 +7,7 @@ use simbench_kernel::{
     TextFile, Time, Value,
 };
 
-use crate::formats::table::Table;
+use crate::formats::Table;
 use crate::survey;
 
 /// The parameter that every model takes for it.

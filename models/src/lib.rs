@@ -10,31 +10,36 @@ mod workloads;
 
 use simbench_kernel::{Model, Workload};
 
+use topologies::{
+    Bcube, Dumbbell, FatTree, File, Grid, Reconfigurable, SpineLeaf, Tiers, Torus, WattsStrogatz,
+};
+use workloads::{CbrRows, Flows, Neighbour, RandomPairs, Replay};
+
 pub use changes::{CHANGES, with_changes};
 
 /// Every built-in model.
 pub fn models() -> Vec<Box<dyn Model>> {
     vec![
-        Box::new(topologies::WattsStrogatz),
-        Box::new(topologies::Grid),
-        Box::new(topologies::Torus),
-        Box::new(topologies::FatTree),
-        Box::new(topologies::Reconfigurable),
-        Box::new(topologies::Bcube),
-        Box::new(topologies::SpineLeaf),
-        Box::new(topologies::Dumbbell),
-        Box::new(topologies::Tiers),
-        Box::new(topologies::File),
+        Box::new(WattsStrogatz),
+        Box::new(Grid),
+        Box::new(Torus),
+        Box::new(FatTree),
+        Box::new(Reconfigurable),
+        Box::new(Bcube),
+        Box::new(SpineLeaf),
+        Box::new(Dumbbell),
+        Box::new(Tiers),
+        Box::new(File),
     ]
 }
 
 /// Every built-in workload.
 pub fn workloads() -> Vec<Box<dyn Workload>> {
     vec![
-        Box::new(workloads::Neighbour),
-        Box::new(workloads::CbrRows),
-        Box::new(workloads::RandomPairs),
-        Box::new(workloads::Flows),
-        Box::new(workloads::Replay),
+        Box::new(Neighbour),
+        Box::new(CbrRows),
+        Box::new(RandomPairs),
+        Box::new(Flows),
+        Box::new(Replay),
     ]
 }

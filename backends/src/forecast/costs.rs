@@ -8,7 +8,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 use simbench_kernel::{Costs, Error, Result, cores};
 
-use crate::spread::Spread;
+use crate::base::{Placement, thread_pool};
 
 /// About a window's mail, which is still in its sender's cache.
 const MESSAGE_BYTES: usize = 1 << 17;
@@ -56,7 +56,7 @@ fn barrier_s() -> Result<f64> {
         });
         start.elapsed().as_secs_f64()
     };
-    Ok(crate::thread_pool(2)?.install(|| median((0..300).map(phase).collect())))
+    Ok(thread_pool(2)?.install(|| median((0..300).map(phase).collect())))
 }
 
 /// The time for one thread to take over a message from another, and to write it anew.
@@ -76,10 +76,10 @@ fn handover_s(bytes: usize) -> f64 {
         };
         (0..TURNS).map(take_turn).collect()
     };
-    let spread = Spread::from_here();
+    let placement = Placement::from_here();
     let times = std::thread::scope(|scope| {
         scope.spawn(|| {
-            spread.place(1);
+            placement.place(1);
             play(1)
         });
         play(0)
@@ -90,4 +90,9 @@ fn handover_s(bytes: usize) -> f64 {
             .map(|[before, after]| (*after - *before).as_secs_f64() / 2.0)
             .collect(),
     )
+}
+
+/// A barrier is a tree.
+pub fn tree_barrier_s(workers: usize, costs: &Costs<f64>) -> f64 {
+    costs.barrier_s * f64::from(workers.next_power_of_two().ilog2())
 }

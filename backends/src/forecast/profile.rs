@@ -2,7 +2,7 @@
 
 use simbench_kernel::{Partition, Result, Simulation, Time};
 
-use crate::threaded_lp::{Engine, Observed, Priority, Settings};
+use crate::rounds::{Engine, Observed, Priority, Settings};
 
 /// Beyond this many jobs and parcels, every other stretch of rounds is forgotten.
 const MOST_ENTRIES: usize = 1 << 23;
@@ -53,7 +53,7 @@ impl Profile {
         let partition = Partition::new(labels);
         let settings = Settings {
             workers: 1,
-            homes: Vec::new(),
+            owners: Vec::new(),
             priority: Priority::None,
             period: None,
             keep_shares: false,

@@ -6,7 +6,9 @@ use simbench_kernel::{
     Backend, Error, Kind, Outcome, Param, Params, Request, Result, Scenario, ScriptKind, Tolerance,
 };
 
-use super::{Job, KEEP, TOLERANCE, tools};
+use super::job::{Job, KEEP, check_script};
+use super::tolerance::{TOLERANCE, tolerances};
+use crate::base::tools;
 
 const COMMAND: Param = Param::new(
     "command",
@@ -50,11 +52,11 @@ impl Backend for AnyCommand {
             };
             return Err(Error::input(format!("there is no program `{program}`")).help(help));
         }
-        super::check_script(scenario, &[ScriptKind::Packets, ScriptKind::Tcp])
+        check_script(scenario, &[ScriptKind::Packets, ScriptKind::Tcp])
     }
 
     fn tolerances(&self, has_flows: bool, options: &Params) -> Option<Vec<Tolerance>> {
-        super::tolerances(has_flows, options)
+        tolerances(has_flows, options)
     }
 
     /// Each word that names a file, such as the program or its script.

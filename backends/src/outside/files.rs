@@ -9,7 +9,8 @@ use simbench_kernel::{
     ScriptKind, Time, TraceEvent, Train,
 };
 
-use super::{Job, tools};
+use super::job::Job;
+use crate::base::tools;
 
 const FORMAT_VERSION: u32 = 1;
 const TRACE: &str = "trace.csv";

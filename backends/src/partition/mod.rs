@@ -4,14 +4,16 @@
 //! without delay, or one shorter than an eighth of the median, even if that leaves workers idle.
 //! A link whose delay changes counts with its shortest.
 
-mod by_metis;
+mod multilevel;
+mod pieces;
 
-use simbench_kernel::{Graph, Result, Time};
+use simbench_kernel::{Graph, Result};
+
+pub use pieces::{HALVINGS, blocks, indivisible_pieces, relabel, weights};
+use pieces::{count, cut_from, median, median_above_zero};
 
 /// The most that `threaded-lp` asks METIS to place.
 const MOST_PIECES: usize = 30_000;
-/// How often the median may be halved.
-pub const HALVINGS: u32 = 3;
 
 /// Unison's rule (section 4.2): cut the links at or above the median delay, and let each
 /// connected piece be an LP.
@@ -49,7 +51,7 @@ pub fn by_blocks(graph: &Graph, parts: usize) -> Vec<u32> {
 /// At most `parts` parts of about equal load, with few links between them.
 pub fn by_metis(graph: &Graph, parts: usize) -> Result<Vec<u32>> {
     let mut labels = indivisible_pieces(graph);
-    let of_pieces = by_metis::divide(graph, &labels, parts)?;
+    let of_pieces = multilevel::divide(graph, &labels, parts)?;
     relabel(&mut labels, &of_pieces);
     Ok(labels)
 }
@@ -65,7 +67,7 @@ pub fn keep_neighbours_together(
     if ranges == 1 || count(labels) > MOST_PIECES {
         return Ok(Vec::new());
     }
-    let parts = homes(graph, labels, ranges)?;
+    let parts = owners(graph, labels, ranges)?;
     let mut order: Vec<usize> = (0..parts.len()).collect();
     order.sort_by_key(|&piece| parts[piece]);
     let mut numbers = vec![0; parts.len()];
@@ -76,74 +78,10 @@ pub fn keep_neighbours_together(
         .collect())
 }
 
-/// The worker at which each piece is at home.
-pub fn homes(graph: &Graph, labels: &[u32], workers: usize) -> Result<Vec<u32>> {
+/// The worker that owns each piece.
+pub fn owners(graph: &Graph, labels: &[u32], workers: usize) -> Result<Vec<u32>> {
     match count(labels) {
-        ..=MOST_PIECES => by_metis::divide(graph, labels, workers),
+        ..=MOST_PIECES => multilevel::divide(graph, labels, workers),
         pieces => Ok(blocks(&vec![1; pieces], workers)),
-    }
-}
-
-/// Joins consecutive pieces into `parts` of about equal weight, if there are more than that.
-pub fn blocks(weights: &[u64], parts: usize) -> Vec<u32> {
-    let (total, parts) = (weights.iter().sum::<u64>(), parts.min(weights.len()));
-    let (mut before, mut part) = (0, 0);
-    let place = |(piece, weight): (usize, &u64)| {
-        let due = u128::from(before + weight / 2) * parts as u128 / u128::from(total);
-        let too_few_left = weights.len() - piece < parts - part;
-        part += usize::from(piece > 0 && (due as usize > part || too_few_left));
-        before += weight;
-        part as u32
-    };
-    weights.iter().enumerate().map(place).collect()
-}
-
-pub fn relabel(labels: &mut [u32], new_labels: &[u32]) {
-    labels.iter_mut().for_each(|label| *label = new_labels[*label as usize]);
-}
-
-/// A guess at each piece's load: its nodes and their ports.
-pub fn weights(graph: &Graph, labels: &[u32]) -> Vec<u64> {
-    let mut weights = vec![0; count(labels)];
-    for (node, &label) in graph.nodes().zip(labels) {
-        weights[label as usize] += 1 + graph.edges(node).len() as u64;
-    }
-    weights
-}
-
-fn count(labels: &[u32]) -> usize {
-    labels.iter().max().map_or(0, |&last| last as usize + 1)
-}
-
-/// The pieces that no partitioner cuts.
-pub fn indivisible_pieces(graph: &Graph) -> Vec<u32> {
-    cut_from(graph, Time(median_above_zero(graph).0 >> HALVINGS))
-}
-
-fn cut_from(graph: &Graph, bound: Time) -> Vec<u32> {
-    graph.components(|link| link.least_delay < bound.max(Time(1)))
-}
-
-fn median_above_zero(graph: &Graph) -> Time {
-    median(graph.links().map(|link| link.least_delay).filter(|&delay| delay > Time::ZERO))
-}
-
-/// The upper median, so that at least half of the links are at or above it.
-fn median(delays: impl Iterator<Item = Time>) -> Time {
-    let mut delays: Vec<Time> = delays.collect();
-    let middle = delays.len() / 2;
-    if delays.is_empty() { Time::ZERO } else { *delays.select_nth_unstable(middle).1 }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn blocks_are_even_and_none_is_empty() {
-        assert_eq!(blocks(&[1; 6], 3), [0, 0, 1, 1, 2, 2]);
-        assert_eq!(blocks(&[4, 1, 1, 1, 1], 2), [0, 1, 1, 1, 1]);
-        assert_eq!(blocks(&[1, 1, 1, 100], 3), [0, 0, 1, 2]);
-        assert_eq!(blocks(&[1, 1], 5), [0, 1]);
     }
 }

@@ -3,14 +3,15 @@
 use simbench_kernel::Notes;
 
 use super::axis::combinations;
+use super::column_names::ColumnNames;
+use super::columns::Columns;
+use super::filter::Filter;
+use super::forecast::ForecastSpec;
+use super::outputs::Outputs;
 use super::plan::Planner;
-use super::vocabulary::Vocabulary;
-use super::{ForecastSpec, Pace, outputs};
-use crate::case::{Case, Engine, SEED, WORKERS};
-use crate::memory::Room;
-use crate::registry::BASELINE;
-use crate::results::{Columns, Filter, Outputs};
-use crate::row::Row;
+use super::policy::RunPolicy;
+use super::read_outputs;
+use crate::base::{BASELINE, Case, Engine, MemoryCheck, Row, SEED, WORKERS};
 
 pub struct Experiment<'a> {
     pub name: String,
@@ -18,7 +19,7 @@ pub struct Experiment<'a> {
     pub engines: Vec<Engine<'a>>,
     /// Case by case, and the baseline first in each.
     pub configurations: Vec<Configuration>,
-    pub pace: Pace,
+    pub policy: RunPolicy,
     pub forecast: Option<ForecastSpec>,
     pub columns: Columns,
     pub outputs: Outputs,
@@ -33,18 +34,18 @@ pub struct Configuration {
 }
 
 impl<'a> Experiment<'a> {
-    pub(super) fn plan(
+    pub fn plan(
         mut planner: Planner<'a, '_>,
-        room: Room,
+        memory_check: MemoryCheck,
         notes: &mut Notes,
     ) -> Option<Self> {
-        let draft = planner.draft;
-        let pace = Pace::new(draft, planner.mistakes);
+        let definition = planner.definition;
+        let policy = RunPolicy::new(definition, planner.errors);
         let (seeds, workers) =
             (planner.wholes("seeds", &SEED), planner.wholes("workers", &WORKERS));
-        let name = planner.mistakes.keep(draft.one("model")).flatten();
+        let name = planner.errors.keep(definition.one("model")).flatten();
         let model = name.map(|name| planner.registry.model(&name.text).map_err(|e| name.locate(e)));
-        let model = model.and_then(|model| planner.mistakes.keep(model));
+        let model = model.and_then(|model| planner.errors.keep(model));
         let axes = model.and_then(|model| planner.params(model));
         let engines = planner.engines(&workers);
         let (model, axes) = (model?, axes?);
@@ -53,7 +54,7 @@ impl<'a> Experiment<'a> {
             axes.iter().flatten().filter(|a| a.power.is_some()).map(|a| a.param.name()).collect();
         let scales =
             if scaled.is_empty() { vec![None] } else { workers.into_iter().map(Some).collect() };
-        let factors = [seeds.len(), engines.len().max(scales.len()), pace.repeats as usize];
+        let factors = [seeds.len(), engines.len().max(scales.len()), policy.repeats as usize];
         let runs = factors.iter().fold(
             axes.iter().map(|axes| combinations(axes)).fold(0, u64::saturating_add),
             |n, &f| n.saturating_mul(f.max(1) as u64),
@@ -66,8 +67,7 @@ impl<'a> Experiment<'a> {
         }
 
         let mut columns = Columns::new(&cases, &engines, &scaled);
-        let (vocabulary, mistakes) =
-            (Vocabulary::new(&cases, &engines, &columns), planner.mistakes);
+        let (names, errors) = (ColumnNames::new(&cases, &engines, &columns), planner.errors);
         let mut configurations = Vec::new();
         for (at, (case, scale)) in cases.iter().zip(scales).enumerate() {
             let fits = |e: &Engine| {
@@ -81,44 +81,44 @@ impl<'a> Experiment<'a> {
             }
         }
         let mut excluded = Vec::new();
-        for (place, table) in draft.tables("exclude", mistakes) {
-            let Some(filter) = mistakes.keep(vocabulary.filter(table)) else { continue };
+        for (place, table) in definition.tables("exclude", errors) {
+            let Some(filter) = errors.keep(names.filter(table)) else { continue };
             // The baseline goes only with the last of its case.
             if !configurations
                 .iter()
                 .any(|c| (c.engine > 0 || engines.len() == 1) && filter.matches(&c.row))
             {
-                mistakes
-                    .add(place.mistake("this excludes nothing but for the baseline, which stays"));
+                errors.add(place.error("this excludes nothing but for the baseline, which stays"));
             }
             excluded.push(filter);
         }
         let configurations = without(configurations, &excluded);
         if configurations.is_empty() && !excluded.is_empty() {
-            mistakes.add(draft.name.mistake("every configuration of this experiment is excluded"));
+            errors.add(definition.name.error("every configuration of this experiment is excluded"));
         }
         for same_case in configurations.chunk_by(|a, b| a.case == b.case) {
             let case = &cases[same_case[0].case];
-            let checked = case.scenario(room, notes).and_then(|scenario| {
+            let checked = case.scenario(memory_check, notes).and_then(|scenario| {
                 same_case
                     .iter()
                     .try_for_each(|each| engines[each.engine].check(case, &scenario))?;
-                room.check_run(&scenario)
+                memory_check.check_run(&scenario)
             });
-            mistakes.keep(checked.map_err(|error| name.unwrap_or(draft.name).locate(error)));
+            errors.keep(checked.map_err(|error| name.unwrap_or(definition.name).locate(error)));
         }
         let rows: Vec<&Row> =
             configurations.iter().map(|configuration| &configuration.row).collect();
-        let outputs = outputs::read(draft, &vocabulary, &rows, mistakes);
-        let forecast =
-            draft.get("forecast").and_then(|node| mistakes.keep(ForecastSpec::new(node, &engines)));
+        let outputs = read_outputs::read(definition, &names, &rows, errors);
+        let forecast = definition
+            .get("forecast")
+            .and_then(|node| errors.keep(ForecastSpec::new(node, &engines)));
         columns.find_swept(&rows);
         Some(Self {
-            name: draft.name.text.clone(),
+            name: definition.name.text.clone(),
             cases,
             engines,
             configurations,
-            pace,
+            policy,
             forecast,
             columns,
             outputs,

@@ -2,9 +2,8 @@
 
 use simbench_kernel::{Kind, Param, Result, Value};
 
-use super::MOST_RUNS;
 use super::tree::{Node, Table};
-use crate::case::{Setting, Written};
+use crate::base::{Located, Setting};
 
 const COUNT: Param = Param::new("count", Kind::Count, "").range(2.0, MOST_RUNS as f64);
 const FACTOR: Param = Param::new("factor", Kind::Real, "").range(1.001, f64::INFINITY);
@@ -12,15 +11,15 @@ const SCALE: Param = Param::new("scale", Kind::Choice(&["linear", "log"]), "");
 const POWER: Param = Param::new("power", Kind::Real, "").range(0.01, 10.0);
 
 pub struct Axis {
-    pub key: Written,
+    pub key: Located,
     pub param: Param,
-    pub values: Vec<Written>,
+    pub values: Vec<Located>,
     /// For weak scaling: each value is multiplied by the workers to this power.
     pub power: Option<f64>,
 }
 
 impl Axis {
-    pub fn new(key: &Written, param: Param, node: &Node) -> Result<Self> {
+    pub fn new(key: &Located, param: Param, node: &Node) -> Result<Self> {
         let scaling = node.as_table().and_then(|table| Some((table, table.get("per_worker")?)));
         let Some((table, each)) = scaling else {
             return Ok(Self {
@@ -67,30 +66,30 @@ pub fn product(axes: &[Axis], workers: u64) -> impl Iterator<Item = Vec<Setting>
 }
 
 /// A value, a range, or a list of values and ranges.
-pub fn values(node: &Node, param: &Param) -> Result<Vec<Written>> {
+pub fn values(node: &Node, param: &Param) -> Result<Vec<Located>> {
     let mut values = Vec::new();
     for item in node.items() {
         match item.as_table() {
-            Some(table) => values.extend(range(&item.written, table, param)?),
+            Some(table) => values.extend(range(&item.located, table, param)?),
             None => values.push(item.one()?.clone()),
         }
         if values.len() as u64 > MOST_RUNS {
-            return Err(too_many(&item.written));
+            return Err(too_many(&item.located));
         }
     }
     match values.is_empty() {
-        true => Err(node.written.mistake("this list is empty, so nothing would run")),
+        true => Err(node.located.error("this list is empty, so nothing would run")),
         false => Ok(values),
     }
 }
 
-fn range(place: &Written, table: &Table, param: &Param) -> Result<Vec<Written>> {
+fn range(place: &Located, table: &Table, param: &Param) -> Result<Vec<Located>> {
     let keys = ["from", "to", "step", "factor", "count", "scale"];
     table.unknown_keys(&keys).next().map_or(Ok(()), Err)?;
     let [from, to, step, factor, count, scale] = keys.map(|key| table.one(key));
     let malformed = || {
         let error =
-            place.mistake("a range has `from`, `to`, and one of `step`, `factor` and `count`");
+            place.error("a range has `from`, `to`, and one of `step`, `factor` and `count`");
         error.help("as in { from = 10, to = 1000, count = 5, scale = \"log\" }")
     };
     let (first, last) = from?.zip(to?).ok_or_else(malformed)?;
@@ -100,7 +99,7 @@ fn range(place: &Written, table: &Table, param: &Param) -> Result<Vec<Written>> 
     let is_log =
         scale.as_ref().map_or(factor.is_some(), |scale| *scale == Value::Word("log".into()));
     if to < from || (is_log && from == 0.0) {
-        return Err(place.mistake("a range must rise, and a logarithmic one must start above 0"));
+        return Err(place.error("a range must rise, and a logarithmic one must start above 0"));
     }
     let span = if is_log { (to / from).ln() } else { to - from };
     let stride = match (step, factor, count) {
@@ -108,7 +107,7 @@ fn range(place: &Written, table: &Table, param: &Param) -> Result<Vec<Written>> 
         (Some(step), None, None) if !is_log => {
             let size =
                 number(step, &Param::new("step", param.kind(), "").range(0.0, f64::INFINITY))?;
-            if size > 0.0 { size } else { return Err(step.mistake("`step` must be above 0")) }
+            if size > 0.0 { size } else { return Err(step.error("`step` must be above 0")) }
         }
         (None, Some(factor), None) if is_log => factor.real(&FACTOR)?.ln(),
         (None, None, Some(count)) => span / (count.real(&COUNT)? - 1.0),
@@ -132,15 +131,15 @@ fn range(place: &Written, table: &Table, param: &Param) -> Result<Vec<Written>> 
     Ok((0..=steps as u64).map(point).collect())
 }
 
-fn too_many(place: &Written) -> simbench_kernel::Error {
-    place.mistake(format!("this has too many values; the limit is {MOST_RUNS}"))
+fn too_many(place: &Located) -> simbench_kernel::Error {
+    place.error(format!("this has too many values; the limit is {MOST_RUNS}"))
 }
 
-fn number(value: &Written, param: &Param) -> Result<f64> {
+fn number(value: &Located, param: &Param) -> Result<f64> {
     value
         .parse(param)?
         .number()
-        .ok_or_else(|| value.mistake("only a number can be counted up or scaled"))
+        .ok_or_else(|| value.error("only a number can be counted up or scaled"))
 }
 
 /// The number to so many significant digits, as the parameter's text.
@@ -151,3 +150,6 @@ fn show(number: f64, digits: usize, param: &Param) -> String {
         _ => Value::Whole(rounded.round() as u64),
     })
 }
+
+/// The most in one experiment.
+pub const MOST_RUNS: u64 = 1_000_000;

@@ -7,7 +7,7 @@ use simbench_kernel::{Kind, Param, Result};
 
 use super::axis;
 use super::tree::Node;
-use crate::case::{Engine, WORKERS};
+use crate::base::{Engine, WORKERS};
 
 pub const COSTS: [Param; 3] = [
     Param::new("barrier", Kind::Time, ""),
@@ -32,7 +32,7 @@ impl ForecastSpec {
             .map_or(Ok(()), Err)?;
         let workers = table
             .get("workers")
-            .ok_or_else(|| node.written.mistake(format!("expected workers, as in {EXAMPLE}")))?;
+            .ok_or_else(|| node.located.error(format!("expected workers, as in {EXAMPLE}")))?;
         let workers = axis::values(workers, &WORKERS)?
             .iter()
             .map(|count| count.whole(&WORKERS))
@@ -44,9 +44,9 @@ impl ForecastSpec {
                 costs.insert(cost.name().into(), given.text.clone());
             }
         }
-        match engines.iter().any(|engine| engine.backend.has_forecast(&engine.options)) {
+        match engines.iter().any(|engine| engine.forecaster().is_some()) {
             true => Ok(Self { workers, costs }),
-            false => Err(node.written.mistake("none of this experiment's backends has a forecast")),
+            false => Err(node.located.error("none of this experiment's backends has a forecast")),
         }
     }
 }

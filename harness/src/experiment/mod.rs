@@ -2,13 +2,19 @@
 
 mod assemble;
 mod axis;
-mod draft;
+mod column_names;
+mod columns;
+mod definition;
+mod derived;
+mod errors;
+mod figure;
+mod filter;
 mod forecast;
 mod outputs;
-mod pace;
 mod plan;
+mod policy;
+mod read_outputs;
 mod tree;
-mod vocabulary;
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -16,45 +22,29 @@ use std::sync::Arc;
 
 use simbench_kernel::{Error, Notes, TextFile};
 
-use crate::Registry;
-use crate::memory::Room;
+use crate::base::{MemoryCheck, Registry};
 pub use assemble::{Configuration, Experiment};
-pub use draft::is_safe_name;
+pub use columns::{COUNTS, Columns, deviation, tolerance};
+pub use definition::is_safe_name;
+pub use derived::{
+    FORECAST_KEYS, RATIOS, TIMES, WAITING, WEAK, estimated, forecast_header, result_columns,
+    unit_of,
+};
+use errors::Errors;
+pub use figure::{Chart, FigureSpec, Format};
 pub use forecast::{COSTS, ForecastSpec};
-pub use pace::Pace;
+pub use outputs::{Expectation, Outputs};
 use plan::Planner;
+pub use policy::RunPolicy;
 
 const MOST_BYTES: usize = 10_000_000;
-/// In one experiment.
-const MOST_RUNS: u64 = 1_000_000;
-
-/// The mistakes found so far. They are reported together, each once.
-#[derive(Default)]
-struct Mistakes(Vec<Error>);
-
-impl Mistakes {
-    const MOST_SHOWN: usize = 20;
-
-    fn add(&mut self, error: Error) {
-        if self.0.len() < Self::MOST_SHOWN && !self.0.contains(&error) {
-            self.0.push(error);
-        }
-    }
-
-    fn keep<T>(&mut self, result: Result<T, Error>) -> Option<T> {
-        result.map_err(|error| self.add(error)).ok()
-    }
-}
 
 /// Which of a file's experiments to take, and how.
-#[derive(Default, clap::Args)]
+#[derive(Default)]
 pub struct Selection {
-    /// Take only this experiment; may be repeated
-    #[arg(long, value_name = "NAME")]
+    /// All, if this is empty.
     pub only: Vec<String>,
-    /// Use the values under [experiment.preset.NAME]
-    #[arg(long, value_name = "NAME")]
-    preset: Option<String>,
+    pub preset: Option<String>,
 }
 
 /// Reads and checks the experiments, with every file that they use.
@@ -62,37 +52,41 @@ pub fn load<'a>(
     registry: &'a Registry,
     path: &Path,
     Selection { only, preset }: &Selection,
-    room: Room,
+    memory_check: MemoryCheck,
     notes: &mut Notes,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
     let file = TextFile::read(path, notes).map_err(|error| match path.exists() {
         true => vec![error],
         false => vec![error.help("`simbench init` writes an experiment file to start from")],
     })?;
-    let mut mistakes = Mistakes::default();
+    let mut errors = Errors::default();
     file.check_size(MOST_BYTES, "an experiment file").map_err(|error| vec![error])?;
     let file = Arc::new(file);
     let mut root = tree::parse(&file).map_err(|error| vec![error])?;
     let presets = root
         .children()
         .into_iter()
-        .flat_map(|table| mistakes.keep(table.apply_preset(preset.as_deref())));
+        .flat_map(|table| errors.keep(table.apply_preset(preset.as_deref())));
     let presets: BTreeSet<String> = presets.flatten().collect();
     if let Some(name) = preset.as_ref().filter(|&name| !presets.contains(name)) {
-        mistakes.add(Error::unknown("preset", name, presets.iter().map(String::as_str)));
+        errors.add(Error::unknown("preset", name, presets.iter().map(String::as_str)));
     }
-    let mut drafts = draft::drafts(&root, file.name(), &mut mistakes);
-    if mistakes.0.is_empty() {
-        let names = || drafts.iter().map(|draft| draft.name.text.as_str());
+    let mut definitions = definition::definitions(&root, file.name(), &mut errors);
+    if errors.0.is_empty() {
+        let names = || definitions.iter().map(|definition| definition.name.text.as_str());
         for name in only.iter().filter(|name| !names().any(|known| known == *name)) {
-            mistakes.add(Error::unknown("experiment", name, names()));
+            errors.add(Error::unknown("experiment", name, names()));
         }
     }
-    drafts.retain(|draft| only.is_empty() || only.contains(&draft.name.text));
+    definitions.retain(|definition| only.is_empty() || only.contains(&definition.name.text));
     let folder = path.parent().unwrap_or(Path::new(""));
-    let plan = |draft| {
-        Experiment::plan(Planner { registry, draft, folder, mistakes: &mut mistakes }, room, notes)
+    let plan = |definition| {
+        Experiment::plan(
+            Planner { registry, definition, folder, errors: &mut errors },
+            memory_check,
+            notes,
+        )
     };
-    let experiments = drafts.iter().filter_map(plan).collect();
-    if mistakes.0.is_empty() { Ok(experiments) } else { Err(mistakes.0) }
+    let experiments = definitions.iter().filter_map(plan).collect();
+    if errors.0.is_empty() { Ok(experiments) } else { Err(errors.0) }
 }

@@ -1,195 +1,27 @@
-//! What an experiment asks of its results: figures and expectations.
+//! What an experiment asks of its results. It is stored with them, for `report` and `gate`.
 
-use simbench_kernel::{Kind, Param, Result};
+use serde::{Deserialize, Serialize};
 
-use super::Mistakes;
-use super::draft::{Draft, check_name};
-use super::tree::{Node, Table};
-use super::vocabulary::Vocabulary;
-use crate::case::Written;
-use crate::plots::{Chart, FigureSpec, Format, Quoted, name_and_unit};
-use crate::results::{Expectation, Filter, Outputs};
-use crate::row::Row;
+use super::figure::{FigureSpec, Format};
+use super::filter::Filter;
 
-const FIGURE_KEYS: [&str; 15] = [
-    "name", "kind", "x", "y", "colour", "series", "facets", "log", "width", "where", "x_label",
-    "y_label", "caption", "guide", "quoted",
-];
-const KIND: Param = Param::new("kind", Kind::Choice(&["lines", "bars", "heat-map"]), "");
-const LOG: Param = Param::new("log", Kind::Choice(&["x", "y"]), "");
-const FORMATS: Param = Param::new("formats", Kind::Choice(&["svg", "png", "pdf"]), "");
-const DEFAULTS: Param = Param::new("default_figures", Kind::Flag, "");
-const GUIDE: Param = Param::new("guide", Kind::Choice(&["linear", "n log n"]), "");
-const BOUND: Param = Param::new("the bound", Kind::Fraction, "").range(0.0, f64::INFINITY);
-
-pub(super) fn read(
-    draft: &Draft,
-    vocabulary: &Vocabulary,
-    configurations: &[&Row],
-    mistakes: &mut Mistakes,
-) -> Outputs {
-    let (reader, mut outputs) = (Reader { vocabulary, configurations }, Outputs::default());
-    for (place, table) in draft.tables("figure", mistakes) {
-        table.check_keys(&FIGURE_KEYS, mistakes);
-        let Some(figure) = mistakes.keep(reader.figure(place, table)) else { continue };
-        if outputs.figures.iter().any(|other| other.name.eq_ignore_ascii_case(&figure.name)) {
-            let error = place.mistake(format!("two figures are called `{}`", figure.name));
-            mistakes.add(error.help("give one a `name`"));
-        }
-        outputs.figures.push(figure);
-    }
-    for (place, table) in draft.tables("expect", mistakes) {
-        table.check_keys(&["metric", "at_least", "at_most", "where"], mistakes);
-        outputs.expect.extend(mistakes.keep(reader.expectation(place, table)));
-    }
-    let formats = draft.get("formats").and_then(|formats| mistakes.keep(formats.list()));
-    for format in formats.unwrap_or_default() {
-        let word = mistakes.keep(word(&format, &FORMATS));
-        outputs
-            .formats
-            .extend(Format::ALL.into_iter().find(|f| Some(f.extension()) == word.as_deref()));
-    }
-    let defaults = draft
-        .one(DEFAULTS.name())
-        .and_then(|flag| flag.map(|flag| word(flag, &DEFAULTS)).transpose());
-    outputs.omits_default_figures =
-        mistakes.keep(defaults).flatten().is_some_and(|flag| flag == "false");
-    outputs.about = mistakes.keep(draft.one("about")).flatten().map(|about| about.text.clone());
-    outputs
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Outputs {
+    pub about: Option<String>,
+    pub figures: Vec<FigureSpec>,
+    pub omits_default_figures: bool,
+    /// Beside SVG.
+    pub formats: Vec<Format>,
+    pub expect: Vec<Expectation>,
 }
 
-fn word(value: &Written, param: &Param) -> Result<String> {
-    Ok(param.kind().show(&value.parse(param)?))
-}
-
-struct Reader<'a> {
-    vocabulary: &'a Vocabulary,
-    configurations: &'a [&'a Row],
-}
-
-impl Reader<'_> {
-    fn filter(&self, table: &Table) -> Result<Filter> {
-        let Some(node) = table.get("where") else { return Ok(Filter::default()) };
-        let filter = self.vocabulary.filter(node.table("where = { backend = \"elp\" }")?)?;
-        match self.configurations.is_empty()
-            || self.configurations.iter().any(|row| filter.matches_but_for_workers(row))
-        {
-            true => Ok(filter),
-            false => Err(node.written.mistake("no configuration of this experiment matches")),
-        }
-    }
-
-    fn figure(&self, place: &Written, table: &Table) -> Result<FigureSpec> {
-        let setting = |name: &Written| Ok(self.vocabulary.setting(name)?.0.to_string());
-        let settings = |key| {
-            table
-                .get(key)
-                .map(|node| node.list()?.iter().map(setting).collect::<Result<_>>())
-                .transpose()
-        };
-        let text = |key| Ok(table.one(key)?.map(|text| text.text.clone()));
-        let x = table.one("x")?.map_or(Ok("workers".into()), |x| self.vocabulary.column(x))?;
-        let (chart, y) =
-            match table.one("kind")?.map(|kind| word(kind, &KIND)).transpose()?.as_deref() {
-                Some("heat-map") => {
-                    let (Some(down), Some(colour)) = (table.one("y")?, table.one("colour")?) else {
-                        return Err(place.mistake(
-                            "a heat map needs the parameter `y` and the result `colour`",
-                        ));
-                    };
-                    (Chart::HeatMap(setting(down)?), vec![colour.clone()])
-                }
-                _ if table.get("colour").is_some() => {
-                    return Err(place.mistake("`colour` needs kind = \"heat-map\""));
-                }
-                Some("bars") => (Chart::Bars, table.list("y")?),
-                _ => (Chart::Lines, table.list("y")?),
-            };
-        let y: Vec<String> = y.iter().map(|y| self.vocabulary.result(y)).collect::<Result<_>>()?;
-        let first = y.first().ok_or_else(|| place.mistake("this figure has no `y`"))?;
-        if y.iter().any(|other| name_and_unit(other).1 != name_and_unit(first).1) {
-            return Err(
-                place.mistake("the results in `y` have different units, and cannot share an axis")
-            );
-        }
-        table.one("name")?.map(check_name).transpose()?;
-        let log =
-            table.list("log")?.iter().map(|axis| word(axis, &LOG)).collect::<Result<Vec<_>>>()?;
-        let is_log = |axis: &str| table.get("log").map(|_| log.iter().any(|named| named == axis));
-        Ok(FigureSpec {
-            name: text("name")?.unwrap_or_else(|| format!("{first}-vs-{x}")),
-            chart,
-            series: settings("series")?.unwrap_or_default(),
-            facets: settings("facets")?.unwrap_or_default(),
-            log_x: is_log("x"),
-            log_y: is_log("y"),
-            width_pt: table.one("width")?.map(width).transpose()?,
-            only: self.filter(table)?,
-            x_label: text("x_label")?,
-            y_label: text("y_label")?,
-            caption: text("caption")?,
-            guide: table.one("guide")?.map(|guide| word(guide, &GUIDE)).transpose()?,
-            quoted: table.get("quoted").map(quoted).transpose()?,
-            x,
-            y,
-        })
-    }
-
-    fn expectation(&self, place: &Written, table: &Table) -> Result<Expectation> {
-        let (kind, size) =
-            match name_and_unit(table.one("metric")?.map_or("", |metric| &metric.text)).1 {
-                "s" => (Kind::Time, 1e12),
-                "B" => (Kind::Size, 1.0),
-                "bit/s" => (Kind::Rate, 1.0),
-                _ => (Kind::Fraction, 1.0),
-            };
-        // A bare number is in the column's own unit.
-        let number = |bound: &Written| {
-            bound.real(&BOUND).or_else(|_| {
-                Ok(bound.real(&Param::new(BOUND.name(), kind, "").range(0.0, f64::INFINITY))?
-                    / size)
-            })
-        };
-        let bound = |key| table.one(key)?.map(number).transpose();
-        let (at_least, at_most) = (bound("at_least")?, bound("at_most")?);
-        let metric = table.one("metric")?.filter(|_| at_least.or(at_most).is_some());
-        let metric = metric.ok_or_else(|| {
-            place.mistake("an expectation has a `metric`, and `at_least` or `at_most`")
-        })?;
-        let metric = self.vocabulary.result(metric)?;
-        Ok(Expectation { metric, at_least, at_most, only: self.filter(table)? })
-    }
-}
-
-fn quoted(node: &Node) -> Result<Quoted> {
-    const EXAMPLE: &str = "quoted = { label = \"Table 1\", x = [1, 2], y = [10, 20] }";
-    let table = node.table(EXAMPLE)?;
-    let [x, y] = ["x", "y"].map(|key| {
-        table.list(key)?.iter().map(|value| value.real(&BOUND)).collect::<Result<Vec<_>>>()
-    });
-    match (table.one("label")?, x?, y?) {
-        (Some(label), x, y) if x.len() == y.len() => {
-            Ok(Quoted { label: label.text.clone(), points: x.into_iter().zip(y).collect() })
-        }
-        _ => Err(node
-            .written
-            .mistake(format!("expected a label and two lists of one length, as in {EXAMPLE}"))),
-    }
-}
-
-/// In points.
-fn width(width: &Written) -> Result<f64> {
-    let units = [("pt", 1.0), ("in", 72.0), ("cm", 72.0 / 2.54), ("mm", 7.2 / 2.54)];
-    let in_unit = |(unit, points): (&str, f64)| {
-        Some(width.text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * points)
-    };
-    let points = match width.text.trim() {
-        "column" => Some(FigureSpec::COLUMN_PT),
-        "page" => Some(FigureSpec::PAGE_PT),
-        _ => units.into_iter().find_map(in_unit),
-    };
-    points.filter(|points| (140.0..=1500.0).contains(points)).ok_or_else(|| {
-        let error = width.mistake("`width` is `column`, `page`, or a length from 5cm to 50cm");
-        error.help("as in \"3.3in\", \"84mm\" or \"240pt\"")
-    })
+/// Bounds on a column of the summary.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Expectation {
+    pub metric: String,
+    pub at_least: Option<f64>,
+    pub at_most: Option<f64>,
+    #[serde(rename = "where")]
+    pub only: Filter,
 }

@@ -5,76 +5,75 @@ use std::path::Path;
 
 use simbench_kernel::{Backend, Model, Param, Result, Value};
 
-use super::axis::{self, Axis, combinations, product};
-use super::draft::Draft;
+use super::axis;
+use super::axis::{Axis, MOST_RUNS, combinations, product};
+use super::definition::Definition;
+use super::errors::Errors;
 use super::tree::{Node, Table};
-use super::{MOST_RUNS, Mistakes};
-use crate::Registry;
-use crate::case::{self, Case, Engine, WORKLOAD, Written};
-use crate::registry::BASELINE;
+use crate::base::{BASELINE, Case, Engine, Located, Registry, WORKLOAD, case, declaration};
 
 const PARAMS: &str = "[experiment.params]";
 const OPTIONS: &str = "[experiment.options.threaded-lp]";
 
-pub(super) struct Planner<'a, 'b> {
+pub struct Planner<'a, 'b> {
     pub registry: &'a Registry,
-    pub draft: &'b Draft<'b>,
+    pub definition: &'b Definition<'b>,
     /// Where paths start from.
     pub folder: &'b Path,
-    pub mistakes: &'b mut Mistakes,
+    pub errors: &'b mut Errors,
 }
 
 impl<'a> Planner<'a, '_> {
     /// The distinct values of `workers` or `seeds`.
     pub fn wholes(&mut self, key: &str, param: &Param) -> Vec<u64> {
-        let Some(node) = self.draft.get(key) else { return vec![1] };
-        let values = self.mistakes.keep(axis::values(node, param)).unwrap_or_default();
+        let Some(node) = self.definition.get(key) else { return vec![1] };
+        let values = self.errors.keep(axis::values(node, param)).unwrap_or_default();
         let mut seen = HashSet::new();
-        let wholes = values.iter().filter_map(|value| self.mistakes.keep(value.whole(param)));
+        let wholes = values.iter().filter_map(|value| self.errors.keep(value.whole(param)));
         wholes.filter(|&whole| seen.insert(whole)).collect()
     }
 
     /// The axes of each table under `params`, of which there may be a list.
     pub fn params(&mut self, model: &dyn Model) -> Option<Vec<Vec<Axis>>> {
         let defaults = self
-            .draft
+            .definition
             .defaults
-            .and_then(|all| self.mistakes.keep(all.get("params")?.table(PARAMS)));
-        let own = self.draft.own.get("params").map_or(&[][..], Node::items);
-        let own: Vec<_> = own.iter().map(|node| self.mistakes.keep(node.table(PARAMS))).collect();
+            .and_then(|all| self.errors.keep(all.get("params")?.table(PARAMS)));
+        let own = self.definition.own.get("params").map_or(&[][..], Node::items);
+        let own: Vec<_> = own.iter().map(|node| self.errors.keep(node.table(PARAMS))).collect();
         let tables = if own.is_empty() { vec![None] } else { own };
         let all: Vec<_> =
             tables.into_iter().map(|own| self.params_of(model, [own, defaults])).collect();
         all.into_iter().collect()
     }
 
-    /// Checks each key and value on its own, so that all mistakes show at once.
+    /// Checks each key and value on its own, so that all errors show at once.
     fn params_of(&mut self, model: &dyn Model, layers: [Option<&Table>; 2]) -> Option<Vec<Axis>> {
         let registry = self.registry;
         let chosen = layers.iter().flatten().find_map(|table| table.get(WORKLOAD.name()));
         let mut declared = Vec::new();
         for name in
-            self.mistakes.keep(chosen.map_or(Ok(vec![model.workload().into()]), Node::list))?
+            self.errors.keep(chosen.map_or(Ok(vec![model.workload().into()]), Node::list))?
         {
             let workload = registry.workload(&name.text).map_err(|error| name.locate(error));
-            declared.extend(case::parameters(model, self.mistakes.keep(workload)?));
+            declared.extend(case::parameters(model, self.errors.keep(workload)?));
         }
         let models = registry.models.iter().map(|model| model.params());
         let anywhere: Vec<Param> =
             models.chain(registry.workloads.iter().map(|w| w.params())).flatten().collect();
         // A default applies to the experiments that have the parameter.
-        let is_elsewhere = |key: &Written| case::declaration(&anywhere, key, "").is_ok();
+        let is_elsewhere = |key: &Located| declaration(&anywhere, key, "").is_ok();
         self.axes(layers, |key| Case::check_key(registry, model, &declared, key), is_elsewhere)
     }
 
     fn axes(
         &mut self,
         [own, defaults]: [Option<&Table>; 2],
-        find: impl Fn(&Written) -> Result<Param>,
-        is_elsewhere: impl Fn(&Written) -> bool,
+        find: impl Fn(&Located) -> Result<Param>,
+        is_elsewhere: impl Fn(&Located) -> bool,
     ) -> Option<Vec<Axis>> {
         let own = own.map_or(&[][..], |table| &table.0);
-        let applies = |(key, _): &&(Written, Node)| match find(key) {
+        let applies = |(key, _): &&(Located, Node)| match find(key) {
             Ok(param) => !own.iter().any(|(key, _)| param.names().any(|name| name == key.text)),
             Err(_) => !is_elsewhere(key),
         };
@@ -82,11 +81,11 @@ impl<'a> Planner<'a, '_> {
         for (key, node) in
             own.iter().chain(defaults.iter().flat_map(|table| &table.0).filter(applies))
         {
-            let axis = self.mistakes.keep(find(key).and_then(|param| Axis::new(key, param, node)));
+            let axis = self.errors.keep(find(key).and_then(|param| Axis::new(key, param, node)));
             sound &= axis.is_some();
             let Some(axis) = axis else { continue };
             for value in &axis.values {
-                sound &= self.mistakes.keep(value.parse(&axis.param)).is_some();
+                sound &= self.errors.keep(value.parse(&axis.param)).is_some();
             }
             axes.push(axis);
         }
@@ -109,11 +108,11 @@ impl<'a> Planner<'a, '_> {
                     continue;
                 };
                 let declared = case::parameters(model, workload);
-                settings.retain(|setting| case::declaration(&declared, &setting.key, "").is_ok());
+                settings.retain(|setting| declaration(&declared, &setting.key, "").is_ok());
                 for &seed in seeds {
                     let case = Case::new(self.registry, model, &settings, seed, self.folder);
                     let case =
-                        self.mistakes.keep(case.map_err(|error| self.draft.name.locate(error)));
+                        self.errors.keep(case.map_err(|error| self.definition.name.locate(error)));
                     let case = case.filter(|case| seen.insert((case.texts(), seed, scale)));
                     cases.extend(case.map(|case| (case, scale)));
                 }
@@ -124,20 +123,19 @@ impl<'a> Planner<'a, '_> {
 
     /// The baseline comes first.
     pub fn engines(&mut self, workers: &[u64]) -> Vec<Engine<'a>> {
-        let listed = self.draft.get("backends").map(|node| axis::values(node, &WORKLOAD));
-        let listed = self.mistakes.keep(listed.unwrap_or(Ok(vec!["threaded-lp".into()])));
+        let listed = self.definition.get("backends").map(|node| axis::values(node, &WORKLOAD));
+        let listed = self.errors.keep(listed.unwrap_or(Ok(vec!["threaded-lp".into()])));
         let names = [BASELINE.into()].into_iter().chain(listed.unwrap_or_default());
         let backends: Vec<_> = names.filter_map(|name| self.backend(&name)).collect();
-        let layers = [Some(self.draft.own), self.draft.defaults]
-            .map(|table| self.mistakes.keep(table?.get("options")?.table(OPTIONS)));
+        let layers = [Some(self.definition.own), self.definition.defaults]
+            .map(|table| self.errors.keep(table?.get("options")?.table(OPTIONS)));
         for (layer, table) in layers.iter().enumerate() {
             for (name, _) in table.iter().flat_map(|table| &table.0) {
                 let unlisted =
                     self.backend(name).filter(|b| backends.iter().all(|o| o.name() != b.name()));
                 if let Some(backend) = unlisted.filter(|_| layer == 0) {
-                    let error =
-                        name.mistake(format!("`{}` is not among `backends`", backend.name()));
-                    self.mistakes.add(error.help("add it there, or remove its options"));
+                    let error = name.error(format!("`{}` is not among `backends`", backend.name()));
+                    self.errors.add(error.help("add it there, or remove its options"));
                 }
             }
         }
@@ -151,7 +149,8 @@ impl<'a> Planner<'a, '_> {
                     Engine::new(backend, &settings, 1, self.folder).is_ok_and(|e| e.is_outside());
                 for &workers in alone.then_some(&1).into_iter().chain(workers) {
                     let engine = Engine::new(backend, &settings, workers as usize, self.folder);
-                    let engine = self.mistakes.keep(engine.map_err(|e| self.draft.name.locate(e)));
+                    let engine =
+                        self.errors.keep(engine.map_err(|e| self.definition.name.locate(e)));
                     engines.extend(
                         engine.filter(|e| seen.insert((backend.name(), e.texts(), e.workers))),
                     );
@@ -163,21 +162,21 @@ impl<'a> Planner<'a, '_> {
 
     fn options(&mut self, backend: &dyn Backend, layers: [Option<&Table>; 2]) -> Option<Vec<Axis>> {
         let is_its =
-            |(name, _): &&(Written, Node)| name.text.trim().eq_ignore_ascii_case(backend.name());
+            |(name, _): &&(Located, Node)| name.text.trim().eq_ignore_ascii_case(backend.name());
         let layers =
-            layers.map(|all| self.mistakes.keep(all?.0.iter().find(is_its)?.1.table(OPTIONS)));
+            layers.map(|all| self.errors.keep(all?.0.iter().find(is_its)?.1.table(OPTIONS)));
         let (declared, what) = (backend.options(), format!("{} option", backend.name()));
         let axes =
-            self.axes(layers, |key| case::declaration(&declared, key, &what).copied(), |_| false)?;
+            self.axes(layers, |key| declaration(&declared, key, &what).copied(), |_| false)?;
         for Axis { key, param, values, power } in &axes {
             if power.is_some() {
-                self.mistakes.add(key.mistake("only a model's parameter can have `per_worker`"));
+                self.errors.add(key.error("only a model's parameter can have `per_worker`"));
             }
             // A model reads its files while it is checked, but a backend only when it runs.
             for value in values {
                 if matches!(value.parse(param), Ok(Value::Path(path)) if !self.folder.join(&path).is_file())
                 {
-                    self.mistakes.add(value.mistake("there is no such file"));
+                    self.errors.add(value.error("there is no such file"));
                 }
             }
         }
@@ -187,12 +186,12 @@ impl<'a> Planner<'a, '_> {
     pub fn check_size(&mut self, runs: u64) -> Option<()> {
         if runs > MOST_RUNS {
             let message = format!("these lists multiply to {runs} runs; the limit is {MOST_RUNS}");
-            self.mistakes.add(self.draft.name.mistake(message));
+            self.errors.add(self.definition.name.error(message));
         }
         (runs <= MOST_RUNS).then_some(())
     }
 
-    fn backend(&mut self, name: &Written) -> Option<&'a dyn Backend> {
-        self.mistakes.keep(self.registry.backend(&name.text).map_err(|error| name.locate(error)))
+    fn backend(&mut self, name: &Located) -> Option<&'a dyn Backend> {
+        self.errors.keep(self.registry.backend(&name.text).map_err(|error| name.locate(error)))
     }
 }

@@ -6,13 +6,13 @@ use simbench_kernel::{Error, Result, TextFile};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::Mistakes;
-use crate::case::Written;
+use super::errors::Errors;
+use crate::base::Located;
 
 #[derive(Clone)]
 pub struct Node {
     /// The text is empty for a list or a table.
-    pub written: Written,
+    pub located: Located,
     shape: Shape,
 }
 
@@ -24,7 +24,7 @@ enum Shape {
 }
 
 #[derive(Clone, Default)]
-pub struct Table(pub Vec<(Written, Node)>);
+pub struct Table(pub Vec<(Located, Node)>);
 
 pub fn parse(file: &Arc<TextFile>) -> Result<Table> {
     let root = DeTable::parse(file.text()).map_err(|error| syntax_error(file, &error))?;
@@ -32,12 +32,12 @@ pub fn parse(file: &Arc<TextFile>) -> Result<Table> {
 }
 
 fn table(file: &Arc<TextFile>, entries: &DeTable) -> Table {
-    let written =
-        |text: &str, span| Written { text: text.into(), place: Some((file.clone(), span)) };
+    let located =
+        |text: &str, span| Located { text: text.into(), place: Some((file.clone(), span)) };
     Table(
         entries
             .iter()
-            .map(|(key, v)| (written(key.get_ref(), key.span()), node(file, v)))
+            .map(|(key, v)| (located(key.get_ref(), key.span()), node(file, v)))
             .collect(),
     )
 }
@@ -57,7 +57,7 @@ fn node(file: &Arc<TextFile>, value: &Spanned<DeValue>) -> Node {
         }
         DeValue::Table(entries) => (String::new(), Shape::Table(table(file, entries))),
     };
-    Node { written: Written { text, place: Some((file.clone(), value.span())) }, shape }
+    Node { located: Located { text, place: Some((file.clone(), value.span())) }, shape }
 }
 
 fn syntax_error(file: &TextFile, error: &toml::de::Error) -> Error {
@@ -79,10 +79,10 @@ fn syntax_error(file: &TextFile, error: &toml::de::Error) -> Error {
 }
 
 impl Node {
-    pub fn one(&self) -> Result<&Written> {
+    pub fn one(&self) -> Result<&Located> {
         match self.shape {
-            Shape::One => Ok(&self.written),
-            _ => Err(self.written.mistake("expected one number, string or boolean")),
+            Shape::One => Ok(&self.located),
+            _ => Err(self.located.error("expected one number, string or boolean")),
         }
     }
 
@@ -92,7 +92,7 @@ impl Node {
     }
 
     /// One value or a list of them.
-    pub fn list(&self) -> Result<Vec<Written>> {
+    pub fn list(&self) -> Result<Vec<Located>> {
         self.items().iter().map(|item| item.one().cloned()).collect()
     }
 
@@ -102,7 +102,7 @@ impl Node {
 
     pub fn table(&self, example: &str) -> Result<&Table> {
         self.as_table()
-            .ok_or_else(|| self.written.mistake(format!("expected a table, as in {example}")))
+            .ok_or_else(|| self.located.error(format!("expected a table, as in {example}")))
     }
 }
 
@@ -112,12 +112,12 @@ impl Table {
     }
 
     /// The one value under `key`, if the key is there.
-    pub fn one(&self, key: &str) -> Result<Option<&Written>> {
+    pub fn one(&self, key: &str) -> Result<Option<&Located>> {
         self.get(key).map(Node::one).transpose()
     }
 
     /// The values under `key`; none if the key is not there.
-    pub fn list(&self, key: &str) -> Result<Vec<Written>> {
+    pub fn list(&self, key: &str) -> Result<Vec<Located>> {
         self.get(key).map_or(Ok(Vec::new()), Node::list)
     }
 
@@ -169,7 +169,7 @@ impl Table {
         unknown.map(|(key, _)| key.locate(Error::unknown("key", &key.text, known.iter().copied())))
     }
 
-    pub(super) fn check_keys(&self, known: &[&str], mistakes: &mut Mistakes) {
-        self.unknown_keys(known).for_each(|error| mistakes.add(error));
+    pub fn check_keys(&self, known: &[&str], errors: &mut Errors) {
+        self.unknown_keys(known).for_each(|error| errors.add(error));
     }
 }

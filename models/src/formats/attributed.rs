@@ -5,10 +5,10 @@ use std::collections::HashMap;
 
 use simbench_kernel::{Bandwidth, Error, NodeId, Notes, Param, Result, TextFile, Time, Wire};
 
-use super::Listed;
 use super::gml::Entry;
+use super::link_list::LinkList;
 use super::table::{is_unit, unit_in};
-use super::values::{BANDWIDTH, DELAY, Reading, quantity};
+use super::values::{BANDWIDTH, DELAY, ReadOptions, quantity};
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
 /// Light in fibre covers 200,000 km a second.
@@ -22,9 +22,9 @@ pub fn read(
     file: &TextFile,
     root: &Entry,
     unescape: fn(&str) -> Cow<str>,
-    reading: &Reading,
+    options: &ReadOptions,
     notes: &mut Notes,
-) -> Result<Listed> {
+) -> Result<LinkList> {
     let error = |message: String, at: &str| Error::input(message).at(file.place_of(at));
     let required = |entry: &Entry<'_>, key: &str| {
         error(format!("this {} has no `{key}`", entry.key), entry.place())
@@ -64,7 +64,7 @@ pub fn read(
         positions.push(latitude.zip(longitude).map(|(a, b)| [a.to_radians(), b.to_radians()]));
     }
 
-    let mut listed = named(&names);
+    let mut list = named(&names);
     let roles = || {
         graph.all("node").map(|node| ["role", "type", "kind"].iter().find_map(|key| node.get(key)))
     };
@@ -75,12 +75,12 @@ pub fn read(
     };
     if roles().any(is_host) {
         let switches = roles().zip(0..).filter(|(role, _)| !is_host(*role));
-        listed.switches = switches.map(|(_, node)| NodeId(node)).collect();
+        list.switches = switches.map(|(_, node)| NodeId(node)).collect();
     }
     let graph_unit = graph.get("distance_unit");
     // FNSS states the units once for the graph.
     let [rate_unit, delay_unit] = [(BANDWIDTH, "capacity_unit"), (DELAY, "delay_unit")]
-        .map(|(kind, key)| graph.get(key).unwrap_or(reading.unit(&kind)));
+        .map(|(kind, key)| graph.get(key).unwrap_or(options.unit(&kind)));
     for edge in graph.all("edge") {
         let end = |key| {
             let id = edge.get(key).ok_or_else(|| required(edge, key))?;
@@ -92,7 +92,7 @@ pub fn read(
         let mut wire = Wire::new(end("source")?, end("target")?);
         let speed = number_in(file, edge, "LinkSpeedRaw", 0.0, 1e19)?;
         let own = |kind, unit| {
-            if reading.wants(kind) { stated(file, edge, kind, unit) } else { Ok(None) }
+            if options.wants(kind) { stated(file, edge, kind, unit) } else { Ok(None) }
         };
         wire.bandwidth = own(&BANDWIDTH, rate_unit)?
             .or(speed.map(|bps| libm::round(bps) as u64))
@@ -108,14 +108,14 @@ pub fn read(
         let km = length.or_else(|| Some(distance_km(from?, to?)));
         wire.delay = own(&DELAY, delay_unit)?.map(Time).or(km.map(fibre_delay));
         if let Some(weight) = edge.get("weight") {
-            reading.weigh(&mut wire, weight).map_err(|error| error.at(file.place_of(weight)))?;
+            options.weigh(&mut wire, weight).map_err(|error| error.at(file.place_of(weight)))?;
         }
-        listed.wires.push(wire);
+        list.wires.push(wire);
     }
     if graph.all("edge").any(|edge| edge.get("weight").is_some()) {
-        reading.note_unused_weights(file, notes);
+        options.note_unused_weights(file, notes);
     }
-    listed.tidy(file, matches!(graph.get("directed"), Some("1" | "true")), notes)
+    list.tidy(file, matches!(graph.get("directed"), Some("1" | "true")), notes)
 }
 
 /// An edge's rate or delay. Its unit is in the value, or in the key, or else it is `unit`.
@@ -146,22 +146,22 @@ fn number_in(file: &TextFile, entry: &Entry, key: &str, min: f64, max: f64) -> R
 
 /// Nodes are named by their labels if each has its own, and otherwise by their ids. Either way,
 /// an id or a label that only one node has can refer to it.
-fn named(nodes: &[(Cow<str>, Option<Cow<str>>)]) -> Listed {
+fn named(nodes: &[(Cow<str>, Option<Cow<str>>)]) -> LinkList {
     let mut uses: HashMap<&str, usize> = HashMap::new();
     for label in nodes.iter().filter_map(|(_, label)| label.as_deref()) {
         *uses.entry(label).or_default() += 1;
     }
-    let mut listed = Listed::default();
+    let mut list = LinkList::default();
     for (id, label) in nodes {
-        listed.node(label.as_deref().filter(|_| uses.len() == nodes.len()).unwrap_or(id));
+        list.node(label.as_deref().filter(|_| uses.len() == nodes.len()).unwrap_or(id));
     }
     for ((id, label), node) in nodes.iter().zip(0..) {
-        listed.alias(id, node);
+        list.alias(id, node);
         if let Some(label) = label.as_deref().filter(|label| uses[label] == 1) {
-            listed.alias(label, node);
+            list.alias(label, node);
         }
     }
-    listed
+    list
 }
 
 /// Along the great circle, by the haversine formula.

@@ -2,22 +2,22 @@
 
 use simbench_kernel::{Bandwidth, Notes, Result, TextFile, Time, Wire};
 
-use super::Listed;
 use super::line::{Line, lines};
+use super::link_list::LinkList;
 use super::values::{BANDWIDTH, DELAY};
 
-pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {
-    let (mut listed, mut has_directions) = (Listed::default(), false);
+pub fn read(file: &TextFile, notes: &mut Notes) -> Result<LinkList> {
+    let (mut list, mut has_directions) = (LinkList::default(), false);
     for (line, number) in section(file, "Nodes:")?.zip(0..) {
         let [id, ..] = line.first::<3>("a node and its coordinates")?;
-        if listed.node(id) != number {
+        if list.node(id) != number {
             return Err(line.error(format!("two nodes have the id {id}")));
         }
     }
     for line in section(file, "Edges:")? {
         let [_, a, b, _, delay, rate, _, _] =
             line.first("an id, two nodes, a length, a delay, a rate and two ASes")?;
-        let mut wire = Wire::new(line.node(a, &listed)?, line.node(b, &listed)?);
+        let mut wire = Wire::new(line.node(a, &list)?, line.node(b, &list)?);
         // BRITE writes -1 for what it has not assigned.
         let known = |kind, word: &str, unit| {
             (word.parse() != Ok(-1.0)).then(|| line.quantity(kind, word, unit))
@@ -25,10 +25,10 @@ pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {
         wire.delay = known(&DELAY, delay, "ms").transpose()?.map(Time);
         wire.bandwidth = known(&BANDWIDTH, rate, "Mbps").transpose()?.and_then(Bandwidth::new);
         has_directions |= line.words().last() == Some("D");
-        listed.wires.push(wire);
+        list.wires.push(wire);
     }
-    listed.order_by_value();
-    listed.tidy(file, has_directions, notes)
+    list.order_by_value();
+    list.tidy(file, has_directions, notes)
 }
 
 /// The lines under a title such as `Nodes: ( 100 )`, which must be as many as it says.

@@ -3,9 +3,10 @@
 use simbench_kernel::{Error, Notes, Result, TextFile, Topology};
 
 use super::line::{Line, lines};
-use super::{Reading, gml, graphml, link_table, metis, rocketfuel};
+use super::values::ReadOptions;
+use super::{gml, graphml, link_table, metis, rocketfuel};
 
-pub fn detect(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<&'static str> {
+pub fn detect(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<&'static str> {
     let first = Line::header(file, &mut lines(file))?;
     let opening = first.text.to_lowercase();
     let is_dot = ["graph", "digraph", "strict"].iter().any(|word| opening.starts_with(word))
@@ -34,9 +35,9 @@ pub fn detect(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<&
             .help("remove this line to make it an edge list"))
     } else if link_table::has_header(file) {
         Ok("csv")
-    } else if let Some(format) = with_counts(file, first, reading)? {
+    } else if let Some(format) = with_counts(file, first, options)? {
         Ok(format)
-    } else if rocketfuel::looks_like(file) && !reading.explains_weights() {
+    } else if rocketfuel::looks_like(file) && !options.explains_weights() {
         let name = file.name().rsplit(['/', '\\']).next().unwrap_or_default().to_lowercase();
         let (what, format) = match (name.contains("weight"), name.contains("latenc")) {
             (true, false) => ("routing weights, which are not used", "rocketfuel-weights"),
@@ -57,7 +58,11 @@ fn either(first: Line, one: &str, other: &str) -> Error {
 }
 
 /// The formats that begin with a line of counts, which can also look like a link.
-fn with_counts(file: &TextFile, first: Line, reading: &Reading) -> Result<Option<&'static str>> {
+fn with_counts(
+    file: &TextFile,
+    first: Line,
+    options: &ReadOptions,
+) -> Result<Option<&'static str>> {
     let Some(width @ 2..=4) = first.wholes() else { return Ok(None) };
     let (rest, second) = (lines(file).skip(1), lines(file).nth(1));
     let has_a_rate = |line: Line| {
@@ -73,9 +78,9 @@ fn with_counts(file: &TextFile, first: Line, reading: &Reading) -> Result<Option
         return Ok(Some("inet"));
     }
     let is_even = rest.clone().all(|line| line.wholes().is_none_or(|count| count == width));
-    let as_metis = metis::read(file, &Reading::default(), &mut Notes::default());
+    let as_metis = metis::read(file, &ReadOptions::default(), &mut Notes::default());
     match as_metis.is_ok_and(|graph| graph.links() > 0) {
-        true if is_even && (width == 2 || reading.explains_weights()) => {
+        true if is_even && (width == 2 || options.explains_weights()) => {
             Err(either(first, "metis", "edge-list"))
         }
         true => Ok(Some("metis")),

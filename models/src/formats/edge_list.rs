@@ -3,12 +3,15 @@
 use simbench_kernel::{Error, Notes, Result, TextFile, Wire};
 
 use super::line::lines;
-use super::{Listed, Reading, content_lines, link_table};
+use super::link_list::LinkList;
+use super::link_table;
+use super::table::content_lines;
+use super::values::ReadOptions;
 
 const SEPARATORS: [char; 2] = [',', ';'];
 
-pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Listed> {
-    let (mut listed, mut width) = (Listed::default(), None);
+pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
+    let (mut list, mut width) = (LinkList::default(), None);
     for line in lines(file).skip(usize::from(has_header(file)?)) {
         let Some((ends, rest)) = split(line.text) else {
             let error = line.error("expected the two nodes of a link");
@@ -16,9 +19,9 @@ pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Lis
                 "names with commas or spaces between them need a CSV header, such as `a,b`",
             ));
         };
-        let [a, b] = ends.map(|name| listed.node(name));
+        let [a, b] = ends.map(|name| list.node(name));
         let mut wire = Wire::new(a, b);
-        if !rest.is_empty() && !reading.explains_weights() {
+        if !rest.is_empty() && !options.explains_weights() {
             let error =
                 Error::input("nothing says what this stands for, after the two nodes of a link");
             let help = "set `weights` to ignore, delay or bandwidth; or add a CSV header, such as `a,b,delay_ms`";
@@ -36,11 +39,11 @@ pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Lis
         // networkx can write the weight as `{'weight': 2}`.
         let weight =
             rest.strip_prefix("{'weight':").and_then(|rest| rest.strip_suffix('}')).unwrap_or(rest);
-        line.at(line.text, reading.weigh(&mut wire, weight))?;
-        listed.wires.push(wire);
+        line.at(line.text, options.weigh(&mut wire, weight))?;
+        list.wires.push(wire);
     }
-    listed.order_by_value();
-    listed.tidy(file, true, notes)
+    list.order_by_value();
+    list.tidy(file, true, notes)
 }
 
 fn has_header(file: &TextFile) -> Result<bool> {

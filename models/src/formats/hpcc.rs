@@ -2,23 +2,23 @@
 
 use simbench_kernel::{Bandwidth, NodeId, Notes, Result, TextFile, Time, Wire};
 
-use super::Listed;
 use super::line::{Line, lines};
+use super::link_list::LinkList;
 use super::values::{BANDWIDTH, DELAY};
 
-pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {
+pub fn read(file: &TextFile, notes: &mut Notes) -> Result<LinkList> {
     let mut lines = lines(file);
     let header = Line::header(file, &mut lines)?;
     let counts = header.exactly("the numbers of nodes, switches and links")?;
     let [nodes, switches, links] = counts.map(|word| header.count(word));
-    let (mut listed, switches, links) = (Listed::numbered(0..nodes?), switches?, links?);
+    let (mut list, switches, links) = (LinkList::numbered(0..nodes?), switches?, links?);
     if switches > 0 {
         let line = lines.next().ok_or_else(|| header.cut_short(switches, 0, "switches"))?;
-        listed.switches =
-            line.words().map(|word| line.node(word, &listed).map(NodeId)).collect::<Result<_>>()?;
-        listed.switches.sort_unstable();
-        listed.switches.dedup();
-        if listed.switches.len() != switches as usize {
+        list.switches =
+            line.words().map(|word| line.node(word, &list).map(NodeId)).collect::<Result<_>>()?;
+        list.switches.sort_unstable();
+        list.switches.dedup();
+        if list.switches.len() != switches as usize {
             return Err(
                 line.error(format!("expected the numbers of {switches} different switches"))
             );
@@ -28,15 +28,15 @@ pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {
     for line in lines.by_ref().take(links as usize) {
         let [a, b, rate, delay, loss] =
             line.exactly("two nodes, a rate, a delay and an error rate")?;
-        let mut wire = Wire::new(line.node(a, &listed)?, line.node(b, &listed)?);
+        let mut wire = Wire::new(line.node(a, &list)?, line.node(b, &list)?);
         // ns-3 takes bare numbers in these units.
         wire.bandwidth = Bandwidth::new(line.quantity(&BANDWIDTH, rate, "bps")?);
         wire.delay = Some(Time(line.quantity(&DELAY, delay, "s")?));
         is_lossy |= loss.parse() != Ok(0.0);
-        listed.wires.push(wire);
+        list.wires.push(wire);
     }
-    if listed.wires.len() < links as usize {
-        return Err(header.cut_short(links, listed.wires.len(), "links"));
+    if list.wires.len() < links as usize {
+        return Err(header.cut_short(links, list.wires.len(), "links"));
     }
     if is_lossy {
         notes.add(format!("{}: error rates are not simulated", file.name()));
@@ -47,5 +47,5 @@ pub fn read(file: &TextFile, notes: &mut Notes) -> Result<Listed> {
             file.name()
         ));
     }
-    listed.tidy(file, false, notes)
+    list.tidy(file, false, notes)
 }

@@ -3,15 +3,16 @@
 use simbench_kernel::{Notes, Result, TextFile, Wire};
 
 use super::line::{Line, lines};
-use super::{Listed, Reading};
+use super::link_list::LinkList;
+use super::values::ReadOptions;
 
-pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Listed> {
+pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let mut lines = lines(file);
     let header = Line::header(file, &mut lines)?;
     let [nodes, links] =
         header.exactly("the numbers of nodes and links")?.map(|word| header.count(word));
     let (nodes, links) = (nodes?, links?);
-    let mut listed = Listed::numbered(0..nodes);
+    let mut list = LinkList::numbered(0..nodes);
     for number in 0..nodes {
         let line = lines.next().ok_or_else(|| header.cut_short(nodes, number as usize, "nodes"))?;
         let [id, ..] = line.exactly::<3>("a node and its two coordinates")?;
@@ -21,13 +22,13 @@ pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Lis
     }
     for line in lines {
         let [a, b, weight] = line.exactly("the two nodes of a link and its weight")?;
-        let mut wire = Wire::new(line.node(a, &listed)?, line.node(b, &listed)?);
-        line.at(weight, reading.weigh(&mut wire, weight))?;
-        listed.wires.push(wire);
+        let mut wire = Wire::new(line.node(a, &list)?, line.node(b, &list)?);
+        line.at(weight, options.weigh(&mut wire, weight))?;
+        list.wires.push(wire);
     }
-    if listed.wires.len() != links as usize {
-        return Err(header.cut_short(links, listed.wires.len(), "links"));
+    if list.wires.len() != links as usize {
+        return Err(header.cut_short(links, list.wires.len(), "links"));
     }
-    reading.note_unused_weights(file, notes);
-    listed.tidy(file, false, notes)
+    options.note_unused_weights(file, notes);
+    list.tidy(file, false, notes)
 }

@@ -2,7 +2,8 @@
 
 use simbench_kernel::{Error, Param, Result, TextFile};
 
-use super::listed::Listed;
+use super::link_list::LinkList;
+use super::table::content_lines;
 use super::values::quantity;
 
 /// The most nodes or links that a header may claim.
@@ -16,7 +17,7 @@ pub struct Line<'a> {
 
 /// The lines that are neither empty nor comments.
 pub fn lines(file: &TextFile) -> impl Iterator<Item = Line<'_>> + Clone {
-    super::content_lines(file.text()).map(|text| Line::new(file, text))
+    content_lines(file.text()).map(|text| Line::new(file, text))
 }
 
 fn is_whole(word: &str) -> bool {
@@ -81,8 +82,8 @@ impl<'a> Line<'a> {
         )
     }
 
-    pub fn node(&self, word: &str, listed: &Listed) -> Result<u32> {
-        let found = simbench_kernel::Topology::find(listed, word).map(|node| node.0);
+    pub fn node(&self, word: &str, list: &LinkList) -> Result<u32> {
+        let found = simbench_kernel::Topology::find(list, word).map(|node| node.0);
         self.at(
             word,
             found.ok_or_else(|| Error::input(format!("the file declares no node `{word}`"))),

@@ -2,9 +2,9 @@
 
 use simbench_kernel::{Bandwidth, Kind, Notes, Param, Result, TextFile, Time, Wire};
 
-use super::Listed;
+use super::link_list::LinkList;
 use super::table::Table;
-use super::values::{BANDWIDTH, DELAY, Reading, WEIGHT};
+use super::values::{BANDWIDTH, DELAY, ReadOptions, WEIGHT};
 
 const A: Param =
     Param::new("a", Kind::Text, "").also(&["source", "src", "from", "node1", "node_a"]);
@@ -30,24 +30,24 @@ pub fn are_headings([a, b]: [&str; 2]) -> bool {
         .all(|(column, word)| column.names().any(|name| name.eq_ignore_ascii_case(word)))
 }
 
-pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Listed> {
-    let mut listed = Listed::default();
+pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
+    let mut list = LinkList::default();
     let columns = [BANDWIDTH, DELAY, WEIGHT];
     let mut table =
-        Table::open(file, &[A, B], &columns[..2 + usize::from(reading.explains_weights())], notes)?;
-    columns[..2].iter().for_each(|column| table.assume_unit(column, reading.unit(column)));
+        Table::open(file, &[A, B], &columns[..2 + usize::from(options.explains_weights())], notes)?;
+    columns[..2].iter().for_each(|column| table.assume_unit(column, options.unit(column)));
     table.for_each(|row| {
-        let mut wire = Wire::new(listed.node(row.text(&A)?), listed.node(row.text(&B)?));
+        let mut wire = Wire::new(list.node(row.text(&A)?), list.node(row.text(&B)?));
         let own =
-            |column| if reading.wants(column) { row.optional_whole(column) } else { Ok(None) };
+            |column| if options.wants(column) { row.optional_whole(column) } else { Ok(None) };
         wire.bandwidth = own(&BANDWIDTH)?.and_then(Bandwidth::new);
         wire.delay = own(&DELAY)?.map(Time);
-        if reading.weights_are_used() {
-            reading.weigh(&mut wire, &row.decimal(&WEIGHT)?)?;
+        if options.weights_are_used() {
+            options.weigh(&mut wire, &row.decimal(&WEIGHT)?)?;
         }
-        listed.wires.push(wire);
+        list.wires.push(wire);
         Ok(())
     })?;
-    listed.order_by_value();
-    listed.tidy(file, true, notes)
+    list.order_by_value();
+    list.tidy(file, true, notes)
 }

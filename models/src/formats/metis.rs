@@ -3,9 +3,10 @@
 use simbench_kernel::{Notes, Result, TextFile, Wire};
 
 use super::line::Line;
-use super::{Listed, Reading};
+use super::link_list::LinkList;
+use super::values::ReadOptions;
 
-pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Listed> {
+pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     // An empty line is a node without neighbours.
     let lines = file.text().lines().map(str::trim).filter(|line| !line.starts_with(['%', '#']));
     let mut lines = lines.skip_while(|line| line.is_empty()).map(|text| Line::new(file, text));
@@ -24,7 +25,7 @@ pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Lis
     let own = (format / 100) as usize
         + (format / 10 % 10 * numbers.get(3).map_or(1, |&count| count.max(1))) as usize;
 
-    let (mut listed, mut backwards) = (Listed::numbered(1..nodes + 1), Vec::new());
+    let (mut list, mut backwards) = (LinkList::numbered(1..nodes + 1), Vec::new());
     for node in 0..nodes {
         let line = lines.next().ok_or_else(|| header.cut_short(nodes, node as usize, "nodes"))?;
         let count = line.wholes().and_then(|count| count.checked_sub(own));
@@ -35,12 +36,12 @@ pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Lis
         }
         let mut words = line.words().skip(own);
         while let Some(word) = words.next() {
-            let mut wire = Wire::new(node, line.node(word, &listed)?);
+            let mut wire = Wire::new(node, line.node(word, &list)?);
             if let Some(weight) = has_weights.then(|| words.next()).flatten() {
-                line.at(weight, reading.weigh(&mut wire, weight))?;
+                line.at(weight, options.weigh(&mut wire, weight))?;
             }
             match wire.ends {
-                [a, b] if a < b => listed.wires.push(wire),
+                [a, b] if a < b => list.wires.push(wire),
                 [a, b] => backwards.push([b, a]),
             }
         }
@@ -48,7 +49,7 @@ pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Lis
     if let Some(extra) = lines.find(|line| !line.text.is_empty()) {
         return Err(extra.error(format!("this line is beyond the {nodes} nodes of a METIS graph")));
     }
-    let mut forwards: Vec<_> = listed.wires.iter().map(|wire| wire.ends).collect();
+    let mut forwards: Vec<_> = list.wires.iter().map(|wire| wire.ends).collect();
     forwards.sort_unstable();
     backwards.sort_unstable();
     let same = forwards
@@ -65,7 +66,7 @@ pub fn read(file: &TextFile, reading: &Reading, notes: &mut Notes) -> Result<Lis
         return Err(header.cut_short(links, forwards.len(), "links"));
     }
     if has_weights {
-        reading.note_unused_weights(file, notes);
+        options.note_unused_weights(file, notes);
     }
-    listed.tidy(file, false, notes)
+    list.tidy(file, false, notes)
 }

@@ -10,20 +10,25 @@ mod graphml;
 mod hpcc;
 mod inet;
 mod line;
+mod link_list;
 mod link_table;
-mod listed;
 mod metis;
 mod node_link;
+#[cfg(test)]
+mod properties;
 mod rocketfuel;
-pub mod table;
+mod table;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use html_escape::decode_html_entities;
 use simbench_kernel::{Notes, Result, TextFile};
 
 pub use attributed::PS_PER_KM;
-use listed::Listed;
-pub use values::Reading;
+use link_list::LinkList;
+pub use table::Table;
+pub use values::ReadOptions;
 
 /// The values of the `format` parameter.
 pub const NAMES: &[&str] = &[
@@ -47,36 +52,31 @@ pub const NAMES: &[&str] = &[
 const MOST_BYTES_OF_A_TREE: usize = 500_000_000;
 
 /// Reads a topology in one of the formats of [`NAMES`].
-pub fn read(file: &TextFile, format: &str, reading: &Reading, notes: &mut Notes) -> Result<Listed> {
-    let format = if format == "auto" { detect::detect(file, reading, notes)? } else { format };
+pub fn read(
+    file: &TextFile,
+    format: &str,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<LinkList> {
+    let format = if format == "auto" { detect::detect(file, options, notes)? } else { format };
     if ["gml", "graphml", "json"].contains(&format) {
         file.check_size(MOST_BYTES_OF_A_TREE, "GML, GraphML and JSON")?;
     }
     let from_markup =
-        |root, notes| attributed::read(file, &root, decode_html_entities, reading, notes);
+        |root, notes| attributed::read(file, &root, decode_html_entities, options, notes);
     match format {
         "gml" => from_markup(gml::parse(file)?, notes),
         "graphml" => from_markup(graphml::parse(file)?, notes),
         "json" => {
-            attributed::read(file, &node_link::parse(file)?, node_link::unescape, reading, notes)
+            attributed::read(file, &node_link::parse(file)?, node_link::unescape, options, notes)
         }
-        "csv" => link_table::read(file, reading, notes),
-        "inet" => inet::read(file, reading, notes),
+        "csv" => link_table::read(file, options, notes),
+        "inet" => inet::read(file, options, notes),
         "rocketfuel-weights" => rocketfuel::read(file, false, notes),
         "rocketfuel-latencies" => rocketfuel::read(file, true, notes),
         "brite" => brite::read(file, notes),
         "hpcc" => hpcc::read(file, notes),
-        "metis" => metis::read(file, reading, notes),
-        _ => edge_list::read(file, reading, notes),
+        "metis" => metis::read(file, options, notes),
+        _ => edge_list::read(file, options, notes),
     }
 }
-
-/// The trimmed lines that are neither empty nor comments.
-pub fn content_lines(text: &str) -> impl Iterator<Item = &str> + Clone {
-    text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']))
-}
-
-#[cfg(test)]
-mod properties;
-#[cfg(test)]
-mod tests;

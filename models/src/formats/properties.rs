@@ -72,12 +72,12 @@ proptest! {
         }
         let notes = &mut Notes::default();
         let Ok(file) = TextFile::decode("net".into(), text.as_bytes(), notes) else { return Ok(()) };
-        for listed in NAMES.iter().flat_map(|format| read(&file, format, &Reading::default(), notes)) {
-            for [a, b] in listed.wires.iter().map(|wire| wire.ends) {
-                prop_assert!(a != b && a.0.max(b.0) < listed.nodes());
+        for list in NAMES.iter().flat_map(|format| read(&file, format, &ReadOptions::default(), notes)) {
+            for [a, b] in list.wires.iter().map(|wire| wire.ends) {
+                prop_assert!(a != b && a.0.max(b.0) < list.nodes());
             }
-            let last = NodeId(listed.nodes() - 1);
-            prop_assert_eq!(listed.find(&listed.name(last)), Some(last));
+            let last = NodeId(list.nodes() - 1);
+            prop_assert_eq!(list.find(&list.name(last)), Some(last));
         }
         if let Ok(points) = cdf::read(&file, None, None, 1 << 40, notes) {
             prop_assert!(points.is_sorted_by(|a, b| a.0 <= b.0 && a.1 <= b.1));

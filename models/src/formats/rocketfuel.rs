@@ -2,8 +2,8 @@
 
 use simbench_kernel::{Notes, Result, TextFile, Time, Wire};
 
-use super::Listed;
 use super::line::lines;
+use super::link_list::LinkList;
 use super::values::{DELAY, WEIGHT};
 
 /// Routers are called by their place and a number: `San+Jose,+CA4062`.
@@ -16,15 +16,15 @@ pub fn looks_like(file: &TextFile) -> bool {
         && first().flatten().any(|[a, ..]| a.contains(['+', ',']))
 }
 
-pub fn read(file: &TextFile, has_latencies: bool, notes: &mut Notes) -> Result<Listed> {
-    let mut listed = Listed::default();
+pub fn read(file: &TextFile, has_latencies: bool, notes: &mut Notes) -> Result<LinkList> {
+    let mut list = LinkList::default();
     for line in lines(file) {
         let [a, b, number] = line.exactly("two routers and a number")?;
         line.at(number, WEIGHT.parse(number))?;
-        let mut wire = Wire::new(listed.node(a), listed.node(b));
+        let mut wire = Wire::new(list.node(a), list.node(b));
         wire.delay =
             has_latencies.then(|| line.quantity(&DELAY, number, "ms").map(Time)).transpose()?;
-        listed.wires.push(wire);
+        list.wires.push(wire);
     }
-    listed.tidy(file, true, notes)
+    list.tidy(file, true, notes)
 }

@@ -136,7 +136,7 @@ impl<'a> Table<'a> {
             notes.add(format!("{}: columns not used: {}", file.name(), table.others.join(", ")));
         }
         let above = &file.text()[..file.text().len() - table.body.len()];
-        if super::content_lines(above).next().is_some() {
+        if content_lines(above).next().is_some() {
             let line = above.lines().count() + 1;
             notes.add(format!(
                 "{}: the text above the header on line {line} was skipped",
@@ -295,4 +295,9 @@ pub fn unit_in(heading: &str, column: &Param) -> Option<String> {
 
 pub fn is_unit(unit: &str, column: &Param) -> bool {
     Param::new("", column.kind(), "").parse(&format!("8{unit}")).is_ok()
+}
+
+/// The trimmed lines that are neither empty nor comments.
+pub fn content_lines(text: &str) -> impl Iterator<Item = &str> + Clone {
+    text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']))
 }

@@ -2,29 +2,29 @@ use simbench_kernel::{LinkId, NodeId, Topology};
 
 use super::*;
 
-fn load(text: &str) -> Result<(Listed, Vec<String>)> {
+fn load(text: &str) -> Result<(LinkList, Vec<String>)> {
     let mut notes = Notes::default();
     let file = TextFile::decode("net".into(), text.as_bytes(), &mut notes)?;
-    let listed = read(&file, "auto", &Reading::default(), &mut notes)?;
-    Ok((listed, notes.iter().map(String::from).collect()))
+    let list = read(&file, "auto", &ReadOptions::default(), &mut notes)?;
+    Ok((list, notes.iter().map(String::from).collect()))
 }
 
 /// The links as `a-b`, with any rate and delay.
 fn links(text: &str) -> Vec<String> {
-    let (listed, _) = load(text).unwrap();
+    let (list, _) = load(text).unwrap();
     let describe = |link| {
-        let wire = listed.wire(LinkId(link));
-        let mut words = vec![wire.ends.map(|node| listed.name(node)).join("-")];
+        let wire = list.wire(LinkId(link));
+        let mut words = vec![wire.ends.map(|node| list.name(node)).join("-")];
         words.extend(wire.bandwidth.map(|bandwidth| bandwidth.to_string()));
         words.extend(wire.delay.map(|delay| delay.to_string()));
         words.join(" ")
     };
-    (0..listed.links()).map(describe).collect()
+    (0..list.links()).map(describe).collect()
 }
 
 fn names(text: &str) -> Vec<String> {
-    let (listed, _) = load(text).unwrap();
-    (0..listed.nodes()).map(|node| listed.name(NodeId(node)).into()).collect()
+    let (list, _) = load(text).unwrap();
+    (0..list.nodes()).map(|node| list.name(NodeId(node)).into()).collect()
 }
 
 #[test]
@@ -120,8 +120,8 @@ fn gml_with_repeated_labels_names_nodes_by_id() {
     let text =
         r#"graph [ node [ id 5 label "x" ] node [ id 6 label "x" ] node [ id 8 label "y" ] ]"#;
     assert_eq!(names(text), ["5", "6", "8"]);
-    let (listed, _) = load(text).unwrap();
-    assert_eq!((listed.find("x"), listed.find("y")), (None, Some(NodeId(2))));
+    let (list, _) = load(text).unwrap();
+    assert_eq!((list.find("x"), list.find("y")), (None, Some(NodeId(2))));
 }
 
 #[test]
@@ -183,8 +183,8 @@ fn each_format_is_known_by_its_content_and_gives_its_own_values() {
     assert_eq!(links(hpcc), ["0-2 100Gbps 1us", "1-2 25Gbps 500ns"]);
     assert_eq!((links(metis), names(metis).len()), (vec!["1-2".into(), "1-4".into()], 4));
     let hosts = |text| {
-        let (listed, _) = load(text).unwrap();
-        (0..3).map(|node| listed.is_host(NodeId(node))).collect::<Vec<_>>()
+        let (list, _) = load(text).unwrap();
+        (0..3).map(|node| list.is_host(NodeId(node))).collect::<Vec<_>>()
     };
     assert_eq!(
         [hosts(hpcc), hosts(json), hosts(inet)],

@@ -32,7 +32,7 @@ const BANDWIDTH_UNIT: Param =
 
 /// The user's word on how to read a file. Pairs are for the rate and the delay.
 #[derive(Default)]
-pub struct Reading {
+pub struct ReadOptions {
     /// Empty for `auto`.
     weights: String,
     /// Empty where there is none.
@@ -41,7 +41,7 @@ pub struct Reading {
     overridden: [bool; 2],
 }
 
-impl Reading {
+impl ReadOptions {
     pub const PARAMS: [Param; 3] = [WEIGHTS, DELAY_UNIT, BANDWIDTH_UNIT];
 
     pub fn new(params: &Params) -> Result<Self> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use simbench_kernel::{Graph, Network, NodeId, Port, Time, Timers, Topology};
 
-use super::{Router, choose};
+use super::router::{Router, choose};
 
 pub struct ByDistance(Arc<dyn Topology>);
 

@@ -5,8 +5,10 @@ use simbench_kernel::{Error, Graph, Network, NodeId, Nodes, Port, Ranks, Result,
 
 use super::by_distance::ByDistance;
 use super::delta_stepping::{BATCH, closer_edges, ports};
+use super::paths::pair_key;
+use super::routed::{Application, Routed};
+use super::router::{Ends, Flow, Router, choose};
 use super::tables::{LARGE, MOST_ENTRIES, Row};
-use super::{Application, Ends, Flow, Routed, Router, choose, pair_key};
 use crate::node_set::NodeSet;
 
 pub fn nodes(

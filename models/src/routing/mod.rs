@@ -6,21 +6,20 @@ mod distributed;
 mod paths;
 mod rip;
 mod routed;
+mod router;
 mod tables;
 
-use bytemuck::Pod;
 use simbench_kernel::{
-    Context, Error, Graph, Kind, LinkChange, Network, NodeId, Nodes, Param, Params, Port, Ranks,
-    Result, ScriptKind, Time, Timer, Timers, hash,
+    Error, Graph, Kind, Network, NodeId, Nodes, Param, Params, Ranks, Result, ScriptKind,
 };
 
-use crate::node_set::NodeSet;
 use by_distance::ByDistance;
 use paths::Paths;
 pub use paths::{pair_key, routes};
 use rip::Rip;
 use routed::Routed;
-pub use routed::{Application, Frame, Net};
+pub use routed::{Application, Net};
+pub use router::{Ends, Flow, Frame, Router, flow_key};
 use tables::Tables;
 
 const ROUTING: Param = Param::new(
@@ -37,90 +36,6 @@ pub const PARAMS: [Param; 3] = [ROUTING, rip::INTERVAL, rip::TRIGGER];
 /// Whether the routing that was chosen reaches hosts only.
 pub fn reaches_hosts_only(params: &Params) -> bool {
     params.word(&ROUTING) == "rip"
-}
-
-/// A flow, as a router sees it.
-#[derive(Clone, Copy)]
-pub struct Flow {
-    pub destination: NodeId,
-    /// Its place among [`Ends::Known`].
-    pub index: u32,
-    /// From [`flow_key`].
-    pub key: u32,
-}
-
-/// What decides a flow's path. `count` tells it from the other flows of its source.
-#[inline]
-pub fn flow_key(seed: u64, source: NodeId, count: u32) -> u32 {
-    hash([seed, u64::from(source.0) << 32 | u64::from(count)]) as u32
-}
-
-/// Which of several equal choices a flow takes at a node.
-#[inline(always)]
-fn choose(key: u32, node: NodeId, choices: usize) -> usize {
-    (((hash([u64::from(key) << 32 | u64::from(node.0)]) >> 32) * choices as u64) >> 32) as usize
-}
-
-/// A way to pick each packet's next link.
-pub trait Router: Send + Sync + 'static {
-    /// What its own packets carry.
-    type Extra: Pod;
-    type State: Send;
-    /// It has the timers below this number.
-    const TIMERS: u32 = 0;
-
-    fn start(&self, node: NodeId, graph: &Graph, timers: &mut Timers) -> Self::State;
-
-    /// The word that a new packet carries for the router.
-    #[inline]
-    fn route(&self, flow: Flow) -> u32 {
-        flow.key
-    }
-
-    /// Where a packet leaves `node`, which is not its destination.
-    fn next_hop(
-        &self,
-        state: &mut Self::State,
-        node: NodeId,
-        now: Time,
-        destination: NodeId,
-        route: &mut u32,
-    ) -> Option<Port>;
-
-    /// Only a router that sends packets of its own needs the rest.
-    fn on_update<B: Pod>(
-        &self,
-        _: &mut Self::State,
-        _: Port,
-        _: Frame<B, Self::Extra>,
-        _: &mut Context<Frame<B, Self::Extra>>,
-    ) {
-    }
-
-    fn on_timer<B: Pod>(
-        &self,
-        _: &mut Self::State,
-        _: Timer,
-        _: &mut Context<Frame<B, Self::Extra>>,
-    ) {
-    }
-
-    fn on_link_change<B: Pod>(
-        &self,
-        _: &mut Self::State,
-        _: Port,
-        _: LinkChange,
-        _: &mut Context<Frame<B, Self::Extra>>,
-    ) {
-    }
-}
-
-/// Where an application sends.
-pub enum Ends<'a> {
-    /// Only along so many flows, each of which has a source and a destination.
-    Known(u32, &'a dyn Fn(u32) -> [NodeId; 2]),
-    /// From anywhere to these nodes.
-    Towards(NodeSet),
 }
 
 /// The user's choice of routing.

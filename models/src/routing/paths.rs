@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use simbench_kernel::{Error, Graph, Network, NodeId, Port, Result, Route, Time, Timers};
 
-use super::{Flow, Router, choose, flow_key};
+use super::router::{Flow, Router, choose, flow_key};
 
 /// The start of a flow that has no route.
 const NOWHERE: u32 = u32::MAX;

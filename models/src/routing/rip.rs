@@ -8,8 +8,7 @@ use simbench_kernel::{
     Stream, Time, Timer, Timers,
 };
 
-use super::routed::NEIGHBOUR;
-use super::{Flow, Frame, Router};
+use super::router::{Flow, Frame, NEIGHBOUR, Router};
 use crate::survey;
 
 pub const INTERVAL: Param = Param::new(
@@ -99,7 +98,7 @@ struct Route {
     has_changed: bool,
 }
 
-pub struct Speaker {
+pub struct RipState {
     routes: Box<[Route]>,
     ports: u32,
     random: Stream,
@@ -122,13 +121,8 @@ impl Rip {
     }
 
     /// Sends the routes that are `wanted` to one neighbour.
-    fn advertise<B: Pod>(
-        speaker: &Speaker,
-        port: Port,
-        wanted: fn(&Route) -> bool,
-        context: Wire<B>,
-    ) {
-        for (block, routes) in (0..).zip(speaker.routes.chunks(ENTRIES_IN_A_PACKET)) {
+    fn advertise<B: Pod>(rip: &RipState, port: Port, wanted: fn(&Route) -> bool, context: Wire<B>) {
+        for (block, routes) in (0..).zip(rip.routes.chunks(ENTRIES_IN_A_PACKET)) {
             let (mut metrics, mut bytes) = (0, HEADER_BYTES);
             for (entry, route) in routes.iter().enumerate().filter(|(_, route)| wanted(route)) {
                 let is_reverse = route.port == port && route.metric > 0;
@@ -151,26 +145,25 @@ impl Rip {
     /// Makes the routes that are `lost` unreachable.
     fn withdraw<B: Pod>(
         &self,
-        speaker: &mut Speaker,
+        rip: &mut RipState,
         lost: impl Fn(&Route) -> bool,
         context: Wire<B>,
     ) {
         let mut any = false;
-        for route in
-            speaker.routes.iter_mut().filter(|r| (1..INFINITY).contains(&r.metric) && lost(r))
+        for route in rip.routes.iter_mut().filter(|r| (1..INFINITY).contains(&r.metric) && lost(r))
         {
             (route.metric, route.expires, route.has_changed, any) =
                 (INFINITY, Time::NEVER, true, true);
         }
         if any {
-            self.trigger(speaker, context);
+            self.trigger(rip, context);
         }
     }
 
-    fn trigger<B: Pod>(&self, speaker: &mut Speaker, context: Wire<B>) {
-        if !std::mem::replace(&mut speaker.is_triggered, true) {
+    fn trigger<B: Pod>(&self, rip: &mut RipState, context: Wire<B>) {
+        if !std::mem::replace(&mut rip.is_triggered, true) {
             let least = self.timing.trigger.0 / 5;
-            let wait = least + speaker.random.below(self.timing.trigger.0 - least);
+            let wait = least + rip.random.below(self.timing.trigger.0 - least);
             context.timers().set(TRIGGERED_UPDATE, Time(wait));
         }
     }
@@ -178,10 +171,10 @@ impl Rip {
 
 impl Router for Rip {
     type Extra = Metrics;
-    type State = Speaker;
+    type State = RipState;
     const TIMERS: u32 = 3;
 
-    fn start(&self, node: NodeId, graph: &Graph, timers: &mut Timers) -> Speaker {
+    fn start(&self, node: NodeId, graph: &Graph, timers: &mut Timers) -> RipState {
         timers.set(FULL_UPDATE, Time::ZERO);
         let route = |&host: &NodeId| {
             let metric = if host == node { 0 } else { INFINITY };
@@ -193,7 +186,7 @@ impl Router for Rip {
                 has_changed: false,
             }
         };
-        Speaker {
+        RipState {
             routes: self.hosts.iter().map(route).collect(),
             ports: graph.edges(node).len() as u32,
             random: Stream::new(self.seed, "rip", node.0.into()),
@@ -209,7 +202,7 @@ impl Router for Rip {
     #[inline]
     fn next_hop(
         &self,
-        speaker: &mut Speaker,
+        rip: &mut RipState,
         _: NodeId,
         _: Time,
         destination: NodeId,
@@ -217,19 +210,19 @@ impl Router for Rip {
     ) -> Option<Port> {
         *hops_left = hops_left.checked_sub(1)?;
         let place = self.places[destination.index()] as usize;
-        let route = speaker.routes.get(place).filter(|_| self.hosts[place] == destination)?;
+        let route = rip.routes.get(place).filter(|_| self.hosts[place] == destination)?;
         (route.metric < INFINITY).then_some(route.port)
     }
 
     fn on_update<B: Pod>(
         &self,
-        speaker: &mut Speaker,
+        rip: &mut RipState,
         port: Port,
         update: Frame<B, Metrics>,
         context: Wire<B>,
     ) {
         let (expires, mut any) = (context.now().or_never_after(self.lifetime()), false);
-        let routes = speaker.routes.iter_mut().skip(update.route as usize * ENTRIES_IN_A_PACKET);
+        let routes = rip.routes.iter_mut().skip(update.route as usize * ENTRIES_IN_A_PACKET);
         for (entry, route) in (0..ENTRIES_IN_A_PACKET).zip(routes) {
             // The field is the neighbour's metric plus 1, which is the metric through it.
             let metric = ((update.extra >> (5 * entry)) as u8 & 31).min(INFINITY);
@@ -243,52 +236,48 @@ impl Router for Rip {
             any |= has_changed;
         }
         if any {
-            self.trigger(speaker, context);
+            self.trigger(rip, context);
         }
-        if !std::mem::replace(&mut speaker.awaits_time_out, true) {
+        if !std::mem::replace(&mut rip.awaits_time_out, true) {
             context.timers().set(TIME_OUT, self.lifetime());
         }
     }
 
-    fn on_timer<B: Pod>(&self, speaker: &mut Speaker, timer: Timer, context: Wire<B>) {
+    fn on_timer<B: Pod>(&self, rip: &mut RipState, timer: Timer, context: Wire<B>) {
         let now = context.now();
         if timer == TIME_OUT {
-            self.withdraw(speaker, |route| route.expires <= now, context);
-            let next = speaker
-                .routes
-                .iter()
-                .map(|route| route.expires)
-                .min()
-                .filter(|&t| t != Time::NEVER);
-            speaker.awaits_time_out = next.is_some();
+            self.withdraw(rip, |route| route.expires <= now, context);
+            let next =
+                rip.routes.iter().map(|route| route.expires).min().filter(|&t| t != Time::NEVER);
+            rip.awaits_time_out = next.is_some();
             return context
                 .timers()
                 .set(TIME_OUT, next.map_or(Time::NEVER, |next| Time(next.0 - now.0)));
         }
         let wanted: fn(&Route) -> bool =
             if timer == FULL_UPDATE { |r| r.is_known } else { |r| r.has_changed };
-        (0..speaker.ports).for_each(|port| Self::advertise(speaker, Port(port), wanted, context));
-        speaker.routes.iter_mut().for_each(|route| route.has_changed = false);
+        (0..rip.ports).for_each(|port| Self::advertise(rip, Port(port), wanted, context));
+        rip.routes.iter_mut().for_each(|route| route.has_changed = false);
         if timer == FULL_UPDATE {
             // A sixth either way keeps the routers from falling into step.
             let sixth = self.timing.interval.0 / 6;
-            let wait = self.timing.interval.0 - sixth + speaker.random.below(2 * sixth);
+            let wait = self.timing.interval.0 - sixth + rip.random.below(2 * sixth);
             context.timers().set(FULL_UPDATE, Time(wait));
         } else {
-            speaker.is_triggered = false;
+            rip.is_triggered = false;
         }
     }
 
     fn on_link_change<B: Pod>(
         &self,
-        speaker: &mut Speaker,
+        rip: &mut RipState,
         port: Port,
         change: LinkChange,
         context: Wire<B>,
     ) {
         match change {
-            LinkChange::Down => self.withdraw(speaker, |route| route.port == port, context),
-            LinkChange::Up => Self::advertise(speaker, port, |route| route.is_known, context),
+            LinkChange::Down => self.withdraw(rip, |route| route.port == port, context),
+            LinkChange::Up => Self::advertise(rip, port, |route| route.is_known, context),
             _ => {}
         }
     }

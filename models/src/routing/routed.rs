@@ -6,20 +6,7 @@ use simbench_kernel::{
     Timers,
 };
 
-use super::{Flow, Router};
-
-/// The destination of a router's own packet, which goes one hop.
-pub const NEIGHBOUR: u32 = u32::MAX;
-
-/// The payload of a routed packet.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, packed)]
-pub struct Frame<B, X> {
-    pub destination: u32,
-    pub route: u32,
-    pub body: B,
-    pub extra: X,
-}
+use super::router::{Flow, Frame, NEIGHBOUR, Router};
 
 /// What runs at the ends of routes. Its timers are numbered from 0.
 pub trait Application: Send + Sync + Sized + 'static {

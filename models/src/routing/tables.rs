@@ -12,7 +12,7 @@ use simbench_kernel::{
     Change, Edge, Error, Graph, LinkChange, LinkId, NodeId, Port, Result, Time, Timers,
 };
 
-use super::{Router, choose};
+use super::router::{Router, choose};
 
 /// Beyond this many entries a closed form is better, if there is one.
 pub const LARGE: usize = 1 << 24;

@@ -3,7 +3,7 @@
 use simbench_kernel::common::{BANDWIDTH, DELAY, DURATION};
 use simbench_kernel::{Kind, LinkId, Model, NodeId, Notes, Param, Params, Result, Topology, Wire};
 
-use super::check_count;
+use super::limits::check_count;
 
 const N: Param = Param::new("n", Kind::Count, "Ports of each switch").default("8").range(2.0, 1e6);
 const LEVELS: Param =

@@ -5,7 +5,7 @@ use simbench_kernel::{
     Error, Kind, LinkId, Model, NodeId, Notes, Param, Params, Result, Topology, Wire,
 };
 
-use super::check_count;
+use super::limits::check_count;
 
 pub const K: Param =
     Param::new("k", Kind::Count, "Ports of each switch; even").default("4").range(2.0, 1024.0);

@@ -3,7 +3,8 @@
 use simbench_kernel::common::{BANDWIDTH, DELAY};
 use simbench_kernel::{Kind, LinkId, Model, Notes, Param, Params, Result, TextFile, Topology};
 
-use crate::formats::{self, Reading};
+use crate::formats;
+use crate::formats::ReadOptions;
 
 const PATH: Param = Param::new("path", Kind::Path, "The topology file");
 const FORMAT: Param =
@@ -23,7 +24,8 @@ impl Model for File {
 
     fn params(&self) -> Vec<Param> {
         let the_files = |param: Param| param.or_words(&["file"]).default("file");
-        [&[PATH, FORMAT][..], &Reading::PARAMS, &[the_files(BANDWIDTH), the_files(DELAY)]].concat()
+        [&[PATH, FORMAT][..], &ReadOptions::PARAMS, &[the_files(BANDWIDTH), the_files(DELAY)]]
+            .concat()
     }
 
     fn workload(&self) -> &'static str {
@@ -32,7 +34,7 @@ impl Model for File {
 
     fn topology(&self, params: &Params, _: u64, notes: &mut Notes) -> Result<Box<dyn Topology>> {
         let file = TextFile::read(params.path(&PATH), notes).map_err(|error| error.blame(&PATH))?;
-        let listed = formats::read(&file, params.word(&FORMAT), &Reading::new(params)?, notes)
+        let listed = formats::read(&file, params.word(&FORMAT), &ReadOptions::new(params)?, notes)
             .map_err(|error| error.blame(&PATH))?;
 
         let (name, links) = (file.name(), listed.links());

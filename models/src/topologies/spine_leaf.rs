@@ -3,7 +3,7 @@
 use simbench_kernel::common::{BANDWIDTH, DELAY};
 use simbench_kernel::{Kind, LinkId, Model, NodeId, Notes, Param, Params, Result, Topology, Wire};
 
-use super::check_count;
+use super::limits::check_count;
 
 const SPINES: Param =
     Param::new("spines", Kind::Count, "Spine switches").default("4").range(1.0, 1e9);

@@ -9,6 +9,8 @@ use simbench_kernel::{
     Error, Kind, LinkId, Model, Notes, Param, Params, Result, Stream, Topology, Wire, hash,
 };
 
+use super::limits::check_count;
+
 const N: Param =
     Param::new("n", Kind::Count, "Number of nodes").default("1000").range(3.0, u32::MAX as f64);
 const K: Param =
@@ -47,7 +49,7 @@ impl Model for WattsStrogatz {
                 Error::input(format!("`k` must be below `n`, but k = {k} and n = {n}")).blame(&N)
             );
         }
-        super::check_count(Some(n * k / 2), &N)?;
+        check_count(Some(n * k / 2), &N)?;
         Ok(Box::new(SmallWorld { n, k, rewire: params.real(&REWIRE), seed }))
     }
 }

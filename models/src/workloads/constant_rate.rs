@@ -9,7 +9,7 @@ use simbench_kernel::{
 };
 
 use crate::node_set::NodeSet;
-use crate::routing::{self, Application, Ends, Flow, Net, Router, Routing, flow_key};
+use crate::routing::{Application, Ends, Flow, Net, Router, Routing, flow_key, pair_key, routes};
 use crate::survey;
 
 pub const INTERVAL: Param =
@@ -99,8 +99,7 @@ impl Traffic for ConstantRate {
         };
         let mut script = Script::default();
         let flows: Vec<_> = self.sources.iter().map(|source| self.ends(source)).collect();
-        script.routes =
-            routing::routes(network, graph, &flows, |at| routing::pair_key(network, flows[at]));
+        script.routes = routes(network, graph, &flows, |at| pair_key(network, flows[at]));
         script.trains = (0..self.sources.len()).filter_map(train).collect();
         Ok(script)
     }

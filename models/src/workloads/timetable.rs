@@ -6,8 +6,8 @@ use std::ops::Range;
 use simbench_kernel::common::DURATION;
 use simbench_kernel::{Error, Kind, Network, NodeId, Notes, Param, Params, Result, TextFile, Time};
 
-use crate::formats::table::Table;
-use crate::survey;
+use crate::formats::Table;
+use crate::{routing, survey};
 
 const SOURCE: Param = Param::new("source", Kind::Text, "").also(&["src", "from"]);
 const DESTINATION: Param = Param::new("destination", Kind::Text, "").also(&["dst", "to", "target"]);
@@ -41,7 +41,7 @@ impl Timetable {
         let bytes =
             Param::new("bytes", Kind::Size, "").also(&["size"]).range(1.0, most_bytes as f64);
         let (mut departures, mut pairs, mut places) = (Vec::new(), Vec::new(), HashMap::new());
-        let hosts_only = crate::routing::reaches_hosts_only(params);
+        let hosts_only = routing::reaches_hosts_only(params);
         Table::open(&file, &[time, SOURCE, DESTINATION, bytes], &[], notes)?.for_each(|row| {
             let node = |column| survey::node(network.topology(), row.text(column)?);
             let ends = [node(&SOURCE)?, node(&DESTINATION)?];

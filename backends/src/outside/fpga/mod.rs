@@ -2,9 +2,10 @@
 
 mod design;
 mod generate;
+mod sources;
 mod synthesis;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 use simbench_kernel::{
@@ -12,9 +13,13 @@ use simbench_kernel::{
     Result, Scenario, ScriptKind, Time, Tolerance, TraceEvent, cores,
 };
 
-use super::{Job, KEEP, TOLERANCE, cannot_write, files, tools};
+use super::files;
+use super::job::{Job, KEEP, check_script};
+use super::tolerance::{TOLERANCE, unless_given};
+use crate::base::tools;
 use design::Design;
 use generate::Generator;
+use sources::{MODULES, OTHERS, write_all};
 use synthesis::Cost;
 
 const TICK: Param = Param::new("tick", Kind::Time, "The step by which time moves")
@@ -55,15 +60,6 @@ const DEVICES: Metric = Metric::new(
 );
 
 const PACKAGES: &str = "verilator g++ make";
-const MODULES: [(&str, &str); 5] = [
-    ("router.v", include_str!("router.v")),
-    ("arbiter.v", include_str!("arbiter.v")),
-    ("rings.v", include_str!("rings.v")),
-    ("source.v", include_str!("source.v")),
-    ("scheduler.v", include_str!("scheduler.v")),
-];
-const OTHERS: [(&str, &str); 2] =
-    [("times.vh", include_str!("times.vh")), ("bench.cc", include_str!("bench.cc"))];
 
 /// Beyond these, Verilator would take many minutes to build or to run.
 const MOST_ROUTERS: u32 = 256;
@@ -114,15 +110,12 @@ impl Backend for Fpga {
             return Err(Error::input(format!("{ticks} ticks of {routers} routers are too many"))
                 .help("set skip_idle=true, or lengthen `tick`"));
         }
-        super::check_script(scenario, &[ScriptKind::Packets])
+        check_script(scenario, &[ScriptKind::Packets])
     }
 
     /// Rounding to ticks makes ties, which reorder events, and delays what arrives near the end.
     fn tolerances(&self, _: bool, options: &Params) -> Option<Vec<Tolerance>> {
-        Some(super::unless_given(
-            [("n_events", 0.05), ("l_cp", 0.25), ("delivered", 0.1)].into(),
-            options,
-        ))
+        Some(unless_given([("n_events", 0.05), ("l_cp", 0.25), ("delivered", 0.1)].into(), options))
     }
 
     fn software(&self, _: &Params) -> Option<String> {
@@ -176,13 +169,6 @@ impl Backend for Fpga {
             false => Ok(outcome),
         }
     }
-}
-
-fn write_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
-    files
-        .iter()
-        .try_for_each(|(name, text)| std::fs::write(folder.join(name), text))
-        .map_err(cannot_write(folder))
 }
 
 /// The tables are read at the start of a run, so designs that differ only in them share a build.

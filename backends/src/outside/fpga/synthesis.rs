@@ -6,10 +6,10 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use simbench_kernel::{Error, Result};
+use simbench_kernel::{Error, Result, cannot_write};
 
-use super::{MODULES, write_all};
-use crate::outside::{cannot_write, tools};
+use super::sources::{MODULES, write_all};
+use crate::base::tools;
 
 const LOGIC_CELLS: f64 = 7680.0;
 const BLOCK_RAMS: f64 = 32.0;

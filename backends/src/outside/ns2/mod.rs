@@ -10,8 +10,11 @@ use simbench_kernel::{
     Tolerance,
 };
 
-use super::{Job, KEEP, TOLERANCE, files, tools};
-use trace::Account;
+use super::files;
+use super::job::{Job, KEEP, check_script};
+use super::tolerance::{TOLERANCE, tolerances};
+use crate::base::tools;
+use trace::TraceCounts;
 
 const SCRIPT: &str = "scenario.tcl";
 
@@ -39,7 +42,7 @@ impl Backend for Ns2 {
     }
 
     fn check_scenario(&self, scenario: &Scenario, _: &Params) -> Result<()> {
-        super::check_script(scenario, &[ScriptKind::Packets])?;
+        check_script(scenario, &[ScriptKind::Packets])?;
         if scenario.work() > 0 {
             return Err(Error::input("`work` cannot be added to its events"));
         }
@@ -47,7 +50,7 @@ impl Backend for Ns2 {
     }
 
     fn tolerances(&self, has_flows: bool, options: &Params) -> Option<Vec<Tolerance>> {
-        super::tolerances(has_flows, options)
+        tolerances(has_flows, options)
     }
 
     fn software(&self, _: &Params) -> Option<String> {
@@ -66,16 +69,16 @@ impl Backend for Ns2 {
         let mut results = files::run_for_results(&mut ns(), request)?;
 
         // Tracing makes ns-2 several times slower, so the events are counted in a second pass.
-        let mut account = Account::new(&job.graph, request.trace);
-        tools::stream(ns().arg("traced"), |line| account.read(line))?;
+        let mut counted = TraceCounts::new(&job.graph, request.trace);
+        tools::stream(ns().arg("traced"), |line| counted.read(line))?;
         let counts = [
-            ("sends", account.sends),
-            ("receives", account.receives),
-            ("drops", account.drops),
-            ("l_cp", account.l_cp()),
+            ("sends", counted.sends),
+            ("receives", counted.receives),
+            ("drops", counted.drops),
+            ("l_cp", counted.l_cp()),
         ];
         results.extend(counts.map(|(name, count)| (name.to_string(), Measure::Count(count))));
-        Ok(Outcome::reported(results).with_trace(account.trace.unwrap_or_default()))
+        Ok(Outcome::reported(results).with_trace(counted.trace.unwrap_or_default()))
     }
 }
 

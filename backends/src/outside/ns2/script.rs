@@ -1,7 +1,8 @@
 //! Writes the Tcl script. It has only numbers, so no text of the user's gets into it.
 
 use std::collections::HashMap;
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 
 use simbench_kernel::{Graph, NodeId, Scenario, Script, Time, Train};
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use simbench_kernel::{Error, EventKind, Graph, LinkId, Result, Time, TraceEvent};
 
-pub struct Account<'a> {
+pub struct TraceCounts<'a> {
     graph: &'a Graph,
     paths: Vec<u64>,
     /// For each link direction, the paths that its packets carry.
@@ -15,7 +15,7 @@ pub struct Account<'a> {
     pub trace: Option<Vec<TraceEvent>>,
 }
 
-impl<'a> Account<'a> {
+impl<'a> TraceCounts<'a> {
     pub fn new(graph: &'a Graph, keep_trace: bool) -> Self {
         let (paths, in_flight) =
             (vec![0; graph.node_count()], vec![VecDeque::new(); 2 * graph.links().len()]);

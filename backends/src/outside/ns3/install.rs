@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use simbench_kernel::{Error, Params, Result};
+use simbench_kernel::{Error, Kind, Param, Params, Result, cannot_write};
 
-use super::PREFIX;
-use crate::outside::{cannot_write, tools};
+use crate::base::tools;
 
 const PACKAGES: &str = "g++ libns3-dev libgsl-dev libsqlite3-dev libxml2-dev";
 const MODULES: [&str; 5] = ["internet", "traffic-control", "point-to-point", "network", "core"];
@@ -115,3 +114,8 @@ impl Installation {
         })
     }
 }
+
+pub const PREFIX: Param =
+    Param::new("prefix", Kind::Text, "The folder with ns-3's include/ and lib/")
+        .or_words(&["system"])
+        .default("system");

@@ -9,8 +9,9 @@ use simbench_kernel::{
     Tolerance,
 };
 
-use super::{Job, KEEP, TOLERANCE};
-use install::Installation;
+use super::job::{Job, KEEP, check_script};
+use super::tolerance::{TOLERANCE, tolerances};
+use install::{Installation, PREFIX};
 
 const SCHEDULER: Param = Param::new(
     "scheduler",
@@ -18,9 +19,6 @@ const SCHEDULER: Param = Param::new(
     "ns-3's event queue",
 )
 .default("map");
-const PREFIX: Param = Param::new("prefix", Kind::Text, "The folder with ns-3's include/ and lib/")
-    .or_words(&["system"])
-    .default("system");
 
 pub struct Ns3;
 
@@ -53,7 +51,7 @@ impl Backend for Ns3 {
     }
 
     fn check_scenario(&self, scenario: &Scenario, _: &Params) -> Result<()> {
-        super::check_script(scenario, &[ScriptKind::Packets, ScriptKind::Tcp])?;
+        check_script(scenario, &[ScriptKind::Packets, ScriptKind::Tcp])?;
         if scenario.smallest_packet() < 2 {
             return Err(Error::input("a packet has 1 byte, and ns-3's link header alone has 2"));
         }
@@ -66,7 +64,7 @@ impl Backend for Ns3 {
     }
 
     fn tolerances(&self, has_flows: bool, options: &Params) -> Option<Vec<Tolerance>> {
-        super::tolerances(has_flows, options)
+        tolerances(has_flows, options)
     }
 
     fn software(&self, options: &Params) -> Option<String> {

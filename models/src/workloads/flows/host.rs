@@ -6,54 +6,19 @@
 use bytemuck::Pod;
 use simbench_kernel::{Context, Graph, NodeId, Packet, Port, Statistics, Time};
 
-use super::arrivals::{Arrivals, Cursor};
+use super::arrivals::Cursor;
 use super::inbound::Inbound;
 use super::outbound::Outbound;
 use super::queue::{Discipline, Queues};
 use super::segment::{ACK, ECN_CAPABLE, MARKED, Segment};
-use super::{sender, tally};
-use crate::routing::{Application, Frame, Net, Router, flow_key};
-
-pub enum Transport {
-    Tcp(sender::Settings),
-    /// At this pace, or that of the host's first link.
-    Udp {
-        bps: Option<u64>,
-    },
-}
-
-/// What all hosts share.
-pub struct Hosts {
-    pub arrivals: Arrivals,
-    pub transport: Transport,
-    pub ack_every: u32,
-    pub ack_delay: Time,
-    pub discipline: Discipline,
-    pub segment_bytes: u32,
-    pub duration: Time,
-    pub seed: u64,
-}
-
-impl Hosts {
-    /// What decides the path of a flow's data, and that of its ACKs.
-    #[inline]
-    pub fn keys(&self, source: NodeId, count: u32) -> [u32; 2] {
-        [self.seed, !self.seed].map(|seed| flow_key(seed, source, count))
-    }
-}
+use super::settings::Hosts;
+use super::totals;
+use crate::routing::{Application, Frame, Net, Router};
 
 pub struct Host {
     cursor: Cursor,
     outbound: Outbound,
     inbound: Inbound,
-}
-
-pub fn sending_timer(slot: usize) -> u32 {
-    1 + 2 * slot as u32
-}
-
-pub fn receiving_timer(slot: usize) -> u32 {
-    2 + 2 * slot as u32
 }
 
 impl Application for Hosts {
@@ -106,7 +71,7 @@ impl Application for Hosts {
         if self.discipline.signals(queues, port, context.now(), wait, context.bandwidth(port)) {
             if flags & ECN_CAPABLE != 0 {
                 packet.payload.body.flags |= MARKED;
-                context.statistics().add(tally::MARKS, flags & MARKED == 0);
+                context.statistics().add(totals::MARKS, flags & MARKED == 0);
             } else if matches!(self.discipline, Discipline::Red { .. }) {
                 return context.discard(port, packet.bytes);
             }
@@ -114,7 +79,7 @@ impl Application for Hosts {
         if context.send(port, packet) {
             context
                 .statistics()
-                .add(tally::QUEUE_DELAYS, if flags & ACK == 0 { wait.0 } else { 0 });
+                .add(totals::QUEUE_DELAYS, if flags & ACK == 0 { wait.0 } else { 0 });
         }
     }
 

@@ -9,11 +9,12 @@ use rustc_hash::FxHashMap;
 use simbench_kernel::{NodeId, Packet, Statistics, Time};
 use slab::Slab;
 
-use super::host::{Hosts, Transport, receiving_timer};
 use super::receiver::{Ack, Receiver};
 use super::segment::{ACK, EVERYTHING, HEADER_BYTES, MARKED, Segment};
-use super::tally::{self, FlowId};
-use crate::routing::{Flow, Net, Router};
+use super::settings::{Hosts, Transport, receiving_timer};
+use super::totals;
+use super::totals::FlowId;
+use crate::routing::{Application, Flow, Net, Router};
 
 struct Incoming {
     id: FlowId,
@@ -39,7 +40,7 @@ impl Inbound {
         &mut self,
         hosts: &Hosts,
         packet: Packet<Segment>,
-        net: &mut Net<Hosts, impl Router>,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
     ) {
         let (segment, payload) = (&packet.payload, packet.bytes - HEADER_BYTES);
         let id = (NodeId(segment.source), segment.count);
@@ -80,7 +81,7 @@ impl Inbound {
         &mut self,
         hosts: &Hosts,
         segment: &Segment,
-        net: &mut Net<Hosts, impl Router>,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
     ) -> Option<usize> {
         let id @ (source, count) = (NodeId(segment.source), segment.count);
         let reverse = Flow { destination: source, index: 0, key: hosts.keys(source, count)[1] };
@@ -102,7 +103,11 @@ impl Inbound {
     }
 
     /// A delayed ACK is due.
-    pub fn on_timer(&mut self, slot: usize, net: &mut Net<Hosts, impl Router>) {
+    pub fn on_timer(
+        &mut self,
+        slot: usize,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
+    ) {
         let flow = &mut self.flows[slot];
         acknowledge(flow.reverse, flow.id, flow.receiver.take_ack(), net);
     }
@@ -114,7 +119,7 @@ impl Inbound {
 
 impl Incoming {
     fn close(self, end: Time, statistics: &mut Statistics) {
-        tally::close(
+        totals::close(
             statistics,
             self.id,
             self.delivered,
@@ -128,7 +133,7 @@ fn acknowledge(
     reverse: Flow,
     (source, count): FlowId,
     (number, is_marked): Ack,
-    net: &mut Net<Hosts, impl Router>,
+    net: &mut Net<impl Application<Body = Segment>, impl Router>,
 ) {
     let flags = if is_marked { ACK | MARKED } else { ACK };
     net.send(

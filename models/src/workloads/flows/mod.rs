@@ -9,8 +9,9 @@ mod receiver;
 mod script;
 mod segment;
 mod sender;
+mod settings;
 mod sizes;
-mod tally;
+mod totals;
 
 use simbench_kernel::common::{BUFFER, DURATION, PACKET_SIZE};
 use simbench_kernel::{
@@ -18,11 +19,12 @@ use simbench_kernel::{
     Notes, Param, Params, Ranks, Result, Script, ScriptKind, Statistics, Time, Traffic, Workload,
 };
 
-use crate::routing::{self, Ends, Routing};
+use crate::routing;
+use crate::routing::{Ends, Routing};
 use arrivals::{Arrivals, Demand};
-use host::{Hosts, Transport};
 use queue::Discipline;
 use segment::HEADER_BYTES;
+use settings::{Hosts, Transport};
 
 const TRANSPORT: Param =
     Param::new("transport", Kind::Choice(&["newreno", "dctcp", "udp"]), "The transport protocol")
@@ -85,7 +87,7 @@ impl Workload for Flows {
     }
 
     fn metrics(&self) -> Vec<Metric> {
-        tally::METRICS.into()
+        totals::METRICS.into()
     }
 
     fn has_flows(&self) -> bool {
@@ -208,7 +210,7 @@ impl Traffic for Setup {
     }
 
     fn measures_of_flows(&self, flows: &[(NodeId, FlowRecord)]) -> Vec<(&'static str, Measure)> {
-        tally::measures_of_flows(flows, self.params.time(&DURATION))
+        totals::measures_of_flows(flows, self.params.time(&DURATION))
     }
 
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
@@ -224,6 +226,6 @@ impl Traffic for Setup {
     }
 
     fn measures(&self, statistics: &Statistics) -> Vec<(&'static str, Measure)> {
-        tally::measures(statistics, self.params.time(&DURATION))
+        totals::measures(statistics, self.params.time(&DURATION))
     }
 }

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use simbench_kernel::{Bandwidth, NodeId, Time};
 use slab::Slab;
 
-use super::host::{Hosts, Transport, sending_timer};
 use super::queue::Discipline;
 use super::segment::{ECN_CAPABLE, HEADER_BYTES, LAST, MARKED, Segment};
 use super::sender::{Sender, Settings};
-use super::tally;
-use crate::routing::{Flow, Net, Router};
+use super::settings::{Hosts, Transport, sending_timer};
+use super::totals;
+use crate::routing::{Application, Flow, Net, Router};
 
 enum Progress {
     Tcp(Sender),
@@ -54,11 +54,11 @@ impl Outbound {
         hosts: &Hosts,
         destination: NodeId,
         bytes: u64,
-        net: &mut Net<Hosts, impl Router>,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
     ) {
         let (source, now, count) = (net.context.node(), net.context.now(), self.started);
         self.started += 1;
-        tally::start(net.context.statistics(), (source, count), destination, bytes, now);
+        totals::start(net.context.statistics(), (source, count), destination, bytes, now);
 
         let size = u64::from(hosts.segment_bytes);
         let (last, last_bytes) = (((bytes - 1) / size) as u32, ((bytes - 1) % size) as u32 + 1);
@@ -82,7 +82,12 @@ impl Outbound {
     }
 
     #[inline]
-    pub fn on_ack(&mut self, hosts: &Hosts, ack: &Segment, net: &mut Net<Hosts, impl Router>) {
+    pub fn on_ack(
+        &mut self,
+        hosts: &Hosts,
+        ack: &Segment,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
+    ) {
         let (Transport::Tcp(tcp), Some(&slot)) = (&hosts.transport, self.slots.get(&{ ack.count }))
         else {
             return;
@@ -90,8 +95,8 @@ impl Outbound {
         let (template, Progress::Tcp(sender)) = &mut self.flows[slot] else { return };
         let reaction = sender.on_ack(ack.number, ack.has(MARKED), net.context.now(), tcp);
         if let Some(round_trip) = reaction.round_trip {
-            net.context.statistics().add(tally::ROUND_TRIPS, 1_u64);
-            net.context.statistics().add(tally::ROUND_TRIP_TIMES, round_trip.0);
+            net.context.statistics().add(totals::ROUND_TRIPS, 1_u64);
+            net.context.statistics().add(totals::ROUND_TRIP_TIMES, round_trip.0);
         }
         if sender.is_done() {
             return self.close(slot, net);
@@ -103,7 +108,12 @@ impl Outbound {
     }
 
     /// TCP has timed out, or UDP's next segment is due.
-    pub fn on_timer(&mut self, hosts: &Hosts, slot: usize, net: &mut Net<Hosts, impl Router>) {
+    pub fn on_timer(
+        &mut self,
+        hosts: &Hosts,
+        slot: usize,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
+    ) {
         match (&mut self.flows[slot], &hosts.transport) {
             ((_, Progress::Tcp(sender)), Transport::Tcp(tcp)) => {
                 sender.on_timeout();
@@ -132,7 +142,7 @@ impl Outbound {
         tcp: &Settings,
         slot: usize,
         restart_timer: bool,
-        net: &mut Net<Hosts, impl Router>,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
     ) {
         let (template, Progress::Tcp(sender)) = &mut self.flows[slot] else { return };
         template.segment.done_below = self.slots.first_key_value().map_or(0, |(&count, _)| count);
@@ -144,19 +154,25 @@ impl Outbound {
         }
     }
 
-    fn close(&mut self, slot: usize, net: &mut Net<Hosts, impl Router>) {
+    fn close(&mut self, slot: usize, net: &mut Net<impl Application<Body = Segment>, impl Router>) {
         self.slots.remove(&{ self.flows.remove(slot).0.segment.count });
         net.set_timer(sending_timer(slot), Time::NEVER);
     }
 }
 
 impl Template {
-    fn send(&self, hosts: &Hosts, number: u32, is_repeat: bool, net: &mut Net<Hosts, impl Router>) {
+    fn send(
+        &self,
+        hosts: &Hosts,
+        number: u32,
+        is_repeat: bool,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
+    ) {
         let (payload, last) =
             if number == self.last { (self.last_bytes, LAST) } else { (hosts.segment_bytes, 0) };
-        net.context.statistics().add(tally::DATA_PACKETS, 1_u64);
+        net.context.statistics().add(totals::DATA_PACKETS, 1_u64);
         if is_repeat {
-            tally::retransmit(
+            totals::retransmit(
                 net.context.statistics(),
                 (NodeId(self.segment.source), self.segment.count),
             );

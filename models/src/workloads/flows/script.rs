@@ -2,9 +2,9 @@
 
 use simbench_kernel::{Graph, Network, Script, ScriptedFlow};
 
-use super::host::{Hosts, Transport};
 use super::queue::Discipline;
-use crate::routing;
+use super::settings::{Hosts, Transport};
+use crate::routing::routes;
 
 pub fn script(hosts: &Hosts, network: &Network, graph: &Graph) -> Script {
     let (mut script, mut ends, mut keys) = (Script::default(), Vec::new(), Vec::new());
@@ -24,7 +24,7 @@ pub fn script(hosts: &Hosts, network: &Network, graph: &Graph) -> Script {
         }
     }
     script.flows.sort_by_key(|flow| flow.start);
-    script.routes = routing::routes(network, graph, &ends, |route| keys[route]);
+    script.routes = routes(network, graph, &ends, |route| keys[route]);
     if let Transport::Tcp(tcp) = &hosts.transport {
         let threshold = if let Discipline::Ecn { threshold } = hosts.discipline {
             Some(threshold as u64)

@@ -1,0 +1,144 @@
+//! The central queue, and the safe-event rule.
+//!
+//! The queue holds each node's next event. A node that is running has been taken out, so its
+//! later events are neither seen nor run by anyone else, and its simultaneous events run together
+//! in the order of the tie rule.
+
+use std::time::Instant;
+
+use simbench_kernel::{FutureEvents, Lp, Parcel, Result, Time, Worker};
+
+use super::adaptation::{Phase, WorkerCounts};
+use super::table::Table;
+
+/// An event's time and node.
+type Event = (Time, u32);
+
+/// An event that a worker has taken, with its node.
+pub struct Taken {
+    event: Event,
+    node: Box<dyn Lp>,
+}
+
+impl Taken {
+    pub fn execute(&mut self, worker: &mut Worker) -> Result<()> {
+        self.node.advance(Time(self.event.0.0 + 1), worker)
+    }
+}
+
+pub struct Central<'a> {
+    queue: FutureEvents,
+    /// `None` while the node is running.
+    nodes: Vec<Option<Box<dyn Lp>>>,
+    running: Vec<Event>,
+    /// Mail for nodes that are running, in the order sent.
+    held: Vec<Parcel>,
+    table: &'a Table,
+    /// How many events a search looks at.
+    depth: usize,
+    stop: Time,
+    passed_over: Vec<Event>,
+    mail: Vec<Parcel>,
+}
+
+impl<'a> Central<'a> {
+    pub fn new(mut nodes: Vec<Box<dyn Lp>>, table: &'a Table, depth: usize, stop: Time) -> Self {
+        Self {
+            queue: FutureEvents::new(nodes.iter_mut().map(|node| node.next_event()).collect()),
+            nodes: nodes.into_iter().map(Some).collect(),
+            running: Vec::new(),
+            held: Vec::new(),
+            table,
+            depth,
+            stop,
+            passed_over: Vec::new(),
+            mail: Vec::new(),
+        }
+    }
+
+    /// An empty queue is not enough: a running event may still add to it.
+    pub fn is_finished(&mut self) -> bool {
+        self.running.is_empty() && self.queue.first().is_none_or(|(time, _)| time >= self.stop)
+    }
+
+    /// Takes the first event that no running event, and none before it in the queue, can affect.
+    pub fn take_safe_event(&mut self) -> Option<Taken> {
+        let mut found = None;
+        while self.passed_over.len() < self.depth
+            && let Some(event) = self.queue.pop_before(self.stop)
+        {
+            let mut others = self.running.iter().chain(&self.passed_over);
+            if others.all(|&other| self.table.is_safe(other, event)) {
+                found = Some(event);
+                break;
+            }
+            self.passed_over.push(event);
+        }
+        self.passed_over.drain(..).for_each(|(time, node)| self.queue.schedule(node, time));
+        let event = found?;
+        self.running.push(event);
+        self.nodes[event.1 as usize].take().map(|node| Taken { event, node })
+    }
+
+    /// Puts an event's node back, and the events that it made into the queue. Only then does it
+    /// cease to hold others back.
+    pub fn give_back(&mut self, Taken { event, mut node }: Taken, worker: &mut Worker) {
+        self.queue.schedule(event.1, node.next_event());
+        self.nodes[event.1 as usize] = Some(node);
+        self.mail.append(&mut self.held);
+        self.deliver_mail(worker);
+        self.running.retain(|&running| running != event);
+    }
+
+    #[inline]
+    fn deliver_mail(&mut self, worker: &mut Worker) {
+        self.mail.extend(worker.mail());
+        for parcel in self.mail.drain(..) {
+            let number = parcel.lp();
+            let Some(node) = &mut self.nodes[number] else {
+                self.held.push(parcel);
+                continue;
+            };
+            if let Some(arrival) = node.deliver(parcel, worker) {
+                self.queue.wake(number as u32, arrival);
+            }
+        }
+    }
+
+    /// Runs at most so many events on one worker. The head of the queue is then always safe, so
+    /// there is no lock and no search.
+    pub fn run_alone(&mut self, worker: &mut Worker, most: u64) -> Result<Phase> {
+        let (start, mut counts) = (Instant::now(), WorkerCounts::default());
+        let mut senders = Vec::new();
+        while counts.found < most && !self.is_finished() {
+            // Packets wait with their senders until the first of them is due, and then all go.
+            let mut mail_due = self.stop;
+            while counts.found < most
+                && let Some((_, number)) = self.queue.pop_before(mail_due)
+            {
+                let step = self.idle_node(number).step(worker)?;
+                self.queue.schedule(number, step.next_event);
+                if step.mail_due != Time::NEVER {
+                    senders.push(number);
+                    mail_due = mail_due.min(step.mail_due);
+                }
+                counts.found += 1;
+            }
+            senders
+                .drain(..)
+                .try_for_each(|number| self.idle_node(number).advance(Time::ZERO, worker))?;
+            self.deliver_mail(worker);
+        }
+        (counts.searches, counts.busy.processing) = (counts.found, start.elapsed());
+        Ok(Phase { wall: counts.busy.processing, per_worker: vec![counts] })
+    }
+
+    #[inline]
+    fn idle_node(&mut self, number: u32) -> &mut dyn Lp {
+        self.nodes[number as usize].as_deref_mut().expect("no node is running")
+    }
+
+    pub fn finish(self, worker: &mut Worker) {
+        self.nodes.into_iter().flatten().for_each(|mut node| node.finish(worker));
+    }
+}

@@ -1,0 +1,13 @@
+//! The in-house engines, which all give the same answer.
+
+mod elp;
+mod mpi;
+mod sequential;
+mod static_lp;
+pub mod threaded_lp;
+
+pub use elp::{ADAPTIVE, Elp};
+pub use mpi::Mpi;
+pub use sequential::Sequential;
+pub use static_lp::StaticLp;
+pub use threaded_lp::ThreadedLp;

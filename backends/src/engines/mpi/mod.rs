@@ -1,0 +1,86 @@
+//! Ranks as processes, over MPI. Without the cargo feature `mpi` only the declarations are here,
+//! so that an experiment file means the same in every build.
+
+#[cfg(feature = "mpi")]
+mod launch;
+mod options;
+#[cfg(feature = "mpi")]
+mod rank;
+#[cfg(feature = "mpi")]
+mod world;
+
+use simbench_kernel::{
+    Backend, Forecaster, Metric, Outcome, Param, Params, Request, Result, Scenario,
+};
+
+use crate::ranks::{has_forecast, has_rounds, rank_metrics, rank_options, threads_per_rank};
+use options::{HOSTFILE, LAUNCHER};
+
+pub struct Mpi(pub Forecaster);
+
+impl Backend for Mpi {
+    fn name(&self) -> &'static str {
+        "mpi"
+    }
+
+    fn about(&self) -> &'static str {
+        "MPI ranks with a fixed share each, by time windows or null messages (Barnes et al.)"
+    }
+
+    fn options(&self) -> Vec<Param> {
+        [rank_options(), vec![LAUNCHER, HOSTFILE]].concat()
+    }
+
+    fn metrics(&self) -> Vec<Metric> {
+        rank_metrics()
+    }
+
+    fn has_rounds(&self, options: &Params) -> bool {
+        has_rounds(options)
+    }
+
+    fn threads(&self, options: &Params, workers: usize) -> usize {
+        workers * threads_per_rank(options)
+    }
+
+    fn check_ready(&self, options: &Params) -> Result<()> {
+        launch::check_ready(options)
+    }
+
+    #[cfg(feature = "mpi")]
+    fn software(&self, _: &Params) -> Option<String> {
+        let version = ::mpi::environment::library_version().ok()?;
+        Some(version.split([',', '\n', '\0']).next()?.trim().into())
+    }
+
+    fn forecaster(&self, options: &Params) -> Option<Forecaster> {
+        has_forecast(options).then_some(self.0)
+    }
+
+    fn run(&self, _: &Scenario, request: &Request) -> Result<Outcome> {
+        launch::run(request)
+    }
+
+    #[cfg(feature = "mpi")]
+    fn run_rank(&self, load: &dyn Fn() -> Result<Scenario>, request: Request) -> Result<()> {
+        rank::run(load, request)
+    }
+}
+
+#[cfg(not(feature = "mpi"))]
+mod launch {
+    use simbench_kernel::{Error, Outcome, Params, Request, Result};
+
+    fn not_built() -> Error {
+        Error::input("this simbench was built without MPI")
+            .help("install an MPI library, and run `cargo build --release --features mpi`")
+    }
+
+    pub fn check_ready(_: &Params) -> Result<()> {
+        Err(not_built())
+    }
+
+    pub fn run(_: &Request) -> Result<Outcome> {
+        Err(not_built())
+    }
+}

@@ -1,0 +1,69 @@
+//! The expectations of an experiment file, which need no second set of results.
+
+use super::findings::{Finding, Findings, Verdict};
+use crate::analysis::summary::summarise;
+use crate::base::{Estimate, significant};
+use crate::experiment::Expectation;
+use crate::store::Results;
+
+pub fn check(Results { name, meta, runs, .. }: &Results, findings: &mut Findings) {
+    let expectations = &meta.experiment.outputs.expect;
+    let summary = if expectations.is_empty() { Vec::new() } else { summarise(runs, meta) };
+    for expectation @ Expectation { metric, at_least, at_most, only } in expectations {
+        let bounds = [("at least", at_least), ("at most", at_most)];
+        let bounds: Vec<_> = bounds
+            .iter()
+            .filter_map(|(side, bound)| Some(format!("{side} {}", (**bound)?)))
+            .collect();
+        let check = format!("{metric} {}", bounds.join(" and "));
+        let rows: Vec<_> = summary.iter().filter(|row| only.matches(row)).collect();
+        if rows.is_empty() {
+            findings.add(name, "", &check, Verdict::Tripped, "no run matches its `where`");
+        }
+        for row in rows {
+            let (verdict, detail) = match row.estimate(metric) {
+                Some(estimate) => judge(estimate, expectation),
+                None if row.text("status") == "skipped" => {
+                    (Verdict::Skipped, "it was skipped".into())
+                }
+                None => (Verdict::Tripped, format!("it has no {metric}")),
+            };
+            findings.add(name, &meta.columns.label(row), &check, verdict, &detail);
+        }
+    }
+}
+
+/// It trips only if the whole interval is out of bounds.
+fn judge(Estimate { value, interval }: Estimate, expectation: &Expectation) -> (Verdict, String) {
+    let [least, most] =
+        [expectation.at_least.unwrap_or(f64::MIN), expectation.at_most.unwrap_or(f64::MAX)];
+    let [low, high] = interval.unwrap_or([value; 2]);
+    let [shown, from, to] = [value, low, high].map(|number| significant(number, 3));
+    let detail = if low < high {
+        format!("it is {shown} ({from} to {to})")
+    } else {
+        format!("it is {shown}")
+    };
+    match () {
+        _ if high < least || low > most => (Verdict::Tripped, detail),
+        _ if value < least || value > most => {
+            (Verdict::Unsure, detail + "; too few repeats to tell")
+        }
+        _ => (Verdict::Passed, detail),
+    }
+}
+
+/// Each expectation that is not met, and whether that is sure.
+pub fn shortfalls(results: &Results) -> Vec<(bool, String)> {
+    let mut findings = Findings::new(0.0, false);
+    check(results, &mut findings);
+    let describe = |Finding { configuration, check, verdict, detail, .. }| {
+        (verdict == Verdict::Tripped, format!("{configuration}: expected {check}, but {detail}"))
+    };
+    findings
+        .all
+        .into_iter()
+        .filter(|finding| finding.verdict <= Verdict::Unsure)
+        .map(describe)
+        .collect()
+}

@@ -1,0 +1,77 @@
+//! What the gate has found.
+
+use simbench_kernel::Notes;
+
+use crate::store::{Results, flags};
+
+/// Worst first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Tripped,
+    /// The noise allows neither a pass nor a trip.
+    Unsure,
+    Skipped,
+    Passed,
+}
+
+pub struct Finding {
+    pub experiment: String,
+    pub configuration: String,
+    pub check: String,
+    pub verdict: Verdict,
+    pub detail: String,
+}
+
+pub struct Findings {
+    pub threshold: f64,
+    is_strict: bool,
+    pub all: Vec<Finding>,
+    pub warnings: Notes,
+}
+
+impl Findings {
+    pub fn new(threshold: f64, is_strict: bool) -> Self {
+        Self { threshold, is_strict, all: Vec::new(), warnings: Notes::default() }
+    }
+
+    pub fn add(
+        &mut self,
+        experiment: &str,
+        configuration: &str,
+        check: &str,
+        verdict: Verdict,
+        detail: &str,
+    ) {
+        let verdict =
+            if self.is_strict && verdict == Verdict::Unsure { Verdict::Tripped } else { verdict };
+        let [experiment, configuration, check, detail] = [experiment, configuration, check, detail]
+            .map(|text| text.replace(char::is_control, " "));
+        self.all.push(Finding { experiment, configuration, check, verdict, detail });
+    }
+
+    pub fn count(&self, verdict: Verdict) -> usize {
+        self.all.iter().filter(|finding| finding.verdict == verdict).count()
+    }
+
+    /// A gate that could check nothing does not pass.
+    pub fn trips(&self) -> bool {
+        self.count(Verdict::Tripped) > 0 || self.count(Verdict::Skipped) == self.all.len()
+    }
+
+    /// Warns of what makes times hard to compare.
+    pub fn warn_of_differences(&mut self, old: &Results, new: &Results) {
+        if let Some(difference) = old.meta.machine.difference(&new.meta.machine) {
+            self.warnings.add(format!("the machines differ, so times may too: {difference}"));
+        }
+        for (side, results) in [("baseline", old), ("current", new)] {
+            if results.meta.build.debug {
+                self.warnings.add(format!("the {side} results are of a debug build"));
+            }
+            let busy = results.runs.iter().filter(|run| flags::has(run, "busy")).count();
+            if 4 * busy > results.runs.len() {
+                self.warnings
+                    .add(format!("{}: the machine was busy during the {side} sweep", results.name));
+            }
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Summaries, comparisons and the verdict of the gate. Rows in, rows out; no files and no clock.
+
+mod comparison;
+mod gate;
+mod shape;
+mod summary;
+
+pub use gate::{Check, Finding, Findings, Verdict, judge, shortfalls};
+pub use shape::{UNREACHED, describe_network, hops_from};
+pub use summary::{across_seeds, combine_seeds, summarise, summary_header};

@@ -1,0 +1,207 @@
+//! From a row for each run to a row for each configuration, with the ratios and their intervals.
+
+mod seeds;
+
+use std::collections::HashMap;
+
+use simbench_kernel::Measure;
+
+use crate::base::{BASELINE, Estimate, Resampled, Row, group_by, median, outliers};
+use crate::experiment::{
+    Columns, RATIOS, TIMES, WAITING, WEAK, deviation, result_columns, tolerance,
+};
+use crate::store::{Meta, flags};
+pub use seeds::{across_seeds, combine_seeds};
+
+pub fn summary_header(columns: &Columns) -> Vec<String> {
+    let settings = ["status", "runs"].into_iter().chain(columns.of_configuration()).map(Into::into);
+    settings.chain(result_columns(columns)).chain(["flags".into()]).collect()
+}
+
+/// A configuration's medians, and its wall times for ratios.
+struct Measured {
+    row: Row,
+    wall: Option<Resampled>,
+}
+
+pub fn summarise(runs: &[Row], meta: &Meta) -> Vec<Row> {
+    let columns = &meta.columns;
+    let (of_configuration, of_case) = (columns.of_configuration(), columns.of_case());
+    let configurations = group_by(runs, |run| run.key(&of_configuration));
+    let measured = (0..).zip(&configurations).map(|(key, repeats)| combine(repeats, key, meta));
+    let cases = group_by(measured, |measured| measured.row.key(&of_case));
+    let mut rows: Vec<Row> = (cases.iter())
+        .flat_map(|case| case.iter().map(|measured| with_ratios(measured, case, columns)))
+        .collect();
+    if columns.scale().is_some() {
+        add_weak_efficiency(&mut rows, &cases.iter().flatten().collect::<Vec<_>>(), columns);
+    }
+    rows
+}
+
+/// The medians of the repeats that succeeded. An engine that once gave a wrong answer has none.
+fn combine(repeats: &[&Row], key: u64, meta: &Meta) -> Measured {
+    let any = |status: &&str| repeats.iter().any(|run| run.text("status") == *status);
+    let status = ["mismatch", "failed", "timeout", "skipped"].into_iter().find(any).unwrap_or("ok");
+    let good: Vec<&Row> =
+        repeats.iter().copied().filter(|r| status != "mismatch" && r.is_ok()).collect();
+
+    let mut row = Row::default();
+    row.set("status", status);
+    row.set("runs", good.len() as u64);
+    for name in meta.columns.of_configuration() {
+        row.set(name, repeats[0].get(name).clone());
+    }
+    // How far a simulator was off is worth seeing above all when it was too far.
+    for name in meta.columns.compared.iter().flat_map(|name| [deviation(name), tolerance(name)]) {
+        row.set(&name, repeats.iter().find_map(|run| run.number(&name)));
+    }
+    let Some(first) = good.first() else { return Measured { row, wall: None } };
+    let values = |name: &str| good.iter().filter_map(|run| run.number(name)).collect::<Vec<_>>();
+    for name in &meta.columns.measures {
+        let is_count = || good.iter().all(|run| matches!(run.get(name), Measure::Count(_)));
+        match median(values(name)) {
+            Some(middle) if is_count() && !name.ends_with("_s") => {
+                row.set(name, middle.round() as u64)
+            }
+            Some(middle) => row.set(name, middle),
+            None => row.set(name, first.get(name).clone()),
+        }
+    }
+    let wall = Resampled::new(values("wall_s"), key);
+    row.set_estimate("wall_s", wall.as_ref().map(Resampled::estimate));
+    row.set(WAITING, median(good.iter().filter_map(|run| run.waiting_share()).collect()));
+    row.set("outliers", outliers(&values("wall_s")) as u64);
+    row.set("flags", &*flags::of_configuration(&row, &good, &meta.experiment.policy));
+    // A run without events has a time, but no speed.
+    let wall = wall.filter(|wall| row.number("n_events") != Some(0.0) && wall.median() > 0.0);
+    Measured { row, wall }
+}
+
+/// `case` is every configuration with the same parameters and seed.
+fn with_ratios(Measured { row, wall }: &Measured, case: &[Measured], columns: &Columns) -> Row {
+    let fastest_alone = |wanted: &dyn Fn(&Row) -> bool| {
+        let alone = case
+            .iter()
+            .filter(|other| other.row.number("workers") == Some(1.0) && wanted(&other.row));
+        alone
+            .filter_map(|other| other.wall.as_ref())
+            .min_by(|a, b| a.median().total_cmp(&b.median()))
+    };
+    let against = |other: Option<&Resampled>| Some(other?.over(wall.as_ref()?));
+    let variant = variant(row, columns);
+    let baseline = fastest_alone(&|other| other.text("backend") == BASELINE);
+    let itself = fastest_alone(&|other| self::variant(other, columns) == variant);
+    let best = fastest_alone(&|other| {
+        other.number("total_threads") == Some(1.0) && !columns.is_outside(other)
+    });
+    let serial = if columns.is_outside(row) { itself } else { baseline };
+
+    let speedup = against(serial);
+    let times = |factor: Option<f64>| Some(speedup?.times(factor?));
+    let (events, parallelism) = (row.number("n_events"), row.number("parallelism"));
+    let rate =
+        wall.as_ref().and(row.estimate("wall_s")).zip(events).map(|(wall, events)| Estimate {
+            value: events / wall.value,
+            interval: wall.interval.map(|[low, high]| [events / high, events / low]),
+        });
+    let ratios = [
+        speedup,
+        times(row.number("l_cp").zip(events).map(|(l_cp, events)| l_cp / events)),
+        times(
+            row.number("workers").zip(parallelism).map(|(workers, most)| 1.0 / workers.min(most)),
+        ),
+        against(itself),
+        against(best),
+        rate,
+    ];
+    let mut row = row.clone();
+    row.set("serial_wall_s", serial.map(Resampled::median));
+    RATIOS.into_iter().zip(ratios).for_each(|(name, ratio)| row.set_estimate(name, ratio));
+    for (name, other) in TIMES.into_iter().zip([baseline, best]) {
+        row.set_estimate(name, wall.as_ref().zip(other).map(|(wall, other)| wall.over(other)));
+    }
+    row
+}
+
+fn variant(row: &Row, columns: &Columns) -> (String, Vec<String>) {
+    (row.text("backend"), row.key(&columns.options))
+}
+
+/// The time of an engine's smallest size over its time at each size.
+fn add_weak_efficiency(rows: &mut [Row], measured: &[&Measured], columns: &Columns) {
+    let mut same = columns.of_configuration();
+    same.retain(|&name| {
+        name != "workers" && name != "scale" && !columns.scaled.iter().any(|s| s == name)
+    });
+    let mut smallest: HashMap<_, &Measured> = HashMap::new();
+    for &each in measured {
+        let least = smallest.entry(each.row.key(&same)).or_insert(each);
+        if each.row.number("scale") < least.row.number("scale") {
+            *least = each;
+        }
+    }
+    for (row, each) in rows.iter_mut().zip(measured) {
+        let has_grown = row.get("workers") == row.get("scale");
+        let base = smallest[&row.key(&same)].wall.as_ref().filter(|_| has_grown);
+        row.set_estimate(WEAK, base.zip(each.wall.as_ref()).map(|(base, wall)| base.over(wall)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn summary(runs: &[(&str, u64, &str, f64)], n_events: u64) -> Vec<Row> {
+        let run = |&(backend, workers, status, wall): &(&str, u64, &str, f64)| {
+            let mut row = Row::default();
+            row.set("backend", backend);
+            row.set("workers", workers);
+            row.set("total_threads", if backend == "hybrid" { 2 } else { workers });
+            row.set("status", status);
+            row.set("wall_s", wall);
+            row.set("n_events", n_events);
+            row.set("l_cp", n_events / 100);
+            row.set("parallelism", 100.0);
+            row
+        };
+        let mut meta = Meta::default();
+        meta.columns.measures =
+            ["wall_s", "n_events", "l_cp", "parallelism", "total_threads"].map(String::from).into();
+        summarise(&runs.iter().map(run).collect::<Vec<_>>(), &meta)
+    }
+
+    #[test]
+    fn ratios_follow_from_the_medians() {
+        let runs = [
+            ("sequential", 1, "ok", 8.0),
+            ("x", 1, "ok", 6.0),
+            ("y", 1, "ok", 4.0),
+            ("x", 2, "ok", 1.0),
+            ("x", 2, "ok", 50.0),
+            ("x", 2, "ok", 2.0),
+            ("hybrid", 1, "ok", 3.0),
+        ];
+        let row = &summary(&runs, 1000)[3];
+        assert_eq!(RATIOS.map(|name| row.number(name).unwrap()), [4.0, 0.04, 2.0, 3.0, 2.0, 500.0]);
+        assert_eq!(row.key(&["serial_wall_s", "wall_s_low", "wall_s_high"]), ["8", "1", "50"]);
+        assert_eq!(
+            row.key(&["speedup_low", "outliers", "flags"]),
+            ["", "1", "outliers few-repeats"]
+        );
+    }
+
+    #[test]
+    fn ratios_are_undefined_without_events_a_baseline_or_the_right_answer() {
+        for rows in [
+            summary(&[("sequential", 1, "ok", 1.0), ("x", 2, "ok", 1.0)], 0),
+            summary(&[("sequential", 1, "failed", 1.0), ("x", 2, "ok", 1.0)], 1000),
+            summary(
+                &[("sequential", 1, "ok", 1.0), ("x", 2, "ok", 1.0), ("x", 2, "mismatch", 1.0)],
+                1000,
+            ),
+        ] {
+            assert_eq!(rows[1].key(&["speedup", "pi", "efficiency"]), ["", "", ""]);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Writes CSV files in which users' text stays text.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use simbench_kernel::{Result, cannot_write};
+
+use super::files::replace;
+use super::row::Row;
+
+pub struct CsvFile {
+    path: PathBuf,
+    writer: csv::Writer<File>,
+}
+
+impl CsvFile {
+    pub fn create(path: &Path, header: &[impl AsRef<str>]) -> Result<Self> {
+        Self::create_as(path, path, header)
+    }
+
+    /// Creates `draft`, which will be renamed to `path`.
+    pub fn create_as(draft: &Path, path: &Path, header: &[impl AsRef<str>]) -> Result<Self> {
+        // A cell with a `#` is quoted, so that its row is not read back as a comment.
+        let writer = csv::WriterBuilder::new()
+            .comment(Some(b'#'))
+            .from_path(draft)
+            .map_err(cannot_write(path))?;
+        let mut file = Self { path: path.into(), writer };
+        file.write(header)?;
+        Ok(file)
+    }
+
+    /// Writes a whole table, so that it is never seen half written. More rows may follow.
+    pub fn write_rows(path: &Path, header: &[impl AsRef<str>], rows: &[Row]) -> Result<Self> {
+        replace(path, |draft| {
+            let mut file = Self::create_as(draft, path, header)?;
+            rows.iter().try_for_each(|row| file.write(&row.key(header)))?;
+            file.flush().map(|()| file)
+        })
+    }
+
+    pub fn write(&mut self, cells: &[impl AsRef<str>]) -> Result<()> {
+        let written =
+            cells.iter().try_for_each(|cell| self.writer.write_field(&*inert(cell.as_ref())));
+        written
+            .and_then(|()| self.writer.write_record(None::<&[u8]>))
+            .map_err(cannot_write(&self.path))
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.writer.flush().map_err(cannot_write(&self.path))
+    }
+}
+
+/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+fn inert(text: &str) -> Cow<'_, str> {
+    if is_formula(text) { format!("'{text}").into() } else { text.into() }
+}
+
+/// Undoes [`inert`].
+pub fn as_written(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| is_formula(text)).unwrap_or(cell)
+}
+
+/// Text that already has the apostrophe gets another, so that each can be told from the other.
+fn is_formula(text: &str) -> bool {
+    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
+        && !text.parse().is_ok_and(f64::is_finite)
+}

@@ -1,0 +1,26 @@
+//! What every step uses: a case, a row, the registry and the machine.
+
+mod bootstrap;
+pub mod case;
+pub mod console;
+mod csv_file;
+mod estimate;
+mod files;
+mod format;
+mod machine;
+pub mod memory;
+mod registry;
+mod row;
+mod setting;
+
+pub use bootstrap::Resampled;
+pub use case::{Case, Engine, SEED, WORKERS, WORKLOAD};
+pub use csv_file::{CsvFile, as_written};
+pub use estimate::{ENOUGH_REPEATS, Estimate, median, outliers, student};
+pub use files::{check_outputs, check_writable, replace, write_whole};
+pub use format::{aligned, one_line, show_bytes, significant};
+pub use machine::Machine;
+pub use memory::MemoryCheck;
+pub use registry::{BASELINE, Registry};
+pub use row::{Row, ends, group_by, number};
+pub use setting::{Located, Setting, declaration};

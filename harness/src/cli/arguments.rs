@@ -1,0 +1,91 @@
+//! The arguments that several commands take.
+
+use std::path::Path;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use simbench_kernel::{Error, Notes, Result, cores};
+
+use crate::base::{Case, Located, MemoryCheck, Registry, SEED, Setting, console};
+use crate::experiment;
+use crate::experiment::{Experiment, Selection};
+
+/// The arguments that choose a model.
+#[derive(clap::Args)]
+pub struct ModelArguments {
+    /// The model; `simbench list models` shows them
+    model: String,
+    /// The seed of every random stream
+    #[arg(long, value_name = "N", default_value = "1")]
+    seed: String,
+    /// Set a parameter of the model; `simbench list MODEL` shows them
+    #[arg(short = 'p', long = "param", value_name = "KEY=VALUE", value_parser = setting)]
+    params: Vec<Setting>,
+    #[command(flatten)]
+    pub memory: MemoryFlag,
+}
+
+impl ModelArguments {
+    pub fn case<'a>(&self, registry: &'a Registry) -> Result<Case<'a>> {
+        let seed = Located::from(&*self.seed).whole(&SEED)?;
+        Case::new(registry, registry.model(&self.model)?, &self.params, seed, Path::new(""))
+    }
+}
+
+pub fn setting(text: &str) -> Result<Setting, &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE")?;
+    Ok(Setting { key: key.trim().into(), value: value.into() })
+}
+
+#[derive(clap::Args)]
+pub struct MemoryFlag {
+    /// Start even what is estimated not to fit in this machine's memory
+    #[arg(long)]
+    no_memory_check: bool,
+}
+
+impl MemoryFlag {
+    pub fn check(&self) -> MemoryCheck {
+        MemoryCheck(!self.no_memory_check)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct SelectionFlags {
+    /// Take only this experiment; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub only: Vec<String>,
+    /// Use the values under [experiment.preset.NAME]
+    #[arg(long, value_name = "NAME")]
+    preset: Option<String>,
+}
+
+/// Takes one of some words, each with its help and what it stands for.
+pub fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, &str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let words = choices.iter().map(|&(word, help, _)| PossibleValue::new(word).help(help));
+    let meaning =
+        |word: String| choices.iter().find(|choice| choice.0 == word).map(|found| found.2);
+    PossibleValuesParser::new(words).try_map(move |word| meaning(word).ok_or("unknown"))
+}
+
+/// Reads an experiment file, and tells what there is to know before it runs.
+pub fn load_experiments<'a>(
+    registry: &'a Registry,
+    file: &Path,
+    flags: &SelectionFlags,
+    memory_check: MemoryCheck,
+) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
+    let (mut notes, cores) = (Notes::default(), cores());
+    let selection = Selection { only: flags.only.clone(), preset: flags.preset.clone() };
+    let experiments = experiment::load(registry, file, &selection, memory_check, &mut notes)?;
+    if experiments
+        .iter()
+        .flat_map(|experiment| &experiment.engines)
+        .any(|engine| engine.threads() > cores)
+    {
+        notes.add(format!("runs with more workers than cores ({cores}) are marked oversubscribed"));
+    }
+    console::tell_notes(&notes);
+    Ok(experiments)
+}

@@ -1,0 +1,112 @@
+//! `simbench run`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use simbench_kernel::{Error, Notes, Request, Result};
+
+use super::arguments::{ModelArguments, setting};
+use crate::base::{
+    BASELINE, Engine, Located, MemoryCheck, Registry, Setting, WORKERS, check_outputs, console,
+};
+use crate::measure::{end_with_the_parent, run_here};
+use crate::render::{write_flows, write_rounds, write_trace};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  simbench run watts-strogatz --backend threaded-lp --workers 2 -p n=10000 -p u=5%
+  simbench run fat-tree -p transport=dctcp -p duration=1ms --flows flows.csv --json")]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelArguments,
+    /// The engine; `simbench list backends` shows them
+    #[arg(long, value_name = "NAME", default_value = BASELINE)]
+    backend: String,
+    /// The number of threads or ranks
+    #[arg(long, value_name = "N", default_value = "1")]
+    workers: String,
+    /// Set an option of the backend; `simbench list BACKEND` shows them
+    #[arg(short = 'o', long = "option", value_name = "KEY=VALUE", value_parser = setting)]
+    options: Vec<Setting>,
+    /// Write every send, receive and drop to a CSV file
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// Write each flow's start, finish and retransmissions to a CSV file
+    #[arg(long, value_name = "FILE")]
+    flows: Option<PathBuf>,
+    /// Write each worker's times in each round to a CSV file
+    #[arg(long, value_name = "FILE")]
+    rounds: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// End when the sweep that started this run has gone
+    #[arg(long, hide = true)]
+    supervised: bool,
+    /// Be one of the processes that a backend has started
+    #[arg(long, hide = true)]
+    rank: bool,
+}
+
+pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
+    if arguments.supervised || arguments.rank {
+        std::thread::spawn(end_with_the_parent);
+    }
+    let mut notes = Notes::default();
+    let case = arguments.model.case(registry)?;
+    let asked = Located::from(&*arguments.workers).whole(&WORKERS)? as usize;
+    let engine = Engine::new(
+        registry.backend(&arguments.backend)?,
+        &arguments.options,
+        asked,
+        Path::new(""),
+    )?;
+    let Engine { backend, options, workers, .. } = engine.clone();
+    if workers < asked {
+        notes.add(format!("{} runs on one worker", backend.name()));
+    }
+    if arguments.rounds.is_some() && !backend.has_rounds(&options) {
+        return Err(Error::input(format!("{} does not work in rounds here", backend.name()))
+            .help("leave out --rounds, or use threaded-lp, or static-lp or mpi with sync=window"));
+    }
+    if arguments.flows.is_some() && !case.workload.has_flows() {
+        return Err(Error::input(format!(
+            "the workload `{}` has no flows to write",
+            case.workload.name()
+        ))
+        .help("leave out --flows, or add -p workload=flows"));
+    }
+    let mut request = Request::new(workers, options);
+    (request.trace, request.rounds) = (arguments.trace.is_some(), arguments.rounds.is_some());
+    request.flows = arguments.flows.is_some();
+    if arguments.rank {
+        return backend
+            .run_rank(&|| case.scenario(MemoryCheck(false), &mut Notes::default()), request);
+    }
+    backend.check_ready(&request.options)?;
+    let files = [&arguments.trace, &arguments.flows, &arguments.rounds];
+    check_outputs(files.into_iter().flatten(), &case)?;
+    if let Ok(program) = std::env::current_exe() {
+        // Straight after `run`, where it cannot be taken for a value.
+        let own = [program.into(), "run".into(), "--rank".into()].into_iter();
+        request.rank_command = own.chain(std::env::args_os().skip(2)).collect();
+    }
+    // A sweep has checked its runs already.
+    let memory_check = MemoryCheck(arguments.model.memory.check().0 && !arguments.supervised);
+    let scenario = case.scenario(memory_check, &mut notes)?;
+    let checking = Instant::now();
+    engine.check(&case, &scenario)?;
+    memory_check.check_run(&scenario)?;
+    request.started += checking.elapsed();
+    console::tell_notes(&notes);
+    let (outcome, row) = run_here((&case, &engine), &scenario, &request, arguments.supervised)?;
+
+    outcome.notes().iter().for_each(|note| console::tell(format_args!("warning: {note}")));
+
+    let topology = scenario.network().topology();
+
+    arguments.trace.iter().try_for_each(|path| write_trace(path, &outcome, topology))?;
+    arguments.flows.iter().try_for_each(|path| write_flows(path, &outcome, topology))?;
+    arguments.rounds.iter().try_for_each(|path| write_rounds(path, &outcome))?;
+    console::print(row.show(arguments.json))
+}

@@ -1,0 +1,93 @@
+//! `simbench sweep`.
+
+use std::path::{Path, PathBuf};
+
+use simbench_kernel::{Error, Notes, Result};
+
+use super::arguments::{MemoryFlag, SelectionFlags, load_experiments};
+use super::report::{Formats, show_results};
+use crate::analysis::shortfalls;
+use crate::base::{Registry, console, one_line};
+use crate::experiment::Experiment;
+use crate::measure::{Program, dry_run, failures, run_missing};
+use crate::store::{Build, lock};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  simbench sweep experiments.toml --dry-run
+  simbench sweep experiments.toml --only barnes --out paper --format pdf")]
+pub struct Arguments {
+    /// The experiment file; `simbench init` writes one
+    file: PathBuf,
+    /// Where results/ and plots/ go
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    out: PathBuf,
+    #[command(flatten)]
+    selection: SelectionFlags,
+    /// Move earlier results aside and run everything anew
+    #[arg(long)]
+    fresh: bool,
+    /// Check the file and list its runs with their estimated size, without running any
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    formats: Formats,
+    #[command(flatten)]
+    memory: MemoryFlag,
+}
+
+pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
+    let experiments = load_experiments(
+        registry,
+        &arguments.file,
+        &arguments.selection,
+        arguments.memory.check(),
+    )?;
+    let problems =
+        sweep_these(&experiments, registry, arguments).unwrap_or_else(|error| vec![error]);
+    let engines = experiments.iter().flat_map(|experiment| &experiment.engines);
+    let mut skipped = Notes::default();
+    for error in engines.filter_map(|engine| engine.backend.check_ready(&engine.options).err()) {
+        skipped.add(format!("some runs are skipped: {}", one_line(&error)));
+    }
+    console::tell_notes(&skipped);
+    if problems.is_empty() { Ok(()) } else { Err(problems) }
+}
+
+/// Returns what went wrong without stopping the sweep.
+fn sweep_these(
+    experiments: &[Experiment],
+    registry: &Registry,
+    arguments: &Arguments,
+) -> Result<Vec<Error>> {
+    let path = std::env::current_exe()
+        .map_err(|e| Error::failure(format!("cannot find this program: {e}")))?;
+    let out = arguments.out.strip_prefix(".").unwrap_or(&arguments.out);
+    let build = Build::this(registry).with_checksum_of(&path)?;
+    let programs = [Program { path, build, out: out.into(), paired: None }];
+    let folder = arguments.file.parent().unwrap_or(Path::new(""));
+    if arguments.dry_run {
+        let mut notes = Notes::default();
+        let plan = dry_run(experiments, &programs[0], folder, arguments.fresh, &mut notes)?;
+        console::tell_notes(&notes);
+        return console::print(plan).map(|()| Vec::new());
+    }
+    if cfg!(debug_assertions) {
+        console::tell(
+            "note: this is a debug build; build with --release for times that mean something",
+        );
+    }
+    let _lock = lock(out)?;
+    let [all] = run_missing(experiments, &programs, folder, arguments.fresh)?;
+    let mut problems = show_results(out, &all, &arguments.formats)?;
+    for (experiment, results) in experiments.iter().zip(&all) {
+        problems.extend(failures(experiment, results, out));
+        for (is_sure, shortfall) in shortfalls(results) {
+            match format!("{}: {shortfall}", results.name) {
+                message if is_sure => problems.push(Error::failure(message)),
+                message => console::tell(format!("warning: {message}")),
+            }
+        }
+    }
+    Ok(problems)
+}

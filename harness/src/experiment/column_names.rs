@@ -1,0 +1,82 @@
+//! The names by which exclusions, figures and expectations refer to an experiment's columns.
+
+use simbench_kernel::{Error, Kind, Param, Result};
+
+use super::axis;
+use super::columns::Columns;
+use super::derived::{forecast_columns, result_columns};
+use super::filter::Filter;
+use super::tree::Table;
+use crate::base::{Case, Engine, Located, SEED, WORKERS};
+
+pub struct ColumnNames {
+    /// Each column that says what is run, with its declaration.
+    settings: Vec<(String, Param)>,
+    results: Vec<String>,
+}
+
+impl ColumnNames {
+    pub fn new(cases: &[Case], engines: &[Engine], columns: &Columns) -> Self {
+        let fixed = [Param::new("backend", Kind::Text, ""), WORKERS, SEED];
+        let scale = (!columns.scaled.is_empty()).then_some(Param::new("scale", Kind::Count, ""));
+        let mut settings: Vec<_> =
+            fixed.into_iter().chain(scale).map(|p| (p.name().into(), p)).collect();
+        let params = cases.iter().flat_map(|case| case.params.iter());
+        let options = engines.iter().flat_map(|engine| engine.options.iter());
+        let params = params.map(|(param, _)| (param.name().to_string(), *param));
+        for setting in
+            params.chain(options.map(|(param, _)| (columns.of_option(param.name()), *param)))
+        {
+            if !settings.iter().any(|known| known.0 == setting.0) {
+                settings.push(setting);
+            }
+        }
+        Self {
+            settings,
+            results: result_columns(columns).into_iter().chain(forecast_columns()).collect(),
+        }
+    }
+
+    /// The column of a parameter or option, by any of its names.
+    pub fn setting(&self, name: &Located) -> Result<(&str, &Param)> {
+        let by_column = self.settings.iter().find(|(column, _)| *column == name.text);
+        let found = by_column.or_else(|| {
+            self.settings.iter().find(|(_, p)| p.names().any(|known| known == name.text))
+        });
+        found.map(|(column, param)| (&**column, param)).ok_or_else(|| {
+            let columns = self.settings.iter().map(|(column, _)| &**column);
+            name.locate(Error::unknown("parameter or option", &name.text, columns))
+        })
+    }
+
+    pub fn result(&self, name: &Located) -> Result<String> {
+        let text = if name.text == "π" { "pi" } else { &name.text };
+        match self.results.iter().any(|known| known == text) {
+            true => Ok(text.into()),
+            false => {
+                Err(name.locate(Error::unknown("result", text, self.results.iter().map(|r| &**r))))
+            }
+        }
+    }
+
+    /// A setting or a result.
+    pub fn column(&self, name: &Located) -> Result<String> {
+        self.result(name).or_else(|_| self.setting(name).map(|found| found.0.into())).map_err(
+            |_| {
+                let all = self.settings.iter().map(|setting| &setting.0).chain(&self.results);
+                name.locate(Error::unknown("column", &name.text, all.map(|name| &**name)))
+            },
+        )
+    }
+
+    pub fn filter(&self, table: &Table) -> Result<Filter> {
+        let mut filter = Filter::default();
+        for (key, node) in &table.0 {
+            let (column, param) = self.setting(key)?;
+            let text = |value: &Located| Ok(param.kind().show(&value.parse(param)?));
+            let texts = axis::values(node, param)?.iter().map(text).collect::<Result<_>>()?;
+            filter.0.insert(column.into(), texts);
+        }
+        Ok(filter)
+    }
+}

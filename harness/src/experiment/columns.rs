@@ -1,0 +1,232 @@
+//! The columns of an experiment's results, which follow from the declarations.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde::{Deserialize, Serialize};
+use simbench_kernel::Kind;
+
+use crate::base::{Case, Engine, Row, group_by};
+
+/// The whole numbers that say what is run.
+pub const COUNTS: [&str; 4] = ["workers", "seed", "scale", "repeat"];
+
+/// What every backend reports.
+const MEASURES: [&str; 17] = [
+    "nodes",
+    "links",
+    "n_events",
+    "l_cp",
+    "parallelism",
+    "sends",
+    "receives",
+    "drops",
+    "delivered",
+    "unroutable",
+    "digest",
+    "setup_s",
+    "wall_s",
+    "cpu_s",
+    "peak_rss_bytes",
+    "total_threads",
+    "oversubscribed",
+];
+
+/// Those that are part of the answer.
+const ANSWER: [&str; 8] =
+    ["digest", "n_events", "l_cp", "sends", "receives", "drops", "delivered", "unroutable"];
+
+/// The kinds of quantity that have a scale on a figure's axis.
+const QUANTITIES: [(&str, Kind); 6] = [
+    ("count", Kind::Count),
+    ("number", Kind::Real),
+    ("fraction", Kind::Fraction),
+    ("time", Kind::Time),
+    ("rate", Kind::Rate),
+    ("size", Kind::Size),
+];
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Columns {
+    pub params: Vec<String>,
+    pub options: Vec<String>,
+    pub measures: Vec<String>,
+    /// The measures that are the same on every in-house backend.
+    pub answer: Vec<String>,
+    /// The backends that are other simulators.
+    pub outside: Vec<String>,
+    /// The results of theirs that are held against the baseline's.
+    pub compared: Vec<String>,
+    /// What each numeric parameter and option measures.
+    quantities: BTreeMap<String, String>,
+    /// The parameters that grow with the workers.
+    pub scaled: Vec<String>,
+    /// The other parameters that have several values with one workload.
+    #[serde(skip)]
+    pub swept_params: Vec<String>,
+    /// The options that have several values on one backend.
+    #[serde(skip)]
+    pub swept_options: Vec<String>,
+}
+
+impl Columns {
+    pub fn new(cases: &[Case], engines: &[Engine], scaled: &[&str]) -> Self {
+        let mut columns =
+            Self { scaled: scaled.iter().map(|&name| name.into()).collect(), ..Self::default() };
+        let workloads: Vec<&Case> =
+            group_by(cases, |case| case.workload.name()).iter().map(|cases| cases[0]).collect();
+        for (param, _) in workloads.iter().flat_map(|case| case.params.iter()) {
+            add(&mut columns.params, param.name().into());
+            columns.note_kind(param.name().into(), param.kind());
+        }
+        let statistics = workloads.iter().flat_map(|case| case.workload.metrics());
+        let answer = ANSWER.into_iter().chain(statistics.clone().map(|metric| metric.name));
+        columns.answer = answer.map(Into::into).collect();
+        let metrics = statistics.chain(engines.iter().flat_map(|engine| engine.backend.metrics()));
+        for name in MEASURES.into_iter().chain(metrics.map(|metric| metric.name)) {
+            add(&mut columns.measures, name.into());
+        }
+        for (engine, case) in
+            engines.iter().flat_map(|engine| workloads.iter().map(move |case| (engine, case)))
+        {
+            for (name, _) in engine
+                .backend
+                .tolerances(case.workload.has_flows(), &engine.options)
+                .into_iter()
+                .flatten()
+            {
+                add(&mut columns.outside, engine.backend.name().into());
+                add(&mut columns.compared, name.into());
+                add(&mut columns.measures, deviation(name));
+                add(&mut columns.measures, tolerance(name));
+            }
+        }
+        for (option, _) in engines.iter().flat_map(|engine| engine.options.iter()) {
+            let column = columns.of_option(option.name());
+            columns.note_kind(column.clone(), option.kind());
+            add(&mut columns.options, column);
+        }
+        columns
+    }
+
+    pub fn is_outside(&self, row: &Row) -> bool {
+        self.outside.contains(&row.text("backend"))
+    }
+
+    fn note_kind(&mut self, column: String, kind: Kind) {
+        if let Some(&(name, _)) = QUANTITIES.iter().find(|known| known.1 == kind) {
+            self.quantities.insert(column, name.into());
+        }
+    }
+
+    /// What a column that says what is run measures.
+    pub fn kind(&self, column: &str) -> Kind {
+        let name = self.quantities.get(column).map(String::as_str);
+        let name = name.or(COUNTS.contains(&column).then_some("count"));
+        QUANTITIES.iter().find(|known| Some(known.0) == name).map_or(Kind::Text, |known| known.1)
+    }
+
+    pub fn find_swept(&mut self, rows: &[&Row]) {
+        let varying = |columns: &[String], within: &[&str]| -> Vec<String> {
+            let varies = |column: &&String| {
+                let others: Vec<_> = within.iter().filter(|other| *other != column).collect();
+                let mut firsts = HashMap::new();
+                rows.iter().any(|row| {
+                    *firsts.entry(row.key(&others)).or_insert(row.get(column)) != row.get(column)
+                })
+            };
+            columns.iter().filter(varies).cloned().collect()
+        };
+        self.swept_params = varying(&self.params, &["workload", "scale"]);
+        self.swept_options = varying(&self.options, &["backend"]);
+    }
+
+    /// An option's column has its name, unless a parameter or a result has that name too.
+    pub fn of_option(&self, name: &str) -> String {
+        match self.params.iter().chain(&self.measures).any(|taken| taken == name) {
+            true => format!("{name}_option"),
+            false => name.into(),
+        }
+    }
+
+    /// The columns that tell one answer from another.
+    pub fn of_case(&self) -> Vec<&str> {
+        let params = self.params.iter().map(String::as_str);
+        ["model", "seed"].into_iter().chain(self.scale()).chain(params).collect()
+    }
+
+    /// In weak scaling, the column of the worker count that a case is sized for.
+    pub fn scale(&self) -> Option<&'static str> {
+        (!self.scaled.is_empty()).then_some("scale")
+    }
+
+    /// The columns that tell one configuration from another.
+    pub fn of_configuration(&self) -> Vec<&str> {
+        let settings = self.params.iter().chain(&self.options).map(String::as_str);
+        ["model", "backend", "workers", "seed"]
+            .into_iter()
+            .chain(self.scale())
+            .chain(settings)
+            .collect()
+    }
+
+    /// A row that says what is run, and has no results yet.
+    pub fn configuration(&self, case: &Case, engine: &Engine, scale: Option<u64>) -> Row {
+        let mut row = Row::default();
+        row.set("model", case.model.name());
+        row.set("backend", engine.backend.name());
+        row.set("workers", engine.workers as u64);
+        row.set("seed", case.seed);
+        scale.into_iter().for_each(|scale| row.set("scale", scale));
+        for (name, text) in case.texts() {
+            row.set(name, &*text);
+        }
+        for (name, text) in engine.texts() {
+            row.set(&self.of_option(name), &*text);
+        }
+        row
+    }
+
+    /// A backend with the options that vary: `threaded-lp (schedule=none)`.
+    pub fn variant(&self, row: &Row) -> String {
+        match settings(row, self.swept_options.iter().map(String::as_str)).join(", ") {
+            options if options.is_empty() => row.text("backend"),
+            options => format!("{} ({options})", row.text("backend")),
+        }
+    }
+
+    /// The parameters that differ between rows, being swept or scaled.
+    pub fn varying_params(&self) -> Vec<&str> {
+        let varies =
+            |name: &&String| self.swept_params.contains(name) || self.scaled.contains(name);
+        self.params.iter().filter(varies).map(String::as_str).collect()
+    }
+
+    /// A configuration in a few words.
+    pub fn label(&self, row: &Row) -> String {
+        let swept = self.varying_params().into_iter();
+        let settings = settings(row, ["workers", "seed"].into_iter().chain(swept));
+        format!("{} {}", self.variant(row), settings.join(" "))
+    }
+}
+
+/// The column of the share by which an outside simulator's result is above the baseline's.
+pub fn deviation(name: &str) -> String {
+    format!("{name}_deviation")
+}
+
+/// The column of the share by which it may differ.
+pub fn tolerance(name: &str) -> String {
+    format!("{name}_tolerance")
+}
+
+fn settings<'a>(row: &Row, columns: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let present = columns.map(|name| (name, row.text(name))).filter(|(_, text)| !text.is_empty());
+    present.map(|(name, text)| format!("{name}={text}")).collect()
+}
+
+fn add(names: &mut Vec<String>, name: String) {
+    if !names.contains(&name) {
+        names.push(name);
+    }
+}

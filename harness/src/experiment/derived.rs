@@ -1,0 +1,72 @@
+//! The columns that summaries and forecasts add to the measures.
+
+use super::columns::Columns;
+use crate::base::ends;
+
+/// The ratios that a summary adds to the measures. Each has an interval.
+pub const RATIOS: [&str; 6] =
+    ["speedup", "pi", "efficiency", "self_speedup", "speedup_vs_best", "events_per_s"];
+
+/// With outside simulators: `wall_s` over that of the baseline, and of the best in-house thread.
+pub const TIMES: [&str; 2] = ["time_vs_sequential", "time_vs_best"];
+
+pub const WEAK: &str = "weak_efficiency";
+
+/// The columns that have intervals.
+pub fn estimated(columns: &Columns) -> impl Iterator<Item = &'static str> + Clone + use<> {
+    let has_outside = !columns.outside.is_empty();
+    let times = TIMES.into_iter().filter(move |_| has_outside);
+    ["wall_s"].into_iter().chain(RATIOS).chain(times).chain(columns.scale().map(|_| WEAK))
+}
+
+/// The columns of a summary that hold results.
+pub fn result_columns(columns: &Columns) -> Vec<String> {
+    let ratios = ["serial_wall_s"].into_iter().chain(estimated(columns).skip(1)).map(Into::into);
+    let intervals = estimated(columns).flat_map(ends);
+    columns
+        .measures
+        .iter()
+        .cloned()
+        .chain(ratios)
+        .chain(intervals)
+        .chain([WAITING, "outliers"].map(Into::into))
+        .collect()
+}
+
+/// What `simbench project` gives for each worker count. Each column has `forecast_` before it.
+pub const FORECAST_KEYS: [&str; 11] = [
+    "speedup",
+    "self_speedup",
+    "pi",
+    "wall_s",
+    "p_s",
+    "s_s",
+    "m_s",
+    "useful_workers",
+    "barrier_s",
+    "latency_s",
+    "bandwidth_bps",
+];
+
+/// The share of the workers' time that goes in waiting.
+pub const WAITING: &str = "waiting_share";
+
+pub fn forecast_columns() -> impl Iterator<Item = String> {
+    FORECAST_KEYS.into_iter().chain([WAITING]).map(|key| format!("forecast_{key}"))
+}
+
+pub fn forecast_header(columns: &Columns) -> Vec<String> {
+    columns.of_configuration().into_iter().map(Into::into).chain(forecast_columns()).collect()
+}
+
+/// The unit that a result's name gives it.
+pub fn unit_of(column: &str) -> &'static str {
+    let units = [
+        ("events_per_s", "per second"),
+        ("l_cp", "events"),
+        ("_s", "s"),
+        ("_bytes", "B"),
+        ("_bps", "bit/s"),
+    ];
+    units.into_iter().find(|(suffix, _)| column.ends_with(suffix)).map_or("", |found| found.1)
+}

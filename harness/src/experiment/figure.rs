@@ -1,0 +1,70 @@
+//! What a figure is to show.
+
+use serde::{Deserialize, Serialize};
+
+use super::filter::Filter;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    Svg,
+    Png,
+    Pdf,
+}
+
+impl Format {
+    pub const ALL: [Self; 3] = [Self::Svg, Self::Png, Self::Pdf];
+
+    pub fn extension(self) -> &'static str {
+        ["svg", "png", "pdf"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Chart {
+    #[default]
+    Lines,
+    Bars,
+    /// With the setting on its vertical axis. The result is the colour.
+    HeatMap(String),
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FigureSpec {
+    pub name: String,
+    pub chart: Chart,
+    pub x: String,
+    /// Results.
+    pub y: Vec<String>,
+    /// Settings that tell lines apart, beside the engine.
+    pub series: Vec<String>,
+    /// Settings that tell panels apart, beside any parameter that has no other place.
+    pub facets: Vec<String>,
+    /// If not given, the values decide.
+    pub log_x: Option<bool>,
+    pub log_y: Option<bool>,
+    pub width_pt: Option<f64>,
+    #[serde(rename = "where")]
+    pub only: Filter,
+    pub x_label: Option<String>,
+    pub y_label: Option<String>,
+    pub caption: Option<String>,
+    /// A law of growth, drawn through the last point.
+    pub guide: Option<String>,
+    pub quoted: Option<Quoted>,
+}
+
+/// Somebody else's figures, to stand beside ours.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Quoted {
+    pub label: String,
+    /// `x` is in the unit of its axis, and `y` in that of its column.
+    pub points: Vec<(f64, f64)>,
+}
+
+impl FigureSpec {
+    pub const COLUMN_PT: f64 = 245.0;
+    pub const PAGE_PT: f64 = 500.0;
+}

@@ -1,0 +1,194 @@
+//! What an experiment asks of its results: figures and expectations.
+
+use simbench_kernel::{Kind, Param, Result};
+
+use super::column_names::ColumnNames;
+use super::definition::{Definition, check_name};
+use super::derived::unit_of;
+use super::errors::Errors;
+use super::figure::{Chart, FigureSpec, Format, Quoted};
+use super::filter::Filter;
+use super::outputs::{Expectation, Outputs};
+use super::tree::{Node, Table};
+use crate::base::{Located, Row};
+
+const FIGURE_KEYS: [&str; 15] = [
+    "name", "kind", "x", "y", "colour", "series", "facets", "log", "width", "where", "x_label",
+    "y_label", "caption", "guide", "quoted",
+];
+const KIND: Param = Param::new("kind", Kind::Choice(&["lines", "bars", "heat-map"]), "");
+const LOG: Param = Param::new("log", Kind::Choice(&["x", "y"]), "");
+const FORMATS: Param = Param::new("formats", Kind::Choice(&["svg", "png", "pdf"]), "");
+const DEFAULTS: Param = Param::new("default_figures", Kind::Flag, "");
+const GUIDE: Param = Param::new("guide", Kind::Choice(&["linear", "n log n"]), "");
+const BOUND: Param = Param::new("the bound", Kind::Fraction, "").range(0.0, f64::INFINITY);
+
+pub fn read(
+    definition: &Definition,
+    names: &ColumnNames,
+    configurations: &[&Row],
+    errors: &mut Errors,
+) -> Outputs {
+    let (reader, mut outputs) = (Reader { names, configurations }, Outputs::default());
+    for (place, table) in definition.tables("figure", errors) {
+        table.check_keys(&FIGURE_KEYS, errors);
+        let Some(figure) = errors.keep(reader.figure(place, table)) else { continue };
+        if outputs.figures.iter().any(|other| other.name.eq_ignore_ascii_case(&figure.name)) {
+            let error = place.error(format!("two figures are called `{}`", figure.name));
+            errors.add(error.help("give one a `name`"));
+        }
+        outputs.figures.push(figure);
+    }
+    for (place, table) in definition.tables("expect", errors) {
+        table.check_keys(&["metric", "at_least", "at_most", "where"], errors);
+        outputs.expect.extend(errors.keep(reader.expectation(place, table)));
+    }
+    let formats = definition.get("formats").and_then(|formats| errors.keep(formats.list()));
+    for format in formats.unwrap_or_default() {
+        let word = errors.keep(word(&format, &FORMATS));
+        outputs
+            .formats
+            .extend(Format::ALL.into_iter().find(|f| Some(f.extension()) == word.as_deref()));
+    }
+    let defaults = definition
+        .one(DEFAULTS.name())
+        .and_then(|flag| flag.map(|flag| word(flag, &DEFAULTS)).transpose());
+    outputs.omits_default_figures =
+        errors.keep(defaults).flatten().is_some_and(|flag| flag == "false");
+    outputs.about = errors.keep(definition.one("about")).flatten().map(|about| about.text.clone());
+    outputs
+}
+
+fn word(value: &Located, param: &Param) -> Result<String> {
+    Ok(param.kind().show(&value.parse(param)?))
+}
+
+struct Reader<'a> {
+    names: &'a ColumnNames,
+    configurations: &'a [&'a Row],
+}
+
+impl Reader<'_> {
+    fn filter(&self, table: &Table) -> Result<Filter> {
+        let Some(node) = table.get("where") else { return Ok(Filter::default()) };
+        let filter = self.names.filter(node.table("where = { backend = \"elp\" }")?)?;
+        match self.configurations.is_empty()
+            || self.configurations.iter().any(|row| filter.matches_but_for_workers(row))
+        {
+            true => Ok(filter),
+            false => Err(node.located.error("no configuration of this experiment matches")),
+        }
+    }
+
+    fn figure(&self, place: &Located, table: &Table) -> Result<FigureSpec> {
+        let setting = |name: &Located| Ok(self.names.setting(name)?.0.to_string());
+        let settings = |key| {
+            table
+                .get(key)
+                .map(|node| node.list()?.iter().map(setting).collect::<Result<_>>())
+                .transpose()
+        };
+        let text = |key| Ok(table.one(key)?.map(|text| text.text.clone()));
+        let x = table.one("x")?.map_or(Ok("workers".into()), |x| self.names.column(x))?;
+        let (chart, y) =
+            match table.one("kind")?.map(|kind| word(kind, &KIND)).transpose()?.as_deref() {
+                Some("heat-map") => {
+                    let (Some(down), Some(colour)) = (table.one("y")?, table.one("colour")?) else {
+                        return Err(place
+                            .error("a heat map needs the parameter `y` and the result `colour`"));
+                    };
+                    (Chart::HeatMap(setting(down)?), vec![colour.clone()])
+                }
+                _ if table.get("colour").is_some() => {
+                    return Err(place.error("`colour` needs kind = \"heat-map\""));
+                }
+                Some("bars") => (Chart::Bars, table.list("y")?),
+                _ => (Chart::Lines, table.list("y")?),
+            };
+        let y: Vec<String> = y.iter().map(|y| self.names.result(y)).collect::<Result<_>>()?;
+        let first = y.first().ok_or_else(|| place.error("this figure has no `y`"))?;
+        if y.iter().any(|other| unit_of(other) != unit_of(first)) {
+            return Err(
+                place.error("the results in `y` have different units, and cannot share an axis")
+            );
+        }
+        table.one("name")?.map(check_name).transpose()?;
+        let log =
+            table.list("log")?.iter().map(|axis| word(axis, &LOG)).collect::<Result<Vec<_>>>()?;
+        let is_log = |axis: &str| table.get("log").map(|_| log.iter().any(|named| named == axis));
+        Ok(FigureSpec {
+            name: text("name")?.unwrap_or_else(|| format!("{first}-vs-{x}")),
+            chart,
+            series: settings("series")?.unwrap_or_default(),
+            facets: settings("facets")?.unwrap_or_default(),
+            log_x: is_log("x"),
+            log_y: is_log("y"),
+            width_pt: table.one("width")?.map(width).transpose()?,
+            only: self.filter(table)?,
+            x_label: text("x_label")?,
+            y_label: text("y_label")?,
+            caption: text("caption")?,
+            guide: table.one("guide")?.map(|guide| word(guide, &GUIDE)).transpose()?,
+            quoted: table.get("quoted").map(quoted).transpose()?,
+            x,
+            y,
+        })
+    }
+
+    fn expectation(&self, place: &Located, table: &Table) -> Result<Expectation> {
+        let (kind, size) = match unit_of(table.one("metric")?.map_or("", |metric| &metric.text)) {
+            "s" => (Kind::Time, 1e12),
+            "B" => (Kind::Size, 1.0),
+            "bit/s" => (Kind::Rate, 1.0),
+            _ => (Kind::Fraction, 1.0),
+        };
+        // A bare number is in the column's own unit.
+        let number = |bound: &Located| {
+            bound.real(&BOUND).or_else(|_| {
+                Ok(bound.real(&Param::new(BOUND.name(), kind, "").range(0.0, f64::INFINITY))?
+                    / size)
+            })
+        };
+        let bound = |key| table.one(key)?.map(number).transpose();
+        let (at_least, at_most) = (bound("at_least")?, bound("at_most")?);
+        let metric = table.one("metric")?.filter(|_| at_least.or(at_most).is_some());
+        let metric = metric.ok_or_else(|| {
+            place.error("an expectation has a `metric`, and `at_least` or `at_most`")
+        })?;
+        let metric = self.names.result(metric)?;
+        Ok(Expectation { metric, at_least, at_most, only: self.filter(table)? })
+    }
+}
+
+fn quoted(node: &Node) -> Result<Quoted> {
+    const EXAMPLE: &str = "quoted = { label = \"Table 1\", x = [1, 2], y = [10, 20] }";
+    let table = node.table(EXAMPLE)?;
+    let [x, y] = ["x", "y"].map(|key| {
+        table.list(key)?.iter().map(|value| value.real(&BOUND)).collect::<Result<Vec<_>>>()
+    });
+    match (table.one("label")?, x?, y?) {
+        (Some(label), x, y) if x.len() == y.len() => {
+            Ok(Quoted { label: label.text.clone(), points: x.into_iter().zip(y).collect() })
+        }
+        _ => Err(node
+            .located
+            .error(format!("expected a label and two lists of one length, as in {EXAMPLE}"))),
+    }
+}
+
+/// In points.
+fn width(width: &Located) -> Result<f64> {
+    let units = [("pt", 1.0), ("in", 72.0), ("cm", 72.0 / 2.54), ("mm", 7.2 / 2.54)];
+    let in_unit = |(unit, points): (&str, f64)| {
+        Some(width.text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * points)
+    };
+    let points = match width.text.trim() {
+        "column" => Some(FigureSpec::COLUMN_PT),
+        "page" => Some(FigureSpec::PAGE_PT),
+        _ => units.into_iter().find_map(in_unit),
+    };
+    points.filter(|points| (140.0..=1500.0).contains(points)).ok_or_else(|| {
+        let error = width.error("`width` is `column`, `page`, or a length from 5cm to 50cm");
+        error.help("as in \"3.3in\", \"84mm\" or \"240pt\"")
+    })
+}

@@ -1,0 +1,23 @@
+//! Schedules runs, starts and watches their processes, and checks their answers.
+
+mod agreement;
+mod child;
+mod forecasts;
+mod load;
+mod one_run;
+mod paired;
+mod preview;
+mod process_tree;
+mod progress;
+mod projection;
+mod runner;
+mod schedule;
+mod sweep;
+
+pub use one_run::run_here;
+pub use paired::measure_in_pairs;
+pub use preview::dry_run;
+pub use process_tree::end_with_the_parent;
+pub use projection::project_here;
+pub use runner::Program;
+pub use sweep::{failures, run_missing};

@@ -1,0 +1,36 @@
+//! One run, in this process.
+
+use simbench_kernel::{Outcome, Request, Result, Scenario, cores, peak_rss_bytes};
+
+use crate::base::{Case, Engine, Row};
+use crate::store::PERCENTILES;
+
+/// Runs a scenario, and returns the outcome with its row. With `percentiles`, the row has those too.
+pub fn run_here(
+    (case, engine): (&Case, &Engine),
+    scenario: &Scenario,
+    request: &Request,
+    percentiles: bool,
+) -> Result<(Outcome, Row)> {
+    let (Engine { backend, workers, .. }, threads) = (engine, engine.threads());
+    let outcome = backend.run(scenario, request)?;
+    let (topology, mut row) = (scenario.network().topology(), Row::default());
+    row.set("model", case.model.name());
+    row.set("backend", backend.name());
+    row.set("workers", *workers as u64);
+    row.set("seed", case.seed);
+    row.set("nodes", u64::from(topology.nodes()));
+    row.set("links", u64::from(topology.links()));
+    row.set("total_threads", threads as u64);
+    row.set("oversubscribed", threads > cores());
+    row.set("peak_rss_bytes", peak_rss_bytes());
+    outcome.measures().for_each(|(name, value)| row.set(name, value.clone()));
+    scenario.measures(&outcome).into_iter().for_each(|(name, value)| row.set(name, value));
+    if percentiles && case.workload.has_flows() {
+        let seconds =
+            |percent| Some(format!("{:.3e}", outcome.statistics().percentile(percent)? / 1e12));
+        let all: Option<Vec<String>> = (0..=100).map(seconds).collect();
+        row.set(PERCENTILES, all.map(|all| all.join(" ")).as_deref());
+    }
+    Ok((outcome, row))
+}

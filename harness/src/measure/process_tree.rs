@@ -1,0 +1,73 @@
+//! A process and all that it has started, such as MPI ranks or an outside simulator.
+
+use std::io::Read;
+use std::time::Duration;
+
+use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessStatus, ProcessesToUpdate, Signal, System};
+
+pub struct ProcessTree {
+    system: Option<System>,
+    /// The first is the head.
+    members: Vec<Pid>,
+}
+
+fn facts() -> ProcessRefreshKind {
+    ProcessRefreshKind::nothing().without_tasks()
+}
+
+impl ProcessTree {
+    pub fn alone(head: u32) -> Self {
+        Self { system: System::new().ok(), members: vec![Pid::from_u32(head)] }
+    }
+
+    pub fn of(head: u32) -> Self {
+        let mut tree = Self::alone(head);
+        let Self { system: Some(system), members } = &mut tree else { return tree };
+        system.refresh_processes_specifics(ProcessesToUpdate::All, true, facts());
+        let mut searched = 0;
+        while let Some(&parent) = members.get(searched) {
+            let children = system.processes().values().filter(|each| each.parent() == Some(parent));
+            members.extend(children.map(Process::pid));
+            searched += 1;
+        }
+        tree
+    }
+
+    fn living(&mut self, skip: usize) -> Vec<&Process> {
+        let (Some(system), members) = (&mut self.system, &self.members[skip..]) else {
+            return Vec::new();
+        };
+        system.refresh_processes_specifics(
+            ProcessesToUpdate::Some(members),
+            true,
+            facts().with_memory(),
+        );
+        let found = members.iter().filter_map(|&member| system.process(member));
+        found.filter(|process| process.status() != ProcessStatus::Zombie).collect()
+    }
+
+    pub fn memory_bytes(&mut self) -> u64 {
+        self.living(0).iter().map(|process| process.memory()).sum()
+    }
+
+    /// Ends all but the head. They get two seconds to tidy up.
+    pub fn end(mut self) {
+        self.living(1).iter().for_each(|process| _ = process.kill_with(Signal::Term));
+        for _ in 0..100 {
+            if self.living(1).is_empty() {
+                return;
+            }
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        self.living(1).iter().for_each(|process| _ = process.kill());
+    }
+}
+
+/// The parent writes a byte to standard input and then holds it open, so its end is the parent's,
+/// even through a launcher. A process that gets no byte has no such parent, and carries on.
+pub fn end_with_the_parent() {
+    if std::io::stdin().read_to_end(&mut Vec::new()).is_ok_and(|bytes| bytes > 0) {
+        ProcessTree::of(std::process::id()).end();
+        std::process::exit(1);
+    }
+}

@@ -1,0 +1,156 @@
+//! Runs one program's share of an experiment, and records each run.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::time::{Instant, SystemTime};
+
+use simbench_kernel::{Error, Measure, Notes, Result};
+
+use super::child::Problem;
+use super::load::Load;
+use super::schedule::Schedule;
+use super::{agreement, child};
+use crate::base::{BASELINE, Row, one_line};
+use crate::experiment::{Configuration, Experiment};
+use crate::store::{Build, Meta, PERCENTILES, Store, flags, input_files};
+
+pub struct Runner<'a> {
+    experiment: &'a Experiment<'a>,
+    program: &'a Path,
+    /// Where the experiment's paths start from.
+    folder: &'a Path,
+    pub store: Store,
+    pub schedule: Schedule,
+    /// The place among the rows of each case's first good baseline.
+    baselines: HashMap<usize, usize>,
+    /// Why each engine cannot run here, if it cannot.
+    unready: Vec<Option<String>>,
+    /// The program and the input files, as they were at the start.
+    sources: Vec<(PathBuf, Stamp)>,
+}
+
+type Stamp = Option<(u64, SystemTime)>;
+
+fn stamp(path: &Path) -> Stamp {
+    let metadata = path.metadata().ok()?;
+    Some((metadata.len(), metadata.modified().ok()?))
+}
+
+/// A schedule that knows of these rows.
+pub fn schedule_after(experiment: &Experiment, rows: &[Row]) -> Schedule {
+    let (all, settings) = (&experiment.configurations, experiment.columns.of_configuration());
+    let places: HashMap<_, _> =
+        all.iter().enumerate().map(|(at, c)| (c.row.key(&settings), at)).collect();
+    let mut schedule =
+        Schedule::new(experiment.policy, all.iter().map(|configuration| configuration.case));
+    rows.iter().for_each(|row| schedule.record(places[&row.key(&settings)], row));
+    schedule
+}
+
+impl<'a> Runner<'a> {
+    pub fn open(
+        experiment: &'a Experiment<'a>,
+        program: &'a Program,
+        folder: &'a Path,
+        fresh: bool,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let inputs = input_files(experiment).into_iter().map(|path| folder.join(path));
+        let sources =
+            inputs.chain([program.path.clone()]).map(|path| (path.clone(), stamp(&path))).collect();
+        let mut meta = Meta::new(experiment, &program.build, folder)?;
+        meta.paired.clone_from(&program.paired);
+        let store = Store::open(&program.out, experiment, meta, fresh, notes)?;
+
+        let (rows, of_case) = (&store.results.runs, experiment.columns.of_case());
+        let cases: HashMap<_, _> =
+            experiment.configurations.iter().map(|c| (c.row.key(&of_case), c.case)).collect();
+        let baselines = rows.iter().enumerate().rev().filter(|(_, row)| is_baseline(row));
+        let ready =
+            experiment.engines.iter().map(|engine| engine.backend.check_ready(&engine.options));
+        Ok(Self {
+            schedule: schedule_after(experiment, rows),
+            baselines: baselines.map(|(at, row)| (cases[&row.key(&of_case)], at)).collect(),
+            unready: ready.map(|ready| ready.err().as_ref().map(one_line)).collect(),
+            program: &program.path,
+            experiment,
+            folder,
+            store,
+            sources,
+        })
+    }
+
+    /// Runs a configuration without recording it.
+    pub fn attempt(&self, number: usize) -> Result<Row, Problem> {
+        let (experiment, configuration) =
+            (self.experiment, &self.experiment.configurations[number]);
+        match &self.unready[configuration.engine] {
+            Some(cause) => Err(("skipped", cause.clone())),
+            None => child::run(
+                self.program,
+                experiment.parts(configuration),
+                self.folder,
+                &experiment.policy,
+            ),
+        }
+    }
+
+    pub fn forecast(&self, configuration: &Configuration) -> Result<Vec<Row>, Problem> {
+        let Experiment { policy, forecast: Some(spec), .. } = self.experiment else {
+            return Ok(Vec::new());
+        };
+        child::forecast(
+            self.program,
+            self.experiment.parts(configuration),
+            self.folder,
+            policy,
+            spec,
+        )
+    }
+
+    /// Runs a configuration, and returns what went wrong with it.
+    pub fn run(&mut self, number: usize, repeat: u64, load: &mut Load) -> Result<Option<Problem>> {
+        let configuration = &self.experiment.configurations[number];
+        let (mut row, started) = (configuration.row.clone(), Instant::now());
+        load.begin();
+        let results = self.attempt(number);
+        row.set("elapsed_s", started.elapsed());
+        row.set("other_load", load.end());
+        if let Some((path, _)) = self.sources.iter().find(|(path, old)| stamp(path) != *old) {
+            return Err(Error::failure(format!("{} changed during the sweep", path.display()))
+                .help("sweep again; the rows so far are kept apart from the new ones"));
+        }
+        let problem = results.and_then(|results| {
+            results.iter().for_each(|(name, value)| row.set(name, value.clone()));
+            let baseline =
+                self.baselines.get(&configuration.case).map(|&at| &self.store.results.runs[at]);
+            agreement::check(&mut row, baseline, self.experiment, configuration)
+        });
+        let problem = problem.err();
+        row.set("repeat", repeat);
+        row.set("status", problem.as_ref().map_or("ok", |problem| problem.0));
+        row.set("error", problem.as_ref().map(|problem| &*problem.1));
+        row.set("flags", &*flags::of_run(&row, &self.store.results.meta));
+        if repeat > 1 {
+            row.set(PERCENTILES, Measure::Undefined);
+        }
+        if is_baseline(&row) {
+            self.baselines.entry(configuration.case).or_insert(self.store.results.runs.len());
+        }
+        self.schedule.record(number, &row);
+        self.store.append(row).map(|()| problem)
+    }
+}
+
+fn is_baseline(row: &Row) -> bool {
+    row.is_ok() && row.text("backend") == BASELINE
+}
+
+/// A simbench program to measure, and where its results go.
+pub struct Program {
+    pub path: PathBuf,
+    pub build: Build,
+    pub out: PathBuf,
+    /// The mark that it shares with another program, if the two take turns.
+    pub paired: Option<String>,
+}

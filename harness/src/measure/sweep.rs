@@ -1,0 +1,99 @@
+//! Runs each configuration in a process of its own, and saves what it measured.
+
+use std::path::Path;
+
+use simbench_kernel::{Error, Notes, Result};
+
+use super::load::Load;
+use super::progress::Progress;
+use super::runner::{Program, Runner};
+use super::{child, forecasts};
+use crate::base::console;
+use crate::experiment::Experiment;
+use crate::store::{RUNS, Results};
+
+/// Makes the missing runs, one at a time. Several programs take turns at each.
+pub fn run_missing<const N: usize>(
+    experiments: &[Experiment],
+    programs: &[Program; N],
+    folder: &Path,
+    fresh: bool,
+) -> Result<[Vec<Results>; N]> {
+    let (mut notes, mut all_runners, mut planned) = (Notes::default(), Vec::new(), Vec::new());
+    for experiment in experiments {
+        let open = |program| Runner::open(experiment, program, folder, fresh, &mut notes);
+        let runners: Vec<Runner> = programs.iter().map(open).collect::<Result<_>>()?;
+        if let kept @ 1.. = runners[0].store.results.runs.len() {
+            notes.add(format!("{}: {kept} runs are done already", experiment.name));
+        }
+        for (number, configuration) in experiment.configurations.iter().enumerate() {
+            let missing = runners[0].schedule.missing(number);
+            let runs = missing + missing.min(1) * experiment.policy.warmups;
+            planned.push((experiment.label(configuration), runs * N as u64));
+        }
+        let forecasts = forecasts::missing(experiment, &runners[0].store.results.forecasts);
+        planned.extend(
+            forecasts.iter().filter(|_| N == 1).map(|each| (forecasts::label(experiment, each), 1)),
+        );
+        all_runners.push(runners);
+    }
+    console::tell_notes(&notes);
+    let (mut progress, mut all) = (Progress::new(planned), [const { Vec::new() }; N]);
+    for (experiment, mut runners) in experiments.iter().zip(all_runners) {
+        run_experiment(experiment, &mut runners, &mut progress)?;
+        if let [only] = &mut runners[..] {
+            forecasts::make(experiment, only, &mut progress)?;
+        }
+        all.iter_mut().zip(runners).for_each(|(all, runner)| all.push(runner.store.results));
+    }
+    Ok(all)
+}
+
+fn run_experiment(
+    experiment: &Experiment,
+    runners: &mut [Runner],
+    progress: &mut Progress,
+) -> Result<()> {
+    let (mut load, mut is_warm) = (Load::default(), vec![false; experiment.configurations.len()]);
+    let size = runners.len();
+    while let Some((number, repeat)) = runners[0].schedule.next() {
+        let label = experiment.label(&experiment.configurations[number]);
+        let is_cold = !std::mem::replace(&mut is_warm[number], true);
+        for runner in runners.iter().filter(|_| is_cold) {
+            for _ in 0..experiment.policy.warmups {
+                // A failure will show again in the run that is recorded.
+                _ = progress.during(&label, " (warm-up)", || runner.attempt(number));
+            }
+        }
+        // Each goes first in turn.
+        for turn in (0..size).map(|turn| (turn + repeat as usize) % size) {
+            let problem =
+                progress.during(&label, "", || runners[turn].run(number, repeat, &mut load))?;
+            if let Some((status, cause)) = problem.filter(|problem| problem.0 != "skipped") {
+                progress.tell(&format!("{status}: {label}: {cause}"));
+            }
+            let warning =
+                runners[turn].store.results.runs.last().map(|row| row.text(child::WARNING));
+            if let Some(warning) = warning.filter(|warning| is_cold && !warning.is_empty()) {
+                progress.tell(&format!("warning: {label}: {warning}"));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// What went wrong in a sweep of the experiment.
+pub fn failures(experiment: &Experiment, results: &Results, out: &Path) -> Vec<Error> {
+    let Results { name, runs, .. } = results;
+    let unmade = forecasts::missing(experiment, &results.forecasts).len();
+    let unmade = (unmade > 0).then(|| Error::failure(format!("{name}: {unmade} forecasts failed")));
+    let kinds =
+        [("failed", "failed"), ("timeout", "timed out"), ("mismatch", "disagreed with sequential")];
+    let error = |(status, what)| {
+        let count = runs.iter().filter(|run| run.text("status") == status).count();
+        let path = out.join("results").join(name).join(RUNS);
+        let error = Error::failure(format!("{name}: {count} of {} runs {what}", runs.len()));
+        (count > 0).then(|| error.help(format!("see `error` in {}", path.display())))
+    };
+    unmade.into_iter().chain(kinds.into_iter().filter_map(error)).collect()
+}

@@ -1,0 +1,270 @@
+//! An axis: its range, its ticks and their labels. Any values at all give a range that has a
+//! length, which is why plotters is not left to choose.
+
+use std::ops::Range;
+
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
+
+use crate::base::significant;
+use crate::render::markup::printable;
+
+#[derive(Clone, Debug)]
+pub struct Axis {
+    pub label: String,
+    pub ticks: Vec<(f64, String)>,
+    pub is_categorical: bool,
+    /// What the ticks count in.
+    pub unit: f64,
+    /// If it is logarithmic, where zero is put: a decade below the least positive value.
+    zero: Option<f64>,
+    /// The ends, as logarithms if the axis is logarithmic.
+    ends: [f64; 2],
+}
+
+impl Axis {
+    fn new(label: &str, zero: Option<f64>, ends: [f64; 2], ticks: Vec<(f64, String)>) -> Self {
+        Self { label: printable(label), ticks, is_categorical: false, unit: 1.0, zero, ends }
+    }
+
+    /// An axis with a tick at each value that was set. Unless `log` is given, the values decide.
+    pub fn of_settings(label: String, values: &[f64], log: Option<bool>) -> Self {
+        let mut values = values.to_vec();
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        let (least, most) = extremes(&values);
+        let is_spread = least > 0.0 && most / least >= 8.0 && values.len() > 2 && {
+            // Whichever scale spreads the values more evenly.
+            let middle = values[values.len() / 2 - 1].midpoint(values[values.len() / 2]);
+            middle < (least * most).sqrt().midpoint(least.midpoint(most))
+        };
+        let zero = zero_for(&values).filter(|_| log.unwrap_or(is_spread));
+        let [low, high] = [least, most].map(|end| scaled(end, zero));
+        let margin = if high > low { (high - low) * 0.07 } else { high.abs().max(1.0) / 2.0 };
+        let ticks = values.into_iter().map(|value| (value, plain(value))).collect();
+        Self::new(&label, zero, [low - margin, high + margin], ticks)
+    }
+
+    /// An axis with the names at 0, 1, 2 and so on.
+    pub fn of_categories(label: &str, names: Vec<String>) -> Self {
+        let (ends, ticks) =
+            ([-0.5, names.len() as f64 - 0.5], (0..).map(f64::from).zip(names).collect());
+        Self { is_categorical: true, ..Self::new(label, None, ends, ticks) }
+    }
+
+    pub fn of_shares(label: &str) -> Self {
+        let ticks = (0..=4).map(|tick| f64::from(tick) / 4.0).map(|share| (share, plain(share)));
+        Self::new(label, None, [0.0, 1.02], ticks.collect())
+    }
+
+    /// An axis from zero, or by default a logarithmic one if the values are positive and far apart.
+    pub fn of_results(name: &str, unit: &str, values: &[f64], log: Option<bool>) -> Self {
+        let (least, most) = extremes(values);
+        let Some(zero) =
+            zero_for(values).filter(|_| log.unwrap_or(least > 0.0 && most / least > 50.0))
+        else {
+            let most = if most > 0.0 { most } else { 1.0 };
+            let (label, size) = counted_in(name, unit, most);
+            let steps = [0.2, 0.5, 1.0, 2.0].map(|step| step * 10_f64.powf(most.log10().floor()));
+            let step = steps.into_iter().find(|step| most / step <= 6.0).unwrap_or(most);
+            let (first, last) =
+                ((least.min(0.0) / step).floor().max(-20.0), (most * 1.03 / step).ceil());
+            let values = (first as i32..=last as i32).map(|tick| f64::from(tick) * step);
+            let ticks = values.map(|value| (value, plain(value / size))).collect();
+            return Self {
+                unit: size,
+                ..Self::new(&label, None, [first * step, last * step], ticks)
+            };
+        };
+        let low = (zero * 9.0).log10().floor() as i32;
+        let high = (most * 1.03).log10().ceil() as i32;
+        let powers = (low..=high).step_by(1 + (high - low) as usize / 8);
+        let tick = |power| {
+            (
+                10_f64.powi(power),
+                if low >= -2 && high <= 3 {
+                    plain(10_f64.powi(power))
+                } else {
+                    power_of_ten(power)
+                },
+            )
+        };
+        let (mut ticks, mut ends): (Vec<_>, _) =
+            (powers.map(tick).collect(), [low, high].map(f64::from));
+        let zero = 10_f64.powi(low - 1);
+        if least <= 0.0 {
+            ticks.insert(0, (0.0, "0".into()));
+            ends[0] -= 1.2;
+        }
+        Self::new(&with_unit(name, unit), Some(zero), ends, ticks)
+    }
+
+    /// A scale from the least value to the greatest, with a tick at each end.
+    pub fn of_colours(name: &str, unit: &str, values: &[f64], log: Option<bool>) -> Self {
+        let ((least, most), zero) =
+            (extremes(values), zero_for(values).filter(|_| log == Some(true)));
+        let (label, size) = counted_in(name, unit, most);
+        let [low, high] = [least, most].map(|end| scaled(end, zero));
+        let ticks = [least, most].map(|end| (end, significant(end / size, 3))).into();
+        Self {
+            unit: size,
+            ..Self::new(&label, zero, [low, if high > low { high } else { low + 1.0 }], ticks)
+        }
+    }
+
+    /// The same with its first value at the top.
+    pub fn downwards(mut self) -> Self {
+        self.ends.reverse();
+        self
+    }
+
+    /// Without the ticks whose labels would touch. `room` is a label's share of the axis.
+    pub fn thinned(&self, room: impl Fn(&str) -> f64) -> Self {
+        let mut ticks: Vec<(f64, String)> = Vec::new();
+        for (value, text) in &self.ticks {
+            let is_clear = |(last, last_text): &(f64, String)| {
+                self.fraction(*value) - self.fraction(*last) >= room(last_text).midpoint(room(text))
+            };
+            if ticks.last().is_none_or(is_clear) {
+                ticks.push((*value, text.clone()));
+            }
+        }
+        Self { ticks, ..self.clone() }
+    }
+
+    /// Values from one end to the other, close enough together to draw a curve through.
+    pub fn samples(&self) -> impl Iterator<Item = f64> {
+        (0..=40).map(|step| self.value_at(f64::from(step) / 40.0))
+    }
+
+    pub fn contains(&self, value: f64) -> bool {
+        (self.ends[0]..=self.ends[1]).contains(&scaled(value, self.zero))
+    }
+
+    fn value_at(&self, fraction: f64) -> f64 {
+        let scaled = self.ends[0] + fraction * (self.ends[1] - self.ends[0]);
+        if self.zero.is_some() { 10_f64.powf(scaled) } else { scaled }
+    }
+
+    pub fn fraction(&self, value: f64) -> f64 {
+        ((scaled(value, self.zero) - self.ends[0]) / (self.ends[1] - self.ends[0])).clamp(0.0, 1.0)
+    }
+}
+
+fn scaled(value: f64, zero: Option<f64>) -> f64 {
+    zero.map_or(value, |zero| if value > 0.0 { value } else { zero }.log10())
+}
+
+fn zero_for(values: &[f64]) -> Option<f64> {
+    values.iter().copied().filter(|&value| value > 0.0).reduce(f64::min).map(|least| least / 10.0)
+}
+
+/// The label of an axis that reaches `most`, and the size of the unit that it names.
+fn counted_in(name: &str, unit: &str, most: f64) -> (String, f64) {
+    const PREFIXES: [&str; 9] = ["p", "n", "µ", "m", "", "k", "M", "G", "T"];
+    let magnitude = if most > 0.0 { most.log10().floor() as i32 } else { 0 };
+    let power = if (-1..4).contains(&magnitude) { 0 } else { magnitude.div_euclid(3) * 3 };
+    let prefix =
+        PREFIXES.get((power / 3 + 4) as usize).filter(|_| ["s", "B", "bit/s"].contains(&unit));
+    let unit = match (power, prefix) {
+        (0, _) => unit.into(),
+        (_, Some(prefix)) => format!("{prefix}{unit}"),
+        (6, _) => format!("million {unit}"),
+        _ => format!("× {} {unit}", power_of_ten(power)),
+    };
+    (with_unit(name, unit.trim()), 10_f64.powi(power))
+}
+
+fn with_unit(name: &str, unit: &str) -> String {
+    if unit.is_empty() { name.into() } else { format!("{name} ({unit})") }
+}
+
+fn extremes(values: &[f64]) -> (f64, f64) {
+    let extreme = |pick| values.iter().copied().reduce(pick).unwrap_or(0.0);
+    (extreme(f64::min as fn(f64, f64) -> f64), extreme(f64::max))
+}
+
+/// The number without the noise of binary fractions.
+fn plain(value: f64) -> String {
+    format!("{value:.6e}").parse().unwrap_or(value).to_string()
+}
+
+fn power_of_ten(power: i32) -> String {
+    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
+    "10".chars().chain(power.to_string().chars().map(raise)).collect()
+}
+
+impl Ranged for Axis {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
+        from + (self.fraction(*value) * f64::from(to - from)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        let is_minor = hint.weight().allow_light_points();
+        self.ticks.iter().map(|tick| tick.0).filter(|_| !is_minor).collect()
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.value_at(0.0)..self.value_at(1.0)
+    }
+}
+
+impl ValueFormatter<f64> for Axis {
+    fn format_ext(&self, value: &f64) -> String {
+        self.ticks
+            .iter()
+            .find(|tick| tick.0 == *value)
+            .map(|tick| tick.1.clone())
+            .unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(axis: &Axis) -> Vec<&str> {
+        axis.ticks.iter().map(|tick| tick.1.as_str()).collect()
+    }
+
+    #[test]
+    fn any_values_lie_inside_an_axis_that_has_a_length() {
+        let cases: [&[f64]; 6] =
+            [&[], &[0.0], &[3.0, 3.0], &[0.0, 1e-3, 1e3], &[2.0, 4.0, 8.0], &[1e-12, 1e-3, 1e12]];
+        for values in cases {
+            let both = |log| {
+                [
+                    Axis::of_settings(String::new(), values, log),
+                    Axis::of_results("", "", values, log),
+                ]
+            };
+            for axis in [None, Some(true), Some(false)].into_iter().flat_map(both) {
+                assert!(axis.ends[0] < axis.ends[1] && axis.ends.iter().all(|end| end.is_finite()));
+                assert!(values.iter().all(|&value| axis.contains(value)), "{values:?} in {axis:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn results_get_round_ticks_and_their_factor_in_the_label() {
+        let axis = Axis::of_results("π", "", &[0.0012, 0.0028], None);
+        assert_eq!(axis.label, "π (× 10⁻³)");
+        assert_eq!(labels(&axis), ["0", "0.5", "1", "1.5", "2", "2.5", "3"]);
+        assert_eq!(
+            labels(&Axis::of_results("", "", &[0.02, 7.0], None)),
+            ["0.01", "0.1", "1", "10"]
+        );
+        assert_eq!(labels(&Axis::of_results("", "", &[0.0, 2e4], Some(true))), ["0", "10⁴", "10⁵"]);
+        assert_eq!(Axis::of_results("time", "s", &[0.02], None).label, "time (ms)");
+    }
+
+    #[test]
+    fn settings_are_logarithmic_only_if_they_are_spread_that_way() {
+        let is_log = |values: &[f64]| Axis::of_settings(String::new(), values, None).zero.is_some();
+        assert!(is_log(&[1.0, 2.0, 4.0, 8.0]) && is_log(&[100.0, 1e3, 1e4]));
+        assert!(!is_log(&[1.0, 4.0, 7.0, 10.0]) && !is_log(&[0.0, 10.0, 1e3]));
+    }
+}

@@ -1,0 +1,81 @@
+//! The cumulative distribution of flows' completion times.
+
+use super::axis::Axis;
+use super::figure::{Figure, Key, MOST_PANELS, Marks, Panel, Series, place_in};
+use super::labels::phrases;
+use crate::base::{BASELINE, Estimate, Row, group_by};
+use crate::experiment::Columns;
+use crate::store::PERCENTILES;
+
+/// A line for each value of the first swept parameter, and for each outside simulator.
+pub fn figures(runs: &[Row], columns: &Columns, most: usize) -> Vec<Figure> {
+    // The in-house backends all give the baseline's answer.
+    let is_distinct = |run: &Row| run.text("backend") == BASELINE || columns.is_outside(run);
+    let rows: Vec<&Row> = runs
+        .iter()
+        .filter(|r| r.is_ok() && is_distinct(r) && !r.text(PERCENTILES).is_empty())
+        .collect();
+    let params: Vec<&str> =
+        columns.swept_params.iter().map(String::as_str).chain(columns.scale()).collect();
+    let (lines, facets) = params.split_at(params.len().min(1));
+    let has_others = rows.iter().any(|run| run.text("backend") != BASELINE);
+    let lines = [if has_others { &["backend"][..] } else { &[] }, lines].concat();
+    let panels = group_by(rows, |run| run.key(facets));
+    panels
+        .chunks(MOST_PANELS)
+        .take(most)
+        .map(|panels| figure(panels, &lines, facets, columns))
+        .collect()
+}
+
+fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Columns) -> Figure {
+    let (mut legend, mut times) = (Vec::new(), Vec::new());
+    let mut panel = |runs: &Vec<&Row>| {
+        let line = |runs: Vec<&Row>| {
+            let points = pooled(&runs);
+            times.extend(points.iter().map(|point| point.0));
+            Series {
+                style: place_in(&mut legend, phrases(runs[0], lines, columns).join(", ").into()),
+                points,
+            }
+        };
+        let series =
+            group_by(runs.iter().copied(), |run| run.key(lines)).into_iter().map(line).collect();
+        Panel { title: phrases(runs[0], facets, columns), series }
+    };
+    let panels = panels.iter().map(&mut panel).collect();
+    legend.retain(|key: &Key| !key.label.is_empty());
+    Figure {
+        marks: Marks::Curves,
+        x: Axis::of_results("completion time", "s", &times, None),
+        y: Axis::of_shares("share of finished flows"),
+        panels,
+        legend,
+        ideal: Vec::new(),
+        ideal_label: String::new(),
+        width_pt: None,
+    }
+}
+
+/// The flows of all seeds together. Each percentile stands for a hundredth of its run's flows.
+fn pooled(runs: &[&Row]) -> Vec<(f64, Estimate)> {
+    let mut samples: Vec<(f64, f64)> = Vec::new();
+    for seed in group_by(runs, |run| run.text("seed")) {
+        let (text, flows) =
+            (seed[0].text(PERCENTILES), seed[0].number("flows_finished").unwrap_or(1.0));
+        let times = text
+            .split(' ')
+            .filter_map(|time| time.parse().ok())
+            .filter(|time: &f64| time.is_finite());
+        samples.extend(
+            times.enumerate().map(|(percent, time)| (time, if percent == 0 { 0.0 } else { flows })),
+        );
+    }
+    samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (total, mut below) = (samples.iter().map(|sample| sample.1).sum::<f64>().max(1.0), 0.0);
+    let point = |(time, weight)| {
+        below += weight;
+        (time, Estimate { value: below / total, interval: None })
+    };
+    samples.into_iter().map(point).collect()
+}

@@ -1,0 +1,111 @@
+//! The gate's findings for the terminal, as Markdown, and as JUnit XML.
+
+use super::markup::escape;
+use super::tables::{View, markdown};
+use crate::analysis::{Finding, Findings, Verdict};
+use crate::base::group_by;
+
+const WORDS: [(Verdict, &str); 4] = [
+    (Verdict::Tripped, "TRIPPED"),
+    (Verdict::Unsure, "unsure"),
+    (Verdict::Skipped, "skipped"),
+    (Verdict::Passed, "ok"),
+];
+
+fn conclusion(findings: &Findings) -> String {
+    let counts = WORDS.map(|(verdict, word)| (findings.count(verdict), word.to_lowercase()));
+    let counts: Vec<_> =
+        counts.iter().filter(|count| count.0 > 0).map(|(n, word)| format!("{n} {word}")).collect();
+    let outcome =
+        match (findings.trips(), findings.count(Verdict::Tripped), findings.count(Verdict::Unsure))
+        {
+            (true, 0, _) => return "Tripped: there was nothing to compare".into(),
+            (true, ..) => "Tripped",
+            (false, _, 0) => "Passed",
+            _ => "Passed, but not all is sure",
+        };
+    format!(
+        "{outcome}: {}; the threshold is {}%",
+        counts.join(", "),
+        (findings.threshold * 1e4).round() / 100.0
+    )
+}
+
+/// The findings that are `wanted`, worst first.
+fn table(findings: &Findings, wanted: impl Fn(&Finding) -> bool) -> Option<View> {
+    let mut shown: Vec<&Finding> = findings.all.iter().filter(|finding| wanted(finding)).collect();
+    shown.sort_by_key(|finding| finding.verdict);
+    let row = |f: &&Finding| {
+        [WORDS[f.verdict as usize].1, &f.experiment, &f.configuration, &f.check, &f.detail]
+            .map(Into::into)
+            .into()
+    };
+    (!shown.is_empty()).then(|| View {
+        names: ["verdict", "experiment", "configuration", "check", "finding"]
+            .map(Into::into)
+            .into(),
+        is_numeric: vec![false; 5],
+        rows: shown.iter().map(row).collect(),
+        footnotes: Vec::new(),
+    })
+}
+
+/// What passed is worth a line only if it is a time or an expectation.
+fn is_routine(finding: &Finding) -> bool {
+    finding.verdict == Verdict::Passed && ["answer", "memory"].contains(&&*finding.check)
+}
+
+pub fn findings_for_terminal(findings: &Findings) -> String {
+    let table = table(findings, |finding| !is_routine(finding));
+    table.map_or(String::new(), |table| table.for_terminal() + "\n\n") + &conclusion(findings)
+}
+
+pub fn findings_as_markdown(findings: &Findings) -> String {
+    let mut text = format!("### simbench gate\n\n**{}**\n", conclusion(findings));
+    for warning in findings.warnings.iter() {
+        text += &format!("\n> Warning: {}\n", markdown::escape(warning));
+    }
+    if let Some(table) = table(findings, |finding| finding.verdict <= Verdict::Unsure) {
+        text += &format!("\n{}", markdown::table(&table));
+    }
+    if let Some(table) =
+        table(findings, |finding| finding.verdict > Verdict::Unsure && !is_routine(finding))
+    {
+        text += &format!(
+            "\n<details><summary>The rest</summary>\n\n{}\n</details>\n",
+            markdown::table(&table)
+        );
+    }
+    text
+}
+
+pub fn findings_as_junit(findings: &Findings) -> String {
+    let counts = |all: &[&Finding]| {
+        let count =
+            |verdicts: &[Verdict]| all.iter().filter(|f| verdicts.contains(&f.verdict)).count();
+        let (failures, skipped) =
+            (count(&[Verdict::Tripped]), count(&[Verdict::Unsure, Verdict::Skipped]));
+        format!(r#"tests="{}" failures="{failures}" errors="0" skipped="{skipped}""#, all.len())
+    };
+    let all: Vec<&Finding> = findings.all.iter().collect();
+    let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+    xml += &format!("<testsuites name=\"simbench gate\" {}>\n", counts(&all));
+    for suite in group_by(all, |finding| finding.experiment.clone()) {
+        let experiment = escape(&suite[0].experiment);
+        xml += &format!("  <testsuite name=\"{experiment}\" {}>\n", counts(&suite));
+        for Finding { configuration, check, verdict, detail, .. } in suite {
+            let (name, detail) =
+                (escape(format!("{configuration} {check}").trim()), escape(detail));
+            let inside = match verdict {
+                Verdict::Tripped => format!("<failure message=\"{detail}\"/>"),
+                Verdict::Passed => format!("<system-out>{detail}</system-out>"),
+                _ => format!("<skipped message=\"{detail}\"/>"),
+            };
+            xml += &format!(
+                "    <testcase classname=\"{experiment}\" name=\"{name}\">{inside}</testcase>\n"
+            );
+        }
+        xml += "  </testsuite>\n";
+    }
+    xml + "</testsuites>\n"
+}

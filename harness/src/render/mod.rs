@@ -1,0 +1,19 @@
+//! Tables, figures and the page, from what `analysis` made.
+
+mod catalogue;
+mod export;
+mod figures;
+mod findings;
+mod markup;
+mod page;
+mod picture;
+mod records;
+mod report;
+mod tables;
+
+pub use catalogue::{listing, reference};
+pub use export::network_writer;
+pub use findings::{findings_as_junit, findings_as_markdown, findings_for_terminal};
+pub use records::{write_flows, write_rounds, write_trace};
+pub use report::publish;
+pub use tables::projection_for_terminal;

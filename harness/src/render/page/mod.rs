@@ -1,0 +1,153 @@
+//! One HTML page that needs no other file: figures, sortable tables, warnings and provenance.
+
+use std::collections::BTreeSet;
+
+use simbench_kernel::{Error, Notes};
+
+use super::figures;
+use super::figures::{Drawing, font_face};
+use super::markup::escape;
+use super::tables::View;
+use crate::analysis::{shortfalls, summarise};
+use crate::base::{Row, group_by};
+use crate::store::{Meta, Results, flags};
+
+pub fn page(sections: &[Section]) -> String {
+    let link = |(at, section): (usize, &Section)| {
+        format!("<a href=\"#e{at}\">{}</a>\n", escape(&section.results.name))
+    };
+    let links: String = sections.iter().enumerate().map(link).collect();
+    let body: String = sections.iter().enumerate().map(|(at, each)| section(at, each)).collect();
+    let drawings = sections.iter().flat_map(|section| &section.drawings);
+    let font =
+        font_face(&drawings.flat_map(|drawing| drawing.svg.chars()).collect::<BTreeSet<_>>());
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>simbench results</title>\n<style>\n{font}\n{}</style>\n</head>\n<body>\n\
+         <h1>simbench results</h1>\n<nav>\n{links}</nav>\n{body}<script>\n{}</script>\n</body>\n</html>\n",
+        include_str!("page.css"),
+        include_str!("sort.js"),
+    )
+}
+
+fn section(number: usize, Section { results, summary, drawings }: &Section) -> String {
+    let mut html = format!("<section id=\"e{number}\">\n<h2>{}</h2>\n", escape(&results.name));
+    html.extend(
+        results
+            .meta
+            .experiment
+            .outputs
+            .about
+            .iter()
+            .map(|about| format!("<p>{}</p>\n", escape(about))),
+    );
+    let mut warnings = failures(results);
+    for (flag, meaning) in flags::ALL {
+        if let count @ 1.. = summary.iter().filter(|row| flags::has(row, flag)).count() {
+            warnings
+                .push(format!("{flag}, in {count} of {} configurations: {meaning}", summary.len()));
+        }
+    }
+    warnings.extend(shortfalls(results).into_iter().map(|shortfall| shortfall.1));
+    if !warnings.is_empty() {
+        let items: String =
+            warnings.iter().map(|warning| format!("<li>{}</li>\n", escape(warning))).collect();
+        html += &format!("<h3>Warnings</h3>\n<ul class=\"warnings\">\n{items}</ul>\n");
+    }
+    html += &table(&View::of(summary, &results.meta.columns));
+    if !results.forecasts.is_empty() {
+        html += "<h3>Forecasts, not measurements</h3>\n";
+        html += &table(&View::of_forecasts(&results.forecasts, &results.meta.columns));
+    }
+    html += "<div class=\"figures\">\n";
+    for drawing in drawings {
+        let caption = escape(drawing.caption.as_ref().unwrap_or(&drawing.name));
+        html +=
+            &format!("<figure>\n{}<figcaption>{caption}</figcaption>\n</figure>\n", drawing.svg);
+    }
+    html + "</div>\n" + &provenance(&results.meta) + "</section>\n"
+}
+
+fn failures(Results { runs, meta, .. }: &Results) -> Vec<String> {
+    const MOST: usize = 20;
+    let causes =
+        group_by(runs.iter().filter(|run| !run.is_ok()), |run| run.key(&["status", "error"]));
+    let line = |runs: &Vec<&Row>| {
+        let (status, label) = (runs[0].text("status"), meta.columns.label(runs[0]));
+        format!("{status}, in {} runs such as {label}: {}", runs.len(), runs[0].text("error"))
+    };
+    let more = (causes.len() > MOST)
+        .then(|| format!("{} more causes are in runs.csv", causes.len() - MOST));
+    causes.iter().take(MOST).map(line).chain(more).collect()
+}
+
+fn table(view: &View) -> String {
+    let class = |column: usize| if view.is_numeric[column] { " class=\"number\"" } else { "" };
+    let mut html = String::from("<div class=\"table\">\n<table>\n<thead>\n<tr>");
+    for (column, heading) in view.headings().iter().enumerate() {
+        html += &format!("<th{}><button>{}</button></th>", class(column), escape(heading));
+    }
+    html += "</tr>\n</thead>\n<tbody>\n";
+    for row in &view.rows {
+        let cells = row
+            .iter()
+            .enumerate()
+            .map(|(at, cell)| format!("<td{}>{}</td>", class(at), escape(cell)));
+        html += &format!("<tr>{}</tr>\n", cells.collect::<String>());
+    }
+    html += "</tbody>\n</table>\n</div>\n";
+    let is_flag = |note: &&String| flags::ALL.iter().any(|flag| note.ends_with(flag.1));
+    html.extend(
+        view.footnotes
+            .iter()
+            .filter(|note| !is_flag(note))
+            .map(|note| format!("<p>{}</p>\n", escape(note))),
+    );
+    html
+}
+
+fn provenance(meta: &Meta) -> String {
+    let build = &meta.build;
+    let known = [
+        (
+            "simbench",
+            Some(format!("{}{}", build.version, if build.debug { ", debug build" } else { "" })),
+        ),
+        ("commit", build.commit.clone()),
+        ("compiler", build.compiler.clone()),
+        ("features", Some(build.features.join(", ")).filter(|list| !list.is_empty())),
+        ("MPI library", build.mpi_library.clone()),
+    ];
+    let facts = known
+        .into_iter()
+        .filter_map(|(name, fact)| Some((name, fact?)))
+        .chain(meta.machine.facts());
+    let others =
+        meta.software.iter().chain(&meta.inputs).map(|(name, fact)| (&**name, fact.clone()));
+    let entry = |(name, fact): (&str, String)| {
+        format!("<dt>{}</dt><dd>{}</dd>\n", escape(name), escape(&fact))
+    };
+    let entries: String = facts.chain(others).map(entry).collect();
+    let experiment = escape(&serde_json::to_string(&meta.experiment).unwrap_or_default());
+    format!(
+        "<h3>Provenance</h3>\n<dl>\n{entries}</dl>\n\
+         <details><summary>The experiment as run</summary><code>{experiment}</code></details>\n"
+    )
+}
+
+/// An experiment's results, ready to show.
+pub struct Section<'a> {
+    pub results: &'a Results,
+    pub summary: Vec<Row>,
+    pub drawings: Vec<Drawing>,
+}
+
+impl<'a> Section<'a> {
+    pub fn new(results: &'a Results, notes: &mut Notes, problems: &mut Vec<Error>) -> Self {
+        let summary = summarise(&results.runs, &results.meta);
+        let drawings =
+            figures::draw(results, &summary, notes).map_err(|error| problems.push(error));
+        Self { results, summary, drawings: drawings.unwrap_or_default() }
+    }
+}

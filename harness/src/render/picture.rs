@@ -1,0 +1,100 @@
+//! A picture of a small network. Hosts are circles and switches are squares.
+
+use std::fmt::Write;
+
+use simbench_kernel::{Error, Graph, Result, Stream, Topology};
+
+use super::figures::font_face;
+use super::markup::escape;
+use crate::analysis::{UNREACHED, hops_from};
+
+const MOST_NODES: usize = 1000;
+const MOST_LINKS: usize = 20_000;
+const MOST_LABELS: usize = 150;
+
+pub fn svg(topology: &dyn Topology, graph: &Graph) -> Result<String> {
+    let (nodes, links) = (graph.node_count(), graph.links().len());
+    if nodes > MOST_NODES || links > MOST_LINKS {
+        return Err(Error::input(format!(
+            "a picture takes up to {MOST_NODES} nodes and {MOST_LINKS} links, and this network has {nodes} and {links}"
+        ))
+        .help("export it as .graphml or .dot, for a drawing tool"));
+    }
+    let (side, margin) = ((90.0 * (nodes as f64).sqrt()).clamp(200.0, 1400.0), 60.0);
+    let places = layout(graph);
+    let ends = [0, 1].map(|axis| {
+        places
+            .iter()
+            .fold([f64::MAX, f64::MIN], |[low, high], p| [low.min(p[axis]), high.max(p[axis])])
+    });
+    let scale = side / ends.iter().map(|[low, high]| high - low).fold(1e-9, f64::max);
+    let at = |node: usize| {
+        [0, 1].map(|axis| (margin + (places[node][axis] - ends[axis][0]) * scale).round())
+    };
+    let [width, height] = ends.map(|[low, high]| (2.0 * margin + (high - low) * scale).round());
+
+    let mut body = String::from("<g stroke=\"#999\">\n");
+    for link in graph.links() {
+        let [[x1, y1], [x2, y2]] = link.ends.map(|node| at(node.index()));
+        _ = writeln!(body, r#"<line x1="{x1}" y1="{y1}" x2="{x2}" y2="{y2}"/>"#);
+    }
+    body += "</g>\n";
+    for node in graph.nodes() {
+        let ([x, y], name) = (at(node.index()), escape(&topology.name(node)));
+        _ = match topology.is_host(node) {
+            true => writeln!(
+                body,
+                r##"<circle cx="{x}" cy="{y}" r="4" fill="#0072b2"><title>{name}</title></circle>"##
+            ),
+            false => {
+                let (x, y) = (x - 5.0, y - 5.0);
+                writeln!(
+                    body,
+                    r##"<rect x="{x}" y="{y}" width="10" height="10" fill="#d55e00"><title>{name}</title></rect>"##
+                )
+            }
+        };
+        if nodes <= MOST_LABELS {
+            _ = writeln!(body, r#"<text x="{x}" y="{}">{name}</text>"#, y - 8.0);
+        }
+    }
+    Ok(format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+         viewBox=\"0 0 {width} {height}\" font-tree=\"DejaVu Sans, sans-serif\" font-size=\"10\" \
+         text-anchor=\"middle\">\n<style>{}</style>\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{body}</svg>\n",
+        font_face(&body.chars().collect())
+    ))
+}
+
+/// Places whose distances follow the hops, by stochastic gradient descent on the stress (Zheng,
+/// Pawar and Goodman, 2018).
+fn layout(graph: &Graph) -> Vec<[f64; 2]> {
+    const PASSES: i32 = 25;
+    let mut pairs = Vec::new();
+    for from in graph.nodes() {
+        let hops = hops_from(graph, from).0;
+        pairs.extend((0..from.index()).map(|to| (from.index(), to, hops[to])));
+    }
+    let farthest =
+        pairs.iter().map(|pair| pair.2).filter(|&hops| hops != UNREACHED).max().unwrap_or(1);
+    let apart = farthest * 2 / 3 + 2;
+    let mut random = Stream::new(0, "layout", 0);
+    let mut places: Vec<_> = graph.nodes().map(|_| [random.uniform(), random.uniform()]).collect();
+    for pass in 0..PASSES {
+        let widest = f64::from(farthest.max(apart)).powi(2);
+        let step = widest * (0.05 / widest).powf(f64::from(pass) / f64::from(PASSES - 1));
+        (1..pairs.len()).rev().for_each(|at| pairs.swap(at, random.below(at as u64 + 1) as usize));
+        for &(a, b, hops) in &pairs {
+            let wanted = f64::from(if hops == UNREACHED { apart } else { hops });
+            let gap = [0, 1].map(|axis| places[a][axis] - places[b][axis]);
+            let length = gap[0].hypot(gap[1]).max(1e-9);
+            let pull = (step / wanted.powi(2)).min(1.0) * (length - wanted) / (2.0 * length);
+            for axis in 0..2 {
+                places[a][axis] -= pull * gap[axis];
+                places[b][axis] += pull * gap[axis];
+            }
+        }
+    }
+    places
+}

@@ -1,0 +1,216 @@
+//! `meta.json`: what was run, by which build, on which machine, from which files.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, json};
+use simbench_kernel::{Error, Notes, Params, Result, TextFile, Value, cannot_write};
+
+use crate::base::{Machine, Registry, Row, group_by, write_whole};
+use crate::experiment::{Columns, Experiment, ForecastSpec, Outputs, RunPolicy};
+
+/// The version of the files in a results folder.
+const FORMAT_VERSION: u64 = 1;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Meta {
+    format_version: u64,
+    pub build: Build,
+    pub machine: Machine,
+    /// The outside software of each backend that has any.
+    #[serde(default)]
+    pub software: BTreeMap<String, String>,
+    /// The checksum of each input file, by its path as written.
+    #[serde(default)]
+    pub inputs: BTreeMap<String, String>,
+    /// Two folders with the same mark were measured in pairs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub paired: Option<String>,
+    pub experiment: Described,
+    pub columns: Columns,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Described {
+    #[serde(flatten)]
+    pub policy: RunPolicy,
+    #[serde(flatten)]
+    pub outputs: Outputs,
+    #[serde(default)]
+    pub forecast: Option<ForecastSpec>,
+    /// The name, the model, and the values of every axis.
+    #[serde(flatten)]
+    axes: Map<String, serde_json::Value>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Build {
+    pub version: String,
+    pub commit: Option<String>,
+    pub compiler: Option<String>,
+    pub flags: Option<String>,
+    pub features: Vec<String>,
+    pub debug: bool,
+    pub mpi_library: Option<String>,
+    /// Of the program's file. It alone decides whether two builds are the same.
+    pub checksum: String,
+}
+
+impl Build {
+    /// This program, but for its checksum.
+    pub fn this(registry: &Registry) -> Self {
+        let known = |text: &str| (!text.is_empty()).then(|| text.into());
+        Self {
+            version: env!("CARGO_PKG_VERSION").into(),
+            commit: known(env!("SIMBENCH_COMMIT")),
+            compiler: known(env!("SIMBENCH_COMPILER")),
+            flags: known(env!("SIMBENCH_FLAGS")),
+            features: cfg!(feature = "mpi").then(|| "mpi".into()).into_iter().collect(),
+            debug: cfg!(debug_assertions),
+            mpi_library: registry
+                .backend("mpi")
+                .ok()
+                .and_then(|mpi| mpi.software(&Params::default())),
+            checksum: String::new(),
+        }
+    }
+
+    pub fn with_checksum_of(self, program: &Path) -> Result<Self> {
+        Ok(Self { checksum: checksum(program)?, ..self })
+    }
+}
+
+impl Meta {
+    /// `folder` is where the experiment's paths start from.
+    pub fn new(experiment: &Experiment, build: &Build, folder: &Path) -> Result<Self> {
+        let mut software = BTreeMap::new();
+        for variants in group_by(&experiment.engines, |engine| engine.backend.name()) {
+            let versions =
+                variants.iter().filter_map(|engine| engine.backend.software(&engine.options));
+            let versions: Vec<String> = versions.collect::<BTreeSet<_>>().into_iter().collect();
+            if !versions.is_empty() {
+                software.insert(variants[0].backend.name().into(), versions.join("; "));
+            }
+        }
+        let input = |path: PathBuf| Ok((path.display().to_string(), checksum(&folder.join(path))?));
+        let (policy, outputs) = (experiment.policy, experiment.outputs.clone());
+        Ok(Self {
+            format_version: FORMAT_VERSION,
+            build: build.clone(),
+            machine: Machine::this(),
+            software,
+            inputs: input_files(experiment).into_iter().map(input).collect::<Result<_>>()?,
+            paired: None,
+            experiment: Described {
+                policy,
+                outputs,
+                forecast: experiment.forecast.clone(),
+                axes: axes(experiment),
+            },
+            columns: experiment.columns.clone(),
+        })
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let file = TextFile::read(path, &mut Notes::default())?;
+        let damaged = |cause| Error::input(format!("{} is damaged: {cause}", path.display()));
+        let json: serde_json::Value = serde_json::from_str(file.text()).map_err(damaged)?;
+        if let Some(version) = json["format_version"].as_u64().filter(|&v| v > FORMAT_VERSION) {
+            return Err(Error::input(format!(
+                "{} has format version {version}, and this simbench reads up to {FORMAT_VERSION}",
+                path.display()
+            ))
+            .help("use a later simbench"));
+        }
+        serde_json::from_value(json).map_err(damaged)
+    }
+
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let json = serde_json::to_string_pretty(self).map_err(cannot_write(path))?;
+        write_whole(path, json + "\n")
+    }
+
+    /// Why rows that were recorded under `earlier` cannot stand beside new ones, if they cannot.
+    pub fn conflict(&self, earlier: &Self) -> Option<String> {
+        let changed = |ours: &BTreeMap<String, String>, theirs: &BTreeMap<String, String>| {
+            let differs = |(key, value): &(_, _)| theirs.get(*key).is_some_and(|old| old != *value);
+            ours.iter().find(differs).map(|(key, _)| key.clone())
+        };
+        if self.build.checksum != earlier.build.checksum {
+            return Some("they are of another build".into());
+        }
+        let machine = earlier.machine.difference(&self.machine);
+        (machine.map(|difference| format!("they are of another machine ({difference})")))
+            .or_else(|| {
+                changed(&self.inputs, &earlier.inputs).map(|path| format!("{path} has changed"))
+            })
+            .or_else(|| {
+                let backend = changed(&self.software, &earlier.software)?;
+                Some(format!("the software of `{backend}` has changed"))
+            })
+            .or_else(|| {
+                (self.paired != earlier.paired).then(|| "they were measured in pairs".into())
+            })
+    }
+}
+
+/// The files that an experiment's runs read, as they were written.
+pub fn input_files(experiment: &Experiment) -> BTreeSet<PathBuf> {
+    let parts =
+        experiment.configurations.iter().map(|configuration| experiment.parts(configuration));
+    let values = parts.flat_map(|(case, engine)| case.params.iter().chain(engine.options.iter()));
+    values
+        .filter_map(|(_, v)| if let Value::Path(path) = v { Some(path.clone()) } else { None })
+        .collect()
+}
+
+/// The CRC-32 and the length.
+fn checksum(path: &Path) -> Result<String> {
+    let sum = || -> io::Result<String> {
+        let (mut file, mut block) = (std::fs::File::open(path)?, vec![0; 1 << 18]);
+        let (mut crc, mut length) = (crc32fast::Hasher::new(), 0);
+        loop {
+            match file.read(&mut block)? {
+                0 => return Ok(format!("{:08x}-{length}", crc.finalize())),
+                read => (crc.update(&block[..read]), length += read).0,
+            }
+        }
+    };
+    sum().map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))
+}
+
+fn axes(experiment: &Experiment) -> Map<String, serde_json::Value> {
+    let rows: Vec<&Row> = experiment.configurations.iter().map(|c| &c.row).collect();
+    let values = |rows: &[&Row], column: &str| {
+        let given = rows.iter().filter(|row| !row.text(column).is_empty());
+        json!(
+            group_by(given, |row| row.text(column))
+                .iter()
+                .map(|g| g[0].get(column))
+                .collect::<Vec<_>>()
+        )
+    };
+    let table = |rows: &[&Row], columns: &[String]| -> Map<_, _> {
+        let lists = columns.iter().map(|column| (column.clone(), values(rows, column)));
+        lists.filter(|(_, list)| *list != json!([])).collect()
+    };
+    let of_backend = |rows: Vec<&Row>| {
+        (rows[0].text("backend"), json!(table(&rows, &experiment.columns.options)))
+    };
+    let options: Map<_, _> =
+        group_by(rows.clone(), |row| row.text("backend")).into_iter().map(of_backend).collect();
+    let entries = [
+        ("name", json!(experiment.name)),
+        ("model", json!(experiment.cases[0].model.name())),
+        ("backends", values(&rows, "backend")),
+        ("workers", values(&rows, "workers")),
+        ("seeds", values(&rows, "seed")),
+        ("params", json!(table(&rows, &experiment.columns.params))),
+        ("options", json!(options)),
+    ];
+    entries.into_iter().map(|(key, value)| (key.into(), value)).collect()
+}

@@ -1,0 +1,59 @@
+//! Reads an experiment's results.
+
+use std::path::Path;
+
+use simbench_kernel::{Error, Notes, Result};
+
+use super::meta::Meta;
+use super::runs_file;
+use crate::base::Row;
+
+pub const RUNS: &str = "runs.csv";
+pub const META: &str = "meta.json";
+/// Forecasts have a file and columns of their own, so none is taken for a measurement.
+pub const FORECASTS: &str = "forecast.csv";
+
+/// One experiment's record.
+pub struct Results {
+    /// The name of its folder.
+    pub name: String,
+    pub meta: Meta,
+    pub runs: Vec<Row>,
+    pub forecasts: Vec<Row>,
+}
+
+impl Results {
+    /// `out` is the folder that was given as `--out`.
+    pub fn load(out: &Path, name: &str, notes: &mut Notes) -> Result<Self> {
+        let folder = out.join("results").join(name);
+        let mut meta = Meta::read(&folder.join(META))?;
+        let runs = runs_file::read(&folder.join(RUNS), &meta.columns, notes)?;
+        let forecasts = folder.join(FORECASTS);
+        let forecasts = forecasts
+            .exists()
+            .then(|| runs_file::read_forecasts(&forecasts, &meta.columns, notes))
+            .transpose()?;
+        meta.columns.find_swept(&runs.iter().collect::<Vec<_>>());
+        Ok(Self { name: name.into(), meta, runs, forecasts: forecasts.unwrap_or_default() })
+    }
+
+    /// The experiments that have results under `out`.
+    pub fn names(out: &Path) -> Vec<String> {
+        let entries = std::fs::read_dir(out.join("results")).into_iter().flatten().flatten();
+        let folders =
+            entries.filter(|entry| [RUNS, META].iter().any(|f| entry.path().join(f).is_file()));
+        let mut names: Vec<_> =
+            folders.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn load_all(out: &Path, notes: &mut Notes) -> Result<Vec<Self>> {
+        let names = Self::names(out);
+        if names.is_empty() {
+            return Err(Error::input(format!("{} has no results/NAME/{RUNS}", out.display()))
+                .help("give the folder that the sweep had as --out"));
+        }
+        names.iter().map(|name| Self::load(out, name, notes)).collect()
+    }
+}

@@ -1,0 +1,117 @@
+//! `runs.csv`: a row for each run.
+
+use std::path::Path;
+
+use simbench_kernel::{Error, Measure, Notes, Result, TextFile};
+
+use crate::base::{Row, as_written};
+use crate::experiment::{COUNTS, Columns};
+
+/// The 0th to the 100th percentile of the flows' completion times, in a first repeat's row.
+pub const PERCENTILES: &str = "fct_percentiles_s";
+const STATUSES: [&str; 5] = ["ok", "failed", "timeout", "skipped", "mismatch"];
+
+pub fn runs_header(columns: &Columns) -> Vec<&str> {
+    let has_flows = columns.measures.iter().any(|name| name == "fct_mean_s");
+    (["status", "repeat"].into_iter().chain(columns.of_configuration()))
+        .chain(columns.measures.iter().map(String::as_str))
+        .chain(["elapsed_s", "other_load", "flags"])
+        .chain(has_flows.then_some(PERCENTILES))
+        .chain(["error"])
+        .collect()
+}
+
+pub fn read(path: &Path, columns: &Columns, notes: &mut Notes) -> Result<Vec<Row>> {
+    read_rows(path, columns, &["status", "repeat", "wall_s"], flaw, notes)
+}
+
+/// Forecasts are stored in the same way.
+pub fn read_forecasts(path: &Path, columns: &Columns, notes: &mut Notes) -> Result<Vec<Row>> {
+    read_rows(path, columns, &["forecast_speedup"], |_| None, notes)
+}
+
+/// Leaves out a last row that was cut short, with a note.
+fn read_rows(
+    path: &Path,
+    columns: &Columns,
+    required: &[&str],
+    flaw: fn(&Row) -> Option<String>,
+    notes: &mut Notes,
+) -> Result<Vec<Row>> {
+    let name = path.display().to_string();
+    let mut bytes =
+        std::fs::read(path).map_err(|e| Error::input(format!("cannot read {name}: {e}")))?;
+    // A crash can end the file inside a character, or with zeros.
+    if let Err(cause) = std::str::from_utf8(&bytes)
+        && cause.error_len().is_none()
+    {
+        bytes.truncate(cause.valid_up_to());
+    }
+    if bytes.ends_with(&[0, 0]) {
+        bytes.truncate(bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
+    }
+    let file = TextFile::decode(name, &bytes, notes)?;
+    let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(file.text().as_bytes());
+    let unreadable = |cause| Error::input(format!("{}: {cause}", file.name()));
+    let names = reader.headers().map_err(unreadable)?.clone();
+    let settings = columns.of_configuration();
+    let mut required = required.iter().chain(&settings).copied();
+    if let Some(missing) = required.find(|&column| !names.iter().any(|name| name == column)) {
+        let error = Error::input(format!("{} has no column `{missing}`", file.name()));
+        return Err(error.help("it must be as the sweep wrote it, with commas between its cells"));
+    }
+    let is_text = |name: &str| {
+        !COUNTS.contains(&name)
+            && (settings.contains(&name)
+                || ["status", "digest", "flags", "error", PERCENTILES].contains(&name))
+    };
+    let kinds: Vec<bool> = names.iter().map(is_text).collect();
+
+    let records: Vec<_> = reader.records().collect::<Result<_, _>>().map_err(unreadable)?;
+    let mut rows = Vec::new();
+    for (number, record) in records.iter().enumerate() {
+        if record.iter().all(str::is_empty) {
+            continue;
+        }
+        if record.len() < names.len() && number + 1 == records.len() {
+            notes.add(format!("{}: the last row was cut short, and is left out", file.name()));
+            break;
+        }
+        let cells = names.iter().zip(&kinds).zip(record);
+        let row: Row = cells.map(|((name, &is_text), text)| (name, cell(text, is_text))).collect();
+        let cause = match record.len() == names.len() {
+            true => flaw(&row),
+            false => Some(format!("it has {} cells, and the header {}", record.len(), names.len())),
+        };
+        if let Some(cause) = cause {
+            let start = record.position().map_or(0, |position| position.byte() as usize);
+            return Err(
+                Error::input(format!("this row is damaged: {cause}")).at(file.place(start..start))
+            );
+        }
+        rows.push(row);
+    }
+    Ok(rows)
+}
+
+fn cell(text: &str, is_text: bool) -> Measure {
+    let typed = || {
+        (text.parse().map(Measure::Count).ok())
+            .or_else(|| text.parse::<f64>().map(Measure::from).ok())
+            .or_else(|| text.to_lowercase().parse().map(Measure::Flag).ok())
+    };
+    match text {
+        "" => Measure::Undefined,
+        _ => (!is_text).then(typed).flatten().unwrap_or_else(|| as_written(text).into()),
+    }
+}
+
+fn flaw(row: &Row) -> Option<String> {
+    if !STATUSES.contains(&&*row.text("status")) {
+        return Some(format!("`status` is none of {}", STATUSES.join(", ")));
+    }
+    let needed = ["repeat", "workers", "seed"].into_iter().chain(row.is_ok().then_some("wall_s"));
+    let unsound =
+        needed.into_iter().find(|name| row.number(name).is_none_or(|number| number < 0.0));
+    unsound.map(|name| format!("`{name}` is not a number of 0 or more"))
+}

@@ -1,0 +1,26 @@
+//! What every part needs: errors, units, parameters, text and random numbers.
+
+pub mod common;
+mod error;
+mod ids;
+mod measure;
+mod param;
+mod process;
+mod random;
+mod ranks;
+mod request;
+mod text;
+mod units;
+
+pub use common::{BANDWIDTH, BUFFER, DELAY, DURATION, WORK};
+pub use error::{Error, Notes, Place, Result, cannot_write};
+pub use ids::{LinkId, NodeId, Port};
+pub use measure::{Measure, Metric};
+pub use param::{Kind, Param, Params, PerLink, Value};
+pub(crate) use process::cpu_time;
+pub use process::{cores, peak_rss_bytes};
+pub use random::{Exponential, Stream, hash};
+pub use ranks::{Alone, Ranks};
+pub use request::Request;
+pub use text::TextFile;
+pub use units::{Bandwidth, Time};

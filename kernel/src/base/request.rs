@@ -1,0 +1,43 @@
+//! How a run is asked for.
+
+use std::ffi::OsString;
+use std::time::Instant;
+
+use crate::Params;
+
+/// How a scenario is to be run. Nothing here changes the answer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Request {
+    /// The number of workers, at least 1.
+    pub workers: usize,
+    /// A value for each of [`Backend::options`](crate::Backend::options).
+    pub options: Params,
+    /// Whether to keep every packet event.
+    pub trace: bool,
+    /// Whether to keep a record of each flow.
+    pub flows: bool,
+    /// Whether to keep each worker's times in each round.
+    pub rounds: bool,
+    /// When set-up began.
+    pub started: Instant,
+    /// A program and its arguments that call [`run_rank`](crate::Backend::run_rank) with this same request. Once it
+    /// has read a byte of standard input, the process ends when that input does.
+    pub rank_command: Vec<OsString>,
+}
+
+impl Request {
+    /// A request whose set-up begins now.
+    pub fn new(workers: usize, options: Params) -> Self {
+        let started = Instant::now();
+        Self {
+            workers: workers.max(1),
+            options,
+            trace: false,
+            flows: false,
+            rounds: false,
+            started,
+            rank_command: Vec::new(),
+        }
+    }
+}

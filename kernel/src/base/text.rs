@@ -1,0 +1,166 @@
+//! The one place where users' files become text.
+
+use std::io;
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{Error, Notes, Place, Result};
+
+/// The largest file, after unpacking.
+const MOST_BYTES: u64 = 2_000_000_000;
+
+/// How some files that are not text begin.
+const SIGNATURES: [(&[u8], &str); 6] = [
+    (b"PK\x03\x04", "a ZIP archive or a spreadsheet"),
+    (b"\xd0\xcf\x11\xe0", "a spreadsheet"),
+    (b"BZh91AY", "packed with bzip2"),
+    (b"\xfd7zXZ", "packed with xz"),
+    (b"\x28\xb5\x2f\xfd", "packed with zstd"),
+    (b"%PDF", "a PDF"),
+];
+
+/// A text file, decoded, with `\n` as its only line end.
+#[derive(Debug)]
+pub struct TextFile {
+    name: String,
+    text: String,
+}
+
+impl TextFile {
+    /// Reads a file in UTF-8 or UTF-16, or else, with a note, in Windows-1252. It may be
+    /// gzipped.
+    pub fn read(path: &Path, notes: &mut Notes) -> Result<Self> {
+        let name = path.display().to_string();
+        let bytes = unpacked(path).map_err(|cause| {
+            let error = Error::input(format!("cannot read {name}: {cause}"));
+            if name.contains('\\') { error.help("part the folders with /") } else { error }
+        })?;
+        Self::decode(name, &bytes, notes)
+    }
+
+    /// As [`read`](Self::read), for bytes that are already in memory.
+    pub fn decode(name: String, bytes: &[u8], notes: &mut Notes) -> Result<Self> {
+        let not_text = |what: &str| {
+            Error::input(format!("{name} is {what}not a text file"))
+                .help("unpack it, or save it as CSV or text")
+        };
+        if let Some((_, what)) = SIGNATURES.iter().find(|(start, _)| bytes.starts_with(start)) {
+            return Err(not_text(&format!("{what}, and ")));
+        }
+        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+            [1..=255, 0, _, 0, ..] => (UTF_16LE, 0),
+            [0, 1..=255, 0, ..] => (UTF_16BE, 0),
+            _ => (UTF_8, 0),
+        });
+        let decoded = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+        let unmarked = mark == 0 && encoding == UTF_8;
+        let guessed = decoded.is_none() && unmarked;
+        let decoded = if guessed { Some(WINDOWS_1252.decode(bytes).0) } else { decoded };
+        let text = decoded.ok_or_else(|| not_text(""))?;
+        let mut text = match text.contains('\r') {
+            true => text.replace("\r\n", "\n").replace('\r', "\n"),
+            false => text.into_owned(),
+        };
+        if text.contains('\0') {
+            // Some C programs write a string's terminator with its line.
+            text = text.replace("\0\n", "\n");
+            if text.contains('\0') {
+                return Err(not_text(""));
+            }
+        }
+        if guessed {
+            notes.add(format!("{name} is not UTF-8, and was read as Windows-1252"));
+        }
+        Ok(Self { name, text })
+    }
+
+    /// The file's path, as it is shown to the user.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The whole text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Refuses a file that is too large for the reader of its `kind`.
+    pub fn check_size(&self, most_bytes: usize, kind: &str) -> Result<()> {
+        let [size, most] = [self.text.len(), most_bytes].map(|bytes| bytes.div_ceil(1_000_000));
+        match self.text.len() <= most_bytes {
+            true => Ok(()),
+            false => Err(Error::input(format!(
+                "{} has {size} MB; the limit for {kind} is {most} MB",
+                self.name
+            ))),
+        }
+    }
+
+    /// The place of a range of bytes of the text.
+    pub fn place(&self, span: Range<usize>) -> Place {
+        Place::new(self.name.clone(), &self.text, span)
+    }
+
+    /// The place of `part`, which must be a slice of [`text`](Self::text).
+    pub fn place_of(&self, part: &str) -> Place {
+        let start = (part.as_ptr().addr()).saturating_sub(self.text.as_ptr().addr());
+        self.place(start..start + part.len())
+    }
+}
+
+fn unpacked(path: &Path) -> io::Result<Vec<u8>> {
+    let too_large = || {
+        io::Error::other(format!(
+            "it is larger than the limit of {} GB",
+            MOST_BYTES / 1_000_000_000
+        ))
+    };
+    let all_of = |source: &mut dyn Read, expected: u64| {
+        let mut bytes = Vec::with_capacity(expected as usize + 1);
+        source.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > MOST_BYTES { Err(too_large()) } else { Ok(bytes) }
+    };
+    let mut file = std::fs::File::open(path)?;
+    let length = Some(file.metadata()?.len())
+        .filter(|&length| length <= MOST_BYTES)
+        .ok_or_else(too_large)?;
+    let bytes = all_of(&mut file, length)?;
+    if !bytes.starts_with(b"\x1f\x8b") {
+        return Ok(bytes);
+    }
+    all_of(&mut flate2::bufread::MultiGzDecoder::new(&bytes[..]), length).map_err(|cause| {
+        match cause.kind() {
+            io::ErrorKind::Other => cause,
+            _ => io::Error::other(format!("its gzip data is damaged or cut short ({cause})")),
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decode(bytes: &[u8]) -> Result<(String, usize)> {
+        let mut notes = Notes::default();
+        let file = TextFile::decode("f".into(), bytes, &mut notes)?;
+        Ok((file.text, notes.iter().count()))
+    }
+
+    #[test]
+    fn encodings_and_line_ends_give_the_same_text() {
+        let plain = Ok(("aµ\nb\n".to_string(), 0));
+        assert_eq!(decode("\u{feff}aµ\r\nb\r".as_bytes()), plain);
+        assert_eq!(decode(b"\xff\xfea\0\xb5\0\n\0b\0\n\0"), plain);
+        assert_eq!(decode(b"\0a\0\xb5\0\n\0b\0\n"), plain);
+        assert_eq!(decode(b"a\xb5\nb\n"), Ok(("aµ\nb\n".to_string(), 1)));
+    }
+
+    #[test]
+    fn what_is_not_text_is_refused() {
+        assert!(decode(b"PK\x03\x04").unwrap_err().to_string().contains("spreadsheet"));
+        assert!(decode(b"\x1f\x8b\x08\0\0\0\0\0").unwrap_err().to_string().contains("not a text"));
+    }
+}

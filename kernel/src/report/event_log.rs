@@ -1,0 +1,106 @@
+//! A node's record of its packet events: the critical path, the digest and the trace.
+
+use crate::{EventKind, LinkId, NodeId, Time, Totals, TraceEvent, hash};
+
+/// The digest of a run in which just these events took place.
+pub(crate) fn digest_of(trace: &[TraceEvent], nodes: usize) -> u64 {
+    let (mut logs, mut totals) =
+        ((0..nodes).map(|_| EventLog::new(false)).collect::<Vec<_>>(), Totals::default());
+    for event in trace {
+        let log = &mut logs[event.node.index()];
+        log.path = event.path;
+        log.record(event.time, event.kind, event.link, event.bytes);
+    }
+    (0..).zip(&mut logs).for_each(|(node, log)| log.finish(NodeId(node), &mut totals));
+    totals.digest
+}
+
+pub(crate) struct EventLog {
+    /// The longest chain of packet events that ends here (Barnes et al., section 4).
+    path: u64,
+    digest: u64,
+    #[expect(clippy::box_collection, reason = "one word in every node, and rarely used")]
+    trace: Option<Box<Vec<TraceEvent>>>,
+}
+
+impl EventLog {
+    pub fn new(trace: bool) -> Self {
+        Self { path: 0, digest: 0, trace: trace.then(Box::default) }
+    }
+
+    /// Returns the path that the packet carries.
+    #[inline(always)]
+    pub fn send(&mut self, time: Time, link: LinkId, bytes: u32) -> u64 {
+        self.path += 1;
+        self.record(time, EventKind::Send, link, bytes);
+        self.path
+    }
+
+    #[inline(always)]
+    pub fn receive(&mut self, time: Time, link: LinkId, bytes: u32, carried: u64) {
+        self.path = self.path.max(carried) + 1;
+        self.record(time, EventKind::Receive, link, bytes);
+    }
+
+    #[inline(always)]
+    pub fn drop(&mut self, time: Time, link: LinkId, bytes: u32) {
+        self.record(time, EventKind::Drop, link, bytes);
+    }
+
+    /// Every step is a bijection in each field, so a change to any one changes the node's hash.
+    /// Stored results depend on these constants.
+    #[inline(always)]
+    fn record(&mut self, time: Time, kind: EventKind, link: LinkId, bytes: u32) {
+        let packet = u64::from(link.0) << 32 | u64::from(bytes);
+        let event = time.0.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32)
+            ^ packet.wrapping_mul(0xbf58_476d_1ce4_e5b9)
+            ^ (self.path << 2 | kind as u64);
+        self.digest = (self.digest.rotate_left(29) ^ event).wrapping_mul(0x94d0_49bb_1331_11eb);
+        if self.trace.is_some() {
+            self.keep(time, kind, link, bytes);
+        }
+    }
+
+    #[cold]
+    fn keep(&mut self, time: Time, kind: EventKind, link: LinkId, bytes: u32) {
+        let event = TraceEvent { time, node: NodeId(0), kind, link, bytes, path: self.path };
+        self.trace.get_or_insert_default().push(event);
+    }
+
+    pub fn finish(&mut self, node: NodeId, totals: &mut Totals) {
+        totals.l_cp = totals.l_cp.max(self.path);
+        totals.digest = totals.digest.wrapping_add(hash([node.0.into(), self.digest]));
+        let trace = self.trace.take().into_iter().flat_map(|trace| *trace);
+        totals.trace.extend(trace.map(|event| TraceEvent { node, ..event }));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    #[test]
+    fn the_digest_covers_every_field_the_node_and_the_order() {
+        type Events = fn(&mut EventLog);
+        let cases: [(u32, Events); 9] = [
+            (0, |log| log.receive(Time(1), LinkId(1), 1, 0)),
+            (1, |log| log.receive(Time(1), LinkId(1), 1, 0)),
+            (0, |log| log.receive(Time(2), LinkId(1), 1, 0)),
+            (0, |log| log.receive(Time(1), LinkId(2), 1, 0)),
+            (0, |log| log.receive(Time(1), LinkId(1), 2, 0)),
+            (0, |log| log.receive(Time(1), LinkId(1), 1, 1)),
+            (0, |log| _ = log.send(Time(1), LinkId(1), 1)),
+            (0, |log| [1, 2].into_iter().for_each(|n| log.drop(Time(1), LinkId(1), n))),
+            (0, |log| [2, 1].into_iter().for_each(|n| log.drop(Time(1), LinkId(1), n))),
+        ];
+        let digests = cases.map(|(node, events)| {
+            let (mut log, mut totals) = (EventLog::new(false), Totals::default());
+            events(&mut log);
+            log.finish(NodeId(node), &mut totals);
+            totals.digest
+        });
+        assert_eq!(HashSet::from(digests).len(), cases.len());
+    }
+}

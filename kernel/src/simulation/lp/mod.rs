@@ -1,0 +1,16 @@
+//! Logical processes: what a backend schedules.
+//!
+//! The workload's type is erased at this boundary, so workloads and backends compile as a sum and
+//! not as a product, while the path of each event stays monomorphic.
+
+mod future;
+mod group;
+mod nodes;
+mod partition;
+mod process;
+mod single;
+
+pub use future::FutureEvents;
+pub use nodes::Nodes;
+pub use partition::Partition;
+pub use process::{Lp, Step};

@@ -1,0 +1,15 @@
+//! Simulates a scenario: nodes, the LPs that hold them, and the traits of workloads and backends.
+
+mod backend;
+mod lp;
+mod node;
+mod scenario;
+mod setup;
+mod workload;
+
+pub use backend::{Backend, Forecaster, Tolerance};
+pub use lp::{FutureEvents, Lp, Nodes, Partition, Step};
+pub use node::{Behaviour, Context, Packet, Parcel, Timer, Timers, Worker};
+pub use scenario::Scenario;
+pub use setup::Simulation;
+pub use workload::{Estimate, Traffic, Workload};

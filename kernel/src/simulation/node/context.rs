@@ -1,0 +1,152 @@
+//! What a node can do during an event.
+
+use std::marker::PhantomData;
+
+use bytemuck::Pod;
+
+use super::event_queue::EventQueue;
+use super::kernel_state::Core;
+use super::transmitter::Refusal;
+use crate::{Bandwidth, Error, LinkId, NodeId, Packet, Port, Statistics, Time, Timer, Worker};
+
+/// A node's timers. Those that are due together fire in the order in which they were last set.
+pub struct Timers<'a> {
+    pub(super) events: &'a mut EventQueue,
+    pub(super) now: Time,
+}
+
+impl Timers<'_> {
+    /// Sets the timer to fire once, `delay` from now. If it was already set, this moves it.
+    #[inline(always)]
+    pub fn set(&mut self, timer: Timer, delay: Time) {
+        self.events.set_timer(timer, self.now.or_never_after(delay));
+    }
+
+    /// Stops the timer, if it is set.
+    #[inline]
+    pub fn cancel(&mut self, timer: Timer) {
+        self.events.set_timer(timer, Time::NEVER);
+    }
+}
+
+/// The node whose event is running.
+pub struct Context<'a, P> {
+    pub(super) core: &'a mut Core,
+    pub(super) worker: &'a mut Worker,
+    pub(super) now: Time,
+    pub(super) member: u32,
+    pub(super) payload: PhantomData<P>,
+}
+
+impl<P: Pod> Context<'_, P> {
+    /// The time of the event.
+    #[inline(always)]
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    /// The node.
+    #[inline(always)]
+    pub fn node(&self) -> NodeId {
+        self.core.id
+    }
+
+    /// The node's timers.
+    #[inline(always)]
+    pub fn timers(&mut self) -> Timers<'_> {
+        Timers { events: &mut self.core.events, now: self.now }
+    }
+
+    /// Hands a packet to a link. Returns false if the link drops it, being down or full.
+    #[inline(always)]
+    pub fn send(&mut self, port: Port, packet: Packet<P>) -> bool {
+        let (core, worker) = (&mut *self.core, &mut *self.worker);
+        let interface = &mut core.interfaces[port.index()];
+        let (link, transmitter) = (interface.outgoing.link, &mut interface.transmitter);
+        if packet.bytes < worker.smallest_packet {
+            worker.fail(too_small(packet.bytes, worker.smallest_packet));
+            return false;
+        }
+        let handed = match &mut core.changes {
+            None => transmitter.hand_over(self.now, packet.bytes),
+            Some(changes) => changes.hand_over(port, transmitter, self.now, packet.bytes),
+        };
+        match handed {
+            Ok(arrival) => {
+                let path = core.log.send(self.now, link, packet.bytes);
+                if interface.outgoing.is_empty() {
+                    worker.expect_mail(self.member, port, arrival);
+                }
+                if interface.outgoing.push(arrival, path, packet, &mut worker.pool) {
+                    core.seal(port, &mut worker.outbox);
+                }
+                worker.count_send();
+                return true;
+            }
+            Err(Refusal::Dropped) => self.discard(port, packet.bytes),
+            Err(Refusal::BeyondTheClock) => worker.fail(beyond_the_clock(link, self.now)),
+        }
+        false
+    }
+
+    /// Drops a packet that was meant for `port`, as an active queue does.
+    #[inline]
+    pub fn discard(&mut self, port: Port, bytes: u32) {
+        let link = self.core.interfaces[port.index()].outgoing.link;
+        self.core.log.drop(self.now, link, bytes);
+        self.worker.totals.drops += 1;
+    }
+
+    /// How long a packet handed to `port` now would wait for its transmission to start.
+    #[inline(always)]
+    pub fn wait(&self, port: Port) -> Time {
+        self.core.interfaces[port.index()].transmitter.wait(self.now)
+    }
+
+    /// The rate of the link on `port`.
+    #[inline(always)]
+    pub fn bandwidth(&self, port: Port) -> Bandwidth {
+        self.core.interfaces[port.index()].transmitter.bandwidth
+    }
+
+    /// Whether the link on `port` is up.
+    #[inline]
+    pub fn is_up(&self, port: Port) -> bool {
+        self.core.is_up(port)
+    }
+
+    /// Where the workload records its results. Other nodes write to it too, so it must not be read.
+    #[inline(always)]
+    pub fn statistics(&mut self) -> &mut Statistics {
+        &mut self.worker.totals.statistics
+    }
+
+    /// Counts a packet that has reached its destination.
+    #[inline(always)]
+    pub fn count_delivered(&mut self) {
+        self.worker.totals.delivered += 1;
+    }
+
+    /// Counts a packet for which there is no route.
+    #[inline]
+    pub fn count_unroutable(&mut self) {
+        self.worker.totals.unroutable += 1;
+    }
+}
+
+#[cold]
+fn too_small(bytes: u32, smallest: u32) -> Error {
+    Error::failure(format!(
+        "the workload sent {bytes} bytes, but its smallest packet is {smallest}"
+    ))
+}
+
+#[cold]
+fn beyond_the_clock(link: LinkId, now: Time) -> Error {
+    Error::input(format!(
+        "time out of range: a packet handed to link {} at {now} would arrive after the clock's \
+         limit of 2^64 ps (213 days)",
+        link.0
+    ))
+    .help("raise `bandwidth`, or lower `delay`, `duration` or the packets' size")
+}

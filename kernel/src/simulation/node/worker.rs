@@ -1,0 +1,124 @@
+//! What belongs to a thread rather than to a node.
+
+use std::hint::black_box;
+
+use super::batch::{Batch, Pool};
+use super::parcel::Address;
+use crate::{Error, Parcel, Port, Result, Statistics, Time, Totals};
+
+/// One thread's counters, spare memory and outgoing mail. Any worker can advance any LP.
+///
+/// It is aligned so that neighbours in an array share no cache line.
+#[repr(align(128))]
+pub struct Worker {
+    pub(crate) totals: Totals,
+    pub(crate) pool: Pool,
+    pub(crate) outbox: Vec<Parcel>,
+    /// The members and ports of the running LP that may hold packets not yet in the outbox.
+    pub(crate) unsealed: Vec<(u32, Port)>,
+    /// The running LP can go no further than this without delivering its own mail.
+    pub(crate) mail_due: Time,
+    pub(crate) smallest_packet: u32,
+    work: u64,
+    fault: Option<Error>,
+}
+
+impl Worker {
+    pub(crate) fn new(smallest_packet: u32, work: u64, keep_flows: bool) -> Self {
+        Self {
+            totals: Totals { statistics: Statistics::new(keep_flows), ..Totals::default() },
+            pool: Pool::default(),
+            outbox: Vec::new(),
+            unsealed: Vec::new(),
+            mail_due: Time::NEVER,
+            smallest_packet,
+            work,
+            fault: None,
+        }
+    }
+
+    /// The packet events that it has run.
+    #[inline]
+    pub fn events(&self) -> u64 {
+        self.totals.sends + self.totals.receives
+    }
+
+    /// Empties the outbox, in the order sent.
+    #[inline]
+    pub fn mail(&mut self) -> impl ExactSizeIterator<Item = Parcel> {
+        self.outbox.drain(..)
+    }
+
+    /// What it has counted, and been given by [`Lp::finish`](crate::Lp::finish).
+    pub fn finish(self) -> Totals {
+        self.totals
+    }
+
+    #[inline(always)]
+    pub(crate) fn expect_mail(&mut self, member: u32, port: Port, arrival: Time) {
+        self.unsealed.push((member, port));
+        // Even a packet that arrives at the clock's limit has to be posted.
+        self.mail_due = self.mail_due.min(arrival).min(Time(Time::NEVER.0 - 1));
+    }
+
+    #[inline(always)]
+    pub(crate) fn count_send(&mut self) {
+        self.totals.sends += 1;
+        self.add_load();
+    }
+
+    #[inline(always)]
+    pub(crate) fn count_receive(&mut self) {
+        self.totals.receives += 1;
+        self.add_load();
+    }
+
+    #[inline(always)]
+    fn add_load(&self) {
+        if self.work > 0 {
+            churn(self.work);
+        }
+    }
+
+    /// Ends the run at the running LP's next pause.
+    #[cold]
+    pub(crate) fn fail(&mut self, error: Error) {
+        self.fault.get_or_insert(error);
+        self.mail_due = Time::ZERO;
+    }
+
+    #[inline]
+    pub(crate) fn check(&mut self) -> Result<()> {
+        self.fault.take().map_or(Ok(()), Err)
+    }
+}
+
+/// The `work` parameter: a chain of operations, each of which needs the one before. Rotations
+/// alternate with additions, which no compiler can fold.
+#[inline(never)]
+fn churn(operations: u64) {
+    let step = black_box(0x9e37_79b9_7f4a_7c15_u64);
+    let mut state = step;
+    for _ in 0..operations.div_ceil(2) {
+        state = state.rotate_left(5).wrapping_add(step);
+    }
+    black_box(state);
+}
+
+impl Parcel {
+    /// Appends it to a message for another process, which must have the same partition and the
+    /// same byte order.
+    pub fn pack(self, message: &mut Vec<u8>, worker: &mut Worker) {
+        let Self { to, batch } = self;
+        message.extend(bytemuck::bytes_of(&[to.lp, to.member, to.port.0, batch.bytes]));
+        batch.pack(message, &mut worker.pool);
+    }
+
+    /// Takes the next parcel off the front of a message, if there is one.
+    pub fn unpack(message: &mut &[u8], worker: &mut Worker) -> Option<Self> {
+        let header = message.split_off(..size_of::<[u32; 4]>())?;
+        let [lp, member, port, bytes]: [u32; 4] = bytemuck::pod_read_unaligned(header);
+        let batch = Batch::unpack(message.split_off(..bytes as usize)?, &mut worker.pool);
+        Some(Self { to: Address { lp, member, port: Port(port) }, batch })
+    }
+}

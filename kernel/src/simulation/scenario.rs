@@ -1,0 +1,93 @@
+//! A model and a workload with their parameters: everything that decides a simulation's answer.
+
+use crate::base::{BUFFER, DURATION, WORK};
+use crate::{
+    Error, Estimate, Graph, Measure, Network, Notes, Outcome, Params, Result, Script, ScriptKind,
+    Time, Traffic, Workload,
+};
+
+/// What a backend is asked to simulate.
+pub struct Scenario {
+    network: Network,
+    pub(crate) traffic: Box<dyn Traffic>,
+    duration: Time,
+    /// Bytes, or `None` for no limit.
+    pub(crate) buffer: Option<u64>,
+    pub(crate) work: u64,
+}
+
+impl Scenario {
+    /// Puts a workload on a network.
+    pub fn new(
+        network: Network,
+        workload: &dyn Workload,
+        params: &Params,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        Ok(Self {
+            traffic: workload.traffic(params, &network, notes)?,
+            network,
+            duration: params.time(&DURATION),
+            buffer: params.whole_unless_word(&BUFFER),
+            work: params.whole(&WORK),
+        })
+    }
+
+    /// The source of nodes and links.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// Only events before this time run.
+    pub fn duration(&self) -> Time {
+        self.duration
+    }
+
+    /// Roughly how much a run will do, if the workload can tell.
+    pub fn estimate(&self) -> Option<Estimate> {
+        self.traffic.estimate(&self.network, self.duration)
+    }
+
+    /// The workload's own results, from a run of this scenario.
+    pub fn measures(&self, outcome: &Outcome) -> Vec<(&'static str, Measure)> {
+        match (outcome.is_reported, outcome.statistics().has_flows()) {
+            (false, _) => self.traffic.measures(outcome.statistics()),
+            (true, true) => self.traffic.measures_of_flows(&outcome.statistics().flows()),
+            (true, false) => Vec::new(),
+        }
+    }
+
+    /// The bytes that each link direction's queue holds, unless there is no limit.
+    pub fn buffer(&self) -> Option<u64> {
+        self.buffer
+    }
+
+    /// Whether a rank needs only its own share of the network.
+    #[doc(hidden)]
+    pub fn runs_on_shares(&self) -> bool {
+        self.traffic.runs_on_shares()
+    }
+
+    /// The operations that are added to each packet event.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// What its [`script`](Self::script) is made of. The error says why it has none.
+    pub fn script_kind(&self) -> Result<ScriptKind> {
+        match self.network.changes() {
+            [] => self.traffic.script_kind(),
+            _ => Err(Error::input("its links change during the run")),
+        }
+    }
+
+    /// Its traffic in full. `graph` must be that of its network.
+    pub fn script(&self, graph: &Graph) -> Result<Script> {
+        self.script_kind().and_then(|_| self.traffic.script(&self.network, graph, self.duration))
+    }
+
+    /// The size of the smallest packet that can be sent, on which lookahead rests.
+    pub fn smallest_packet(&self) -> u32 {
+        self.traffic.smallest_packet().max(1)
+    }
+}

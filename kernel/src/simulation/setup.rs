@@ -1,0 +1,98 @@
+//! Builds the LPs of a scenario.
+
+use std::collections::HashMap;
+
+use super::node::Interface;
+use crate::{
+    Alone, Change, Edge, Graph, LinkChange, LinkId, Lookahead, Lp, NodeId, Nodes, Partition, Port,
+    Ranks, Request, Result, Scenario, Time, Worker,
+};
+
+/// A scenario with its graph and routes, from which a backend makes LPs and workers.
+///
+/// The whole of a sequential engine is:
+///
+/// ```
+/// # use simbench_kernel::*;
+/// fn run(scenario: &Scenario, request: &Request) -> Result<Outcome> {
+///     let simulation = Simulation::new(scenario, request)?;
+///     let mut lp = simulation.lp(&Partition::single(simulation.graph()), 0);
+///     let mut worker = simulation.worker();
+///     let timing = Timing::of(request, || lp.advance(scenario.duration(), &mut worker))?;
+///     lp.finish(&mut worker);
+///     Ok(Outcome::new(worker.finish(), timing))
+/// }
+/// ```
+pub struct Simulation<'a> {
+    scenario: &'a Scenario,
+    graph: Graph,
+    nodes: Nodes,
+    trace: bool,
+    flows: bool,
+    /// The changes of each node's links, for the nodes that have any.
+    changes: HashMap<NodeId, Vec<(Time, Port, LinkChange)>>,
+}
+
+impl<'a> Simulation<'a> {
+    /// Generates the network and the routes.
+    pub fn new(scenario: &'a Scenario, request: &Request) -> Result<Self> {
+        Self::on(scenario, request, Graph::new(scenario.network())?, &mut Alone)
+    }
+
+    /// The same for a graph that is there already, which may be one rank's share.
+    #[doc(hidden)]
+    pub fn on(
+        scenario: &'a Scenario,
+        request: &Request,
+        graph: Graph,
+        ranks: &mut dyn Ranks,
+    ) -> Result<Self> {
+        let nodes = scenario.traffic.nodes_of_share(scenario.network(), &graph, ranks)?;
+        let mut changes: HashMap<_, Vec<_>> = HashMap::new();
+        for &Change { time, link, what } in scenario.network().changes() {
+            let ends = graph.link_position(link).into_iter().flat_map(|_| graph.link(link).ends);
+            for node in ends.filter(|&node| graph.position(node).is_some()) {
+                changes.entry(node).or_default().push((time, graph.port(node, link), what));
+            }
+        }
+        Ok(Self { scenario, graph, nodes, trace: request.trace, flows: request.flows, changes })
+    }
+
+    /// The network.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// Builds one LP of a partition, at time 0.
+    pub fn lp(&self, partition: &Partition, lp: usize) -> Box<dyn Lp> {
+        let Self { graph, scenario, .. } = self;
+        let interface = |edge: &Edge| {
+            Interface::new(
+                edge.link,
+                graph.link(edge.link),
+                scenario.buffer,
+                partition.far_end(edge),
+            )
+        };
+        let wiring = |node| {
+            let changes = self.changes.get(&node).cloned().unwrap_or_default();
+            (graph.edges(node).iter().map(interface).collect(), changes)
+        };
+        self.nodes.0(graph, partition.members(lp), lp, &wiring, self.trace)
+    }
+
+    /// A worker for these LPs.
+    pub fn worker(&self) -> Worker {
+        Worker::new(self.scenario.smallest_packet(), self.scenario.work, self.flows)
+    }
+
+    /// How soon something can cross any of these links, which must be in ascending order.
+    pub fn lookahead(&self, links: &[LinkId]) -> Lookahead {
+        Lookahead::new(
+            &self.graph,
+            links,
+            self.scenario.network().changes(),
+            self.scenario.smallest_packet(),
+        )
+    }
+}
