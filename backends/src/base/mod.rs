@@ -6,4 +6,3 @@ pub mod tools;
 
 pub use threads::{MOST_THREADS, Placement, check_threads, thread_pool};
 pub use time_split::Busy;
-pub use tools::find;

@@ -53,7 +53,7 @@ fn middle(mut values: Vec<f64>) -> Option<[f64; 2]> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::estimate::mock_times;
+    use crate::base::mock_times;
 
     #[test]
     fn intervals_hold_the_true_values_about_19_times_in_20() {

@@ -16,6 +16,8 @@ mod setting;
 pub use bootstrap::Resampled;
 pub use case::{Case, Engine, SEED, WORKERS, WORKLOAD};
 pub use csv_file::{CsvFile, as_written};
+#[cfg(test)]
+pub use estimate::mock_times;
 pub use estimate::{ENOUGH_REPEATS, Estimate, median, outliers, student};
 pub use files::{check_outputs, check_writable, replace, write_whole};
 pub use format::{aligned, one_line, show_bytes, significant};

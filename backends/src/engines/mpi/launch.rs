@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use simbench_kernel::{Error, Outcome, Params, Request, Result, cores};
 
 use super::options::{HOSTFILE, LAUNCHER};
-use crate::base::find;
+use crate::base::tools;
 use crate::ranks::threads_per_rank;
 
 /// Tells a rank's result from whatever else a launcher or a model prints.
@@ -78,7 +78,7 @@ fn is_default_launcher(options: &Params) -> bool {
 
 /// Only the default launcher can be missing from a machine; any other that fails is a failed run.
 pub fn check_ready(options: &Params) -> Result<()> {
-    if find("mpirun").is_some() || !is_default_launcher(options) {
+    if tools::find("mpirun").is_some() || !is_default_launcher(options) {
         return Ok(());
     }
     Err(Error::input("mpirun is not on the PATH")

@@ -120,13 +120,13 @@ pub struct Timer(pub u32);
 mod tests {
     use super::*;
 
-    fn drain(mut events: EventQueue) -> Vec<(u64, Due)> {
+    fn drain(mut queue: EventQueue) -> Vec<(u64, Due)> {
         let mut events = Vec::new();
-        while events.next_time() != Time::NEVER {
-            let (time, due) = events.take_next();
+        while queue.next_time() != Time::NEVER {
+            let (time, due) = queue.take_next();
             match due {
-                Due::Arrival(port) => events.set_arrival(port, Time::NEVER),
-                Due::Timer(_) => events.clear_fired(),
+                Due::Arrival(port) => queue.set_arrival(port, Time::NEVER),
+                Due::Timer(_) => queue.clear_fired(),
             }
             events.push((time.0, due));
         }
@@ -135,15 +135,15 @@ mod tests {
 
     #[test]
     fn arrivals_go_by_link_and_then_timers_in_the_order_set() {
-        let mut events = EventQueue::new(3);
-        events.set_timer(Timer(0), Time(5));
-        events.set_timer(Timer(9), Time(5));
-        events.set_arrival(Port(2), Time(5));
-        events.set_timer(Timer(1), Time(1));
-        events.set_timer(Timer(1), Time::NEVER);
-        events.set_arrival(Port(0), Time(5));
-        events.set_timer(Timer(0), Time(5));
-        events.set_timer(Timer(3000), Time(4));
+        let mut queue = EventQueue::new(3);
+        queue.set_timer(Timer(0), Time(5));
+        queue.set_timer(Timer(9), Time(5));
+        queue.set_arrival(Port(2), Time(5));
+        queue.set_timer(Timer(1), Time(1));
+        queue.set_timer(Timer(1), Time::NEVER);
+        queue.set_arrival(Port(0), Time(5));
+        queue.set_timer(Timer(0), Time(5));
+        queue.set_timer(Timer(3000), Time(4));
         let expected = [
             (4, Due::Timer(Timer(3000))),
             (5, Due::Arrival(Port(0))),
@@ -151,17 +151,17 @@ mod tests {
             (5, Due::Timer(Timer(9))),
             (5, Due::Timer(Timer(0))),
         ];
-        assert_eq!(drain(events), expected);
+        assert_eq!(drain(queue), expected);
     }
 
     #[test]
     fn timers_keep_their_order_when_the_counter_runs_out() {
-        let mut events = EventQueue::new(0);
-        events.set_timer(Timer(3), Time(7));
-        events.timers_set = u32::MAX - 1;
+        let mut queue = EventQueue::new(0);
+        queue.set_timer(Timer(3), Time(7));
+        queue.timers_set = u32::MAX - 1;
         for timer in [2, 1, 0] {
-            events.set_timer(Timer(timer), Time(7));
+            queue.set_timer(Timer(timer), Time(7));
         }
-        assert_eq!(drain(events), [3, 2, 1, 0].map(|timer| (7, Due::Timer(Timer(timer)))));
+        assert_eq!(drain(queue), [3, 2, 1, 0].map(|timer| (7, Due::Timer(Timer(timer)))));
     }
 }
