@@ -60,7 +60,7 @@ pub fn svg(topology: &dyn Topology, graph: &Graph) -> Result<String> {
     }
     Ok(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-         viewBox=\"0 0 {width} {height}\" font-tree=\"DejaVu Sans, sans-serif\" font-size=\"10\" \
+         viewBox=\"0 0 {width} {height}\" font-family=\"DejaVu Sans, sans-serif\" font-size=\"10\" \
          text-anchor=\"middle\">\n<style>{}</style>\n\
          <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{body}</svg>\n",
         font_face(&body.chars().collect())

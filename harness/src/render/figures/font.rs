@@ -52,7 +52,7 @@ pub fn font_face(characters: &BTreeSet<char>) -> String {
     subset(characters).map_or(String::new(), |font| {
         let data = BASE64_STANDARD.encode(font);
         format!(
-            "@font-face {{ font-tree: \"DejaVu Sans\"; src: url(data:font/ttf;base64,{data}); }}"
+            "@font-face {{ font-family: \"DejaVu Sans\"; src: url(data:font/ttf;base64,{data}); }}"
         )
     })
 }

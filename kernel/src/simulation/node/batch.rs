@@ -159,7 +159,7 @@ impl Incoming {
     /// Removes the first packet. Also returns the path that it carries and the next arrival time.
     #[inline(always)]
     pub fn pop<P: Pod>(&mut self, pool: &mut Pool) -> (Packet<P>, u64, Time) {
-        let head = self.head.as_deref().expect("the events has an arrival only for a packet");
+        let head = self.head.as_deref().expect("the queue has an arrival only for a packet");
         let record = &head.0[self.at as usize..][..record_bytes::<P>()];
         let path = pod_read_unaligned(&record[8..16]);
         let bytes = pod_read_unaligned(&record[16..HEADER_BYTES]);

@@ -26,7 +26,7 @@ impl Changes {
     }
 
     pub fn apply_next(&mut self, interfaces: &mut [Interface]) -> (Port, LinkChange) {
-        let (_, port, change) = self.pending.next().expect("the events has only real changes");
+        let (_, port, change) = self.pending.next().expect("the queue has only real changes");
         match change {
             LinkChange::Down => self.ports[port.index()].is_up = false,
             LinkChange::Up => self.ports[port.index()].is_up = true,
