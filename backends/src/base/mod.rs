@@ -1,8 +1,10 @@
 //! What every backend may need: threads, other programs, and the account of time.
 
+pub mod launcher;
 mod threads;
 pub mod time_split;
 pub mod tools;
 
+pub use launcher::{HOSTFILE, LAUNCHER};
 pub use threads::{MOST_THREADS, Placement, check_threads, thread_pool};
 pub use time_split::Busy;

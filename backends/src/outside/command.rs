@@ -6,9 +6,11 @@ use simbench_kernel::{
     Backend, Error, Kind, Outcome, Param, Params, Request, Result, Scenario, ScriptKind, Tolerance,
 };
 
-use super::job::{Job, KEEP, check_script};
+use super::job::{Job, KEEP, Packets, check_script};
+use super::printed::run_for_results;
 use super::tolerance::{TOLERANCE, tolerances};
-use crate::base::tools;
+use crate::base::{launcher, tools};
+use crate::partition;
 
 const COMMAND: Param = Param::new(
     "command",
@@ -16,7 +18,25 @@ const COMMAND: Param = Param::new(
     "The program and its arguments, with the folder {scenario} and {workers} filled in; no shell reads it",
 );
 
+const TRAFFIC: Param = Param::new(
+    "traffic",
+    Kind::Choice(&["file", "drawn"]),
+    "Whether the program reads each packet from packets.csv, or draws them as it runs",
+)
+.default("file");
+
+const VERIFY: Param = Param::new(
+    "verify",
+    Kind::Choice(&["result", "trace"]),
+    "With trace, the program runs once more, untimed, and its trace gives the digest",
+)
+.default("result");
+
 pub struct AnyCommand;
+
+fn packets(options: &Params) -> Packets {
+    if options.word(&TRAFFIC) == "drawn" { Packets::Drawn } else { Packets::Listed }
+}
 
 /// The template is split before anything is filled in, so a path stays one word.
 fn words(options: &Params) -> Result<Vec<String>> {
@@ -34,7 +54,7 @@ impl Backend for AnyCommand {
     }
 
     fn options(&self) -> Vec<Param> {
-        vec![COMMAND, TOLERANCE, KEEP]
+        vec![COMMAND, TRAFFIC, VERIFY, TOLERANCE, KEEP]
     }
 
     fn check_scenario(&self, scenario: &Scenario, options: &Params) -> Result<()> {
@@ -52,7 +72,7 @@ impl Backend for AnyCommand {
             };
             return Err(Error::input(format!("there is no program `{program}`")).help(help));
         }
-        check_script(scenario, &[ScriptKind::Packets, ScriptKind::Tcp])
+        check_script(scenario, &[ScriptKind::Packets, ScriptKind::Tcp], packets(options))
     }
 
     fn tolerances(&self, has_flows: bool, options: &Params) -> Option<Vec<Tolerance>> {
@@ -71,18 +91,26 @@ impl Backend for AnyCommand {
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
-        let mut job = Job::new(scenario, &request.options)?;
-        job.write_scenario(scenario, request)?;
+        let options = &request.options;
+        let is_local = request.workers == 1 || !launcher::is_in_batch_job();
+        let mut job = Job::with(scenario, options, packets(options), is_local)?;
+        let ranks = partition::by_metis(&job.graph, request.workers)?;
+        job.write_scenario(scenario, request.workers, &ranks, request.trace)?;
         let (folder, workers) =
             (job.folder.to_string_lossy().into_owned(), request.workers.to_string());
         let fill =
             |word: &String| word.replace("{workers}", &workers).replace("{scenario}", &folder);
-        let words = words(&request.options)?;
+        let words = words(options)?;
         let mut command = Command::new(&words[0]);
         command.args(words[1..].iter().map(fill));
-        job.run(
-            command.env("SIMBENCH_SCENARIO", &folder).env("SIMBENCH_WORKERS", &workers),
-            request,
-        )
+        command.env("SIMBENCH_SCENARIO", &folder).env("SIMBENCH_WORKERS", &workers);
+        let _session = launcher::prepare_open_mpi(&mut command, request.workers, false);
+        let printed = run_for_results(&mut command, request)?;
+        let runs_again = options.word(&VERIFY) == "trace" && !request.trace;
+        if runs_again {
+            job.write_facts(scenario, request.workers, true)?;
+            run_for_results(&mut command, request)?;
+        }
+        job.outcome(printed, job.trace(request.trace || runs_again)?, request)
     }
 }

@@ -10,19 +10,31 @@ pub const KEEP: Param = Param::new("keep", Kind::Text, "A folder to leave the ge
     .or_words(&["none"])
     .default("none");
 
+/// How a simulator comes by its packets.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Packets {
+    /// Each is written out for it.
+    Listed,
+    /// It draws them as it runs.
+    Drawn,
+}
+
 /// Checks that the scenario has a script of one of these kinds, which is not too long to write.
-pub fn check_script(scenario: &Scenario, kinds: &[ScriptKind]) -> Result<()> {
+pub fn check_script(scenario: &Scenario, kinds: &[ScriptKind], packets: Packets) -> Result<()> {
     const MOST_EVENTS: f64 = 4e8;
     if !kinds.contains(&scenario.script_kind()?) {
         return Err(Error::input("it takes packets, and no TCP")
             .help("use neighbour, cbr-rows, random-pairs or replay"));
+    }
+    if packets == Packets::Drawn {
+        return scenario.check_drawn();
     }
     match scenario.estimate().map(|estimate| estimate.events).filter(|&events| events > MOST_EVENTS)
     {
         Some(events) => Err(Error::input(format!(
             "it has about {events:.1e} events, and the limit is {MOST_EVENTS:e}"
         ))
-        .help("shorten `duration`")),
+        .help("shorten `duration`; an engine that draws its traffic has no limit")),
         None => Ok(()),
     }
 }
@@ -31,27 +43,43 @@ pub fn check_script(scenario: &Scenario, kinds: &[ScriptKind]) -> Result<()> {
 pub struct Job {
     pub graph: Graph,
     pub script: Script,
+    pub packets: Packets,
     pub folder: PathBuf,
     /// Removes the folder, unless it is to be kept.
     _scratch: Option<tempfile::TempDir>,
 }
 
 impl Job {
+    /// For a simulator on this machine, with each packet written out.
     pub fn new(scenario: &Scenario, options: &Params) -> Result<Self> {
+        Self::with(scenario, options, Packets::Listed, true)
+    }
+
+    /// Other machines do not see this one's temporary files, so they get theirs in the current folder.
+    pub fn with(
+        scenario: &Scenario,
+        options: &Params,
+        packets: Packets,
+        is_local: bool,
+    ) -> Result<Self> {
+        let parent = if is_local { std::env::temp_dir() } else { PathBuf::from(".") };
         let kept = Some(options.word(&KEEP))
             .filter(|&word| word != "none")
             .map(|word| options.locate(word));
         let make = || -> std::io::Result<_> {
             let Some(folder) = &kept else {
-                let scratch = tempfile::Builder::new().prefix("simbench-").tempdir()?;
+                let scratch = tempfile::Builder::new().prefix("simbench-").tempdir_in(&parent)?;
                 return Ok((scratch.path().canonicalize()?, Some(scratch)));
             };
             std::fs::create_dir_all(folder).and_then(|()| Ok((folder.canonicalize()?, None)))
         };
-        let (folder, _scratch) =
-            make().map_err(cannot_write(&kept.clone().unwrap_or_else(std::env::temp_dir)))?;
+        let (folder, _scratch) = make().map_err(cannot_write(kept.as_ref().unwrap_or(&parent)))?;
         let graph = Graph::new(scenario.network())?;
-        Ok(Self { script: scenario.script(&graph)?, graph, folder, _scratch })
+        let script = match packets {
+            Packets::Listed => scenario.script(&graph)?,
+            Packets::Drawn => scenario.drawn_script(&graph)?,
+        };
+        Ok(Self { script, graph, packets, folder, _scratch })
     }
 
     pub fn write(

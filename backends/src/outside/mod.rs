@@ -6,6 +6,8 @@ mod fpga;
 mod job;
 mod ns2;
 mod ns3;
+mod printed;
+mod reports;
 mod tolerance;
 
 pub use command::AnyCommand;

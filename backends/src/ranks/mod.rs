@@ -20,7 +20,7 @@ use rank::Rank;
 pub use report::{Report, joined_outcome, rank_metrics};
 use settings::{LOOKAHEAD, THREADS};
 pub use settings::{
-    assign, has_forecast, has_rounds, needs_only_a_share, null_fraction, rank_options,
+    PARTITION, assign, has_forecast, has_rounds, needs_only_a_share, null_fraction, rank_options,
     threads_per_rank,
 };
 use transport::Collective;

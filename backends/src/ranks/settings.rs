@@ -12,7 +12,7 @@ const SYNC: Param = Param::new(
 )
 .default("window");
 
-const PARTITION: Param = Param::new(
+pub const PARTITION: Param = Param::new(
     "partition",
     Kind::Choice(&["metis", "block"]),
     "Few cut links (metis), or ranges of node numbers, which each rank generates for itself (block)",

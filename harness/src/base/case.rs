@@ -193,6 +193,11 @@ impl<'a> Engine<'a> {
         })
     }
 
+    /// Whether it can run in this build and on this machine.
+    pub fn check_ready(&self) -> Result<()> {
+        self.backend.check_ready_on(&self.options, self.workers)
+    }
+
     pub fn forecaster(&self) -> Option<Forecaster> {
         self.backend.forecaster(&self.options)
     }

@@ -37,6 +37,15 @@ pub fn significant(value: f64, digits: usize) -> String {
     let exponent = scientific.rsplit('e').next().and_then(|e| e.parse().ok()).unwrap_or(0);
     format!("{value:.*}", (digits as i32 - 1 - exponent).max(0) as usize)
 }
+/// The text as one word of a POSIX shell.
+pub fn shell_word(text: &str) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-+=./,:%@".contains(c);
+    match !text.is_empty() && text.chars().all(is_plain) {
+        true => text.into(),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

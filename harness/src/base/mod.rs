@@ -20,7 +20,7 @@ pub use csv_file::{CsvFile, as_written};
 pub use estimate::mock_times;
 pub use estimate::{ENOUGH_REPEATS, Estimate, median, outliers, student};
 pub use files::{check_outputs, check_writable, replace, write_whole};
-pub use format::{aligned, one_line, show_bytes, significant};
+pub use format::{aligned, one_line, shell_word, show_bytes, significant};
 pub use machine::Machine;
 pub use memory::MemoryCheck;
 pub use registry::{BASELINE, Registry};

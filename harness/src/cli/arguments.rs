@@ -5,7 +5,9 @@ use std::path::Path;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use simbench_kernel::{Error, Notes, Result, cores};
 
-use crate::base::{Case, Located, MemoryCheck, Registry, SEED, Setting, console};
+use crate::base::{
+    BASELINE, Case, Engine, Located, MemoryCheck, Registry, SEED, Setting, WORKERS, console,
+};
 use crate::experiment;
 use crate::experiment::{Experiment, Selection};
 
@@ -28,6 +30,32 @@ impl ModelArguments {
     pub fn case<'a>(&self, registry: &'a Registry) -> Result<Case<'a>> {
         let seed = Located::from(&*self.seed).whole(&SEED)?;
         Case::new(registry, registry.model(&self.model)?, &self.params, seed, Path::new(""))
+    }
+}
+
+/// The arguments that choose an engine.
+#[derive(clap::Args)]
+pub struct EngineArguments {
+    /// The engine; `simbench list backends` shows them
+    #[arg(long, value_name = "NAME", default_value = BASELINE)]
+    backend: String,
+    /// The number of threads or ranks
+    #[arg(long, value_name = "N", default_value = "1")]
+    workers: String,
+    /// Set an option of the backend; `simbench list BACKEND` shows them
+    #[arg(short = 'o', long = "option", value_name = "KEY=VALUE", value_parser = setting)]
+    options: Vec<Setting>,
+}
+
+impl EngineArguments {
+    pub fn engine<'a>(&self, registry: &'a Registry, notes: &mut Notes) -> Result<Engine<'a>> {
+        let asked = Located::from(&*self.workers).whole(&WORKERS)? as usize;
+        let engine =
+            Engine::new(registry.backend(&self.backend)?, &self.options, asked, Path::new(""))?;
+        if engine.workers < asked {
+            notes.add(format!("{} runs on one worker", engine.backend.name()));
+        }
+        Ok(engine)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod completions;
+mod conform;
 mod gate;
 mod init;
 mod project;
@@ -44,6 +45,8 @@ enum Command {
     Gate(gate::Arguments),
     /// Run one model on one backend
     Run(run::Arguments),
+    /// Test whether a backend follows the rules, and find the smallest scenario where it does not
+    Conform(conform::Arguments),
     /// Forecast how a model would scale on cores that this machine does not have
     Project(project::Arguments),
     /// Describe or export a model's network
@@ -68,6 +71,9 @@ enum Command {
         /// Where to write it
         #[arg(default_value = ".")]
         dir: PathBuf,
+        /// Write the C kit for an engine of your own, with an example and its experiment
+        #[arg(long)]
+        engine: bool,
     },
     /// Print a script that completes commands, flags and names in a shell
     #[command(after_help = "Example:\n  source <(simbench completions bash)")]
@@ -94,7 +100,8 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::List { name, json, .. } => {
             one(listing(&registry, name.as_deref(), json).and_then(console::print))
         }
-        Command::Init { dir } => one(init::init(&dir)),
+        Command::Init { dir, engine } => one(init::init(&dir, engine)),
+        Command::Conform(arguments) => one(conform::conform(&registry, &arguments)),
         Command::Completions { shell } => {
             one(completions::completions(&registry, Cli::command(), shell))
         }

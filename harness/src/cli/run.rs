@@ -1,14 +1,12 @@
 //! `simbench run`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use simbench_kernel::{Error, Notes, Request, Result};
 
-use super::arguments::{ModelArguments, setting};
-use crate::base::{
-    BASELINE, Engine, Located, MemoryCheck, Registry, Setting, WORKERS, check_outputs, console,
-};
+use super::arguments::{EngineArguments, ModelArguments};
+use crate::base::{Engine, MemoryCheck, Registry, check_outputs, console};
 use crate::measure::{end_with_the_parent, run_here};
 use crate::render::{write_flows, write_rounds, write_trace};
 
@@ -19,15 +17,8 @@ use crate::render::{write_flows, write_rounds, write_trace};
 pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
-    /// The engine; `simbench list backends` shows them
-    #[arg(long, value_name = "NAME", default_value = BASELINE)]
-    backend: String,
-    /// The number of threads or ranks
-    #[arg(long, value_name = "N", default_value = "1")]
-    workers: String,
-    /// Set an option of the backend; `simbench list BACKEND` shows them
-    #[arg(short = 'o', long = "option", value_name = "KEY=VALUE", value_parser = setting)]
-    options: Vec<Setting>,
+    #[command(flatten)]
+    engine: EngineArguments,
     /// Write every send, receive and drop to a CSV file
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
@@ -54,17 +45,8 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     }
     let mut notes = Notes::default();
     let case = arguments.model.case(registry)?;
-    let asked = Located::from(&*arguments.workers).whole(&WORKERS)? as usize;
-    let engine = Engine::new(
-        registry.backend(&arguments.backend)?,
-        &arguments.options,
-        asked,
-        Path::new(""),
-    )?;
+    let engine = arguments.engine.engine(registry, &mut notes)?;
     let Engine { backend, options, workers, .. } = engine.clone();
-    if workers < asked {
-        notes.add(format!("{} runs on one worker", backend.name()));
-    }
     if arguments.rounds.is_some() && !backend.has_rounds(&options) {
         return Err(Error::input(format!("{} does not work in rounds here", backend.name()))
             .help("leave out --rounds, or use threaded-lp, or static-lp or mpi with sync=window"));
@@ -83,7 +65,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
         return backend
             .run_rank(&|| case.scenario(MemoryCheck(false), &mut Notes::default()), request);
     }
-    backend.check_ready(&request.options)?;
+    engine.check_ready()?;
     let files = [&arguments.trace, &arguments.flows, &arguments.rounds];
     check_outputs(files.into_iter().flatten(), &case)?;
     if let Ok(program) = std::env::current_exe() {

@@ -47,7 +47,7 @@ pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error
         sweep_these(&experiments, registry, arguments).unwrap_or_else(|error| vec![error]);
     let engines = experiments.iter().flat_map(|experiment| &experiment.engines);
     let mut skipped = Notes::default();
-    for error in engines.filter_map(|engine| engine.backend.check_ready(&engine.options).err()) {
+    for error in engines.filter_map(|engine| engine.check_ready().err()) {
         skipped.add(format!("some runs are skipped: {}", one_line(&error)));
     }
     console::tell_notes(&skipped);

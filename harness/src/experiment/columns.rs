@@ -32,7 +32,7 @@ const MEASURES: [&str; 17] = [
 ];
 
 /// Those that are part of the answer.
-const ANSWER: [&str; 8] =
+pub const ANSWER: [&str; 8] =
     ["digest", "n_events", "l_cp", "sends", "receives", "drops", "delivered", "unroutable"];
 
 /// The kinds of quantity that have a scale on a figure's axis.
@@ -111,6 +111,14 @@ impl Columns {
 
     pub fn is_outside(&self, row: &Row) -> bool {
         self.outside.contains(&row.text("backend"))
+    }
+
+    /// Whether the row is of another simulator's own TCP, on several workers.
+    pub fn is_compared_with_itself(&self, row: &Row) -> bool {
+        self.is_outside(row)
+            && row.number("workers") > Some(1.0)
+            && !row.text("transport").is_empty()
+            && row.text("digest").is_empty()
     }
 
     fn note_kind(&mut self, column: String, kind: Kind) {

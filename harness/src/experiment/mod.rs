@@ -24,7 +24,7 @@ use simbench_kernel::{Error, Notes, TextFile};
 
 use crate::base::{MemoryCheck, Registry};
 pub use assemble::{Configuration, Experiment};
-pub use columns::{COUNTS, Columns, deviation, tolerance};
+pub use columns::{ANSWER, COUNTS, Columns, deviation, tolerance};
 pub use definition::is_safe_name;
 pub use derived::{
     FORECAST_KEYS, RATIOS, TIMES, WAITING, WEAK, estimated, forecast_header, result_columns,

@@ -1,27 +1,58 @@
-//! Whether a run gave the baseline's answer.
+//! Whether a run gave the answer of the run that it is compared with.
 
 use super::child::Problem;
 use crate::base::{BASELINE, Row};
 use crate::experiment::{Configuration, Experiment, deviation, tolerance};
+use crate::store::{CHECKED, checked};
 
-/// For an outside simulator, also records how far each result is off.
+/// Counts that can be few, and then are a matter of chance. Their deviation is a share of at least
+/// `LEAST_RARE` of the packets that were sent.
+const RARE: [&str; 3] = ["drops", "retransmits", "marks"];
+const LEAST_RARE: f64 = 0.02;
+/// One flow that ends just in time must not be a large share of the flows.
+const LEAST_FLOWS: f64 = 10.0;
+
+/// The share by which a result is above that of the reference.
+fn share_off(name: &str, own: f64, reference: &Row) -> Option<f64> {
+    let expected = reference.number(name)?;
+    let least = match name {
+        _ if RARE.contains(&name) => {
+            (LEAST_RARE * reference.number("sends").unwrap_or(0.0)).max(1.0)
+        }
+        "flows_finished" => LEAST_FLOWS,
+        _ if expected == 0.0 => 1.0,
+        _ => 0.0,
+    };
+    Some((own - expected) / expected.max(least))
+}
+
+/// Records what the row was compared by, and for an outside simulator how far each result is off.
 pub fn check(
     row: &mut Row,
-    baseline: Option<&Row>,
+    reference: Option<&Row>,
     experiment: &Experiment,
     configuration: &Configuration,
 ) -> Result<(), Problem> {
-    let (Some(baseline), (case, engine)) = (baseline, experiment.parts(configuration)) else {
+    let (case, engine) = experiment.parts(configuration);
+    let Some(reference) = reference else {
+        row.set(CHECKED, checked(row, engine.backend.name() == BASELINE, &experiment.columns));
         return Ok(());
     };
     let differs = |row: &Row, name: &str| {
-        format!("{name} is {}, but {BASELINE} gave {}", row.text(name), baseline.text(name))
+        let who = Some(reference.text("backend")).filter(|backend| backend == BASELINE);
+        format!(
+            "{name} is {}, but {} gave {}",
+            row.text(name),
+            who.as_deref().unwrap_or("one worker"),
+            reference.text(name)
+        )
     };
     let tolerances = engine.backend.tolerances(case.workload.has_flows(), &engine.options);
     let mut causes = Vec::new();
     for &(name, share) in tolerances.iter().flatten() {
-        let Some((own, expected)) = row.number(name).zip(baseline.number(name)) else { continue };
-        let off = if own == expected { 0.0 } else { own / expected - 1.0 };
+        let Some(off) = row.number(name).and_then(|own| share_off(name, own, reference)) else {
+            continue;
+        };
         row.set(&deviation(name), off);
         row.set(&tolerance(name), share);
         if off.abs() > share {
@@ -32,12 +63,13 @@ pub fn check(
             ));
         }
     }
+    row.set(CHECKED, checked(row, true, &experiment.columns));
     // An outside simulator that gives a digest claims the very same answer.
     let is_exact = |name: &&String| {
         tolerances.is_none() || !(row.text("digest").is_empty() || row.text(name).is_empty())
     };
     let mut exact = experiment.columns.answer.iter().filter(is_exact);
     let unequal =
-        exact.find(|name| row.text(name) != baseline.text(name)).map(|name| differs(row, name));
+        exact.find(|name| row.text(name) != reference.text(name)).map(|name| differs(row, name));
     unequal.or(causes.into_iter().next()).map_or(Ok(()), |cause| Err(("mismatch", cause)))
 }

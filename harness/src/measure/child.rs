@@ -24,9 +24,16 @@ pub fn run(
     folder: &Path,
     policy: &RunPolicy,
 ) -> Result<Row, Problem> {
-    let mut command = command(program, "run", parts, folder);
-    let (printed, said) =
-        execute(command.args(["--workers", &parts.1.workers.to_string()]), policy)?;
+    run_command(&mut command(program, "run", parts, folder), parts.1.workers, policy)
+}
+
+/// As [`run`], for a [`command`] that has been added to.
+pub fn run_command(
+    command: &mut Command,
+    workers: usize,
+    policy: &RunPolicy,
+) -> Result<Row, Problem> {
+    let (printed, said) = execute(command.args(["--workers", &workers.to_string()]), policy)?;
     let mut row = printed.lines().rev().find_map(Row::from_json).ok_or_else(no_results)?;
     row.set(WARNING, said.lines().find_map(|line| line.strip_prefix("warning: ")));
     check_memory(row.number("peak_rss_bytes").unwrap_or(0.0), policy).map(|()| row)

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod child;
+mod conform;
 mod forecasts;
 mod load;
 mod one_run;
@@ -14,6 +15,7 @@ mod runner;
 mod schedule;
 mod sweep;
 
+pub use conform::{Conformance, Grade, Judge, Trial, suite};
 pub use one_run::run_here;
 pub use paired::measure_in_pairs;
 pub use preview::dry_run;

@@ -66,8 +66,7 @@ impl<'a> Runner<'a> {
         let cases: HashMap<_, _> =
             experiment.configurations.iter().map(|c| (c.row.key(&of_case), c.case)).collect();
         let baselines = rows.iter().enumerate().rev().filter(|(_, row)| is_baseline(row));
-        let ready =
-            experiment.engines.iter().map(|engine| engine.backend.check_ready(&engine.options));
+        let ready = experiment.engines.iter().map(|engine| engine.check_ready());
         Ok(Self {
             schedule: schedule_after(experiment, rows),
             baselines: baselines.map(|(at, row)| (cases[&row.key(&of_case)], at)).collect(),
@@ -108,6 +107,22 @@ impl<'a> Runner<'a> {
         )
     }
 
+    /// The run that a row is compared with: the baseline's. But another simulator's TCP is its own,
+    /// so on several workers it is compared with itself on one.
+    fn reference(&self, row: &Row, configuration: &Configuration) -> Option<&Row> {
+        let (runs, columns) = (&self.store.results.runs, &self.experiment.columns);
+        let alone = || {
+            let mut same = columns.of_configuration();
+            same.retain(|&name| name != "workers");
+            let is_alone = |run: &&Row| run.is_ok() && run.number("workers") == Some(1.0);
+            runs.iter()
+                .filter(is_alone)
+                .find(|run| same.iter().all(|name| run.text(name) == row.text(name)))
+        };
+        let itself = columns.is_compared_with_itself(row).then(alone).flatten();
+        itself.or_else(|| self.baselines.get(&configuration.case).map(|&at| &runs[at]))
+    }
+
     /// Runs a configuration, and returns what went wrong with it.
     pub fn run(&mut self, number: usize, repeat: u64, load: &mut Load) -> Result<Option<Problem>> {
         let configuration = &self.experiment.configurations[number];
@@ -122,8 +137,7 @@ impl<'a> Runner<'a> {
         }
         let problem = results.and_then(|results| {
             results.iter().for_each(|(name, value)| row.set(name, value.clone()));
-            let baseline =
-                self.baselines.get(&configuration.case).map(|&at| &self.store.results.runs[at]);
+            let baseline = self.reference(&row, configuration);
             agreement::check(&mut row, baseline, self.experiment, configuration)
         });
         let problem = problem.err();

@@ -1,5 +1,6 @@
-//! Reasons to doubt a timing. They go in the column `flags`, with a space between them.
+//! Reasons to doubt a row. They go in the column `flags`, with a space between them.
 
+use super::checked::{CHECKED, NOTHING};
 use super::meta::Meta;
 use crate::base::{ENOUGH_REPEATS, Row};
 use crate::experiment::RunPolicy;
@@ -7,14 +8,15 @@ use crate::experiment::RunPolicy;
 const SHORTEST_S: f64 = 0.01;
 
 /// Each flag, with what it means.
-pub const ALL: [(&str, &str); 7] = [
-    ("debug-build", "simbench was built without --release"),
+pub const ALL: [(&str, &str); 8] = [
+    ("debug-build", "simbench was built without --release, or ns-3 with its debug profile"),
     ("oversubscribed", "more threads than cores"),
     ("busy", "other processes were using the machine"),
     ("too-short", "under 10 ms, which is too short to time well"),
     ("outliers", "some repeats were far from the rest"),
     ("few-repeats", "with under 6 repeats, an interval covers less than 95%"),
     ("imprecise", "the budget ran out before the interval was as narrow as asked"),
+    ("unchecked", "its answer was compared with nothing"),
 ];
 
 fn named(raised: [bool; ALL.len()]) -> String {
@@ -26,6 +28,10 @@ pub fn has(row: &Row, flag: &str) -> bool {
     row.text("flags").split(' ').any(|raised| raised == flag)
 }
 
+pub fn is_unchecked(row: &Row) -> bool {
+    row.text(CHECKED) == NOTHING
+}
+
 fn is_short(row: &Row) -> bool {
     row.number("wall_s").is_some_and(|wall| wall < SHORTEST_S)
 }
@@ -33,7 +39,8 @@ fn is_short(row: &Row) -> bool {
 pub fn of_run(run: &Row, meta: &Meta) -> String {
     let is_busy = run.number("other_load") > Some((0.1 * meta.machine.cores as f64).max(0.4));
     let crowded = run.text("oversubscribed") == "true";
-    named([meta.build.debug, crowded, is_busy, is_short(run), false, false, false])
+    let is_debug = meta.build.debug || run.text("ns3_profile") == "debug";
+    named([is_debug, crowded, is_busy, is_short(run), false, false, false, is_unchecked(run)])
 }
 
 /// A flag of the runs counts if it could have moved their median.
@@ -48,5 +55,6 @@ pub fn of_configuration(summary: &Row, runs: &[&Row], policy: &RunPolicy) -> Str
         summary.number("outliers") > Some(0.0),
         runs.len() < ENOUGH_REPEATS,
         policy.precision.is_some_and(|asked| error.is_none_or(|error| error > asked)),
+        is_unchecked(summary),
     ])
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use simbench_kernel::{Error, Notes, Result};
 
+use super::checked::add_checked;
 use super::meta::Meta;
 use super::runs_file;
 use crate::base::Row;
@@ -27,7 +28,8 @@ impl Results {
     pub fn load(out: &Path, name: &str, notes: &mut Notes) -> Result<Self> {
         let folder = out.join("results").join(name);
         let mut meta = Meta::read(&folder.join(META))?;
-        let runs = runs_file::read(&folder.join(RUNS), &meta.columns, notes)?;
+        let mut runs = runs_file::read(&folder.join(RUNS), &meta.columns, notes)?;
+        add_checked(&mut runs, &meta.columns);
         let forecasts = folder.join(FORECASTS);
         let forecasts = forecasts
             .exists()

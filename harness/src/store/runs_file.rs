@@ -4,6 +4,7 @@ use std::path::Path;
 
 use simbench_kernel::{Error, Measure, Notes, Result, TextFile};
 
+use super::checked::CHECKED;
 use crate::base::{Row, as_written};
 use crate::experiment::{COUNTS, Columns};
 
@@ -17,7 +18,7 @@ pub fn runs_header(columns: &Columns) -> Vec<&str> {
         .chain(columns.measures.iter().map(String::as_str))
         .chain(["elapsed_s", "other_load", "flags"])
         .chain(has_flows.then_some(PERCENTILES))
-        .chain(["error"])
+        .chain([CHECKED, "error"])
         .collect()
 }
 

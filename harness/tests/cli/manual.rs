@@ -6,7 +6,7 @@ use std::process::Command;
 
 use crate::support::*;
 
-fn checkout() -> &'static Path {
+pub fn checkout() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
@@ -15,7 +15,7 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect()
 }
 
-/// The manual's blocks of code in one language.
+/// The manual's blocks of code in one language. The tutorial has a test of its own.
 fn blocks(language: &str) -> Vec<String> {
     let of_page = |page: PathBuf| -> Vec<String> {
         let (text, first_line) = (read_to_string(page).unwrap(), format!("{language}\n"));
@@ -24,9 +24,18 @@ fn blocks(language: &str) -> Vec<String> {
             .map(Into::into)
             .collect()
     };
-    let blocks: Vec<_> = files("docs", "md").into_iter().flat_map(of_page).collect();
+    let blocks: Vec<_> = files("docs", "md").into_iter().filter(|page| !page.ends_with("own-simulator.md")).flat_map(of_page).collect();
     assert!(blocks.len() > 3, "the manual has lost its examples in {language}");
     blocks
+}
+
+/// Runs a line of the manual, and returns what it prints.
+pub fn shell(folder: &Folder, line: &str) -> String {
+    let mut shell = Command::new("bash");
+    shell.args(["-c", &format!("simbench() {{ \"$0\" \"$@\"; }}; {line}"), SIMBENCH]);
+    let usual = folder.command("");
+    shell.envs(usual.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    expect(0, shell.current_dir(folder.path(""))).0
 }
 
 #[test]
@@ -46,11 +55,7 @@ fn commands_run_as_written() {
         let folder = Folder::new();
         std::os::unix::fs::symlink(checkout().join("examples"), folder.path("examples")).unwrap();
         for line in block.lines().filter(|line| needs(line).is_none_or(is_ready)) {
-            let mut shell = Command::new("bash");
-            shell.args(["-c", &format!("simbench() {{ \"$0\" \"$@\"; }}; {line}"), SIMBENCH]);
-            let usual = folder.command("");
-            shell.envs(usual.get_envs().filter_map(|(name, value)| Some((name, value?))));
-            expect(0, shell.current_dir(folder.path("")));
+            shell(&folder, line);
         }
     }
 }

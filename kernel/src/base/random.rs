@@ -87,6 +87,12 @@ impl Exponential {
         &TABLE
     }
 
+    /// The table, for a simulator that is to draw the same variates.
+    #[doc(hidden)]
+    pub fn edges(&self) -> &[f64] {
+        &self.edges
+    }
+
     /// One variate.
     #[inline]
     pub fn sample(&self, stream: &mut Stream) -> f64 {

@@ -25,6 +25,10 @@ pub struct Script {
     pub flows: Vec<ScriptedFlow>,
     /// How TCP and the queues are set, for the flows.
     pub settings: Vec<(&'static str, Measure)>,
+    /// In place of trains, where the simulator draws the packets: each route's mean gap, in
+    /// picoseconds. It is infinite on a route that sends nothing.
+    #[doc(hidden)]
+    pub mean_gaps: Vec<f64>,
 }
 
 /// A path.

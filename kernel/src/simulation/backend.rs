@@ -43,6 +43,11 @@ pub trait Backend: Send + Sync {
         Ok(())
     }
 
+    /// As [`check_ready`](Self::check_ready), for one that needs more on several workers.
+    fn check_ready_on(&self, options: &Params, _workers: usize) -> Result<()> {
+        self.check_ready(options)
+    }
+
     /// Whether it can run this scenario at all. A sweep asks before its first run, and stops if not.
     fn check_scenario(&self, _scenario: &Scenario, _options: &Params) -> Result<()> {
         Ok(())

@@ -86,6 +86,19 @@ impl Scenario {
         self.script_kind().and_then(|_| self.traffic.script(&self.network, graph, self.duration))
     }
 
+    /// Whether another simulator can draw its packets, bit for bit. The error says why not.
+    #[doc(hidden)]
+    pub fn check_drawn(&self) -> Result<()> {
+        self.script_kind().and_then(|_| self.traffic.check_drawn())
+    }
+
+    /// Its traffic, for a simulator that draws the packets.
+    #[doc(hidden)]
+    pub fn drawn_script(&self, graph: &Graph) -> Result<Script> {
+        self.check_drawn()?;
+        self.traffic.drawn_script(&self.network, graph, self.duration)
+    }
+
     /// The size of the smallest packet that can be sent, on which lookahead rests.
     pub fn smallest_packet(&self) -> u32 {
         self.traffic.smallest_packet().max(1)

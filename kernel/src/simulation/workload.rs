@@ -76,6 +76,18 @@ pub trait Traffic: Send + Sync {
         Ok(Script::default())
     }
 
+    /// Whether another simulator can draw its packets, bit for bit. The error says why not.
+    #[doc(hidden)]
+    fn check_drawn(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// As [`script`](Self::script), for a simulator that draws the packets.
+    #[doc(hidden)]
+    fn drawn_script(&self, network: &Network, graph: &Graph, duration: Time) -> Result<Script> {
+        self.script(network, graph, duration)
+    }
+
     /// Those of [`Workload::metrics`] that follow from another simulator's table of flows.
     fn measures_of_flows(&self, _flows: &[(NodeId, FlowRecord)]) -> Vec<(&'static str, Measure)> {
         Vec::new()

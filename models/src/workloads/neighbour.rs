@@ -6,9 +6,9 @@ use std::collections::BinaryHeap;
 
 use simbench_kernel::common::PACKET_SIZE;
 use simbench_kernel::{
-    Behaviour, Context, Edge, Estimate, Exponential, Graph, Kind, Network, NodeId, Nodes, Notes,
-    Packet, Param, Params, PerLink, Port, Result, Route, Script, ScriptKind, Stream, Time, Timer,
-    Timers, Traffic, Train, Workload,
+    Behaviour, Context, Edge, Error, Estimate, Exponential, Graph, Kind, Network, NodeId, Nodes,
+    Notes, Packet, Param, Params, PerLink, Port, Result, Route, Script, ScriptKind, Stream, Time,
+    Timer, Timers, Traffic, Train, Workload,
 };
 
 use crate::survey;
@@ -120,12 +120,32 @@ impl Traffic for Streams {
         Ok(ScriptKind::Packets)
     }
 
+    fn check_drawn(&self) -> Result<()> {
+        match self.gaps {
+            Gaps::Pareto { .. } => Err(Error::input(
+                "Pareto gaps need `pow`, whose last bit differs between libraries",
+            )
+            .help("set traffic = \"file\"")),
+            _ => Ok(()),
+        }
+    }
+
+    fn drawn_script(&self, _: &Network, graph: &Graph, _: Time) -> Result<Script> {
+        let mut script = Script::default();
+        for node in graph.nodes() {
+            script.routes.extend(routes(node, graph));
+            script.mean_gaps.extend(self.mean_gaps(node, graph));
+        }
+        let gaps = if matches!(self.gaps, Gaps::Constant) { "constant" } else { "exponential" };
+        script.settings.push(("gaps", gaps.into()));
+        Ok(script)
+    }
+
     fn script(&self, _: &Network, graph: &Graph, duration: Time) -> Result<Script> {
         let mut script = Script::default();
         for node in graph.nodes() {
             let first_route = script.routes.len() as u32;
-            let route = |edge: &Edge| Route { ends: [node, edge.peer], links: vec![edge.link] };
-            script.routes.extend(graph.edges(node).iter().map(route));
+            script.routes.extend(routes(node, graph));
             // By time, and then in the order in which they were set, as a node's timers fire.
             let (mut timers, mut set) = (BinaryHeap::new(), 0_u64..);
             let mut router = self
@@ -172,15 +192,28 @@ fn picoseconds(gap: f64) -> Time {
     Time((gap + 0.5) as u64)
 }
 
+/// A route for each of the node's ports.
+fn routes(node: NodeId, graph: &Graph) -> impl Iterator<Item = Route> {
+    graph
+        .edges(node)
+        .iter()
+        .map(move |edge| Route { ends: [node, edge.peer], links: vec![edge.link] })
+}
+
 impl Streams {
-    /// Makes a node, and tells `set` when each port first sends.
-    fn router(&self, node: NodeId, graph: &Graph, mut set: impl FnMut(Port, Time)) -> Router {
-        let mut random = Stream::new(self.seed, "neighbour", node.0.into());
-        let mean_gap = |link| {
+    /// In picoseconds, for each of the node's ports.
+    fn mean_gaps(&self, node: NodeId, graph: &Graph) -> Vec<f64> {
+        let mean_gap = |&Edge { link, .. }| {
             let bps = self.utilization.real(link) * graph.link(link).bandwidth.bps() as f64;
             (f64::from(self.bytes) * 8e12 / bps).max(1.0)
         };
-        let means: Vec<f64> = graph.edges(node).iter().map(|edge| mean_gap(edge.link)).collect();
+        graph.edges(node).iter().map(mean_gap).collect()
+    }
+
+    /// Makes a node, and tells `set` when each port first sends.
+    fn router(&self, node: NodeId, graph: &Graph, mut set: impl FnMut(Port, Time)) -> Router {
+        let mut random = Stream::new(self.seed, "neighbour", node.0.into());
+        let means = self.mean_gaps(node, graph);
         for (port, mean) in (0..).map(Port).zip(&means).filter(|(_, mean)| mean.is_finite()) {
             set(port, picoseconds(mean * self.gaps.first(&mut random)));
         }

@@ -3,7 +3,6 @@
 
 #[cfg(feature = "mpi")]
 mod launch;
-mod options;
 #[cfg(feature = "mpi")]
 mod rank;
 #[cfg(feature = "mpi")]
@@ -13,8 +12,8 @@ use simbench_kernel::{
     Backend, Forecaster, Metric, Outcome, Param, Params, Request, Result, Scenario,
 };
 
+use crate::base::{HOSTFILE, LAUNCHER};
 use crate::ranks::{has_forecast, has_rounds, rank_metrics, rank_options, threads_per_rank};
-use options::{HOSTFILE, LAUNCHER};
 
 pub struct Mpi(pub Forecaster);
 

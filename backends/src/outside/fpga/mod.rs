@@ -13,9 +13,9 @@ use simbench_kernel::{
     Result, Scenario, ScriptKind, Time, Tolerance, TraceEvent, cores,
 };
 
-use super::files;
-use super::job::{Job, KEEP, check_script};
-use super::tolerance::{TOLERANCE, unless_given};
+use super::job::{Job, KEEP, Packets, check_script};
+use super::printed::run_for_results;
+use super::tolerance::{TOLERANCE, of_packets, unless_given};
 use crate::base::tools;
 use design::Design;
 use generate::Generator;
@@ -110,12 +110,12 @@ impl Backend for Fpga {
             return Err(Error::input(format!("{ticks} ticks of {routers} routers are too many"))
                 .help("set skip_idle=true, or lengthen `tick`"));
         }
-        check_script(scenario, &[ScriptKind::Packets])
+        check_script(scenario, &[ScriptKind::Packets], Packets::Listed)
     }
 
     /// Rounding to ticks makes ties, which reorder events, and delays what arrives near the end.
     fn tolerances(&self, _: bool, options: &Params) -> Option<Vec<Tolerance>> {
-        Some(unless_given([("n_events", 0.05), ("l_cp", 0.25), ("delivered", 0.1)].into(), options))
+        Some(unless_given(of_packets([0.05, 0.25, 0.1, 0.5]), options))
     }
 
     fn software(&self, _: &Params) -> Option<String> {
@@ -141,7 +141,7 @@ impl Backend for Fpga {
             .arg(graph.node_count().to_string())
             .args(is_traced.then_some("events.csv"))
             .current_dir(&job.folder);
-        let mut outcome = Outcome::reported(files::run_for_results(&mut bench, request)?);
+        let mut outcome = Outcome::reported(run_for_results(&mut bench, request)?);
         if let Some(router) = count(&outcome, "overflowed") {
             let name = scenario.network().topology().name(NodeId(router as u32));
             return Err(Error::failure(format!(

@@ -10,8 +10,8 @@ use simbench_kernel::{
     Tolerance,
 };
 
-use super::files;
-use super::job::{Job, KEEP, check_script};
+use super::job::{Job, KEEP, Packets, check_script};
+use super::printed::run_for_results;
 use super::tolerance::{TOLERANCE, tolerances};
 use crate::base::tools;
 use trace::TraceCounts;
@@ -42,7 +42,7 @@ impl Backend for Ns2 {
     }
 
     fn check_scenario(&self, scenario: &Scenario, _: &Params) -> Result<()> {
-        check_script(scenario, &[ScriptKind::Packets])?;
+        check_script(scenario, &[ScriptKind::Packets], Packets::Listed)?;
         if scenario.work() > 0 {
             return Err(Error::input("`work` cannot be added to its events"));
         }
@@ -66,7 +66,7 @@ impl Backend for Ns2 {
             command.arg(SCRIPT).current_dir(&job.folder);
             command
         };
-        let mut results = files::run_for_results(&mut ns(), request)?;
+        let mut results = run_for_results(&mut ns(), request)?;
 
         // Tracing makes ns-2 several times slower, so the events are counted in a second pass.
         let mut counted = TraceCounts::new(&job.graph, request.trace);

@@ -9,6 +9,7 @@
 #include "ns3/boolean.h"
 #include "ns3/config.h"
 #include "ns3/double.h"
+#include "ns3/drop-tail-queue.h"
 #include "ns3/inet-socket-address.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-route.h"
@@ -20,6 +21,7 @@
 #include "ns3/tcp-socket-factory.h"
 #include "ns3/uinteger.h"
 
+#include <fstream>
 #include <set>
 #include <tuple>
 
@@ -35,12 +37,20 @@ struct Flow {
     uint64_t written = 0, delivered = 0, retransmits = 0;
     // The sequence number after the highest that has been sent.
     SequenceNumber32 unsent{1};
-    std::optional<Time> finish = std::nullopt;
+    // When its last byte arrived, or 0.
+    uint64_t finish = 0;
+    // The next flow of the same source, or 0.
+    size_t next = 0;
+};
+
+struct Counts {
+    uint64_t marks, handshakes;
 };
 
 inline std::vector<Flow> all;
 inline Time lead;
-inline uint64_t marks = 0;
+// By node, so that threads share none.
+inline std::vector<Counts> counts;
 
 // A flow's number is in its two ports. Sources have those from 1024 up, and destinations the rest.
 constexpr uint32_t kFirstPort = 1024, kPorts = 60000;
@@ -58,13 +68,16 @@ inline Segment Identify(const uint8_t* tcp) {
 
 inline Ipv4Address AddressOf(uint32_t node) { return Ipv4Address(0x0a000001 + node); }
 
+inline bool IsOver() { return uint64_t(Simulator::Now().GetTimeStep()) >= network.origin + network.scenario->duration; }
+
 // Counts each packet, and marks it if the queue is long.
-class MarkingFifo : public packets::Fifo {
+class MarkingFifo : public DropTailQueue<Packet> {
   public:
-    MarkingFifo(Direction* direction, uint64_t limit, uint64_t bps, uint64_t threshold)
-        : Fifo(std::min(limit, UINT64_MAX - 1), bps), direction(*direction), threshold(threshold) {}
+    MarkingFifo(Direction* direction, uint64_t threshold) : direction(*direction), threshold(threshold) {}
 
     bool Enqueue(Ptr<Packet> packet) override {
+        if (IsOver()) return false;
+        sb_scenario* scenario = network.scenario;
         constexpr uint32_t kTcp = kPppBytes + 20;
         uint8_t head[kTcp + 14];
         packet->CopyData(head, sizeof head);
@@ -72,8 +85,8 @@ class MarkingFifo : public packets::Fifo {
         const auto word = [&](int at) { return uint32_t(head[at]) << 24 | head[at + 1] << 16 | head[at + 2] << 8 | head[at + 3]; };
         const uint32_t payload = packet->GetSize() - kTcp - (head[kTcp + 12] >> 4) * 4;
         const bool isControl = (head[kTcp + 13] & (TcpHeader::SYN | TcpHeader::FIN)) || word(kTcp + 8) == uint32_t(flow.bytes + 2);
-        const bool counts = isReturn ? !isControl : payload > 0;
-        if (payload > 0 && direction.from == network.routes[flow.routes[0]].source) {
+        const bool isCounted = isReturn ? !isControl : payload > 0;
+        if (payload > 0 && direction.from == scenario->route[flow.routes[0]].source) {
             const SequenceNumber32 number(word(kTcp + 4));
             flow.retransmits += number < flow.unsent;
             flow.unsent = std::max(flow.unsent, number + payload);
@@ -81,31 +94,39 @@ class MarkingFifo : public packets::Fifo {
         const uint8_t ecn = head[kPppBytes + 1] & 3;
         if (payload > 0 && ecn != Ipv4Header::ECN_NotECT && ecn != Ipv4Header::ECN_CE && Backlog() > threshold) Mark(packet);
 
-        const bool isAccepted = Fifo::Enqueue(packet);
-        if (counts && isAccepted) {
-            const uint32_t end = network.routes[flow.routes[isReturn]].destination;
-            network.CountSend(direction, packet->GetSize(), direction.to == end ? kLastHop : kOnItsWay);
-        } else if (counts) {
-            network.CountDrop(direction, packet->GetSize());
-        } else if (isAccepted) {
-            direction.inFlight.push_back({0, kHandshake});
-            ++network.handshakes;
+        const bool isAccepted = packets::IsAdmitted(direction, packet->GetSize());
+        Carried carried{0, kHandshake};
+        if (isCounted) {
+            const int kind = isAccepted ? SB_SEND : SB_DROP;
+            carried.path = sb_count(scenario, kind, direction.from, direction.link, network.Now(), packet->GetSize(), 0);
+            carried.note = direction.to == scenario->route[flow.routes[isReturn]].destination ? kLastHop : kOnItsWay;
         }
-        return isAccepted;
+        if (!isAccepted) return false;
+        counts[direction.from].handshakes += !isCounted;
+        direction.Load(packet, carried);
+        return DropTailQueue<Packet>::Enqueue(packet);
     }
 
     static void Arrive(Direction* direction, Ptr<const Packet> packet) {
-        const auto [path, note] = direction->inFlight.front();
-        direction->inFlight.pop_front();
-        network.handshakes += note == kHandshake;
-        network.delivered += note == kLastHop;
-        if (note != kHandshake) network.CountReceive(*direction, packet->GetSize(), path);
+        const auto [path, note] = direction->Unload(packet);
+        if (IsOver()) return;
+        counts[direction->to].handshakes += note == kHandshake;
+        network.scenario->node[direction->to].delivered += note == kLastHop;
+        if (note == kHandshake) return;
+        sb_count(network.scenario, SB_RECEIVE, direction->to, direction->link, network.Now(), packet->GetSize(), path);
     }
 
   private:
     enum Note { kHandshake, kOnItsWay, kLastHop };
 
-    static void Mark(Ptr<Packet> packet) {
+    // What a packet would wait behind, with the rest of the one in transmission.
+    double Backlog() const {
+        const sb_link& link = network.scenario->link[direction.link];
+        const int64_t wait = link.from[link.ends[0] != direction.from].busy_until - Simulator::Now().GetTimeStep();
+        return double(wait) * double(link.bandwidth_bps) / 8e12;
+    }
+
+    void Mark(Ptr<Packet> packet) const {
         PppHeader ppp;
         Ipv4Header ip;
         packet->RemoveHeader(ppp);
@@ -113,7 +134,7 @@ class MarkingFifo : public packets::Fifo {
         ip.SetEcn(Ipv4Header::ECN_CE);
         packet->AddHeader(ip);
         packet->AddHeader(ppp);
-        ++marks;
+        ++counts[direction.from].marks;
     }
 
     Direction& direction;
@@ -133,7 +154,7 @@ class Routing : public Ipv4RoutingProtocol {
     Ptr<Ipv4Route> RouteOutput(Ptr<Packet> packet, const Ipv4Header& header, Ptr<NetDevice>, Socket::SocketErrno& error) override {
         error = Socket::ERROR_NOTERROR;
         // Without a packet, a new socket is asking for its own address.
-        return Via(packet ? NextDevice(packet) : network.nodes.Get(node)->GetDevice(0), header);
+        return Via(packet ? NextDevice(packet) : network.nodes[node]->GetDevice(0), header);
     }
 
     bool RouteInput(Input<0> packet, Input<1> header, Input<2> device, Input<3> forward, Input<4>, Input<5> deliver, Input<6>) override {
@@ -157,7 +178,7 @@ class Routing : public Ipv4RoutingProtocol {
         uint8_t ports[4];
         packet->CopyData(ports, sizeof ports);
         const auto [flow, isReturn] = Identify(ports);
-        uint64_t hop = network.routes[flow.routes[isReturn]].start;
+        uint64_t hop = network.FirstHop(flow.routes[isReturn]);
         while (network.hops[hop]->from != node) ++hop;
         return network.hops[hop]->device;
     }
@@ -183,7 +204,7 @@ struct RoutingHelper : Ipv4RoutingHelper {
 inline uint64_t segmentBytes;
 
 inline void Write(Flow* flow) {
-    if (!flow->isConnected || !flow->socket || Simulator::Now() < network.origin + flow->start) return;
+    if (!flow->isConnected || !flow->socket || Simulator::Now() < lead + flow->start) return;
     // In large pieces of whole segments, since ns-3 keeps a list of the pieces.
     const uint64_t piece = std::min(flow->bytes - flow->written, (1 << 28) / segmentBytes * segmentBytes);
     if (piece == 0 || flow->socket->GetTxAvailable() < piece) return;
@@ -201,12 +222,13 @@ inline void OnConnected(Flow* flow, Ptr<Socket>) {
 
 // The receiver closes first, once it has all, and the sender follows when it hears of that.
 inline void OnData(Flow* flow, Ptr<Socket> socket) {
+    if (IsOver()) return;
     while (Ptr<Packet> packet = socket->Recv()) {
         if (packet->GetSize() == 0) break;
         flow->delivered += packet->GetSize();
     }
     if (flow->delivered == flow->bytes && !flow->finish) {
-        flow->finish = Simulator::Now() - network.origin;
+        flow->finish = network.Now();
         Simulator::Schedule(lead, [=] { socket->Close(); });
     }
 }
@@ -221,40 +243,42 @@ inline void OnAccept(uint32_t port, Ptr<Socket> socket, const Address& from) {
     socket->SetRecvCallback(MakeBoundCallback(&OnData, flow));
 }
 
+inline uint32_t PortOf(size_t number) { return 1 + number / kPorts; }
+
+inline void Listen(uint32_t node, uint32_t port) {
+    auto listener = Socket::CreateSocket(network.nodes[node], TcpSocketFactory::GetTypeId());
+    listener->Bind(InetSocketAddress(Ipv4Address::GetAny(), port));
+    listener->Listen();
+    listener->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(), MakeBoundCallback(&OnAccept, port));
+}
+
 inline void Open(size_t number) {
-    if (number + 1 < all.size()) Simulator::Schedule(all[number + 1].start - all[number].start, &Open, number + 1);
     Flow* flow = &all[number];
-    const Route& route = network.routes[flow->routes[0]];
-    if (!network.hops[route.start]) return;
-    const uint32_t port = 1 + number / kPorts;
-    static std::set<std::pair<uint32_t, uint32_t>> listening;
-    if (listening.emplace(route.destination, port).second) {
-        auto listener = Socket::CreateSocket(network.nodes.Get(route.destination), TcpSocketFactory::GetTypeId());
-        listener->Bind(InetSocketAddress(Ipv4Address::GetAny(), port));
-        listener->Listen();
-        listener->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(), MakeBoundCallback(&OnAccept, port));
-    }
-    flow->socket = Socket::CreateSocket(network.nodes.Get(route.source), TcpSocketFactory::GetTypeId());
+    if (flow->next) Simulator::Schedule(all[flow->next].start - flow->start, &Open, flow->next);
+    const sb_route& route = network.scenario->route[flow->routes[0]];
+    flow->socket = Socket::CreateSocket(network.nodes[route.source], TcpSocketFactory::GetTypeId());
     flow->socket->Bind(InetSocketAddress(AddressOf(route.source), kFirstPort + number % kPorts));
     flow->socket->SetConnectCallback(MakeBoundCallback(&OnConnected, flow), MakeNullCallback<void, Ptr<Socket>>());
     flow->socket->SetCloseCallbacks(MakeBoundCallback(&OnClosed, flow), MakeNullCallback<void, Ptr<Socket>>());
     flow->socket->SetSendCallback(MakeBoundCallback(&OnRoom, flow));
-    flow->socket->Connect(InetSocketAddress(AddressOf(route.destination), port));
+    flow->socket->Connect(InetSocketAddress(AddressOf(route.destination), PortOf(number)));
     Simulator::Schedule(lead, &Write, flow);
 }
 
-inline void Configure(const Facts& facts) {
+inline uint64_t Fact(const char* key) { return sb_fact(network.scenario, key); }
+
+inline void Configure() {
     const auto set = [](const std::string& name, const AttributeValue& value) { Config::SetDefault("ns3::" + name, value); };
-    const auto time = [&](const char* key) { return TimeValue(PicoSeconds(facts.Whole(key))); };
-    const bool marksPackets = facts.Limit("ecn_threshold_bytes") != UINT64_MAX;
-    segmentBytes = facts.Whole("segment_bytes");
-    set("TcpL4Protocol::SocketType", StringValue(facts.Flag("dctcp") ? "ns3::TcpDctcp" : "ns3::TcpNewReno"));
+    const auto time = [&](const char* key) { return TimeValue(PicoSeconds(Fact(key))); };
+    const bool marksPackets = Fact("ecn_threshold_bytes") != UINT64_MAX;
+    segmentBytes = Fact("segment_bytes");
+    set("TcpL4Protocol::SocketType", StringValue(sb_fact_is(network.scenario, "dctcp", "true") ? "ns3::TcpDctcp" : "ns3::TcpNewReno"));
     set("TcpL4Protocol::RecoveryType", StringValue("ns3::TcpClassicRecovery"));
     set("TcpSocket::SegmentSize", UintegerValue(segmentBytes));
-    set("TcpSocket::InitialCwnd", UintegerValue(facts.Whole("initial_window")));
-    set("TcpSocket::RcvBufSize", UintegerValue(std::min<uint64_t>(facts.Whole("max_window") * segmentBytes, 1000000000)));
+    set("TcpSocket::InitialCwnd", UintegerValue(Fact("initial_window")));
+    set("TcpSocket::RcvBufSize", UintegerValue(std::min<uint64_t>(Fact("max_window") * segmentBytes, 1000000000)));
     set("TcpSocket::SndBufSize", UintegerValue(1 << 30));
-    set("TcpSocket::DelAckCount", UintegerValue(facts.Whole("ack_every")));
+    set("TcpSocket::DelAckCount", UintegerValue(Fact("ack_every")));
     set("TcpSocket::DelAckTimeout", time("ack_delay_ps"));
     set("TcpSocket::ConnTimeout", time("min_rto_ps"));
     set("TcpSocket::ConnCount", UintegerValue(1000));
@@ -269,38 +293,69 @@ inline void Configure(const Facts& facts) {
     set("Ipv4L3Protocol::DefaultTtl", UintegerValue(255));
 }
 
-inline void SetUp(const Facts& facts) {
-    network.origin = lead = PicoSeconds(facts.Whole("initial_rto_ps"));
-    Configure(facts);
-    const uint64_t limit = facts.Limit("buffer_bytes"), threshold = facts.Limit("ecn_threshold_bytes");
-    network.Build(facts, [=](Direction& direction, uint64_t bps) {
-        return CreateObject<MarkingFifo>(&direction, limit, bps, threshold);
-    });
+inline void ReadFlows() {
+    std::set<std::pair<uint32_t, uint32_t>> listening;
+    std::vector<size_t> last(network.scenario->nodes, SIZE_MAX);
+    for (sb_rows rows = sb_rows_of(network.scenario, "flows.csv"); sb_next_row(&rows);) {
+        const size_t number = all.size();
+        all.push_back({PicoSeconds(rows.cell[0]), {uint32_t(rows.cell[1]), uint32_t(rows.cell[2])}, rows.cell[3]});
+        const sb_route& route = network.scenario->route[rows.cell[1]];
+        if (route.hops == 0) continue;
+        if (network.Owns(route.destination) && listening.emplace(route.destination, PortOf(number)).second) {
+            Listen(route.destination, PortOf(number));
+        }
+        if (!network.Owns(route.source)) continue;
+        if (last[route.source] == SIZE_MAX) {
+            Simulator::ScheduleWithContext(route.source, all[number].start, &Open, number);
+        } else {
+            all[last[route.source]].next = number;
+        }
+        last[route.source] = number;
+    }
+}
+
+inline void SetUp() {
+    network.origin = Fact("initial_rto_ps");
+    lead = PicoSeconds(network.origin);
+    counts.resize(network.scenario->nodes);
+    Configure();
+    const uint64_t threshold = Fact("ecn_threshold_bytes");
+    network.Build([=](Direction* direction) { return CreateObject<MarkingFifo>(direction, threshold); });
     InternetStackHelper stack;
     stack.SetIpv6StackInstall(false);
     stack.SetRoutingHelper(RoutingHelper());
-    stack.Install(network.nodes);
+    for (const Ptr<Node>& node : network.nodes) {
+        if (network.Owns(node->GetId())) stack.Install(node);
+    }
     for (size_t at = 0; at < network.directions.size(); ++at) {
         Direction& direction = network.directions[at];
-        auto ipv4 = network.nodes.Get(direction.from)->GetObject<Ipv4>();
+        network.FarEnd(at)->TraceConnectWithoutContext("PhyRxEnd", MakeBoundCallback(&MarkingFifo::Arrive, &direction));
+        if (!network.Owns(direction.from)) continue;
+        auto ipv4 = network.nodes[direction.from]->GetObject<Ipv4>();
         const uint32_t interface = ipv4->AddInterface(direction.device);
         ipv4->AddAddress(interface, Ipv4InterfaceAddress(AddressOf(direction.from), Ipv4Mask::GetOnes()));
         ipv4->SetUp(interface);
-        network.FarEnd(at)->TraceConnectWithoutContext("PhyRxEnd", MakeBoundCallback(&MarkingFifo::Arrive, &direction));
     }
-    for (Rows rows("flows.csv"); rows.Next();) {
-        all.push_back({PicoSeconds(rows.cells[0]), {uint32_t(rows.cells[1]), uint32_t(rows.cells[2])}, rows.cells[3]});
-    }
-    if (!all.empty()) Simulator::Schedule(all[0].start, &Open, 0);
+    ReadFlows();
 }
 
-inline void WriteTable() {
-    std::ofstream table("finished.csv");
-    table << "finish_ps,delivered_bytes,retransmits\n";
-    for (const Flow& flow : all) {
-        if (flow.finish) table << flow.finish->GetPicoSeconds();
-        table << ',' << flow.delivered << ',' << flow.retransmits << '\n';
+// Writes the table of flows, and returns TCP's members of the result. Every rank calls it.
+inline std::string Report() {
+    std::vector<uint64_t> sums(2);
+    for (const Counts& own : counts) {
+        sums[0] += own.marks;
+        sums[1] += own.handshakes;
     }
+    for (const Flow& flow : all) sums.insert(sums.end(), {flow.finish, flow.delivered, flow.retransmits});
+    workers::Sum(sums);
+    if (workers::rank == 0) {
+        std::ofstream table(std::string(network.scenario->folder) + "/finished.csv");
+        table << "finish_ps,delivered_bytes,retransmits\n";
+        for (size_t at = 2; at < sums.size(); at += 3) {
+            table << (sums[at] ? std::to_string(sums[at]) : "") << ',' << sums[at + 1] << ',' << sums[at + 2] << '\n';
+        }
+    }
+    return ", \"unroutable\": null, \"marks\": " + std::to_string(sums[0]) + ", \"handshake_events\": " + std::to_string(sums[1]);
 }
 
 }  // namespace flows

@@ -1,16 +1,22 @@
 //! The real ns-3, through a driver of ours that is compiled on first use.
 
+mod driver;
 mod install;
 
+use std::ffi::OsString;
 use std::process::Command;
 
 use simbench_kernel::{
-    Backend, Error, Kind, Metric, Outcome, Param, Params, Request, Result, Scenario, ScriptKind,
-    Tolerance,
+    Backend, Error, Kind, Link, Metric, Outcome, Param, Params, Request, Result, Scenario,
+    ScriptKind, Time, Tolerance,
 };
 
-use super::job::{Job, KEEP, check_script};
+use super::job::{Job, KEEP, Packets, check_script};
+use super::printed::{read_results, run_for_results};
 use super::tolerance::{TOLERANCE, tolerances};
+use crate::base::{HOSTFILE, LAUNCHER, launcher};
+use crate::ranks::{PARTITION, assign};
+use driver::{check_compiler, driver};
 use install::{Installation, PREFIX};
 
 const SCHEDULER: Param = Param::new(
@@ -20,6 +26,40 @@ const SCHEDULER: Param = Param::new(
 )
 .default("map");
 
+const SYNC: Param = Param::new(
+    "sync",
+    Kind::Choice(&["window", "null-message", "threads"]),
+    "On several workers: ns-3's granted time window or null messages, over MPI; or Unison's threads",
+)
+.default("window");
+
+const VERSION: Metric = Metric::new("ns3_version", "The release of ns-3");
+const PROFILE: Metric =
+    Metric::new("ns3_profile", "Its build profile: optimized, release, default or debug");
+const LOGGING: Metric =
+    Metric::new("ns3_logging", "Whether it has logging compiled in, which slows it");
+
+fn packets(scenario: &Scenario) -> Packets {
+    if scenario.check_drawn().is_ok() { Packets::Drawn } else { Packets::Listed }
+}
+
+/// The module that ns-3 needs for so many workers, beyond the usual ones.
+fn parallel_module(options: &Params, workers: usize) -> Option<&'static str> {
+    (workers > 1).then(|| if options.word(&SYNC) == "threads" { "mtp" } else { "mpi" })
+}
+
+/// ns-3 takes its lookahead from the delays alone.
+fn check_lookahead(job: &Job, ranks: &[u32]) -> Result<()> {
+    let is_cut = |link: &Link| ranks[link.ends[0].index()] != ranks[link.ends[1].index()];
+    match job.graph.links().any(|link| link.delay == Time::ZERO && is_cut(&link)) {
+        true => Err(Error::input(
+            "a link between two ranks has no delay, and ns-3 then has no lookahead",
+        )
+        .help("give the links a `delay`, or use one worker")),
+        false => Ok(()),
+    }
+}
+
 pub struct Ns3;
 
 impl Backend for Ns3 {
@@ -28,30 +68,37 @@ impl Backend for Ns3 {
     }
 
     fn about(&self) -> &'static str {
-        "The real ns-3, on the same packets, or with its own TCP on the same flows"
+        "The real ns-3, serial, on its own MPI ranks or on Unison's threads; flows use its own TCP"
     }
 
     fn options(&self) -> Vec<Param> {
-        vec![SCHEDULER, PREFIX, TOLERANCE, KEEP]
+        vec![SYNC, PARTITION, LAUNCHER, HOSTFILE, SCHEDULER, PREFIX, TOLERANCE, KEEP]
     }
 
     fn metrics(&self) -> Vec<Metric> {
-        vec![Metric::new(
-            "handshake_events",
-            "Packet events that open and close connections, which n_events leaves out",
-        )]
-    }
-
-    fn is_parallel(&self) -> bool {
-        false
+        vec![
+            Metric::new(
+                "handshake_events",
+                "Packet events that open and close connections, which n_events leaves out",
+            ),
+            VERSION,
+            PROFILE,
+            LOGGING,
+        ]
     }
 
     fn check_ready(&self, options: &Params) -> Result<()> {
-        Installation::find(options).map(drop)
+        self.check_ready_on(options, 1)
+    }
+
+    fn check_ready_on(&self, options: &Params, workers: usize) -> Result<()> {
+        let module = parallel_module(options, workers);
+        check_compiler(&Installation::find(options)?, module)?;
+        if module == Some("mpi") { launcher::check_ready(options) } else { Ok(()) }
     }
 
     fn check_scenario(&self, scenario: &Scenario, _: &Params) -> Result<()> {
-        check_script(scenario, &[ScriptKind::Packets, ScriptKind::Tcp])?;
+        check_script(scenario, &[ScriptKind::Packets, ScriptKind::Tcp], packets(scenario))?;
         if scenario.smallest_packet() < 2 {
             return Err(Error::input("a packet has 1 byte, and ns-3's link header alone has 2"));
         }
@@ -72,16 +119,48 @@ impl Backend for Ns3 {
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
-        let mut command = Command::new(Installation::find(&request.options)?.driver()?);
-        let mut job = Job::new(scenario, &request.options)?;
-        job.write_scenario(scenario, request)?;
-        let scheduler = match request.options.word(&SCHEDULER) {
+        let (options, workers) = (&request.options, request.workers);
+        let (installation, module) =
+            (Installation::find(options)?, parallel_module(options, workers));
+        let has_ranks = module == Some("mpi");
+        let driver = driver(&installation, module)?;
+        let mut job = Job::with(
+            scenario,
+            options,
+            packets(scenario),
+            !has_ranks || launcher::is_local(options),
+        )?;
+        let ranks = assign(&job.graph, options, if has_ranks { workers } else { 1 })?;
+        check_lookahead(&job, &ranks)?;
+        job.write_scenario(scenario, workers, &ranks, request.trace)?;
+        let scheduler = match options.word(&SCHEDULER) {
             "heap" => "Heap",
             "priority-queue" => "PriorityQueue",
             "calendar" => "Calendar",
             "list" => "List",
             _ => "Map",
         };
-        job.run(command.arg(format!("ns3::{scheduler}Scheduler")).current_dir(&job.folder), request)
+        let program: [OsString; 4] = [
+            driver.into(),
+            job.folder.clone().into(),
+            format!("ns3::{scheduler}Scheduler").into(),
+            module.map_or("serial", |_| options.word(&SYNC)).into(),
+        ];
+        let prepared = request.started.elapsed();
+        let printed = match has_ranks {
+            true => launcher::run(request, &program, workers, |line| read_results(line, prepared)),
+            false => run_for_results(Command::new(&program[0]).args(&program[1..]), request),
+        }?;
+        let outcome = job
+            .outcome(printed, job.trace(request.trace)?, request)?
+            .with(VERSION, &*installation.version)
+            .with(PROFILE, installation.profile)
+            .with(LOGGING, installation.has_logging());
+        Ok(match installation.profile {
+            "debug" => outcome.with_note(
+                "this ns-3 is a debug build, and several times slower than an optimised one",
+            ),
+            _ => outcome,
+        })
     }
 }

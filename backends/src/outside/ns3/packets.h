@@ -7,90 +7,61 @@
 
 namespace packets {
 
-// Drop-tail in bytes. ns-3 queues even a packet that need not wait, which is let in whatever its size.
-class Fifo : public DropTailQueue<Packet> {
-  public:
-    Fifo(uint64_t limit, uint64_t bps) : limit(limit), rate(bps) {}
+// Whether the queue has room. ns-3 queues even a packet that need not wait, so the kit decides.
+inline bool IsAdmitted(const Direction& direction, uint32_t bytes) {
+    return sb_transmit(network.scenario, direction.from, direction.link, Simulator::Now().GetTimeStep(), bytes) != 0;
+}
 
-    bool Enqueue(Ptr<Packet> packet) override {
-        if (limit != UINT64_MAX) {
-            const Time now = Simulator::Now();
-            // A packet whose turn is now no longer waits, though ns-3 may not have taken it yet.
-            const uint64_t waiting = GetNBytes() - (sendingUntil <= now && !IsEmpty() ? Peek()->GetSize() : 0);
-            if (busyUntil > now && waiting + packet->GetSize() > limit) return false;
-            busyUntil = std::max(now, busyUntil) + rate.CalculateBytesTxTime(packet->GetSize());
-        }
-        return DropTailQueue<Packet>::Enqueue(packet);
-    }
-
-    Ptr<Packet> Dequeue() override {
-        Ptr<Packet> packet = DropTailQueue<Packet>::Dequeue();
-        if (packet && limit != UINT64_MAX) {
-            sendingUntil = Simulator::Now() + rate.CalculateBytesTxTime(packet->GetSize());
-        }
-        return packet;
-    }
-
-  protected:
-    // What a packet would wait behind, with the rest of the one in transmission.
-    double Backlog() const { return (busyUntil - Simulator::Now()).GetSeconds() * rate.GetBitRate() / 8; }
-
-  private:
-    uint64_t limit;
-    DataRate rate;
-    Time busyUntil, sendingUntil;
-};
-
-inline void Send(uint64_t hop, Ptr<Packet> packet) {
+inline void Send(uint64_t hop, const Ptr<Packet>& packet, uint64_t now) {
     Direction& direction = *network.hops[hop];
     const uint32_t bytes = packet->GetSize() + kPppBytes;
-    if (direction.device->Send(packet, direction.device->GetBroadcast(), 0x0800)) {
-        network.CountSend(direction, bytes, hop + 1);
-    } else {
-        network.CountDrop(direction, bytes);
-    }
+    const bool isSent = network.scenario->buffer_bytes == SB_NEVER || IsAdmitted(direction, bytes);
+    const uint64_t path = sb_count(network.scenario, isSent ? SB_SEND : SB_DROP, direction.from, direction.link, now, bytes, 0);
+    if (!isSent) return;
+    direction.Load(packet, {path, hop + 1});
+    direction.device->Send(packet, Address(), 0x0800);
 }
 
 inline bool Receive(Direction* direction, Ptr<NetDevice>, Ptr<const Packet> packet, uint16_t, const Address&) {
-    const auto [path, hop] = direction->inFlight.front();
-    direction->inFlight.pop_front();
-    network.CountReceive(*direction, packet->GetSize() + kPppBytes, path);
+    const auto [path, hop] = direction->Unload(packet);
+    // Some of ns-3's schedulers run the events at the very time of the stop.
+    const uint64_t now = network.Now();
+    if (now >= network.scenario->duration) return true;
+    sb_count(network.scenario, SB_RECEIVE, direction->to, direction->link, now, packet->GetSize() + kPppBytes, path);
     if (network.hops[hop]) {
         // The device has no more use for it, so it need not be copied.
-        Send(hop, ConstCast<Packet>(packet));
+        Send(hop, ConstCast<Packet>(packet), now);
     } else {
-        ++network.delivered;
+        ++network.scenario->node[direction->to].delivered;
     }
     return true;
 }
 
-inline void Inject(Rows* rows);
-
-// The file is read as the run goes, so it takes no memory, and only one event waits for it.
-inline void ScheduleNext(Rows* rows) {
-    if (!rows->Next()) return;
-    const Time wait = PicoSeconds(rows->cells[0]) - Simulator::Now();
-    Simulator::ScheduleWithContext(network.routes[rows->cells[1]].source, wait, &Inject, rows);
-}
-
-inline void Inject(Rows* rows) {
-    const uint64_t start = network.routes[rows->cells[1]].start;
-    if (network.hops[start]) {
-        Send(start, Create<Packet>(rows->cells[2] - kPppBytes));
+// Each node has one event waiting for its next packet, which is drawn when the last has gone.
+inline void Inject(uint32_t node, uint32_t route, uint32_t bytes) {
+    const uint64_t hop = network.FirstHop(route), now = network.Now();
+    if (network.hops[hop]) {
+        Send(hop, Create<Packet>(bytes - kPppBytes), now);
     } else {
-        ++network.unroutable;
+        ++network.scenario->node[node].unroutable;
     }
-    ScheduleNext(rows);
+    sb_event next;
+    if (sb_next_packet(network.scenario, node, &next)) {
+        Simulator::Schedule(TimeStep(next.time - now), &Inject, node, next.route, next.bytes);
+    }
 }
 
-inline void SetUp(const Facts& facts) {
-    const uint64_t limit = facts.Limit("buffer_bytes");
-    network.Build(facts, [=](Direction&, uint64_t bps) { return CreateObject<Fifo>(limit, bps); });
+inline void SetUp() {
+    network.Build([](Direction*) { return CreateObject<DropTailQueue<Packet>>(); });
     for (size_t at = 0; at < network.directions.size(); ++at) {
         network.FarEnd(at)->SetReceiveCallback(MakeBoundCallback(&Receive, &network.directions[at]));
     }
-    static Rows rows("packets.csv");
-    ScheduleNext(&rows);
+    for (uint32_t node = 0; node < network.scenario->nodes; ++node) {
+        sb_event first;
+        if (network.Owns(node) && sb_next_packet(network.scenario, node, &first)) {
+            Simulator::ScheduleWithContext(node, TimeStep(first.time), &Inject, node, first.route, first.bytes);
+        }
+    }
 }
 
 }  // namespace packets

@@ -1,6 +1,6 @@
 //! Finds each configuration's runs on both sides.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use crate::base::{Row, group_by};
 use crate::store::Results;
@@ -13,19 +13,33 @@ pub struct Pair<'a> {
     pub new: Vec<&'a Row>,
 }
 
+/// The values that a backend's runs have in each setting.
+type Values<'a> = HashMap<(String, &'a str), HashSet<String>>;
+
+fn values(side: &Results) -> Values<'_> {
+    let (mut values, settings) = (Values::new(), side.meta.columns.of_configuration());
+    for (run, &column) in
+        side.runs.iter().flat_map(|run| settings.iter().map(move |column| (run, column)))
+    {
+        let text = Some(run.text(column)).filter(|text| !text.is_empty());
+        values.entry((run.text("backend"), column)).or_default().extend(text);
+    }
+    values
+}
+
 pub fn pairs<'a>(old: &'a Results, new: &'a Results) -> Vec<Pair<'a>> {
-    let settings = [old, new].map(|side| side.meta.columns.of_configuration());
-    // A later release may have more parameters. Such a column counts only if it is swept.
-    let is_swept = |side: &Results, column: &str| {
-        let values: HashSet<_> = side.runs.iter().map(|run| run.text(column)).collect();
-        values.iter().filter(|value| !value.is_empty()).count() > 1
+    let columns = [old, new].map(|side| side.meta.columns.of_configuration()).concat();
+    let values = [old, new].map(values);
+    let key = |run: &Row| {
+        // A later release may have more parameters and options. Such a one counts only if it is swept.
+        let counts = |column: &&&str| {
+            let place = (run.text("backend"), **column);
+            let [old, new] =
+                values.each_ref().map(|side| side.get(&place).map(HashSet::len).unwrap_or(0));
+            **column == "backend" || (old > 0 && new > 0) || old > 1 || new > 1
+        };
+        columns.iter().filter(counts).map(|column| run.text(column)).collect::<Vec<_>>()
     };
-    let mut columns = settings.concat();
-    columns.retain(|column| {
-        settings.iter().all(|side| side.contains(column))
-            || is_swept(old, column)
-            || is_swept(new, column)
-    });
     let runs = [old, new]
         .into_iter()
         .enumerate()
@@ -35,7 +49,7 @@ pub fn pairs<'a>(old: &'a Results, new: &'a Results) -> Vec<Pair<'a>> {
         let label = [old, new][runs[0].0].meta.columns.label(runs[0].1);
         Pair { experiment: &new.name, label, old: side(0), new: side(1) }
     };
-    group_by(runs, |(_, run)| run.key(&columns)).into_iter().map(pair).collect()
+    group_by(runs, |(_, run)| key(run)).into_iter().map(pair).collect()
 }
 
 /// The configurations of an experiment that the baseline does not have.

@@ -10,12 +10,12 @@ use crate::base::{BASELINE, Estimate, Resampled, Row, group_by, median, outliers
 use crate::experiment::{
     Columns, RATIOS, TIMES, WAITING, WEAK, deviation, result_columns, tolerance,
 };
-use crate::store::{Meta, flags};
+use crate::store::{CHECKED, Meta, NOTHING, flags};
 pub use seeds::{across_seeds, combine_seeds};
 
 pub fn summary_header(columns: &Columns) -> Vec<String> {
     let settings = ["status", "runs"].into_iter().chain(columns.of_configuration()).map(Into::into);
-    settings.chain(result_columns(columns)).chain(["flags".into()]).collect()
+    settings.chain(result_columns(columns)).chain(["flags", CHECKED].map(Into::into)).collect()
 }
 
 /// A configuration's medians, and its wall times for ratios.
@@ -56,6 +56,10 @@ fn combine(repeats: &[&Row], key: u64, meta: &Meta) -> Measured {
     for name in meta.columns.compared.iter().flat_map(|name| [deviation(name), tolerance(name)]) {
         row.set(&name, repeats.iter().find_map(|run| run.number(&name)));
     }
+    let least = [NOTHING, "counts", "digest"]
+        .into_iter()
+        .find(|by| repeats.iter().any(|run| run.text(CHECKED) == *by));
+    row.set(CHECKED, least);
     let Some(first) = good.first() else { return Measured { row, wall: None } };
     let values = |name: &str| good.iter().filter_map(|run| run.number(name)).collect::<Vec<_>>();
     for name in &meta.columns.measures {

@@ -13,6 +13,7 @@ use crate::analysis::combine_seeds;
 use crate::base::{BASELINE, Estimate, Row, group_by};
 use crate::experiment::{Chart, Columns, FigureSpec};
 use crate::render::markup::printable;
+use crate::store::flags;
 
 /// The part that each varying setting plays.
 struct Roles<'a> {
@@ -99,13 +100,15 @@ impl<'a> Roles<'a> {
                     points.sort_by(|a, b| a.0.total_cmp(&b.0));
                     if !points.is_empty() {
                         all.push(Series {
-                            style: place_in(&mut legend, self.key(line[0], y)),
+                            style: place_in(&mut legend, self.key(&line, y)),
                             points,
                         });
                     }
                 }
             }
-            Panel { title: phrases(rows[0], &self.facets, columns), series: all }
+            let mut title = phrases(rows[0], &self.facets, columns);
+            title.extend(self.unchecked(rows, false));
+            Panel { title, series: all }
         };
         let mut panels: Vec<Panel> = panels.iter().map(&mut panel).collect();
         let last = panels[0].series.first().and_then(|series| series.points.last()).copied();
@@ -171,7 +174,8 @@ impl<'a> Roles<'a> {
         }
     }
 
-    fn key(&self, row: &Row, y: &str) -> Key {
+    fn key(&self, line: &[&Row], y: &str) -> Key {
+        let row = line[0];
         if let Chart::HeatMap(down) = &self.spec.chart {
             return short(&row.text(down)).into();
         }
@@ -180,7 +184,15 @@ impl<'a> Roles<'a> {
         let result = |y: &str| labels::of_result(y).0;
         words.extend(self.spec.y.iter().any(|other| result(other) != result(y)).then(|| result(y)));
         words.extend(y.split('_').next().filter(|_| is_forecast).map(Into::into));
+        words.extend(self.unchecked(line, true));
         Key { label: words.join(", "), is_dashed: is_forecast }
+    }
+
+    /// The mark of rows that were compared with nothing. A heat map has it in a title, for want of a legend.
+    fn unchecked(&self, rows: &[&Row], in_legend: bool) -> Option<String> {
+        let has_legend = !matches!(self.spec.chart, Chart::HeatMap(_));
+        (in_legend == has_legend && rows.iter().any(|row| flags::is_unchecked(row)))
+            .then(|| "unchecked".into())
     }
 
     fn ideal(&self, x: &Axis, rows: &[&Row]) -> Vec<Vec<(f64, f64)>> {

@@ -4,7 +4,7 @@ use simbench_kernel::Measure;
 
 use crate::base::{Row, aligned, significant};
 use crate::experiment::{Columns, WAITING, deviation, tolerance};
-use crate::store::flags;
+use crate::store::{CHECKED, flags};
 
 /// Not a column of the summary: the interval of `speedup`.
 const INTERVAL: &str = "95% interval";
@@ -45,6 +45,7 @@ impl View {
             for name in ["time_vs_sequential", "time_vs_best"] {
                 view.add(name, true, false, summary.iter().map(|row| cell(row, name)).collect());
             }
+            view.add(CHECKED, false, false, summary.iter().map(|row| row.text(CHECKED)).collect());
             view.footnotes = agreement(summary, columns);
         }
         view.add(
@@ -132,9 +133,12 @@ impl View {
 
 /// For each outside simulator, its largest deviation in each result.
 fn agreement(summary: &[Row], columns: &Columns) -> Vec<String> {
-    let line = |backend: &String| {
+    let line = |(backend, with_itself): (&String, bool)| {
         let worst = |name: &String| {
-            let own = summary.iter().filter(|row| row.text("backend") == *backend);
+            let own = summary.iter().filter(|row| {
+                row.text("backend") == *backend
+                    && columns.is_compared_with_itself(row) == with_itself
+            });
             let shares = own
                 .filter_map(|row| row.number(&deviation(name)).zip(row.number(&tolerance(name))));
             let (off, allowed) = shares.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))?;
@@ -143,12 +147,19 @@ fn agreement(summary: &[Row], columns: &Columns) -> Vec<String> {
         };
         let results: Vec<String> = columns.compared.iter().filter_map(worst).collect();
         (!results.is_empty()).then(|| {
-            format!("{backend} against sequential, at worst (and allowed): {}", results.join(", "))
+            let other = if with_itself { "itself on one worker" } else { "sequential" };
+            format!("{backend} against {other}, at worst (and allowed): {}", results.join(", "))
         })
     };
     let own =
         "the speedup and π of an outside simulator are against itself on one worker".to_string();
-    columns.outside.iter().filter_map(line).chain([own]).collect()
+    columns
+        .outside
+        .iter()
+        .flat_map(|backend| [(backend, false), (backend, true)])
+        .filter_map(line)
+        .chain([own])
+        .collect()
 }
 
 fn cell(row: &Row, name: &str) -> String {

@@ -1,0 +1,156 @@
+//! `simbench conform`.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use simbench_kernel::{Error, Kind, Notes, Param, Result, cannot_write};
+
+use super::arguments::EngineArguments;
+use crate::base::{Registry, Setting, console, shell_word, write_whole};
+use crate::experiment::RunPolicy;
+use crate::measure::{Conformance, Grade, Judge, Trial, suite};
+
+/// How long to look for a smaller scenario that fails.
+const SHRINK_FOR: Duration = Duration::from_secs(60);
+const TIMEOUT: Param = Param::new("timeout", Kind::Time, "").range(1e9, f64::INFINITY);
+
+#[derive(clap::Args)]
+#[command(
+    mut_arg("backend", |backend| backend.required(true).default_value(None)),
+    after_help = "Examples:
+  simbench conform --backend threaded-lp --workers 4
+  simbench conform --backend command -o 'command=./engine {scenario}'"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    engine: EngineArguments,
+    /// Where to make the folder with the scenario that fails
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    out: PathBuf,
+    /// The longest that one scenario may take
+    #[arg(long, value_name = "TIME", default_value = "120s")]
+    timeout: String,
+}
+
+pub fn conform(registry: &Registry, arguments: &Arguments) -> Result<()> {
+    let mut notes = Notes::default();
+    let engine = arguments.engine.engine(registry, &mut notes)?;
+    engine.check_ready()?;
+    console::tell_notes(&notes);
+    let timeout_s =
+        TIMEOUT.parse(&arguments.timeout)?.number().map(|picoseconds| picoseconds / 1e12);
+    let program = std::env::current_exe()
+        .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))?;
+    let policy = RunPolicy { timeout_s, ..RunPolicy::default() };
+    let mut judge = Judge { registry, program, engine, policy, has_trace: true };
+    let scratch = tempfile::Builder::new()
+        .prefix("simbench-")
+        .tempdir()
+        .map_err(cannot_write(&std::env::temp_dir()))?;
+    let grades = suite();
+    match judge.judge(&grades[0].trials[0], scratch.path())? {
+        Conformance::Refused(cause) => return Err(Error::input(cause)),
+        Conformance::Failed(cause) if !cause.starts_with("it took longer") => {
+            judge.has_trace = false
+        }
+        _ => {}
+    }
+    let (mut passed, mut compared_by) = (0, "");
+    'grades: for grade in &grades {
+        for trial in &grade.trials {
+            match judge.judge(trial, scratch.path())? {
+                Conformance::Agrees(by) => compared_by = by,
+                Conformance::Refused(cause) => {
+                    console::print(format!("skipped  {}: {cause}", grade.name))?;
+                    continue 'grades;
+                }
+                found => {
+                    return fail(judge, grade, (trial, found), scratch.path(), &arguments.out);
+                }
+            }
+        }
+        passed += 1;
+        console::print(format!("ok       {}", grade.name))?;
+    }
+    let backend = judge.engine.backend.name();
+    console::print(format!(
+        "{backend} conforms: {passed} of {} grades passed, compared by {compared_by}",
+        grades.len()
+    ))
+}
+
+/// Finds the smallest scenario that fails in the same way, leaves it in a new folder, and reports it.
+fn fail(
+    mut judge: Judge,
+    grade: &Grade,
+    (trial, found): (&Trial, Conformance),
+    scratch: &Path,
+    out: &Path,
+) -> Result<()> {
+    let (name, rule) = match &found {
+        Conformance::WrongDigest(_) => {
+            ("digest", "the digest is the specified hash of each node's events")
+        }
+        _ => (grade.name, grade.rule),
+    };
+    console::print(format!("FAILED   {name}\n  the rule: {rule}"))?;
+    let (started, kind) = (Instant::now(), std::mem::discriminant(&found));
+    let smallest = trial.clone().shrink(&mut |smaller| {
+        started.elapsed() < SHRINK_FOR
+            && judge
+                .judge(smaller, scratch)
+                .is_ok_and(|found| std::mem::discriminant(&found) == kind)
+    });
+    let folder = new_folder(out)?;
+    let params = smallest.write(&folder)?;
+    let options = judge
+        .engine
+        .settings
+        .iter()
+        .map(|Setting { key, value }| ("-o", format!("{}={}", key.text, value.text)));
+    let flags = params.iter().map(|(key, value)| ("-p", format!("{key}={value}"))).chain(options);
+    let flags: Vec<_> =
+        flags.map(|(flag, setting)| format!("{flag} {}", shell_word(&setting))).collect();
+    let (backend, workers) = (judge.engine.backend, judge.engine.workers);
+    let again = format!(
+        "simbench run file --backend {} --workers {workers} {}",
+        backend.name(),
+        flags.join(" ")
+    );
+    write_whole(&folder.join("run.txt"), format!("{again}\n"))?;
+    // What an outside program was given is what its author needs.
+    if backend.options().iter().any(|option| option.name() == "keep") {
+        judge.engine.settings.retain(|setting| setting.key.text != "keep");
+        let value = (&*folder.join("scenario").to_string_lossy()).into();
+        judge.engine.settings.push(Setting { key: "keep".into(), value });
+    }
+    let lines = match judge.judge(&smallest, &folder)? {
+        Conformance::Differs(lines) => lines,
+        Conformance::Failed(cause)
+        | Conformance::WrongDigest(cause)
+        | Conformance::Refused(cause) => {
+            vec![cause]
+        }
+        Conformance::Agrees(_) => {
+            vec!["it passed when it was run again, so its answer varies from run to run".into()]
+        }
+    };
+    lines.iter().try_for_each(|line| console::print(format!("  {line}")))?;
+    let (size, shown) = (smallest.describe(), folder.display());
+    console::print(format!(
+        "  the smallest scenario that fails has {size}, and is in {shown}\n  run it with: {again}"
+    ))?;
+    Err(Error::failure(format!("{} breaks the rule `{name}`", backend.name())))
+}
+
+/// An earlier failure's folder stays as it is.
+fn new_folder(out: &Path) -> Result<PathBuf> {
+    let name = |number| {
+        if number == 1 { "conform-failure".into() } else { format!("conform-failure-{number}") }
+    };
+    let mut folders =
+        (1..u32::MAX).map(|number| out.strip_prefix(".").unwrap_or(out).join(name(number)));
+    let folder = folders.find(|folder| !folder.exists()).unwrap_or_default();
+    std::fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
+    Ok(folder)
+}

@@ -1,0 +1,109 @@
+//! Runs a trial on a backend and on the baseline, and says how they differ.
+
+use std::path::{Path, PathBuf};
+
+use simbench_kernel::{Error, Notes, Result};
+
+use super::trial::Trial;
+use crate::base::{BASELINE, Case, Engine, MemoryCheck, Registry, Row, Setting, one_line};
+use crate::experiment::{ANSWER, RunPolicy};
+use crate::measure::child;
+use crate::measure::child::Problem;
+
+const TRACE: &str = "trace.csv";
+const EXPECTED_TRACE: &str = "expected-trace.csv";
+
+pub enum Conformance {
+    /// With what it was compared by.
+    Agrees(&'static str),
+    /// The backend says that it cannot run this.
+    Refused(String),
+    /// It ended without an answer.
+    Failed(String),
+    Differs(Vec<String>),
+    /// Every event is right, but not the digest that it states.
+    WrongDigest(String),
+}
+
+pub struct Judge<'a> {
+    pub registry: &'a Registry,
+    pub program: PathBuf,
+    pub engine: Engine<'a>,
+    pub policy: RunPolicy,
+    /// Whether the engine writes a trace when it is asked to.
+    pub has_trace: bool,
+}
+
+impl Judge<'_> {
+    /// Leaves the trial's files in `folder`. It is an error if the baseline cannot run the trial.
+    pub fn judge(&self, trial: &Trial, folder: &Path) -> Result<Conformance> {
+        let setting = |(key, value): &(&str, String)| Setting {
+            key: (*key).into(),
+            value: (&**value).into(),
+        };
+        let settings: Vec<_> = trial.write(folder)?.iter().map(setting).collect();
+        let case =
+            Case::new(self.registry, self.registry.model("file")?, &settings, 1, Path::new(""))?;
+        let scenario = case.scenario(MemoryCheck(false), &mut Notes::default())?;
+        if let Err(error) = self.engine.backend.check_scenario(&scenario, &self.engine.options) {
+            return Ok(Conformance::Refused(one_line(&error)));
+        }
+        let baseline = Engine::new(self.registry.backend(BASELINE)?, &[], 1, Path::new(""))?;
+        let expected = self.run((&case, &baseline), Some(&folder.join(EXPECTED_TRACE)));
+        let expected = expected.map_err(|problem| Error::failure(problem.1))?;
+        let trace = self.has_trace.then(|| folder.join(TRACE));
+        Ok(match self.run((&case, &self.engine), trace.as_deref()) {
+            Ok(row) => self.compare(&row, &expected, folder),
+            Err((_, cause)) => Conformance::Failed(cause),
+        })
+    }
+
+    fn run(&self, parts: (&Case, &Engine), trace: Option<&Path>) -> Result<Row, Problem> {
+        let mut command = child::command(&self.program, "run", parts, Path::new(""));
+        command.args(trace.iter().flat_map(|path| ["--trace".as_ref(), path.as_os_str()]));
+        child::run_command(&mut command, parts.1.workers, &self.policy)
+    }
+
+    fn compare(&self, row: &Row, expected: &Row, folder: &Path) -> Conformance {
+        let given: Vec<_> = ANSWER.into_iter().filter(|name| !row.text(name).is_empty()).collect();
+        let unequal: Vec<_> =
+            given.iter().filter(|name| row.text(name) != expected.text(name)).collect();
+        let line = |name: &&&str| {
+            format!("{name} is {}, but should be {}", row.text(name), expected.text(name))
+        };
+        let mut lines: Vec<_> = unequal.iter().map(line).collect();
+        let event = self.has_trace.then(|| first_difference(folder)).flatten();
+        match (&given[..], event) {
+            ([], _) => Conformance::Failed(
+                "it reports no count, digest or trace, so nothing can be compared".into(),
+            ),
+            (_, None) if unequal.is_empty() => {
+                Conformance::Agrees(match given.contains(&"digest") {
+                    _ if self.has_trace => "trace",
+                    true => "digest",
+                    false => "counts",
+                })
+            }
+            (_, None) if unequal == [&"digest"] && self.has_trace => {
+                Conformance::WrongDigest(lines.concat())
+            }
+            (_, event) => {
+                lines.extend(event.into_iter().flatten());
+                Conformance::Differs(lines)
+            }
+        }
+    }
+}
+
+fn first_difference(folder: &Path) -> Option<[String; 3]> {
+    let [expected, own] = [EXPECTED_TRACE, TRACE]
+        .map(|name| std::fs::read_to_string(folder.join(name)).unwrap_or_default());
+    let [expected, own] = [&expected, &own].map(|text| text.lines().collect::<Vec<_>>());
+    let at = (1..expected.len().max(own.len())).find(|&at| expected.get(at) != own.get(at))?;
+    let event = |rows: &[&str]| rows.get(at).copied().unwrap_or("no further event").to_string();
+    Some([
+        format!("the first event that differs is number {at} ({})", expected.first()?),
+        format!("  expected  {}", event(&expected)),
+        format!("  got       {}", event(&own)),
+    ])
+}

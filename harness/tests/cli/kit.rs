@@ -1,0 +1,85 @@
+//! The C kit, the specification of the digest, and the tutorial.
+
+use simbench_kernel::{Exponential, Stream, hash};
+
+use crate::manual::{checkout, shell};
+use crate::support::*;
+
+fn page(name: &str) -> String {
+    std::fs::read_to_string(checkout().join("docs").join(name)).unwrap()
+}
+
+fn blocks(page: &str, language: &str) -> Vec<String> {
+    let first_line = format!("{language}\n");
+    page.split("```").filter_map(|part| part.strip_prefix(&first_line)).map(Into::into).collect()
+}
+
+/// The vectors were computed from the specification, in Python.
+#[test]
+fn the_test_vectors_hold() {
+    let folder = Folder::with(&[("t.csv", "a,b\n0,1\n"), ("p.csv", "time,source,destination,bytes\n1us,0,1,625\n")]);
+    let digest = |duration| {
+        let run = folder.run(&format!("file -p path=t.csv -p workload=replay -p packets=p.csv -p duration={duration}"));
+        format!("`{}`", run["digest"].as_str().unwrap())
+    };
+    let run = folder.run("file -p path=t.csv -p duration=30ms --trace trace.csv");
+    let trace = folder.csv("trace.csv");
+    let times: Vec<_> = trace.iter().filter(|row| row["node"] == "0").take(3).map(|row| &*row["time_ps"]).collect();
+    let (mut bits, mut reals) = (Stream::new(1, "neighbour", 0), Stream::new(1, "neighbour", 0));
+    let mut variate = || Exponential::standard().sample(&mut reals);
+    let vectors = [
+        format!("`{:016x}`", hash([1, 2])),
+        format!("`{:016x}`, `{:016x}`", bits.bits(), bits.bits()),
+        format!("{:.12}, {:.12}", variate(), variate()),
+        digest("1ns"),
+        digest("2us"),
+        times.join(", "),
+        format!("{} sends, {} receives, `l_cp` {}, digest `{}`", run["sends"], run["receives"], run["l_cp"], run["digest"].as_str().unwrap()),
+    ];
+    assert_says(&page("digest.md"), &vectors.each_ref().map(String::as_str));
+}
+
+#[test]
+fn the_tutorial_leads_to_a_figure() {
+    if !has("mpicc") {
+        return;
+    }
+    let (folder, page) = (Folder::new(), page("own-simulator.md"));
+    folder.write("mine.c", &blocks(&page, "c")[0]);
+    let printed: Vec<_> = blocks(&page, "sh").concat().lines().map(|line| shell(&folder, line)).collect();
+    assert_eq!(printed.iter().filter(|text| text.contains("command conforms")).count(), 2);
+    assert_says(&folder.read("plots/engine/pi.svg"), &["command"]);
+    assert!(folder.column("results/engine/summary.csv", "checked").iter().all(|by| by == "digest"));
+    assert_says(&folder.expect(2, "init --engine").1, &["simbench.h exists already"]);
+}
+
+#[test]
+fn drawn_traffic_is_exact_under_any_optimisation() {
+    if !has("mpicc") {
+        return;
+    }
+    let folder = Folder::new();
+    folder.expect(0, "init --engine");
+    shell(&folder, "mpicc -O3 -march=native -ffp-contract=fast -o engine engine.c");
+    folder.script("ranks", "exec mpirun -n \"$SIMBENCH_WORKERS\" ./engine \"$SIMBENCH_SCENARIO\"");
+    let engine = "--backend command -o command=./ranks -o traffic=drawn -o keep=kept";
+    for (model, workers) in [
+        ("watts-strogatz -p n=200 -p duration=200ms -p u=uniform(0%,60%) -p delay=uniform(1ms,9ms)", 2),
+        // Gaps of hours show the last bits of a variate.
+        ("watts-strogatz -p n=50 -p u=1e-9 -p duration=10000000s", 1),
+        ("watts-strogatz -p n=30 -p gaps=constant -p u=1.5 -p buffer=5kB -p delay=0s -p duration=2ms", 3),
+        ("grid -p side=4 -p duration=20ms -p work=10", 2),
+        ("tiers", 2),
+    ] {
+        let (ours, theirs) = (folder.run(model), folder.run(&format!("{model} {engine} --workers {workers}")));
+        let answer = ["digest", "n_events", "l_cp", "drops", "delivered"];
+        assert_eq!(answer.map(|key| &theirs[key]), answer.map(|key| &ours[key]), "{model}");
+        assert!(!folder.path("kept/packets.csv").exists());
+    }
+    assert_says(&folder.expect(2, &format!("run watts-strogatz -p gaps=pareto {engine}")).1, &["traffic = \"file\""]);
+    let long = "backends = \"command\"\nparams.duration = \"100s\"\noptions.command = { command = \"./ranks\", traffic = \"drawn\" }";
+    folder.write("long.toml", &experiment("watts-strogatz", long));
+    folder.expect(0, "sweep long.toml --dry-run");
+    folder.edit("long.toml", "drawn", "file");
+    assert_says(&folder.expect(2, "sweep long.toml --dry-run").1, &["the limit is"]);
+}
