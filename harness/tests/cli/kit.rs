@@ -80,6 +80,6 @@ fn drawn_traffic_is_exact_under_any_optimisation() {
     let long = "backends = \"command\"\nparams.duration = \"100s\"\noptions.command = { command = \"./ranks\", traffic = \"drawn\" }";
     folder.write("long.toml", &experiment("watts-strogatz", long));
     folder.expect(0, "sweep long.toml --dry-run");
-    folder.edit("long.toml", "drawn", "file");
+    folder.write("long.toml", &folder.read("long.toml").replace("drawn", "file"));
     assert_says(&folder.expect(2, "sweep long.toml --dry-run").1, &["the limit is"]);
 }
