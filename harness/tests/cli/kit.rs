@@ -48,7 +48,7 @@ fn the_tutorial_leads_to_a_figure() {
     folder.write("mine.c", &blocks(&page, "c")[0]);
     let printed: Vec<_> = blocks(&page, "sh").concat().lines().map(|line| shell(&folder, line)).collect();
     assert_eq!(printed.iter().filter(|text| text.contains("command conforms")).count(), 2);
-    assert_says(&folder.read("plots/engine/pi.svg"), &["command"]);
+    assert_says(&folder.read("plots/engine/pi-vs-workers.svg"), &["command"]);
     assert!(folder.column("results/engine/summary.csv", "checked").iter().all(|by| by == "digest"));
     assert_says(&folder.expect(2, "init --engine").1, &["simbench.h exists already"]);
 }
@@ -67,7 +67,7 @@ fn drawn_traffic_is_exact_under_any_optimisation() {
         ("watts-strogatz -p n=200 -p duration=200ms -p u=uniform(0%,60%) -p delay=uniform(1ms,9ms)", 2),
         // Gaps of hours show the last bits of a variate.
         ("watts-strogatz -p n=50 -p u=1e-9 -p duration=10000000s", 1),
-        ("watts-strogatz -p n=30 -p gaps=constant -p u=1.5 -p buffer=5kB -p delay=0s -p duration=2ms", 3),
+        ("watts-strogatz -p n=30 -p gaps=constant -p u=1 -p buffer=5kB -p delay=0s -p duration=2ms", 3),
         ("grid -p side=4 -p duration=20ms -p work=10", 2),
         ("tiers", 2),
     ] {

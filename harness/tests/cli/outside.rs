@@ -141,7 +141,7 @@ fn a_row_that_is_compared_with_nothing_is_marked() {
         let checked = folder.column(&format!("results/x/{file}.csv"), "checked");
         assert_eq!(checked, ["digest", "nothing", "nothing", "counts", "counts"]);
     }
-    assert_says(&folder.read("plots/x/wall_s.svg"), &["unchecked"]);
+    assert_says(&folder.read("plots/x/speedup-vs-workers.svg"), &["unchecked"]);
 }
 
 #[cfg(target_os = "linux")]

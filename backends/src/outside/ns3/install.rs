@@ -107,10 +107,10 @@ impl Installation {
         Some(self.libraries.join(format!("{start}-{module}{end}"))).filter(|file| file.is_file())
     }
 
-    /// Only a library that logs calls the function that prints a log line's time.
+    /// Only a library that logs asks whether a log component is enabled.
     pub fn has_logging(&self) -> Option<bool> {
         let bytes = std::fs::read(self.library("point-to-point")?).ok()?;
-        let symbol = b"LogGetTimePrinter";
+        let symbol = b"LogComponent9IsEnabled";
         Some(bytes.windows(symbol.len()).any(|window| window == symbol))
     }
 

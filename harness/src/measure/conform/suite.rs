@@ -38,8 +38,8 @@ fn around(trial: Trial, arrival: u64) -> Vec<Trial> {
 }
 
 fn links() -> Vec<Grade> {
-    let queued =
-        trial(&[[0, 1]], &[[1, 0, 1, 5000], [2, 0, 1, 3000], [3, 1, 0, 4000], [4, 0, 1, 2000]]);
+    let queued = trial(&[[0, 1]], &[[1, 0, 1, 5000], [2, 0, 1, 3000], [4, 0, 1, 2000]]);
+let opposed = trial(&[[0, 1]], &[[1, 0, 1, 5000], [3, 1, 0, 4000]]);
     // At 3 Gbps these take 2,666,666⅔ and 1,333,333⅓ ps.
     let rounded = |bytes: u64, each: u64| {
         let packets = (0..12).map(|at| [US + at, 0, 1, bytes]).collect();
@@ -58,7 +58,7 @@ fn links() -> Vec<Grade> {
         Grade {
             name: "FIFO and duplex",
             rule: "each direction of a link sends one packet at a time, in order",
-            trials: around(queued, 21 * US),
+            trials: [around(queued, 21 * US), around(opposed, 17 * US)].concat(),
         },
         Grade {
             name: "rounding",
