@@ -22,7 +22,7 @@ pub use network::{
     ScriptedFlow, Topology, Train, Wire,
 };
 #[doc(hidden)]
-pub use report::{Costs, Forecast, Forecasts, Question};
+pub use report::{Costs, CountedFlow, Forecast, Forecasts, Question, merged_trace};
 pub use report::{
     EventKind, FlowRecord, Outcome, RoundShare, Statistics, Timing, Totals, TraceEvent,
 };

@@ -1,5 +1,7 @@
 //! Facts about a network that workloads size themselves by.
 
+use std::collections::HashMap;
+
 use simbench_kernel::{
     Alone, Error, Graph, LinkId, Network, NodeId, Port, Ranks, Result, Stream, Time, Topology,
 };
@@ -10,6 +12,48 @@ use crate::node_set::NodeSet;
 pub fn hosts(network: &Network) -> NodeSet {
     let topology = network.topology();
     NodeSet::of(topology.nodes(), |node| topology.is_host(node))
+}
+
+/// Whether a node passes on the packets of others.
+pub fn forwards(topology: &dyn Topology, node: NodeId) -> bool {
+    topology.hosts_forward() || !topology.is_host(node)
+}
+
+/// The bits a second that the hosts can send into the fabric. Where hosts do not forward, switches
+/// may form several islands, such as the inside of each server. A host's links into the fabric are
+/// then those to the islands that reach the most hosts.
+pub fn access_bps(network: &Network) -> f64 {
+    let topology = network.topology();
+    let wires =
+        || (0..topology.links()).map(|link| (LinkId(link), topology.wire(LinkId(link)).ends));
+    let mut parents: Vec<u32> = (0..topology.nodes()).collect();
+    let root = |parents: &mut [u32], NodeId(mut node): NodeId| {
+        while parents[node as usize] != node {
+            parents[node as usize] = parents[parents[node as usize] as usize];
+            node = parents[node as usize];
+        }
+        node
+    };
+    for (_, [a, b]) in wires().filter(|(_, ends)| ends.iter().all(|&end| forwards(topology, end))) {
+        let [a, b] = [a, b].map(|end| root(&mut parents, end));
+        parents[a as usize] = b;
+    }
+    let both_ways = wires().flat_map(|(link, [a, b])| [(a, b, link), (b, a, link)]);
+    let mut uplinks: Vec<_> = both_ways
+        .filter(|way| topology.is_host(way.0))
+        .map(|(host, peer, link)| (host, root(&mut parents, peer), link))
+        .collect();
+    uplinks.sort_unstable();
+    let mut hosts_on = HashMap::<u32, u32>::new();
+    for parallel in uplinks.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
+        *hosts_on.entry(parallel[0].1).or_default() += 1;
+    }
+    let of_host = |own: &[(NodeId, u32, LinkId)]| {
+        let most = own.iter().map(|uplink| hosts_on[&uplink.1]).max();
+        let into_the_fabric = own.iter().filter(|uplink| Some(hosts_on[&uplink.1]) == most);
+        into_the_fabric.map(|uplink| network.link(uplink.2).bandwidth.bps() as f64).sum::<f64>()
+    };
+    uplinks.chunk_by(|one, other| one.0 == other.0).map(of_host).sum()
 }
 
 /// Checks that `workload` has somewhere to send to.
@@ -26,13 +70,21 @@ pub fn another_host(hosts: &NodeSet, own: NodeId, random: &mut Stream) -> NodeId
     hosts.get(place + u32::from(hosts.get(place) >= own))
 }
 
+/// The value of a name that is a whole number, however it is written: `2`, `02`, `+2` or `2.0`.
+pub fn whole_number(name: &str) -> Option<i128> {
+    let (whole, decimals) = name.split_once('.').unwrap_or((name, ""));
+    whole.parse().ok().filter(|_| decimals.bytes().all(|digit| digit == b'0'))
+}
+
 /// The node that a user means by `name`.
 pub fn node(topology: &dyn Topology, name: &str) -> Result<NodeId> {
-    topology.find(name).ok_or_else(|| {
-        let some = (0..topology.nodes().min(100_000)).map(|node| topology.name(NodeId(node)));
-        let names: Vec<_> = some.collect();
-        Error::unknown("node", name, names.iter().map(|name| &**name))
-    })
+    topology.find(name).or_else(|| topology.find(&whole_number(name)?.to_string())).ok_or_else(
+        || {
+            let some = (0..topology.nodes().min(100_000)).map(|node| topology.name(NodeId(node)));
+            let names: Vec<_> = some.collect();
+            Error::unknown("node", name, names.iter().map(|name| &**name))
+        },
+    )
 }
 
 /// The fewest hops to a node, and the least time that a packet takes over so many, without queueing.
@@ -40,6 +92,7 @@ pub type Reached = Option<(u32, Time)>;
 
 /// How each node of `graph` is reached from `from` by a packet of `bytes`.
 pub fn reach(
+    topology: &dyn Topology,
     graph: &Graph,
     from: NodeId,
     bytes: u32,
@@ -58,13 +111,16 @@ pub fn reach(
                     .map_or((hops, latency), |known: (u32, Time)| known.min((hops, latency))),
             );
         }
-        let onwards = frontier.iter().flat_map(|&(node, at)| {
-            let (_, latency) = reached[at].unwrap_or_default();
-            let edges = (0..).map(Port).zip(graph.edges(node));
-            edges.map(move |(port, edge)| {
-                (node, port, latency.or_never_after(graph.link(edge.link).lookahead(bytes)).0)
-            })
-        });
+        let onwards = frontier
+            .iter()
+            .filter(|(node, _)| hops == 0 || forwards(topology, *node))
+            .flat_map(|&(node, at)| {
+                let (_, latency) = reached[at].unwrap_or_default();
+                let edges = (0..).map(Port).zip(graph.edges(node));
+                edges.map(move |(port, edge)| {
+                    (node, port, latency.or_never_after(graph.link(edge.link).lookahead(bytes)).0)
+                })
+            });
         (arrivals, hops) = (graph.post(ranks, onwards)?, hops + 1);
     }
     Ok(reached)
@@ -98,8 +154,10 @@ pub fn typical_path(
     let latency = |(link, weight)| network.link(link).lookahead(bytes).0 as f64 * weight;
     let each_hop = some_links(network).map(latency).sum::<f64>() / f64::from(topology.links());
     let path = |[from, to]: [NodeId; 2]| match graph.as_ref().and_then(Option::as_ref) {
-        Some(graph) => (reach(graph, from, bytes, &mut Alone).ok().and_then(|all| all[to.index()]))
-            .map_or([0.0; 2], |(hops, latency)| [hops.into(), latency.0 as f64]),
+        Some(graph) => {
+            (reach(topology, graph, from, bytes, &mut Alone).ok().and_then(|all| all[to.index()]))
+                .map_or([0.0; 2], |(hops, latency)| [hops.into(), latency.0 as f64])
+        }
         None => {
             let hops = f64::from(topology.hops(from, to).unwrap_or(topology.nodes().ilog2() / 2));
             [hops, hops * each_hop]

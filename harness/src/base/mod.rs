@@ -9,6 +9,9 @@ mod files;
 mod format;
 mod machine;
 pub mod memory;
+#[cfg(test)]
+#[path = "../../../models/src/formats/mutation.rs"]
+pub mod mutation;
 mod registry;
 mod row;
 mod setting;

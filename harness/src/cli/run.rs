@@ -8,7 +8,7 @@ use simbench_kernel::{Error, Notes, Request, Result};
 use super::arguments::{EngineArguments, ModelArguments};
 use crate::base::{Engine, MemoryCheck, Registry, check_outputs, console};
 use crate::measure::{end_with_the_parent, run_here};
-use crate::render::{write_flows, write_rounds, write_trace};
+use crate::render::{TraceFile, write_flows, write_rounds};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -37,6 +37,9 @@ pub struct Arguments {
     /// Be one of the processes that a backend has started
     #[arg(long, hide = true)]
     rank: bool,
+    /// Where such a process puts its part of the trace
+    #[arg(long, hide = true)]
+    trace_folder: Option<PathBuf>,
 }
 
 pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
@@ -62,16 +65,21 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     (request.trace, request.rounds) = (arguments.trace.is_some(), arguments.rounds.is_some());
     request.flows = arguments.flows.is_some();
     if arguments.rank {
+        request.trace_folder.clone_from(&arguments.trace_folder);
         return backend
             .run_rank(&|| case.scenario(MemoryCheck(false), &mut Notes::default()), request);
     }
     engine.check_ready()?;
     let files = [&arguments.trace, &arguments.flows, &arguments.rounds];
     check_outputs(files.into_iter().flatten(), &case)?;
+    let trace = arguments.trace.as_deref().map(TraceFile::new).transpose()?;
+    request.trace_folder = trace.as_ref().map(|trace| trace.folder().into());
     if let Ok(program) = std::env::current_exe() {
         // Straight after `run`, where it cannot be taken for a value.
         let own = [program.into(), "run".into(), "--rank".into()].into_iter();
-        request.rank_command = own.chain(std::env::args_os().skip(2)).collect();
+        let folder =
+            request.trace_folder.iter().flat_map(|folder| ["--trace-folder".into(), folder.into()]);
+        request.rank_command = own.chain(folder).chain(std::env::args_os().skip(2)).collect();
     }
     // A sweep has checked its runs already.
     let memory_check = MemoryCheck(arguments.model.memory.check().0 && !arguments.supervised);
@@ -87,8 +95,8 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
 
     let topology = scenario.network().topology();
 
-    arguments.trace.iter().try_for_each(|path| write_trace(path, &outcome, topology))?;
-    arguments.flows.iter().try_for_each(|path| write_flows(path, &outcome, topology))?;
+    trace.iter().try_for_each(|trace| trace.write(&outcome, topology))?;
+    arguments.flows.iter().try_for_each(|path| write_flows(path, &outcome, &scenario))?;
     arguments.rounds.iter().try_for_each(|path| write_rounds(path, &outcome))?;
     console::print(row.show(arguments.json))
 }

@@ -11,7 +11,7 @@ use crate::base::{Case, Engine, Row, group_by};
 pub const COUNTS: [&str; 4] = ["workers", "seed", "scale", "repeat"];
 
 /// What every backend reports.
-const MEASURES: [&str; 17] = [
+const MEASURES: [&str; 19] = [
     "nodes",
     "links",
     "n_events",
@@ -29,6 +29,8 @@ const MEASURES: [&str; 17] = [
     "peak_rss_bytes",
     "total_threads",
     "oversubscribed",
+    "model_revision",
+    "workload_revision",
 ];
 
 /// Those that are part of the answer.

@@ -51,7 +51,7 @@ pub struct Selection {
 pub fn load<'a>(
     registry: &'a Registry,
     path: &Path,
-    Selection { only, preset }: &Selection,
+    selection: &Selection,
     memory_check: MemoryCheck,
     notes: &mut Notes,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
@@ -59,6 +59,18 @@ pub fn load<'a>(
         true => vec![error],
         false => vec![error.help("`simbench init` writes an experiment file to start from")],
     })?;
+    plan_all(registry, file, path.parent().unwrap_or(Path::new("")), selection, memory_check, notes)
+}
+
+/// `folder` is where the file's paths start from.
+fn plan_all<'a>(
+    registry: &'a Registry,
+    file: TextFile,
+    folder: &Path,
+    Selection { only, preset }: &Selection,
+    memory_check: MemoryCheck,
+    notes: &mut Notes,
+) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
     let mut errors = Errors::default();
     file.check_size(MOST_BYTES, "an experiment file").map_err(|error| vec![error])?;
     let file = Arc::new(file);
@@ -79,7 +91,7 @@ pub fn load<'a>(
         }
     }
     definitions.retain(|definition| only.is_empty() || only.contains(&definition.name.text));
-    let folder = path.parent().unwrap_or(Path::new(""));
+
     let plan = |definition| {
         Experiment::plan(
             Planner { registry, definition, folder, errors: &mut errors },
@@ -89,4 +101,64 @@ pub fn load<'a>(
     };
     let experiments = definitions.iter().filter_map(plan).collect();
     if errors.0.is_empty() { Ok(experiments) } else { Err(errors.0) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    use crate::base::mutation::fuzz;
+
+    const SAMPLES: [&str; 2] = [
+        r#"[defaults]
+workers = { from = 1, to = 2 }
+preset.large.repeats = 2
+[[experiment]]
+name = "a"
+model = "grid"
+backends = ["elp"]
+precision = "2%"
+params = { side = { per_worker = 2, power = 0.5 }, delay = "uniform(1ms, 2ms)" }
+options.elp.search = ["head"]
+expect = [{ metric = "wall_s", at_most = "1s", where = { workers = 2 } }]
+"#,
+        r#"[[experiment]]
+name = "b"
+model = "watts-strogatz"
+params = [{ n = 10, u = { from = "1%", to = 0.5, count = 2, scale = "log" } }]
+forecast = { workers = [8], latency = "1us" }
+exclude = [{ u = 0.5 }]
+[[experiment.figure]]
+x = "u"
+y = ["pi"]
+width = "3in"
+quoted = { label = "q", x = [1], y = [2] }
+"#,
+    ];
+
+    #[test]
+    fn fuzz_a_damaged_experiment_gives_errors_or_a_plan() {
+        let (registry, mut plans) = (Registry::default(), 0);
+        fuzz(&SAMPLES, 3000, |bytes, _| {
+            let notes = &mut Notes::default();
+            let Ok(file) = TextFile::decode("e.toml".into(), bytes, notes) else { return };
+            match plan_all(
+                &registry,
+                file,
+                Path::new(""),
+                &Selection::default(),
+                MemoryCheck(true),
+                notes,
+            ) {
+                Ok(experiments) => plans += experiments.len(),
+                Err(errors) => assert!(
+                    !errors.is_empty()
+                        && errors
+                            .iter()
+                            .all(|error| error.is_bad_input() && !error.to_string().is_empty())
+                ),
+            }
+        });
+        assert!(plans > 20, "only {plans} files got far enough");
+    }
 }

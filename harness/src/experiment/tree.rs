@@ -67,7 +67,19 @@ fn syntax_error(file: &TextFile, error: &toml::de::Error) -> Error {
         [before.rsplit('\n').next(), after.lines().next()].map(Option::unwrap_or_default).concat();
     let error = Error::input(format!("this is not TOML: {}", error.message())).at(file.place(span));
     let value = line.split_once('=').map_or("", |(_, value)| value.trim_start_matches([' ', '[']));
-    if line.contains(['“', '”', '„', '‘', '’']) {
+    let invisible = line.chars().find_map(|c| match c {
+        '\u{a0}' | '\u{202f}' | '\u{2007}' => Some((c, "a non-breaking space")),
+        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => {
+            Some((c, "an invisible character"))
+        }
+        _ => (c.is_whitespace() && !c.is_ascii()).then_some((c, "an unusual space")),
+    });
+    if let Some((c, what)) = invisible {
+        error.help(format!(
+            "this line has {what} (U+{:04X}); type it again with plain spaces",
+            u32::from(c)
+        ))
+    } else if line.contains(['“', '”', '„', '‘', '’']) {
         error.help("use straight quotes: \"")
     } else if line.contains('\\') {
         error.help("write a path with /, or in single quotes")

@@ -3,9 +3,9 @@
 use simbench_kernel::{Outcome, Request, Result, Scenario, cores, peak_rss_bytes};
 
 use crate::base::{Case, Engine, Row};
-use crate::store::PERCENTILES;
+use crate::store::{PERCENTILES, SLOWDOWNS};
 
-/// Runs a scenario, and returns the outcome with its row. With `percentiles`, the row has those too.
+/// Runs a scenario, and returns the outcome with its row. With `percentiles`, the row has the distributions of its flows too.
 pub fn run_here(
     (case, engine): (&Case, &Engine),
     scenario: &Scenario,
@@ -19,13 +19,19 @@ pub fn run_here(
     row.set("backend", backend.name());
     row.set("workers", *workers as u64);
     row.set("seed", case.seed);
+    row.set("model_revision", u64::from(case.model.revision()));
+    row.set("workload_revision", u64::from(case.workload.revision()));
     row.set("nodes", u64::from(topology.nodes()));
     row.set("links", u64::from(topology.links()));
     row.set("total_threads", threads as u64);
     row.set("oversubscribed", threads > cores());
     row.set("peak_rss_bytes", peak_rss_bytes());
     outcome.measures().for_each(|(name, value)| row.set(name, value.clone()));
-    scenario.measures(&outcome).into_iter().for_each(|(name, value)| row.set(name, value));
+    scenario
+        .measures(&outcome)
+        .into_iter()
+        .filter(|(name, _)| percentiles || *name != SLOWDOWNS)
+        .for_each(|(name, value)| row.set(name, value));
     if percentiles && case.workload.has_flows() {
         let seconds =
             |percent| Some(format!("{:.3e}", outcome.statistics().percentile(percent)? / 1e12));

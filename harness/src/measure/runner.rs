@@ -6,13 +6,13 @@ use std::time::{Instant, SystemTime};
 
 use simbench_kernel::{Error, Measure, Notes, Result};
 
-use super::child::Problem;
+use super::agreement;
+use super::child::{self, Problem};
 use super::load::Load;
 use super::schedule::Schedule;
-use super::{agreement, child};
 use crate::base::{BASELINE, Row, one_line};
 use crate::experiment::{Configuration, Experiment};
-use crate::store::{Build, Meta, PERCENTILES, Store, flags, input_files};
+use crate::store::{Build, Meta, PERCENTILES, SLOWDOWNS, Store, flags, input_files};
 
 pub struct Runner<'a> {
     experiment: &'a Experiment<'a>,
@@ -147,6 +147,7 @@ impl<'a> Runner<'a> {
         row.set("flags", &*flags::of_run(&row, &self.store.results.meta));
         if repeat > 1 {
             row.set(PERCENTILES, Measure::Undefined);
+            row.set(SLOWDOWNS, Measure::Undefined);
         }
         if is_baseline(&row) {
             self.baselines.entry(configuration.case).or_insert(self.store.results.runs.len());

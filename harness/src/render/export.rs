@@ -79,6 +79,7 @@ fn graphml(out: &mut dyn Write, topology: &dyn Topology, graph: &Graph) -> io::R
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
     for (key, owner, kind) in [
+        ("hosts_forward", "graph", "boolean"),
         ("role", "node", "string"),
         ("bandwidth_bps", "edge", "long"),
         ("delay_ps", "edge", "long"),
@@ -86,6 +87,7 @@ fn graphml(out: &mut dyn Write, topology: &dyn Topology, graph: &Graph) -> io::R
         writeln!(out, r#"  <key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>"#)?;
     }
     writeln!(out, r#"  <graph edgedefault="undirected">"#)?;
+    writeln!(out, r#"    <data key="hosts_forward">{}</data>"#, topology.hosts_forward())?;
     let id = |node| escape(&topology.name(node));
     for node in graph.nodes() {
         writeln!(
@@ -107,7 +109,7 @@ fn graphml(out: &mut dyn Write, topology: &dyn Topology, graph: &Graph) -> io::R
 }
 
 fn dot(out: &mut dyn Write, topology: &dyn Topology, graph: &Graph) -> io::Result<()> {
-    writeln!(out, "graph network {{")?;
+    writeln!(out, "graph network {{\n  hosts_forward={};", topology.hosts_forward())?;
     for node in graph.nodes() {
         // Graphviz reads entities and backslashes in a label.
         let label = printable(&topology.name(node))

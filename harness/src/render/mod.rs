@@ -14,6 +14,6 @@ mod tables;
 pub use catalogue::{listing, reference};
 pub use export::network_writer;
 pub use findings::{findings_as_junit, findings_as_markdown, findings_for_terminal};
-pub use records::{write_flows, write_rounds, write_trace};
+pub use records::{TraceFile, write_flows, write_rounds};
 pub use report::publish;
 pub use tables::projection_for_terminal;

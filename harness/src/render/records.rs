@@ -1,25 +1,51 @@
 //! The CSV files that a run writes on request.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use simbench_kernel::{EventKind, Outcome, Result, Topology};
+use simbench_kernel::{EventKind, Outcome, Result, Scenario, Topology, cannot_write, merged_trace};
 
 use crate::base::CsvFile;
 
-pub fn write_trace(path: &Path, outcome: &Outcome, topology: &dyn Topology) -> Result<()> {
-    let mut file = CsvFile::create(path, &["time_ps", "node", "kind", "link", "bytes", "path"])?;
-    for event in outcome.trace() {
-        let kind = match event.kind {
-            EventKind::Send => "send",
-            EventKind::Receive => "receive",
-            EventKind::Drop => "drop",
-        };
-        let [time, link, bytes, path] =
-            [event.time.0, event.link.0.into(), event.bytes.into(), event.path]
-                .map(|n| n.to_string());
-        file.write(&[&*time, &topology.name(event.node), kind, &link, &bytes, &path])?;
+/// A trace to be written, with the folder in which the workers leave their parts.
+pub struct TraceFile {
+    path: PathBuf,
+    parts: tempfile::TempDir,
+}
+
+impl TraceFile {
+    /// The parts lie beside the file, which has the room and which a cluster's hosts share.
+    pub fn new(path: &Path) -> Result<Self> {
+        let is_device = path.starts_with("/dev") || (path.exists() && !path.is_file());
+        let beside =
+            Path::new(".").join(path).parent().filter(|_| !is_device).map(Path::to_path_buf);
+        let make =
+            |folder: PathBuf| tempfile::Builder::new().prefix("simbench-").tempdir_in(folder);
+        let parts = beside
+            .and_then(|folder| make(folder).ok())
+            .map_or_else(|| make(std::env::temp_dir()), Ok);
+        Ok(Self { path: path.into(), parts: parts.map_err(cannot_write(path))? })
     }
-    file.flush()
+
+    pub fn folder(&self) -> &Path {
+        self.parts.path()
+    }
+
+    pub fn write(&self, outcome: &Outcome, topology: &dyn Topology) -> Result<()> {
+        let mut file =
+            CsvFile::create(&self.path, &["time_ps", "node", "kind", "link", "bytes", "path"])?;
+        merged_trace(self.folder(), outcome.trace(), |event| {
+            let kind = match event.kind {
+                EventKind::Send => "send",
+                EventKind::Receive => "receive",
+                EventKind::Drop => "drop",
+            };
+            let [time, link, bytes, path] =
+                [event.time.0, event.link.0.into(), event.bytes.into(), event.path]
+                    .map(|n| n.to_string());
+            file.write(&[&*time, &topology.name(event.node), kind, &link, &bytes, &path])
+        })?;
+        file.flush()
+    }
 }
 
 pub fn write_rounds(path: &Path, outcome: &Outcome) -> Result<()> {
@@ -34,7 +60,7 @@ pub fn write_rounds(path: &Path, outcome: &Outcome) -> Result<()> {
     file.flush()
 }
 
-pub fn write_flows(path: &Path, outcome: &Outcome, topology: &dyn Topology) -> Result<()> {
+pub fn write_flows(path: &Path, outcome: &Outcome, scenario: &Scenario) -> Result<()> {
     let header = [
         "flow",
         "source",
@@ -44,9 +70,18 @@ pub fn write_flows(path: &Path, outcome: &Outcome, topology: &dyn Topology) -> R
         "finish_ps",
         "delivered_bytes",
         "retransmits",
+        "ideal_ps",
+        "slowdown",
     ];
     let mut file = CsvFile::create(path, &header)?;
-    for (number, (source, flow)) in outcome.statistics().flows().into_iter().enumerate() {
+    let (topology, flows) = (scenario.network().topology(), outcome.statistics().flows());
+    for (number, (&(source, flow), ideal)) in
+        flows.iter().zip(scenario.ideal_times(&flows)).enumerate()
+    {
+        let slowdown = flow
+            .finish
+            .zip(ideal)
+            .map(|(finish, ideal)| finish.0.saturating_sub(flow.start.0) as f64 / ideal.0 as f64);
         file.write(&[
             number.to_string(),
             topology.name(source).into(),
@@ -56,6 +91,8 @@ pub fn write_flows(path: &Path, outcome: &Outcome, topology: &dyn Topology) -> R
             flow.finish.map(|finish| finish.0.to_string()).unwrap_or_default(),
             flow.delivered_bytes.to_string(),
             flow.retransmits.to_string(),
+            ideal.map(|ideal| ideal.0.to_string()).unwrap_or_default(),
+            slowdown.map(|slowdown| slowdown.to_string()).unwrap_or_default(),
         ])?;
     }
     file.flush()

@@ -11,4 +11,4 @@ pub use checked::{CHECKED, NOTHING, checked};
 pub use folder::{Store, lock};
 pub use meta::{Build, Meta, input_files};
 pub use results::{FORECASTS, META, RUNS, Results};
-pub use runs_file::{PERCENTILES, runs_header};
+pub use runs_file::{PERCENTILES, SLOWDOWNS, runs_header};

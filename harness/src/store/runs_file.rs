@@ -10,6 +10,8 @@ use crate::experiment::{COUNTS, Columns};
 
 /// The 0th to the 100th percentile of the flows' completion times, in a first repeat's row.
 pub const PERCENTILES: &str = "fct_percentiles_s";
+/// For each class of flow sizes, `bytes:median:p99` of the slowdown, in a first repeat's row.
+pub const SLOWDOWNS: &str = "slowdown_by_size";
 const STATUSES: [&str; 5] = ["ok", "failed", "timeout", "skipped", "mismatch"];
 
 pub fn runs_header(columns: &Columns) -> Vec<&str> {
@@ -17,7 +19,7 @@ pub fn runs_header(columns: &Columns) -> Vec<&str> {
     (["status", "repeat"].into_iter().chain(columns.of_configuration()))
         .chain(columns.measures.iter().map(String::as_str))
         .chain(["elapsed_s", "other_load", "flags"])
-        .chain(has_flows.then_some(PERCENTILES))
+        .chain([PERCENTILES, SLOWDOWNS].into_iter().filter(move |_| has_flows))
         .chain([CHECKED, "error"])
         .collect()
 }
@@ -115,4 +117,23 @@ fn flaw(row: &Row) -> Option<String> {
     let unsound =
         needed.into_iter().find(|name| row.number(name).is_none_or(|number| number < 0.0));
     unsound.map(|name| format!("`{name}` is not a number of 0 or more"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    use crate::base::mutation::fuzz;
+
+    #[test]
+    fn fuzz_a_damaged_record_gives_an_error_or_sound_rows() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let sample = "status,repeat,model,backend,workers,seed,wall_s,error\nok,1,grid,elp,2,1,0.5,\nfailed,2,grid,elp,2,1,,\"a, b\"\n";
+        fuzz(&[sample], 1000, |bytes, _| {
+            std::fs::write(file.path(), bytes).unwrap();
+            let rows =
+                read(file.path(), &Columns::default(), &mut Notes::default()).unwrap_or_default();
+            assert!(rows.iter().all(|row| !row.is_ok() || row.number("wall_s") >= Some(0.0)));
+        });
+    }
 }

@@ -14,7 +14,10 @@ const FAULTS: [(&str, &[(&str, &str)]); 13] = [
     ("critical path", &[("max(paths[node], carried) + 1", "carried + 1")]),
     ("full queues", &[("> buffer", ">= buffer")]),
     ("full queues", &[("queue[0][0] <= now", "queue[0][0] < now")]),
-    ("tie of arrivals", &[("ARRIVAL, link, a", "ARRIVAL, -link, a"), ("\"receive\", order", "\"receive\", -order")]),
+    (
+        "tie of arrivals",
+        &[("ARRIVAL, link, a", "ARRIVAL, -link, a"), ("\"receive\", order", "\"receive\", -order")],
+    ),
     ("tie of arrival and timer", &[("ARRIVAL, TIMER = 0, 1", "ARRIVAL, TIMER = 1, 0")]),
     ("tie of timers", &[("TIMER, number,", "TIMER, -number,")]),
     ("end of the run", &[("< scenario[\"duration_ps\"]", "<= scenario[\"duration_ps\"]")]),
@@ -40,8 +43,13 @@ fn sound_engines_conform() {
         let said = Folder::new().expect(0, &format!("conform --workers 3 --backend {backend}")).0;
         assert_says(&said, &["14 of 14 grades passed"]);
     }
-    for (changes, by) in [(&[][..], "trace"), (&[NO_TRACE], "digest")].into_iter().filter(|_| has("python3")) {
-        assert_says(&with_engine(changes).expect(0, CONFORM).0, &[&format!("compared by {by}"), "skipped  changes"]);
+    for (changes, by) in
+        [(&[][..], "trace"), (&[NO_TRACE], "digest")].into_iter().filter(|_| has("python3"))
+    {
+        assert_says(
+            &with_engine(changes).expect(0, CONFORM).0,
+            &[&format!("compared by {by}"), "skipped  changes"],
+        );
     }
 }
 
@@ -78,7 +86,9 @@ fn a_trace_yields_the_digest_in_a_sweep() {
         repeats = 1
         params = { side = 3, duration = "5ms" }
         options.command = { command = "./engine", verify = "trace" }"#;
-    for (status, fault) in [(0, "(end + delay,"), (1, "(end + delay + 1,")].into_iter().filter(|_| has("python3")) {
+    for (status, fault) in
+        [(0, "(end + delay,"), (1, "(end + delay + 1,")].into_iter().filter(|_| has("python3"))
+    {
         let folder = with_engine(&[NO_DIGEST, ("(end + delay,", fault)]);
         folder.write("e.toml", &experiment("grid", rest));
         folder.expect(status, "sweep e.toml");

@@ -9,7 +9,9 @@ fn with_corpus(files: &[&str]) -> Option<Folder> {
     };
     let (folder, corpus) = (Folder::new(), std::path::Path::new(&corpus));
     for file in files {
-        let mut places = ["topologies", "cdf"].map(|kind| corpus.join(kind).join(file)).into_iter();
+        let mut places = ["topologies", "cdf", "other-tools"]
+            .map(|kind| corpus.join(kind).join(file))
+            .into_iter();
         std::fs::copy(places.find(|path| path.exists()).unwrap(), folder.path(file)).unwrap();
     }
     Some(folder)
@@ -38,6 +40,14 @@ fn files_have_their_published_sizes() {
         ("RocketFuel_toposample_1239_weights.txt", [315, 972, 1]),
         ("rocketfuel-1221.latencies.intra", [108, 153, 3]),
         ("brite-bottomup.brite", [100, 200, 1]),
+        ("simai-spectrumx128.txt", [216, 768, 1]),
+        ("powertcp-topology.txt", [138, 144, 1]),
+        ("hpcc-ali.txt", [348, 800, 1]),
+        ("htsim-1024.topo", [1344, 3072, 1]),
+        ("netbench-k4.topology", [20, 32, 1]),
+        ("repetita-Abilene.graph", [11, 14, 1]),
+        ("sndlib-polska.txt", [12, 18, 1]),
+        ("coordsim-triangle.graphml", [3, 3, 1]),
         ("metis_test.mgraph", [766, 1314, 1]),
         ("kahip_example_weighted.graph", [132, 328, 6]),
         ("snap_as20graph.txt", [6474, 12_572, 1]),
@@ -127,4 +137,25 @@ fn graphml_and_gml_give_the_same_links() {
 fn rip_converges_on_geant_and_again_after_a_failure() {
     let Some(folder) = with_corpus(&["Geant2012.graphml"]) else { return };
     crate::changes::check_rip_converges(&folder, "file -p path=Geant2012.graphml", 2);
+}
+
+#[test]
+fn the_flow_files_of_other_simulators_are_read_or_refused_by_name() {
+    let files =
+        ["hpcc-flow.txt", "htsim-perm16.cm", "rdma-flow.txt", "fnss-rocketfuel-2914.r0.cch"];
+    let Some(folder) = with_corpus(&files) else { return };
+    for (file, duration, bytes) in
+        [(files[0], "2000001us", vec!["200000000"; 2]), (files[1], "1us", vec!["2000000"; 16])]
+    {
+        folder.run(&format!("fat-tree -p flow_file={file} -p duration={duration} --flows f.csv"));
+        assert_eq!(folder.column("f.csv", "bytes"), bytes);
+    }
+    assert_says(
+        &folder.expect(2, &format!("run fat-tree -p flow_file={}", files[2])).1,
+        &["ns3-rdma"],
+    );
+    assert_says(
+        &folder.expect(2, &format!("topology file -p path={}", files[3])).1,
+        &["Rocketfuel map"],
+    );
 }

@@ -17,14 +17,20 @@ fn blocks(page: &str, language: &str) -> Vec<String> {
 /// The vectors were computed from the specification, in Python.
 #[test]
 fn the_test_vectors_hold() {
-    let folder = Folder::with(&[("t.csv", "a,b\n0,1\n"), ("p.csv", "time,source,destination,bytes\n1us,0,1,625\n")]);
+    let folder = Folder::with(&[
+        ("t.csv", "a,b\n0,1\n"),
+        ("p.csv", "time,source,destination,bytes\n1us,0,1,625\n"),
+    ]);
     let digest = |duration| {
-        let run = folder.run(&format!("file -p path=t.csv -p workload=replay -p packets=p.csv -p duration={duration}"));
+        let run = folder.run(&format!(
+            "file -p path=t.csv -p workload=replay -p packets=p.csv -p duration={duration}"
+        ));
         format!("`{}`", run["digest"].as_str().unwrap())
     };
     let run = folder.run("file -p path=t.csv -p duration=30ms --trace trace.csv");
     let trace = folder.csv("trace.csv");
-    let times: Vec<_> = trace.iter().filter(|row| row["node"] == "0").take(3).map(|row| &*row["time_ps"]).collect();
+    let times: Vec<_> =
+        trace.iter().filter(|row| row["node"] == "0").take(3).map(|row| &*row["time_ps"]).collect();
     let (mut bits, mut reals) = (Stream::new(1, "neighbour", 0), Stream::new(1, "neighbour", 0));
     let mut variate = || Exponential::standard().sample(&mut reals);
     let vectors = [
@@ -34,7 +40,13 @@ fn the_test_vectors_hold() {
         digest("1ns"),
         digest("2us"),
         times.join(", "),
-        format!("{} sends, {} receives, `l_cp` {}, digest `{}`", run["sends"], run["receives"], run["l_cp"], run["digest"].as_str().unwrap()),
+        format!(
+            "{} sends, {} receives, `l_cp` {}, digest `{}`",
+            run["sends"],
+            run["receives"],
+            run["l_cp"],
+            run["digest"].as_str().unwrap()
+        ),
     ];
     assert_says(&page("digest.md"), &vectors.each_ref().map(String::as_str));
 }
@@ -46,7 +58,8 @@ fn the_tutorial_leads_to_a_figure() {
     }
     let (folder, page) = (Folder::new(), page("own-simulator.md"));
     folder.write("mine.c", &blocks(&page, "c")[0]);
-    let printed: Vec<_> = blocks(&page, "sh").concat().lines().map(|line| shell(&folder, line)).collect();
+    let printed: Vec<_> =
+        blocks(&page, "sh").concat().lines().map(|line| shell(&folder, line)).collect();
     assert_eq!(printed.iter().filter(|text| text.contains("command conforms")).count(), 2);
     assert_says(&folder.read("plots/engine/pi-vs-workers.svg"), &["command"]);
     assert!(folder.column("results/engine/summary.csv", "checked").iter().all(|by| by == "digest"));
@@ -64,19 +77,29 @@ fn drawn_traffic_is_exact_under_any_optimisation() {
     folder.script("ranks", "exec mpirun -n \"$SIMBENCH_WORKERS\" ./engine \"$SIMBENCH_SCENARIO\"");
     let engine = "--backend command -o command=./ranks -o traffic=drawn -o keep=kept";
     for (model, workers) in [
-        ("watts-strogatz -p n=200 -p duration=200ms -p u=uniform(0%,60%) -p delay=uniform(1ms,9ms)", 2),
+        (
+            "watts-strogatz -p n=200 -p duration=200ms -p u=uniform(0%,60%) -p delay=uniform(1ms,9ms)",
+            2,
+        ),
         // Gaps of hours show the last bits of a variate.
         ("watts-strogatz -p n=50 -p u=1e-9 -p duration=10000000s", 1),
-        ("watts-strogatz -p n=30 -p gaps=constant -p u=1 -p buffer=5kB -p delay=0s -p duration=2ms", 3),
+        (
+            "watts-strogatz -p n=30 -p gaps=constant -p u=1 -p buffer=5kB -p delay=0s -p duration=2ms",
+            3,
+        ),
         ("grid -p side=4 -p duration=20ms -p work=10", 2),
         ("tiers", 2),
     ] {
-        let (ours, theirs) = (folder.run(model), folder.run(&format!("{model} {engine} --workers {workers}")));
+        let (ours, theirs) =
+            (folder.run(model), folder.run(&format!("{model} {engine} --workers {workers}")));
         let answer = ["digest", "n_events", "l_cp", "drops", "delivered"];
         assert_eq!(answer.map(|key| &theirs[key]), answer.map(|key| &ours[key]), "{model}");
         assert!(!folder.path("kept/packets.csv").exists());
     }
-    assert_says(&folder.expect(2, &format!("run watts-strogatz -p gaps=pareto {engine}")).1, &["traffic = \"file\""]);
+    assert_says(
+        &folder.expect(2, &format!("run watts-strogatz -p gaps=pareto {engine}")).1,
+        &["traffic = \"file\""],
+    );
     let long = "backends = \"command\"\nparams.duration = \"100s\"\noptions.command = { command = \"./ranks\", traffic = \"drawn\" }";
     folder.write("long.toml", &experiment("watts-strogatz", long));
     folder.expect(0, "sweep long.toml --dry-run");

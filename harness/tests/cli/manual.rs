@@ -24,7 +24,11 @@ fn blocks(language: &str) -> Vec<String> {
             .map(Into::into)
             .collect()
     };
-    let blocks: Vec<_> = files("docs", "md").into_iter().filter(|page| !page.ends_with("own-simulator.md")).flat_map(of_page).collect();
+    let blocks: Vec<_> = files("docs", "md")
+        .into_iter()
+        .filter(|page| !page.ends_with("own-simulator.md"))
+        .flat_map(of_page)
+        .collect();
     assert!(blocks.len() > 3, "the manual has lost its examples in {language}");
     blocks
 }

@@ -15,7 +15,10 @@ fn assert_same_counts(folder: &Folder, model: &str, backend: &str) {
         COUNTS.map(|key| &ours[key]),
         "{model} on {backend}"
     );
-    assert!((theirs["digest"].is_null() || theirs["digest"] == ours["digest"]) && number(&ours, "n_events") > 0.0);
+    assert!(
+        (theirs["digest"].is_null() || theirs["digest"] == ours["digest"])
+            && number(&ours, "n_events") > 0.0
+    );
 }
 
 #[test]
@@ -115,7 +118,10 @@ fn a_sweep_holds_a_simulator_against_itself_and_says_how_far_it_is_off() {
     for (script, cause) in [
         (&*engine.replace("80", "100"), "n_events is 100, but sequential gave 80"),
         (r#"echo '{"wall_s": 1, "digest": "0"}'"#, "digest is 0"),
-        (&*engine.replace("22", r#"22, \"drops\": 999999"#), "drops is 999999, but sequential gave 0"),
+        (
+            &*engine.replace("22", r#"22, \"drops\": 999999"#),
+            "drops is 999999, but sequential gave 0",
+        ),
         ("echo 'wall: 3'", r#"{"wall_s": 0.25, "sends""#),
         (r#"echo '{"wall_s": 1, "digest": 7}'"#, "16 hex digits"),
         (r#"echo '{"wall_s": "fast"}'"#, "`wall_s` cannot be"),
@@ -136,7 +142,10 @@ fn a_row_that_is_compared_with_nothing_is_marked() {
     let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
     folder.script("mute", r#"echo '{"wall_s": 1}'"#);
     folder.script("counts", r#"echo '{"wall_s": 1, "sends": 40}'"#);
-    assert_says(&folder.expect(0, "sweep e.toml").0, &["unchecked: its answer was compared with nothing"]);
+    assert_says(
+        &folder.expect(0, "sweep e.toml").0,
+        &["unchecked: its answer was compared with nothing"],
+    );
     for file in ["runs", "summary"] {
         let checked = folder.column(&format!("results/x/{file}.csv"), "checked");
         assert_eq!(checked, ["digest", "nothing", "nothing", "counts", "counts"]);

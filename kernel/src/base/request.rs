@@ -1,6 +1,7 @@
 //! How a run is asked for.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::time::Instant;
 
 use crate::Params;
@@ -15,6 +16,9 @@ pub struct Request {
     pub options: Params,
     /// Whether to keep every packet event.
     pub trace: bool,
+    /// A folder in which a trace waits, in place of memory; see `merged_trace`.
+    #[doc(hidden)]
+    pub trace_folder: Option<PathBuf>,
     /// Whether to keep a record of each flow.
     pub flows: bool,
     /// Whether to keep each worker's times in each round.
@@ -34,6 +38,7 @@ impl Request {
             workers: workers.max(1),
             options,
             trace: false,
+            trace_folder: None,
             flows: false,
             rounds: false,
             started,

@@ -12,6 +12,9 @@ use crate::{Error, Notes, Place, Result};
 /// The largest file, after unpacking.
 const MOST_BYTES: u64 = 2_000_000_000;
 
+/// The longest line, and the same in JSON, XML and GML, which are often written without breaks.
+const LONGEST_LINES: [usize; 2] = [10_000_000, 500_000_000];
+
 /// How some files that are not text begin.
 const SIGNATURES: [(&[u8], &str); 6] = [
     (b"PK\x03\x04", "a ZIP archive or a spreadsheet"),
@@ -38,7 +41,19 @@ impl TextFile {
             let error = Error::input(format!("cannot read {name}: {cause}"));
             if name.contains('\\') { error.help("part the folders with /") } else { error }
         })?;
-        Self::decode(name, &bytes, notes)
+        match String::from_utf8(bytes) {
+            // The usual file needs no second copy.
+            Ok(text)
+                if !text.contains(['\r', '\0'])
+                    && text.starts_with(|c: char| {
+                        c == '#' || c.is_ascii_digit() || c.is_ascii_lowercase()
+                    }) =>
+            {
+                Ok(Self { name, text })
+            }
+            Ok(text) => Self::decode(name, text.as_bytes(), notes),
+            Err(other) => Self::decode(name, other.as_bytes(), notes),
+        }
     }
 
     /// As [`read`](Self::read), for bytes that are already in memory.
@@ -118,25 +133,69 @@ fn unpacked(path: &Path) -> io::Result<Vec<u8>> {
             MOST_BYTES / 1_000_000_000
         ))
     };
-    let all_of = |source: &mut dyn Read, expected: u64| {
-        let mut bytes = Vec::with_capacity(expected as usize + 1);
-        source.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > MOST_BYTES { Err(too_large()) } else { Ok(bytes) }
+    let all_of = |source: &mut dyn Read, expected: u64, is_text: bool| {
+        const PIECE: usize = 1 << 20;
+        let (mut bytes, mut line_start) = (Vec::new(), 0);
+        loop {
+            let start = bytes.len();
+            // Room for all of it, once it has shown that it has lines.
+            let room = if start > LONGEST_LINES[0] && line_start > 0 {
+                (expected as usize).saturating_sub(start)
+            } else {
+                0
+            };
+            bytes
+                .try_reserve(room + PIECE)
+                .map_err(|_| io::Error::other("there is not enough memory for it"))?;
+            if source.take(PIECE as u64).read_to_end(&mut bytes)? == 0 {
+                return Ok(bytes);
+            }
+            if bytes.len() as u64 > MOST_BYTES {
+                return Err(too_large());
+            }
+            let is_end = |byte: &u8| matches!(byte, b'\n' | b'\r');
+            let line_end =
+                bytes[start..].iter().position(is_end).map_or(bytes.len(), |at| start + at);
+            if is_text {
+                check_line(&bytes, line_start..line_end)?;
+            }
+            line_start =
+                bytes[start..].iter().rposition(is_end).map_or(line_start, |at| start + at + 1);
+        }
     };
     let mut file = std::fs::File::open(path)?;
     let length = Some(file.metadata()?.len())
         .filter(|&length| length <= MOST_BYTES)
         .ok_or_else(too_large)?;
-    let bytes = all_of(&mut file, length)?;
-    if !bytes.starts_with(b"\x1f\x8b") {
+    let mut start = Vec::new();
+    Read::take(&mut file, 2).read_to_end(&mut start)?;
+    let is_packed = start == b"\x1f\x8b";
+    let bytes = all_of(&mut start.chain(file), length, !is_packed)?;
+    if !is_packed {
         return Ok(bytes);
     }
-    all_of(&mut flate2::bufread::MultiGzDecoder::new(&bytes[..]), length).map_err(|cause| {
+    all_of(&mut flate2::bufread::MultiGzDecoder::new(&bytes[..]), length, true).map_err(|cause| {
         match cause.kind() {
             io::ErrorKind::Other => cause,
             _ => io::Error::other(format!("its gzip data is damaged or cut short ({cause})")),
         }
     })
+}
+
+fn check_line(bytes: &[u8], line: Range<usize>) -> io::Result<()> {
+    let opening: Vec<u8> = bytes.iter().copied().take(64).filter(u8::is_ascii_graphic).collect();
+    let is_markup = [&b"{\""[..], b"<?xml", b"<graph", b"graph[", b"Creator"]
+        .iter()
+        .any(|start| opening.starts_with(start));
+    let most = LONGEST_LINES[usize::from(is_markup)];
+    if line.len() <= most {
+        return Ok(());
+    }
+    let number = 1 + bytes[..line.start].iter().filter(|&&byte| byte == b'\n').count();
+    Err(io::Error::other(format!(
+        "its line {number} is longer than the limit of {} MB",
+        most / 1_000_000
+    )))
 }
 
 #[cfg(test)]

@@ -15,6 +15,11 @@ pub trait Model: Send + Sync {
     /// What it is, in a line.
     fn about(&self) -> &'static str;
 
+    /// Goes up with each release in which a correction changes some of its answers.
+    fn revision(&self) -> u32 {
+        1
+    }
+
     /// Its own parameters, and those [`common`](crate::common) ones whose default it changes.
     fn params(&self) -> Vec<Param>;
 

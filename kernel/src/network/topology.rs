@@ -1,6 +1,7 @@
 //! What a network is made of.
 
 use std::borrow::Cow;
+use std::num::NonZeroU64;
 
 use crate::{Bandwidth, Change, LinkId, NodeId, Time};
 
@@ -16,12 +17,20 @@ pub struct Wire {
     pub delay: Option<Time>,
     /// Whether its own rate and delay hold even where `bandwidth` and `delay` have values.
     pub keeps_own: bool,
+    /// What it costs a route that goes by weight, in any unit that all links share.
+    pub weight: Option<NonZeroU64>,
 }
 
 impl Wire {
     /// A link between two nodes, with no rate or delay of its own.
     pub fn new(a: u32, b: u32) -> Self {
-        Self { ends: [NodeId(a), NodeId(b)], bandwidth: None, delay: None, keeps_own: false }
+        Self {
+            ends: [NodeId(a), NodeId(b)],
+            bandwidth: None,
+            delay: None,
+            keeps_own: false,
+            weight: None,
+        }
     }
 }
 
@@ -71,6 +80,11 @@ pub trait Topology: Send + Sync {
 
     /// Whether traffic may start and end at the node.
     fn is_host(&self, _node: NodeId) -> bool {
+        true
+    }
+
+    /// Whether a host passes on the packets of others. Switches always do.
+    fn hosts_forward(&self) -> bool {
         true
     }
 

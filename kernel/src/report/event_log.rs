@@ -1,11 +1,11 @@
-//! A node's record of its packet events: the critical path, the digest and the trace.
+//! A node's record of its packet events: the critical path and the digest.
 
 use crate::{EventKind, LinkId, NodeId, Time, Totals, TraceEvent, hash};
 
 /// The digest of a run in which just these events took place.
 pub(crate) fn digest_of(trace: &[TraceEvent], nodes: usize) -> u64 {
     let (mut logs, mut totals) =
-        ((0..nodes).map(|_| EventLog::new(false)).collect::<Vec<_>>(), Totals::default());
+        ((0..nodes).map(|_| EventLog::default()).collect::<Vec<_>>(), Totals::default());
     for event in trace {
         let log = &mut logs[event.node.index()];
         log.path = event.path;
@@ -15,19 +15,14 @@ pub(crate) fn digest_of(trace: &[TraceEvent], nodes: usize) -> u64 {
     totals.digest
 }
 
+#[derive(Clone, Copy, Default)]
 pub(crate) struct EventLog {
     /// The longest chain of packet events that ends here (Barnes et al., section 4).
-    path: u64,
+    pub path: u64,
     digest: u64,
-    #[expect(clippy::box_collection, reason = "one word in every node, and rarely used")]
-    trace: Option<Box<Vec<TraceEvent>>>,
 }
 
 impl EventLog {
-    pub fn new(trace: bool) -> Self {
-        Self { path: 0, digest: 0, trace: trace.then(Box::default) }
-    }
-
     /// Returns the path that the packet carries.
     #[inline(always)]
     pub fn send(&mut self, time: Time, link: LinkId, bytes: u32) -> u64 {
@@ -56,22 +51,11 @@ impl EventLog {
             ^ packet.wrapping_mul(0xbf58_476d_1ce4_e5b9)
             ^ (self.path << 2 | kind as u64);
         self.digest = (self.digest.rotate_left(29) ^ event).wrapping_mul(0x94d0_49bb_1331_11eb);
-        if self.trace.is_some() {
-            self.keep(time, kind, link, bytes);
-        }
-    }
-
-    #[cold]
-    fn keep(&mut self, time: Time, kind: EventKind, link: LinkId, bytes: u32) {
-        let event = TraceEvent { time, node: NodeId(0), kind, link, bytes, path: self.path };
-        self.trace.get_or_insert_default().push(event);
     }
 
     pub fn finish(&mut self, node: NodeId, totals: &mut Totals) {
         totals.l_cp = totals.l_cp.max(self.path);
         totals.digest = totals.digest.wrapping_add(hash([node.0.into(), self.digest]));
-        let trace = self.trace.take().into_iter().flat_map(|trace| *trace);
-        totals.trace.extend(trace.map(|event| TraceEvent { node, ..event }));
     }
 }
 
@@ -96,7 +80,7 @@ mod tests {
             (0, |log| [2, 1].into_iter().for_each(|n| log.drop(Time(1), LinkId(1), n))),
         ];
         let digests = cases.map(|(node, events)| {
-            let (mut log, mut totals) = (EventLog::new(false), Totals::default());
+            let (mut log, mut totals) = (EventLog::default(), Totals::default());
             events(&mut log);
             log.finish(NodeId(node), &mut totals);
             totals.digest

@@ -77,8 +77,7 @@ impl Outcome {
             mut trace,
             statistics,
         } = totals;
-        // Stable, so each node's events stay in the node's own order.
-        trace.sort_by_key(|event| (event.time, event.node));
+        trace.sort_by_key(TraceEvent::order);
         let events = sends + receives;
         let measures = [
             ("n_events", events.into()),

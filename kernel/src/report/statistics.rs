@@ -4,28 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{NodeId, Time};
+use super::flows::{CountedFlow, FlowRecord, FlowSample, counted};
+use crate::NodeId;
 
 /// The samples in one bucket agree in so many leading bits: to 1 part in 2048.
 const SIGNIFICANT_BITS: u32 = 12;
-
-/// A row of the flow table. The source fills in some fields and the destination the others.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct FlowRecord {
-    /// Where it goes.
-    pub destination: NodeId,
-    /// Its payload.
-    pub bytes: u64,
-    /// When it began.
-    pub start: Time,
-    /// When its last byte arrived in order.
-    pub finish: Option<Time>,
-    /// The payload that has arrived.
-    pub delivered_bytes: u64,
-    /// The segments that were sent again.
-    pub retransmits: u64,
-}
 
 /// Sums, one distribution and, on request, a table of flows.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,6 +18,7 @@ pub struct Statistics {
     buckets: BTreeMap<u64, (u64, u128)>,
     /// By the source, above that source's count.
     flows: Option<BTreeMap<u64, FlowRecord>>,
+    pub(crate) finished: FlowSample,
 }
 
 impl Statistics {
@@ -48,7 +32,10 @@ impl Statistics {
     /// A table of flows, with their completion times as the distribution.
     pub(crate) fn of_flows(flows: &[(NodeId, FlowRecord)]) -> Self {
         let mut statistics = Self::new(true);
-        for (count, &(source, flow)) in (0..).zip(flows) {
+        for (source, count, flow) in counted(flows) {
+            if flow.finish.is_some() {
+                statistics.finished.add((source, count, flow));
+            }
             statistics.flow(source, count).into_iter().for_each(|record| *record = flow);
             flow.finish
                 .into_iter()
@@ -98,6 +85,13 @@ impl Statistics {
         Some(self.flows.as_mut()?.entry(u64::from(source.0) << 32 | u64::from(count)).or_default())
     }
 
+    /// Offers a flow that has finished to the sample from which slowdowns are worked out.
+    #[doc(hidden)]
+    #[inline]
+    pub fn sample_flow(&mut self, flow: CountedFlow) {
+        self.finished.add(flow);
+    }
+
     /// Each flow with its source: by start, then source, then the source's count.
     pub fn flows(&self) -> Vec<(NodeId, FlowRecord)> {
         let flows = self.flows.iter().flatten();
@@ -108,6 +102,7 @@ impl Statistics {
     }
 
     pub(crate) fn merge(&mut self, other: Self) {
+        self.finished.merge(other.finished);
         self.sums.iter_mut().zip(other.sums).for_each(|(sum, other)| *sum += other);
         for (key, (count, sum)) in other.buckets {
             let bucket = self.buckets.entry(key).or_default();

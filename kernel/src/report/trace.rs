@@ -34,6 +34,12 @@ pub struct TraceEvent {
 }
 
 impl TraceEvent {
+    /// A node's path rises with each event but a drop. So this leaves only its simultaneous drops
+    /// equal, which one worker has recorded in their order.
+    pub(crate) fn order(&self) -> (Time, NodeId, u64, bool) {
+        (self.time, self.node, self.path, self.kind == EventKind::Drop)
+    }
+
     /// An event that an outside simulator reports.
     pub fn new(
         time: Time,

@@ -1,6 +1,7 @@
 //! A model and a workload with their parameters: everything that decides a simulation's answer.
 
-use crate::base::{BUFFER, DURATION, WORK};
+use crate::base::{BUFFER, DURATION, NodeId, WORK};
+use crate::report::{FlowRecord, counted};
 use crate::{
     Error, Estimate, Graph, Measure, Network, Notes, Outcome, Params, Result, Script, ScriptKind,
     Time, Traffic, Workload,
@@ -50,11 +51,22 @@ impl Scenario {
 
     /// The workload's own results, from a run of this scenario.
     pub fn measures(&self, outcome: &Outcome) -> Vec<(&'static str, Measure)> {
-        match (outcome.is_reported, outcome.statistics().has_flows()) {
-            (false, _) => self.traffic.measures(outcome.statistics()),
-            (true, true) => self.traffic.measures_of_flows(&outcome.statistics().flows()),
-            (true, false) => Vec::new(),
-        }
+        let statistics = outcome.statistics();
+        let mut measures = match (outcome.is_reported, statistics.has_flows()) {
+            (false, _) => self.traffic.measures(statistics),
+            (true, true) => self.traffic.measures_of_flows(&statistics.flows()),
+            (true, false) => return Vec::new(),
+        };
+        measures.extend(
+            self.traffic.measures_of_sample(&self.network, &statistics.finished.in_order()),
+        );
+        measures
+    }
+
+    /// How long each of [`Statistics::flows`](crate::Statistics::flows) would take alone on its route.
+    #[doc(hidden)]
+    pub fn ideal_times(&self, flows: &[(NodeId, FlowRecord)]) -> Vec<Option<Time>> {
+        self.traffic.ideal_times(&self.network, &counted(flows))
     }
 
     /// The bytes that each link direction's queue holds, unless there is no limit.

@@ -27,8 +27,7 @@ pub struct Simulation<'a> {
     scenario: &'a Scenario,
     graph: Graph,
     nodes: Nodes,
-    trace: bool,
-    flows: bool,
+    request: Request,
     /// The changes of each node's links, for the nodes that have any.
     changes: HashMap<NodeId, Vec<(Time, Port, LinkChange)>>,
 }
@@ -55,7 +54,7 @@ impl<'a> Simulation<'a> {
                 changes.entry(node).or_default().push((time, graph.port(node, link), what));
             }
         }
-        Ok(Self { scenario, graph, nodes, trace: request.trace, flows: request.flows, changes })
+        Ok(Self { scenario, graph, nodes, request: request.clone(), changes })
     }
 
     /// The network.
@@ -78,12 +77,12 @@ impl<'a> Simulation<'a> {
             let changes = self.changes.get(&node).cloned().unwrap_or_default();
             (graph.edges(node).iter().map(interface).collect(), changes)
         };
-        self.nodes.0(graph, partition.members(lp), lp, &wiring, self.trace)
+        self.nodes.0(graph, partition.members(lp), lp, &wiring)
     }
 
     /// A worker for these LPs.
     pub fn worker(&self) -> Worker {
-        Worker::new(self.scenario.smallest_packet(), self.scenario.work, self.flows)
+        Worker::new(self.scenario.smallest_packet(), self.scenario.work, &self.request)
     }
 
     /// How soon something can cross any of these links, which must be in ascending order.

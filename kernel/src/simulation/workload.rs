@@ -1,5 +1,6 @@
 //! The traits of a workload.
 
+use crate::report::CountedFlow;
 use crate::{
     Error, FlowRecord, Graph, Measure, Metric, Network, NodeId, Nodes, Notes, Param, Params, Ranks,
     Result, Script, ScriptKind, Statistics, Time,
@@ -12,6 +13,11 @@ pub trait Workload: Send + Sync {
 
     /// What it is, in a line.
     fn about(&self) -> &'static str;
+
+    /// Goes up with each release in which a correction changes some of its answers.
+    fn revision(&self) -> u32 {
+        1
+    }
 
     /// Its own parameters, and those [`common`](crate::common) ones whose default it changes.
     fn params(&self) -> Vec<Param>;
@@ -90,6 +96,22 @@ pub trait Traffic: Send + Sync {
 
     /// Those of [`Workload::metrics`] that follow from another simulator's table of flows.
     fn measures_of_flows(&self, _flows: &[(NodeId, FlowRecord)]) -> Vec<(&'static str, Measure)> {
+        Vec::new()
+    }
+
+    /// How long each flow would take alone on its route, if that is known.
+    #[doc(hidden)]
+    fn ideal_times(&self, _network: &Network, flows: &[CountedFlow]) -> Vec<Option<Time>> {
+        vec![None; flows.len()]
+    }
+
+    /// Those of [`Workload::metrics`] that follow from a sample of the finished flows.
+    #[doc(hidden)]
+    fn measures_of_sample(
+        &self,
+        _network: &Network,
+        _flows: &[CountedFlow],
+    ) -> Vec<(&'static str, Measure)> {
         Vec::new()
     }
 

@@ -1,21 +1,47 @@
-//! A graph whose nodes and edges have attributes, from GML, GraphML or JSON.
+//! A graph whose nodes and edges have attributes, from GML, GraphML, JSON or DOT.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use simbench_kernel::{Bandwidth, Error, NodeId, Notes, Param, Result, TextFile, Time, Wire};
+use simbench_kernel::{
+    Bandwidth, Error, NodeId, Notes, Param, Result, TextFile, Time, Topology, Wire,
+};
 
-use super::gml::Entry;
+use super::cells::{is_unit, unit_in};
+use super::directions::Directions;
+use super::entry::Entry;
+use super::geography::{distance_km, fibre_delay};
 use super::link_list::LinkList;
-use super::table::{is_unit, unit_in};
 use super::values::{BANDWIDTH, DELAY, ReadOptions, quantity};
 
-const EARTH_RADIUS_KM: f64 = 6371.0;
-/// Light in fibre covers 200,000 km a second.
-pub const PS_PER_KM: f64 = 5e6;
-
-/// Latitude and longitude in radians.
-type Position = [f64; 2];
+const HOSTS: [&str; 12] = [
+    "host",
+    "server",
+    "client",
+    "endpoint",
+    "endhost",
+    "end-host",
+    "end_host",
+    "terminal",
+    "workstation",
+    "pc",
+    "gpu",
+    "nic",
+];
+const SWITCHES: [&str; 11] = [
+    "switch",
+    "router",
+    "gateway",
+    "core",
+    "edge",
+    "aggregation",
+    "agg",
+    "leaf",
+    "spine",
+    "tor",
+    "nvswitch",
+];
+const ROLES: [&str; 3] = ["role", "type", "kind"];
 
 /// `unescape` turns a name as the file spells it into the name itself.
 pub fn read(
@@ -36,11 +62,11 @@ pub fn read(
         return Err(error("the file has more than one graph".into(), second.key));
     }
 
-    let mut numbers: HashMap<Cow<str>, u32> = HashMap::new();
+    let (mut names, mut positions, mut ids) = (Vec::new(), Vec::new(), LinkList::default());
     let has_ids = graph.all("node").any(|node| node.get("id").is_some());
-    let (mut names, mut positions) = (Vec::new(), Vec::new());
-    for (node, number) in graph.all("node").zip(0..) {
-        let id = match node.get("id") {
+    let mut seen = HashSet::new();
+    for (node, number) in graph.all("node").zip(0_u32..) {
+        let id = match node.take("id") {
             // As D3 has it.
             None if !has_ids => number.to_string().into(),
             id => unescape(id.ok_or_else(|| required(node, "id"))?),
@@ -51,71 +77,127 @@ pub fn read(
                 node.place(),
             ));
         }
-        if numbers.insert(id.clone(), number).is_some() {
+        if !seen.insert(id.clone()) {
             return Err(error(
                 format!("two nodes have the id {id}"),
                 node.get("id").unwrap_or(node.place()),
             ));
         }
-        let label = node.get("label").or(node.get("name")).map(unescape);
+        ids.declare(&id);
+        let label = node.take("label").or_else(|| node.take("name")).map(unescape);
         names.push((id, label.filter(|label| !label.contains(char::is_control))));
         let latitude = number_in(file, node, "Latitude", -90.0, 90.0)?;
         let longitude = number_in(file, node, "Longitude", -360.0, 360.0)?;
         positions.push(latitude.zip(longitude).map(|(a, b)| [a.to_radians(), b.to_radians()]));
     }
-
     let mut list = named(&names);
-    let roles = || {
-        graph.all("node").map(|node| ["role", "type", "kind"].iter().find_map(|key| node.get(key)))
-    };
-    let is_host = |role: Option<&str>| {
-        role.is_some_and(|role| {
-            ["host", "server"].iter().any(|name| role.eq_ignore_ascii_case(name))
-        })
-    };
-    if roles().any(is_host) {
-        let switches = roles().zip(0..).filter(|(role, _)| !is_host(*role));
-        list.switches = switches.map(|(_, node)| NodeId(node)).collect();
-    }
-    let graph_unit = graph.get("distance_unit");
+    list.switches = switches(file, graph, notes);
+    let is_true = |text: &str| text == "1" || text.eq_ignore_ascii_case("true");
+    list.hosts_only_end_routes = graph.take("hosts_forward").is_some_and(|text| !is_true(text));
+
     // FNSS states the units once for the graph.
     let [rate_unit, delay_unit] = [(BANDWIDTH, "capacity_unit"), (DELAY, "delay_unit")]
-        .map(|(kind, key)| graph.get(key).unwrap_or(options.unit(&kind)));
+        .map(|(kind, key)| graph.take(key).unwrap_or(options.unit(&kind)));
+    let (is_directed, mut directions) = (graph.take("directed").is_some_and(is_true), Vec::new());
     for edge in graph.all("edge") {
         let end = |key| {
-            let id = edge.get(key).ok_or_else(|| required(edge, key))?;
-            numbers
-                .get(&unescape(id))
-                .copied()
+            let id = edge.take(key).ok_or_else(|| required(edge, key))?;
+            ids.find(&unescape(id))
+                .map(|node| node.0)
                 .ok_or_else(|| error(format!("no node has the id {id}"), id))
         };
         let mut wire = Wire::new(end("source")?, end("target")?);
-        let speed = number_in(file, edge, "LinkSpeedRaw", 0.0, 1e19)?;
         let own = |kind, unit| {
             if options.wants(kind) { stated(file, edge, kind, unit) } else { Ok(None) }
         };
-        wire.bandwidth = own(&BANDWIDTH, rate_unit)?
-            .or(speed.map(|bps| libm::round(bps) as u64))
-            .and_then(Bandwidth::new);
-        // TopoHub gives lengths in kilometres.
-        let length = number_in(file, edge, "dist", 0.0, 1e9)?;
-        if let Some(unit) =
-            graph_unit.filter(|unit| length.is_some() && !unit.eq_ignore_ascii_case("km"))
-        {
-            return Err(error("`dist` can be read only in km".into(), unit));
+        let speed = match own(&BANDWIDTH, rate_unit)? {
+            None => {
+                number_in(file, edge, "LinkSpeedRaw", 0.0, 1e19)?.map(|bps| libm::round(bps) as u64)
+            }
+            stated => stated,
+        };
+        wire.bandwidth = speed.and_then(Bandwidth::new);
+        wire.delay = own(&DELAY, delay_unit)?.map(Time);
+        if wire.delay.is_none() {
+            // TopoHub gives lengths in kilometres.
+            let length = number_in(file, edge, "dist", 0.0, 1e9)?;
+            if let Some(unit) = length
+                .and_then(|_| graph.take("distance_unit"))
+                .filter(|unit| !unit.eq_ignore_ascii_case("km"))
+            {
+                return Err(error("`dist` can be read only in km".into(), unit));
+            }
+            let [from, to] = wire.ends.map(|node| positions[node.index()]);
+            wire.delay = length.or_else(|| Some(distance_km(from?, to?))).map(fibre_delay);
         }
-        let [from, to] = wire.ends.map(|node| positions[node.index()]);
-        let km = length.or_else(|| Some(distance_km(from?, to?)));
-        wire.delay = own(&DELAY, delay_unit)?.map(Time).or(km.map(fibre_delay));
-        if let Some(weight) = edge.get("weight") {
+        if let Some(weight) = options.weights_are_used().then(|| edge.take("weight")).flatten() {
             options.weigh(&mut wire, weight).map_err(|error| error.at(file.place_of(weight)))?;
         }
+        directions.push(edge.take("directed").map_or(is_directed, is_true));
         list.wires.push(wire);
     }
-    if graph.all("edge").any(|edge| edge.get("weight").is_some()) {
-        options.note_unused_weights(file, notes);
+    pass_over_attributes(graph, &mut list);
+    list.tidy(file, Directions::Some(directions), options, notes)
+}
+
+/// None, unless some node's role is that of a host.
+fn switches(file: &TextFile, graph: &Entry, notes: &mut Notes) -> Vec<NodeId> {
+    let is_one_of =
+        |role: &str, names: &[&str]| names.iter().any(|name| role.eq_ignore_ascii_case(name));
+    let has_hosts = |key: &&str| {
+        graph.all("node").any(|node| node.get(key).is_some_and(|role| is_one_of(role, &HOSTS)))
+    };
+    let Some(key) = ROLES.into_iter().find(has_hosts) else { return Vec::new() };
+    let roles: Vec<&str> = graph.all("node").map(|node| node.take(key).unwrap_or("none")).collect();
+    let unknown: BTreeSet<&str> = roles
+        .iter()
+        .copied()
+        .filter(|role| !is_one_of(role, &HOSTS) && !is_one_of(role, &SWITCHES))
+        .collect();
+    if !unknown.is_empty() {
+        notes.add(format!(
+            "{}: nodes with these values of `{key}` were taken for switches: {}",
+            file.name(),
+            listed(unknown)
+        ));
     }
-    list.tidy(file, matches!(graph.get("directed"), Some("1" | "true")), notes)
+    (0..)
+        .map(NodeId)
+        .zip(roles)
+        .filter(|(_, role)| !is_one_of(role, &HOSTS))
+        .map(|(node, _)| node)
+        .collect()
+}
+
+fn pass_over_attributes(graph: &Entry, list: &mut LinkList) {
+    // These only give the file its structure.
+    let is_own = |key: &&str| {
+        !["node", "edge", "multigraph", "id", "key"]
+            .iter()
+            .any(|name| key.eq_ignore_ascii_case(name))
+    };
+    let of = |kind| graph.all(kind).flat_map(Entry::unused).filter(is_own).collect::<BTreeSet<_>>();
+    for (whose, keys) in [
+        ("links'", of("edge")),
+        ("nodes'", of("node")),
+        ("graph's", graph.unused().filter(is_own).collect()),
+    ] {
+        if !keys.is_empty() {
+            list.pass_over(format!("the {whose} {}", listed(keys)));
+        }
+    }
+}
+
+fn listed(words: BTreeSet<&str>) -> String {
+    const MOST: usize = 60;
+    let more = words.len().checked_sub(MOST + 1).map(|more| format!("and {} more", more + 1));
+    words
+        .iter()
+        .take(MOST)
+        .map(|word| word.replace(char::is_control, " "))
+        .chain(more)
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// An edge's rate or delay. Its unit is in the value, or in the key, or else it is `unit`.
@@ -130,6 +212,7 @@ fn stated(file: &TextFile, edge: &Entry, kind: &Param, unit: &str) -> Result<Opt
             Error::input(format!("`{key}` and `{}` both give the {}", other.key, kind.name()));
         return Err(error.at(file.place_of(other.text)));
     }
+    edge.take(key);
     let value = quantity(kind, text, if own.is_empty() { unit } else { &own });
     value.map(Some).map_err(|error| error.at(file.place_of(text)))
 }
@@ -141,7 +224,7 @@ fn number_in(file: &TextFile, entry: &Entry, key: &str, min: f64, max: f64) -> R
                 .at(file.place_of(text))
         })
     };
-    entry.get(key).map(parse).transpose()
+    entry.take(key).map(parse).transpose()
 }
 
 /// Nodes are named by their labels if each has its own, and otherwise by their ids. Either way,
@@ -153,7 +236,7 @@ fn named(nodes: &[(Cow<str>, Option<Cow<str>>)]) -> LinkList {
     }
     let mut list = LinkList::default();
     for (id, label) in nodes {
-        list.node(label.as_deref().filter(|_| uses.len() == nodes.len()).unwrap_or(id));
+        list.declare(label.as_deref().filter(|_| uses.len() == nodes.len()).unwrap_or(id));
     }
     for ((id, label), node) in nodes.iter().zip(0..) {
         list.alias(id, node);
@@ -162,17 +245,4 @@ fn named(nodes: &[(Cow<str>, Option<Cow<str>>)]) -> LinkList {
         }
     }
     list
-}
-
-/// Along the great circle, by the haversine formula.
-fn distance_km([lat_a, lon_a]: Position, [lat_b, lon_b]: Position) -> f64 {
-    let haversine = |angle: f64| libm::sin(angle / 2.0) * libm::sin(angle / 2.0);
-    let h =
-        haversine(lat_b - lat_a) + libm::cos(lat_a) * libm::cos(lat_b) * haversine(lon_b - lon_a);
-    2.0 * EARTH_RADIUS_KM * libm::asin(libm::sqrt(h.clamp(0.0, 1.0)))
-}
-
-/// To the nanosecond.
-fn fibre_delay(km: f64) -> Time {
-    Time(libm::round(km * PS_PER_KM / 1000.0) as u64 * 1000)
 }

@@ -2,11 +2,12 @@
 
 use simbench_kernel::{Bandwidth, Notes, Result, TextFile, Time, Wire};
 
+use super::directions::Directions;
 use super::line::{Line, lines};
 use super::link_list::LinkList;
-use super::values::{BANDWIDTH, DELAY};
+use super::values::{BANDWIDTH, DELAY, ReadOptions};
 
-pub fn read(file: &TextFile, notes: &mut Notes) -> Result<LinkList> {
+pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let (mut list, mut has_directions) = (LinkList::default(), false);
     for (line, number) in section(file, "Nodes:")?.zip(0..) {
         let [id, ..] = line.first::<3>("a node and its coordinates")?;
@@ -27,8 +28,9 @@ pub fn read(file: &TextFile, notes: &mut Notes) -> Result<LinkList> {
         has_directions |= line.words().last() == Some("D");
         list.wires.push(wire);
     }
+    list.pass_over("the coordinates, lengths, ASes and types");
     list.order_by_value();
-    list.tidy(file, has_directions, notes)
+    list.tidy(file, if has_directions { Directions::All } else { Directions::None }, options, notes)
 }
 
 /// The lines under a title such as `Nodes: ( 100 )`, which must be as many as it says.

@@ -2,8 +2,8 @@
 
 use simbench_kernel::{Error, Kind, Notes, Param, Result, TextFile};
 
+use super::cells::{check_comments, with_decimal_point};
 use super::line::{Line, lines};
-use super::table::with_decimal_point;
 
 const SIZE: Param = Param::new("size", Kind::Size, "");
 
@@ -60,8 +60,12 @@ pub fn read(
         Some(1) => String::new(),
         Some(_) => format!(", or {:.2} of {bytes}B", mean(&points)),
     };
+    let unused = if rows[0].1.len() == 3 { "; the middle column is not used" } else { "" };
     let in_bytes = mean(&points) * bytes as f64;
-    notes.add(format!("{}: the mean flow has {in_bytes:.2} bytes ({how}){remark}", file.name()));
+    notes.add(format!(
+        "{}: the mean flow has {in_bytes:.2} bytes ({how}){remark}{unused}",
+        file.name()
+    ));
     Ok(points.into_iter().map(|(size, probability)| (size * bytes as f64, probability)).collect())
 }
 
@@ -81,13 +85,10 @@ impl<'a> Layout<'a> {
             line.text.trim_start_matches(['"', ' ']).starts_with(char::is_alphabetic)
         };
         let (above, body) = all.split_at(all.iter().take_while(is_text).count());
-        let is_error = |line: &&str| {
-            line.starts_with("#N/A")
-                || (line.starts_with('#') && line.contains(['!', '?']) && !line.contains(' '))
-        };
+        check_comments(file)?;
         let damaged =
             above.last().filter(|line| ends_with_a_share(line.text)).map(|line| line.text);
-        if let Some(text) = damaged.or_else(|| file.text().lines().find(is_error)) {
+        if let Some(text) = damaged {
             return Err(
                 Line::new(file, text).error("this looks like a point whose size is not a number")
             );

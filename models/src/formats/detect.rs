@@ -4,50 +4,48 @@ use simbench_kernel::{Error, Notes, Result, TextFile, Topology};
 
 use super::line::{Line, lines};
 use super::values::ReadOptions;
-use super::{gml, graphml, link_table, metis, rocketfuel};
+use super::{
+    caida, dot, edge_list, foreign, gml, graphml, hpcc, htsim, link_table, metis, netbench,
+    repetita, rocketfuel, sndlib,
+};
 
 pub fn detect(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<&'static str> {
     let first = Line::header(file, &mut lines(file))?;
-    let opening = first.text.to_lowercase();
-    let is_dot = ["graph", "digraph", "strict"].iter().any(|word| opening.starts_with(word))
-        && opening.contains('{');
-    if graphml::looks_like(file.text()) {
-        Ok("graphml")
-    } else if opening.starts_with('{') {
-        Ok("json")
-    } else if gml::looks_like(file.text()) {
-        Ok("gml")
-    } else if opening.starts_with("topology:") {
+    type Test = fn(&TextFile) -> bool;
+    let tests: [(&str, Test); 10] = [
+        ("graphml", |file| graphml::looks_like(file.text())),
+        ("json", |file| file.text().trim_start().starts_with('{')),
+        ("dot", |file| dot::looks_like(file.text())),
+        ("gml", |file| gml::looks_like(file.text())),
+        ("sndlib", sndlib::looks_like),
+        ("repetita", repetita::looks_like),
+        ("htsim", htsim::looks_like),
+        ("netbench", netbench::looks_like),
+        ("caida", caida::looks_like),
+        ("hpcc", hpcc::looks_like),
+    ];
+    if let Some((format, _)) = tests.into_iter().find(|(_, looks_like)| looks_like(file)) {
+        return Ok(format);
+    }
+    if first.text.get(..9).is_some_and(|start| start.eq_ignore_ascii_case("topology:")) {
         Ok("brite")
-    } else if is_dot
-        || opening.starts_with("<?xml")
-        || opening.starts_with("<!")
-        || opening.starts_with('[')
-    {
-        Err(first
-            .error("this is DOT, or XML or JSON of a kind that cannot be read")
-            .help("convert it to GraphML or CSV"))
-    } else if opening.starts_with("*vertices") || opening.starts_with("*network") {
-        Err(first.error("Pajek files cannot be read").help("convert it to GraphML or CSV"))
-    } else if file.text().starts_with("%%MatrixMarket") {
-        Err(first
-            .error("Matrix Market files cannot be read")
-            .help("remove this line to make it an edge list"))
     } else if link_table::has_header(file) {
         Ok("csv")
-    } else if let Some(format) = with_counts(file, first, options)? {
+    } else if let Some(format) =
+        foreign::check(file, first).and_then(|()| with_counts(file, first, options))?
+    {
         Ok(format)
     } else if rocketfuel::looks_like(file) && !options.explains_weights() {
         let name = file.name().rsplit(['/', '\\']).next().unwrap_or_default().to_lowercase();
         let (what, format) = match (name.contains("weight"), name.contains("latenc")) {
-            (true, false) => ("routing weights, which are not used", "rocketfuel-weights"),
+            (true, false) => ("routing weights", "rocketfuel-weights"),
             (false, true) => ("latencies in milliseconds", "rocketfuel-latencies"),
             _ => return Err(either(first, "rocketfuel-weights", "rocketfuel-latencies")),
         };
         notes.add(format!("{}: by its name, its third column has {what}", file.name()));
         Ok(format)
     } else {
-        Ok("edge-list")
+        edge_list::check_plausible(file).map(|()| "edge-list")
     }
 }
 
@@ -65,12 +63,6 @@ fn with_counts(
 ) -> Result<Option<&'static str>> {
     let Some(width @ 2..=4) = first.wholes() else { return Ok(None) };
     let (rest, second) = (lines(file).skip(1), lines(file).nth(1));
-    let has_a_rate = |line: Line| {
-        line.words().count() == 5 && line.words().nth(2).is_some_and(|w| w.ends_with('s'))
-    };
-    if width == 3 && rest.clone().take(2).any(has_a_rate) {
-        return Ok(Some("hpcc"));
-    }
     // METIS counts from 1, so none of its lines has a 0 here unless it has weights.
     if width == 2
         && second.is_some_and(|line| line.wholes() == Some(3) && line.words().next() == Some("0"))

@@ -1,18 +1,41 @@
 //! Plain, SNAP and Orbis edge lists: two node names a line, and comments after `#` or `%`.
 
+use std::collections::HashSet;
+
 use simbench_kernel::{Error, Notes, Result, TextFile, Wire};
 
+use super::cells::{check_comments, content_lines};
+use super::directions::Directions;
 use super::line::lines;
 use super::link_list::LinkList;
 use super::link_table;
-use super::table::content_lines;
 use super::values::ReadOptions;
+use crate::survey;
 
 const SEPARATORS: [char; 2] = [',', ';'];
+/// Headers beyond those of a table. Each is one only if neither word is a node further down.
+const HEADERS: [[&str; 2]; 11] = [
+    ["u", "v"],
+    ["i", "j"],
+    ["s", "t"],
+    ["n1", "n2"],
+    ["v1", "v2"],
+    ["id1", "id2"],
+    ["head", "tail"],
+    ["start", "end"],
+    ["origin", "destination"],
+    ["src", "dest"],
+    ["FromNodeId", "ToNodeId"],
+];
 
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let (mut list, mut width) = (LinkList::default(), None);
-    for line in lines(file).skip(usize::from(has_header(file)?)) {
+    check_comments(file)?;
+    let (has_header, mut has_more) = (has_header(file)?, false);
+    if let Some(header) = lines(file).next().filter(|_| has_header) {
+        list.pass_over(format!("the header `{}`", header.text.escape_debug()));
+    }
+    for line in lines(file).skip(usize::from(has_header)) {
         let Some((ends, rest)) = split(line.text) else {
             let error = line.error("expected the two nodes of a link");
             return Err(error.help(
@@ -27,6 +50,7 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
             let help = "set `weights` to ignore, delay or bandwidth; or add a CSV header, such as `a,b,delay_ms`";
             return Err(error.help(help).at(file.place_of(rest)));
         }
+        has_more |= !rest.is_empty();
         let columns = rest.split_whitespace().count();
         if !rest.contains('{')
             && !line.text.ends_with('}')
@@ -42,8 +66,11 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
         line.at(line.text, options.weigh(&mut wire, weight))?;
         list.wires.push(wire);
     }
+    if has_more && !options.weights_are_used() {
+        list.pass_over("what follows the two nodes of a link");
+    }
     list.order_by_value();
-    list.tidy(file, true, notes)
+    list.tidy(file, Directions::Unknown, options, notes)
 }
 
 fn has_header(file: &TextFile) -> Result<bool> {
@@ -56,18 +83,77 @@ fn has_header(file: &TextFile) -> Result<bool> {
     };
     let numbers_follow =
         lines.peek().is_some() && lines.filter_map(split).flat_map(|link| link.0).all(is_number);
-    match link_table::are_headings(words) {
-        // Among named nodes, `a b` is a link.
-        true => Ok(numbers_follow || words[0].len() > 1),
-        false if numbers_follow => Err(Error::input("this line could be a header or a link")
-            .help("start it with `#`, or name the columns `source` and `target`")
-            .at(file.place_of(first))),
+    let is_a_node = |word: &str| {
+        content_lines(file.text()).skip(1).filter_map(split).any(|link| link.0.contains(&word))
+    };
+    // Among named nodes, `a b` is a link.
+    let is_usual = link_table::are_headings(words) && (numbers_follow || words[0].len() > 1);
+    let is_known = HEADERS
+        .iter()
+        .any(|pair| pair.iter().zip(words).all(|(known, word)| known.eq_ignore_ascii_case(word)));
+    if is_usual
+        || (is_known
+            && content_lines(file.text()).nth(1).is_some()
+            && !words.into_iter().any(is_a_node))
+    {
+        return Ok(true);
+    }
+    match numbers_follow {
+        true => Err(could_be_a_header(file, first)),
         false => Ok(false),
     }
 }
 
+fn could_be_a_header(file: &TextFile, line: &str) -> Error {
+    Error::input("this line could be a header or a link")
+        .help("start it with `#`, or name the columns `source` and `target`; format = \"edge-list\" takes named nodes as they come")
+        .at(file.place_of(line))
+}
+
+/// Refuses a file that has two words on each line, but does not look like a network.
+pub fn check_plausible(file: &TextFile) -> Result<()> {
+    const LOOKED_AT: usize = 10_000;
+    let skipped = usize::from(has_header(file)?);
+    let rows: Vec<_> = content_lines(file.text())
+        .skip(skipped)
+        .take(LOOKED_AT)
+        .filter_map(|line| Some((line, split(line)?.0)))
+        .collect();
+    let Some(&(first, ends)) =
+        rows.first().filter(|_| !rows.iter().all(|row| row.1.into_iter().all(is_number)))
+    else {
+        return Ok(());
+    };
+    let is_value = |word: &str| {
+        word.starts_with(|c: char| c.is_ascii_digit() || c == '-')
+            || ["true", "false"].contains(&word)
+    };
+    let is_setting = |&&(_, [key, value]): &&(&str, [&str; 2])| {
+        key.ends_with([':', '=']) || value.starts_with('=') || (!is_value(key) && is_value(value))
+    };
+    let names: HashSet<&str> = rows.iter().flat_map(|row| row.1).collect();
+    let is_unconnected = rows.len() > 1 && names.len() == 2 * rows.len();
+    let keys: HashSet<&str> = rows.iter().map(|row| row.1[0]).collect();
+    let are_keys = rows.iter().all(|row| !keys.contains(row.1[1]));
+    if is_unconnected || (are_keys && 2 * rows.iter().filter(is_setting).count() >= rows.len()) {
+        return Err(Error::input("this looks like keys and their values, and not like links")
+            .help("if it is a list of links, set format = \"edge-list\"")
+            .at(file.place_of(first)));
+    }
+    let is_a_node = |word: &str| {
+        content_lines(file.text()).skip(1).filter_map(split).any(|link| link.0.contains(&word))
+    };
+    if skipped == 0
+        && rows.len() > 2
+        && !ends.into_iter().any(|word| is_number(word) || is_a_node(word))
+    {
+        return Err(could_be_a_header(file, first));
+    }
+    Ok(())
+}
+
 fn is_number(name: &str) -> bool {
-    name.parse::<i128>().is_ok()
+    survey::whole_number(name).is_some()
 }
 
 /// The two nodes, and what follows them but for a comment.

@@ -2,32 +2,7 @@
 
 use simbench_kernel::{Error, Result, TextFile};
 
-pub const MOST_NESTING: usize = 64;
-
-/// A key with its value. The texts are slices of the file, so each knows its place.
-pub struct Entry<'a> {
-    pub key: &'a str,
-    /// A number or a string without its quotes; empty for a list.
-    pub text: &'a str,
-    pub list: Vec<Entry<'a>>,
-}
-
-impl<'a> Entry<'a> {
-    /// The entries of the list that have this key, in any letter case.
-    pub fn all(&self, key: &str) -> impl Iterator<Item = &Entry<'a>> {
-        self.list.iter().filter(move |entry| entry.key.eq_ignore_ascii_case(key))
-    }
-
-    /// A slice of the file at or near the entry. In JSON, a list's key is not in the file.
-    pub fn place(&self) -> &'a str {
-        self.list.first().map_or(self.key, |first| first.key)
-    }
-
-    /// The text under `key`, unless it is absent or empty.
-    pub fn get(&self, key: &str) -> Option<&'a str> {
-        self.all(key).next().map(|entry| entry.text.trim()).filter(|text| !text.is_empty())
-    }
-}
+use super::entry::{Entry, MOST_NESTING};
 
 /// Whether `graph [` stands among the first words.
 pub fn looks_like(text: &str) -> bool {
@@ -39,7 +14,7 @@ pub fn looks_like(text: &str) -> bool {
 pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
     let error = |message: &str, at: &str| Error::input(message).at(file.place_of(at));
     let mut tokens = Tokens(file.text());
-    let mut current = Entry { key: "", text: "", list: Vec::new() };
+    let mut current = Entry::value("", "");
     let mut enclosing: Vec<Entry> = Vec::new();
     while let Some(key) = tokens.next() {
         if key == "]" {
@@ -59,7 +34,7 @@ pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
                 return Err(error(&format!("lists are nested more than {MOST_NESTING} deep"), key));
             }
             Some("[") => {
-                let opened = Entry { key, text: "", list: Vec::new() };
+                let opened = Entry::value(key, "");
                 enclosing.push(std::mem::replace(&mut current, opened));
                 continue;
             }
@@ -70,7 +45,7 @@ pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
                 None => value,
             },
         };
-        current.list.push(Entry { key, text, list: Vec::new() });
+        current.list.push(Entry::value(key, text));
     }
     match enclosing.is_empty() {
         true => Ok(current),

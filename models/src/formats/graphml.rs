@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use roxmltree::{Document, Node};
 use simbench_kernel::{Error, Result, TextFile};
 
-use super::gml::{Entry, MOST_NESTING};
+use super::entry::{Entry, MOST_NESTING};
 
 pub fn looks_like(text: &str) -> bool {
     text.trim_start().starts_with('<') && text.contains("<graphml")
@@ -23,7 +23,7 @@ pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
     let key = |key: Node| Some((reader.attribute(key, "id")?, reader.attribute(key, "attr.name")?));
     let reader = Reader { keys: children(root, "key").filter_map(key).collect(), ..reader };
     let graphs = children(root, "graph").map(|graph| reader.graph(graph, &reader.defaults(root)));
-    Ok(Entry { key: "", text: "", list: graphs.collect::<Result<_>>()? })
+    Ok(Entry::list("", graphs.collect::<Result<_>>()?))
 }
 
 /// The XML parser recurses, so depth is checked first.
@@ -80,6 +80,12 @@ impl<'a> Reader<'a> {
         tag.find(name).map_or(tag, |start| &tag[start..start + name.len()])
     }
 
+    /// A key without a name goes by its id.
+    fn datum(&self, data: Node) -> Option<(&'a str, &'a str)> {
+        let id = self.attribute(data, "key")?;
+        Some((self.keys.get(id).copied().unwrap_or(id), self.text(data)?))
+    }
+
     fn defaults(&self, root: Node) -> Vec<Default<'a>> {
         let default = |key: Node| {
             let value = self.text(children(key, "default").next()?)?;
@@ -98,30 +104,29 @@ impl<'a> Reader<'a> {
             return Err(Error::input("hyperedges and graphs within graphs cannot be read")
                 .at(self.file.place_of(self.name(odd))));
         }
-        let value = |key, text| Entry { key, text, list: Vec::new() };
+
         let item = |element: Node| {
             let key = self.name(element);
-            let own =
-                ["id", "source", "target"].map(|name| Some((name, self.attribute(element, name)?)));
-            let datum = |data: Node| {
-                Some((*self.keys.get(self.attribute(data, "key")?)?, self.text(data)?))
-            };
+            let own = ["id", "source", "target", "directed"]
+                .map(|name| Some((name, self.attribute(element, name)?)));
+            let datum = |data: Node| self.datum(data);
             let defaults = defaults.iter().filter(|default| default.0 == key || default.0 == "all");
             // Of two entries with one key, the first holds.
             let all = own.into_iter().flatten().chain(children(element, "data").filter_map(datum));
             let all = all.chain(defaults.map(|&(_, name, text)| (name, text)));
-            Entry { key, text: "", list: all.map(|(key, text)| value(key, text)).collect() }
+            Entry::list(key, all.map(|(key, text)| Entry::value(key, text)).collect())
         };
         let mut list: Vec<Entry> =
             children(graph, "node").chain(children(graph, "edge")).map(item).collect();
-        let datum =
-            |data| Some(value(*self.keys.get(self.attribute(data, "key")?)?, self.text(data)?));
         list.extend(
-            children(graph, "data").filter_map(datum).filter(|entry| entry.key.ends_with("_unit")),
+            children(graph, "data")
+                .filter_map(|data| self.datum(data))
+                .map(|(key, text)| Entry::value(key, text)),
         );
         list.extend(
-            (graph.attribute("edgedefault") == Some("directed")).then(|| value("directed", "1")),
+            (graph.attribute("edgedefault") == Some("directed"))
+                .then(|| Entry::value("directed", "1")),
         );
-        Ok(Entry { key: self.name(graph), text: "", list })
+        Ok(Entry::list(self.name(graph), list))
     }
 }

@@ -1,17 +1,45 @@
-//! HPCC's `topology.txt`: the counts, the switches, and links with a rate, a delay and a loss rate.
+//! The `topology.txt` of HPCC, PowerTCP and SimAI: the counts, the switches, and links with a rate,
+//! a delay and a loss rate. Only switches forward.
 
 use simbench_kernel::{Bandwidth, NodeId, Notes, Result, TextFile, Time, Wire};
 
+use super::directions::Directions;
 use super::line::{Line, lines};
 use super::link_list::LinkList;
-use super::values::{BANDWIDTH, DELAY};
+use super::values::{BANDWIDTH, DELAY, ReadOptions};
 
-pub fn read(file: &TextFile, notes: &mut Notes) -> Result<LinkList> {
+pub fn looks_like(file: &TextFile) -> bool {
+    let has_a_unit = |line: Line| {
+        line.words().count() == 5 && line.words().skip(2).take(2).any(|word| word.ends_with('s'))
+    };
+    let has_counts = |line: Line| {
+        line.words().take(5).all(|word| word.parse::<u64>().is_ok())
+            && (3..=6).contains(&line.words().count())
+    };
+    lines(file).next().is_some_and(has_counts) && lines(file).skip(1).take(2).any(has_a_unit)
+}
+
+pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let mut lines = lines(file);
     let header = Line::header(file, &mut lines)?;
-    let counts = header.exactly("the numbers of nodes, switches and links")?;
-    let [nodes, switches, links] = counts.map(|word| header.count(word));
-    let (mut list, switches, links) = (LinkList::numbered(0..nodes?), switches?, links?);
+    let (counts, unused) = match header.words().take(7).collect::<Vec<_>>()[..] {
+        [nodes, switches, links] => ([nodes, switches, "0", links], None),
+        [nodes, switches, _, links] => {
+            ([nodes, switches, "0", links], Some("the number of ToR switches"))
+        }
+        [nodes, _, inner, switches, links, _] => {
+            ([nodes, switches, inner, links], Some("the GPUs' type and number in each server"))
+        }
+        [nodes, _, inner, switches, links] => {
+            ([nodes, switches, inner, links], Some("the number of GPUs in each server"))
+        }
+        _ => return Err(header.error("expected the numbers of nodes, switches and links")),
+    };
+    let [nodes, switches, inner, links] = counts.map(|word| header.count(word));
+    let (mut list, switches, links) =
+        (LinkList::numbered(0..nodes?), switches?.saturating_add(inner?), links?);
+    list.hosts_only_end_routes = true;
+    unused.into_iter().for_each(|what| list.pass_over(what));
     if switches > 0 {
         let line = lines.next().ok_or_else(|| header.cut_short(switches, 0, "switches"))?;
         list.switches =
@@ -39,13 +67,10 @@ pub fn read(file: &TextFile, notes: &mut Notes) -> Result<LinkList> {
         return Err(header.cut_short(links, list.wires.len(), "links"));
     }
     if is_lossy {
-        notes.add(format!("{}: error rates are not simulated", file.name()));
+        list.pass_over("the error rates");
     }
     if let more @ 1.. = lines.count() {
-        notes.add(format!(
-            "{}: {more} lines after the {links} declared links are left out, as in HPCC",
-            file.name()
-        ));
+        list.pass_over(format!("{more} lines after the {links} declared links, as in HPCC"));
     }
-    list.tidy(file, false, notes)
+    list.tidy(file, Directions::None, options, notes)
 }

@@ -2,6 +2,7 @@
 
 use simbench_kernel::{Notes, Result, TextFile, Wire};
 
+use super::directions::Directions;
 use super::line::{Line, lines};
 use super::link_list::LinkList;
 use super::values::ReadOptions;
@@ -29,6 +30,7 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
     if list.wires.len() != links as usize {
         return Err(header.cut_short(links, list.wires.len(), "links"));
     }
-    options.note_unused_weights(file, notes);
-    list.tidy(file, false, notes)
+    list.pass_over("the nodes' coordinates");
+    list.pass_over_weights(options);
+    list.tidy(file, Directions::None, options, notes)
 }

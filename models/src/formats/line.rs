@@ -2,8 +2,8 @@
 
 use simbench_kernel::{Error, Param, Result, TextFile};
 
+use super::cells::content_lines;
 use super::link_list::LinkList;
-use super::table::content_lines;
 use super::values::quantity;
 
 /// The most nodes or links that a header may claim.

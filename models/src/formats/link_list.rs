@@ -5,6 +5,11 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use simbench_kernel::{Error, LinkId, NodeId, Notes, Result, TextFile, Topology, Wire};
+use unicode_normalization::UnicodeNormalization;
+
+use super::directions::{self, Directions};
+use super::values::ReadOptions;
+use crate::survey;
 
 /// Nodes and a list of links.
 #[derive(Debug, Default)]
@@ -18,6 +23,14 @@ pub struct LinkList {
     /// The nodes that are not hosts, in order.
     pub(super) switches: Vec<NodeId>,
     pub(super) wires: Vec<Wire>,
+    /// Set where the file or its format says so.
+    pub(super) hosts_only_end_routes: bool,
+    /// What the file has that is not used.
+    unused: Vec<String>,
+    /// The first name of each node that is a whole number.
+    values: HashMap<i128, NodeId>,
+    /// Two spellings of one number, if the file has any.
+    respelled: Option<[Box<str>; 2]>,
 }
 
 impl LinkList {
@@ -25,25 +38,51 @@ impl LinkList {
         Self { numbers, ..Self::default() }
     }
 
-    /// The number of the node called `name`, which is added if it is new.
+    /// The number of the node called `name`, which is added if it is new. Numbers go by value.
     pub(super) fn node(&mut self, name: &str) -> u32 {
-        if let Some(known) = self.ids.get(name) {
-            return known.0;
+        let Some(value) = survey::whole_number(name) else {
+            return self.ids.get(name).map(|known| known.0).unwrap_or_else(|| self.declare(name));
+        };
+        let Some(&known) = self.values.get(&value) else { return self.declare(name) };
+        if self.respelled.is_none() && *self.names[known.index()] != *name {
+            self.respelled = Some([self.names[known.index()].clone(), name.into()]);
         }
-        let id = self.names.len() as u32;
+        known.0
+    }
+
+    /// Adds a node, whatever others there are.
+    pub(super) fn declare(&mut self, name: &str) -> u32 {
+        let id = NodeId(self.names.len() as u32);
         self.names.push(name.into());
-        self.ids.insert(name.into(), NodeId(id));
-        id
+        let value = survey::whole_number(name);
+        if value.is_none_or(|value| *self.values.entry(value).or_insert(id) != id) {
+            self.ids.insert(name.into(), id);
+        }
+        id.0
+    }
+
+    /// Names something of the file's that is not used. All of these make one note.
+    pub(super) fn pass_over(&mut self, what: impl Into<String>) {
+        self.unused.push(what.into());
+    }
+
+    pub(super) fn pass_over_weights(&mut self, options: &ReadOptions) {
+        if !options.weights_are_used() {
+            self.pass_over("the links' weights (see `weights` and `route_by`)");
+        }
     }
 
     /// Lets `alias` refer to a node, unless it is another's name. Call it after the last `node`.
     pub(super) fn alias(&mut self, alias: &str, node: u32) {
-        self.ids.entry(alias.into()).or_insert(NodeId(node));
+        if self.find(alias).is_none() {
+            self.ids.insert(alias.into(), NodeId(node));
+        }
     }
 
     /// If all names are whole numbers, orders the nodes by value instead of by first appearance.
     pub(super) fn order_by_value(&mut self) {
-        let values = self.names.iter().zip(0..).map(|(name, old)| Some((name.parse().ok()?, old)));
+        let values =
+            self.names.iter().zip(0..).map(|(name, old)| Some((survey::whole_number(name)?, old)));
         let Some(mut order) = values.collect::<Option<Vec<(i128, usize)>>>() else { return };
         order.sort_unstable();
         let mut new_ids = vec![NodeId(0); order.len()];
@@ -52,71 +91,64 @@ impl LinkList {
         }
         self.names = order.iter().map(|&(_, old)| std::mem::take(&mut self.names[old])).collect();
         let ends = self.wires.iter_mut().flat_map(|wire| &mut wire.ends);
-        ends.chain(self.ids.values_mut()).for_each(|node| *node = new_ids[node.index()]);
+        ends.chain(self.ids.values_mut())
+            .chain(self.values.values_mut())
+            .for_each(|node| *node = new_ids[node.index()]);
     }
 
-    /// Leaves out self loops. In a `directed` format, also merges the two directions of each link
-    /// if the file gives both for all of them.
+    /// Leaves out self loops, makes one link of two directions, and says what was passed over.
     pub(super) fn tidy(
         mut self,
         file: &TextFile,
-        directed: bool,
+        directions: Directions,
+        options: &ReadOptions,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let (name, list) = (file.name(), self.wires.len());
+        let name = file.name();
         if self.nodes() == 0 {
             return Err(Error::input(format!("{name} has no nodes or links")));
         }
-        self.wires.retain(|wire| wire.ends[0] != wire.ends[1]);
-        match list - self.wires.len() {
+        match self.wires.iter().filter(|wire| wire.ends[0] == wire.ends[1]).count() {
             0 => {}
             1 => notes.add(format!("{name}: 1 self loop was left out")),
             loops => notes.add(format!("{name}: {loops} self loops were left out")),
         }
-        if directed && has_opposed_links(&self.wires) {
-            let (all, firsts) = (self.wires.len(), without_reverses(&self.wires));
-            match all - firsts.len() {
-                0 => notes.add(format!(
-                    "{name} gives some links in both directions with different values; \
-                     each row is a full-duplex link"
-                )),
-                pairs if pairs == firsts.len() => {
-                    notes.add(format!(
-                        "{name} gives each link in both directions; each pair is one link"
-                    ));
-                    self.wires = firsts;
-                }
-                pairs => notes.add(format!(
-                    "{name} gives the reverse of some links ({pairs}) but not of all; \
-                     each of its {all} rows is a link"
-                )),
-            }
+        let wires = std::mem::take(&mut self.wires);
+        let between =
+            |ends: [NodeId; 2]| ends.map(|node| format!("`{}`", self.name(node))).join(" and ");
+        self.wires = directions::pair(wires, directions, options, name, between, notes)?;
+        self.hosts_only_end_routes =
+            options.hosts_forward.map_or(self.hosts_only_end_routes, |forward| !forward);
+        if !self.unused.is_empty() {
+            notes.add(format!("{name}: not used: {}", self.unused.join("; ")));
+        }
+        if let Some([one, other]) = &self.respelled {
+            notes
+                .add(format!("{name}: numbers go by value, so `{one}` and `{other}` are one node"));
+        }
+        if let [first, more @ ..] = &self.similar_names()[..] {
+            let more = if more.is_empty() {
+                String::new()
+            } else {
+                format!(", and so are {} more pairs", more.len())
+            };
+            notes.add(format!("{name}: `{}` and `{}` differ only in case, spaces or Unicode form, and are two nodes{more}", first[0], first[1]));
         }
         Ok(self)
     }
-}
 
-fn has_opposed_links(wires: &[Wire]) -> bool {
-    let key = |[a, b]: [NodeId; 2]| (a.min(b), a.max(b), a < b);
-    let mut keys: Vec<_> = wires.iter().map(|wire| key(wire.ends)).collect();
-    keys.sort_unstable();
-    keys.array_windows().any(|[a, b]| (a.0, a.1) == (b.0, b.1) && a.2 != b.2)
-}
-
-/// The links that are not the reverse of an earlier, still unmatched one.
-fn without_reverses(wires: &[Wire]) -> Vec<Wire> {
-    let mut unmatched: HashMap<Wire, u32> = HashMap::new();
-    let is_first = |wire: &Wire| {
-        let mut reverse = *wire;
-        reverse.ends.reverse();
-        if let Some(waiting @ 1..) = unmatched.get_mut(&reverse) {
-            *waiting -= 1;
-            return false;
-        }
-        *unmatched.entry(*wire).or_default() += 1;
-        true
-    };
-    wires.iter().copied().filter(is_first).collect()
+    fn similar_names(&self) -> Vec<[&str; 2]> {
+        let is_seen = |c: &char| {
+            !c.is_whitespace() && !matches!(c, '\u{200b}'..='\u{200f}' | '\u{ad}' | '\u{feff}')
+        };
+        let fold = |name: &str| {
+            name.nfkd().filter(is_seen).flat_map(char::to_lowercase).collect::<String>()
+        };
+        let mut firsts = HashMap::new();
+        let words =
+            self.names.iter().filter(|name| !name.bytes().all(|byte| byte.is_ascii_digit()));
+        words.filter_map(|name| Some([firsts.insert(fold(name), &**name)?, &**name])).collect()
+    }
 }
 
 impl Topology for LinkList {
@@ -140,8 +172,17 @@ impl Topology for LinkList {
     }
 
     fn find(&self, name: &str) -> Option<NodeId> {
-        let number = || name.parse().ok().filter(|number| self.numbers.contains(number));
-        self.ids.get(name).copied().or_else(|| Some(NodeId(number()? - self.numbers.start)))
+        self.ids.get(name).copied().or_else(|| {
+            let value = survey::whole_number(name)?;
+            let number = u32::try_from(value).ok().filter(|number| self.numbers.contains(number));
+            number
+                .map(|number| NodeId(number - self.numbers.start))
+                .or_else(|| self.values.get(&value).copied())
+        })
+    }
+
+    fn hosts_forward(&self) -> bool {
+        !self.hosts_only_end_routes
     }
 
     fn is_host(&self, node: NodeId) -> bool {

@@ -2,6 +2,7 @@
 
 use simbench_kernel::{Bandwidth, Kind, Notes, Param, Result, TextFile, Time, Wire};
 
+use super::directions::Directions;
 use super::link_list::LinkList;
 use super::table::Table;
 use super::values::{BANDWIDTH, DELAY, ReadOptions, WEIGHT};
@@ -49,5 +50,5 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
         Ok(())
     })?;
     list.order_by_value();
-    list.tidy(file, true, notes)
+    list.tidy(file, Directions::Unknown, options, notes)
 }

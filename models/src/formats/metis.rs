@@ -2,6 +2,7 @@
 
 use simbench_kernel::{Notes, Result, TextFile, Wire};
 
+use super::directions::Directions;
 use super::line::Line;
 use super::link_list::LinkList;
 use super::values::ReadOptions;
@@ -65,8 +66,11 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
     if forwards.len() != links as usize {
         return Err(header.cut_short(links, forwards.len(), "links"));
     }
-    if has_weights {
-        options.note_unused_weights(file, notes);
+    if own > 0 {
+        list.pass_over("the nodes' sizes and weights");
     }
-    list.tidy(file, false, notes)
+    if has_weights {
+        list.pass_over_weights(options);
+    }
+    list.tidy(file, Directions::None, options, notes)
 }

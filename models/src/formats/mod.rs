@@ -2,21 +2,36 @@
 
 mod attributed;
 mod brite;
+mod caida;
 pub mod cdf;
+mod cells;
+pub mod change_list;
 mod detect;
+mod directions;
+mod dot;
 mod edge_list;
+mod entry;
+pub mod flow_list;
+mod foreign;
+#[cfg(test)]
+mod fuzz;
+mod geography;
 mod gml;
 mod graphml;
 mod hpcc;
+mod htsim;
 mod inet;
 mod line;
 mod link_list;
 mod link_table;
 mod metis;
-mod node_link;
 #[cfg(test)]
-mod properties;
+mod mutation;
+mod netbench;
+mod node_link;
+mod repetita;
 mod rocketfuel;
+mod sndlib;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -25,9 +40,10 @@ mod values;
 use html_escape::decode_html_entities;
 use simbench_kernel::{Notes, Result, TextFile};
 
-pub use attributed::PS_PER_KM;
 use link_list::LinkList;
-pub use table::Table;
+
+pub use flow_list::Listed;
+pub use geography::PS_PER_KM;
 pub use values::ReadOptions;
 
 /// The values of the `format` parameter.
@@ -46,6 +62,12 @@ pub const NAMES: &[&str] = &[
     "brite",
     "hpcc",
     "metis",
+    "dot",
+    "htsim",
+    "caida",
+    "sndlib",
+    "netbench",
+    "repetita",
 ];
 
 /// These formats are held as a tree while they are read, at ten times their size.
@@ -59,8 +81,8 @@ pub fn read(
     notes: &mut Notes,
 ) -> Result<LinkList> {
     let format = if format == "auto" { detect::detect(file, options, notes)? } else { format };
-    if ["gml", "graphml", "json"].contains(&format) {
-        file.check_size(MOST_BYTES_OF_A_TREE, "GML, GraphML and JSON")?;
+    if ["gml", "graphml", "json", "dot"].contains(&format) {
+        file.check_size(MOST_BYTES_OF_A_TREE, "GML, GraphML, JSON and DOT")?;
     }
     let from_markup =
         |root, notes| attributed::read(file, &root, decode_html_entities, options, notes);
@@ -68,14 +90,22 @@ pub fn read(
         "gml" => from_markup(gml::parse(file)?, notes),
         "graphml" => from_markup(graphml::parse(file)?, notes),
         "json" => {
+            let plain = node_link::with_plain_numbers(file)?;
+            let file = plain.as_ref().unwrap_or(file);
             attributed::read(file, &node_link::parse(file)?, node_link::unescape, options, notes)
         }
+        "dot" => attributed::read(file, &dot::parse(file)?, dot::unescape, options, notes),
+        "htsim" => htsim::read(file, options, notes),
+        "caida" => caida::read(file, options, notes),
+        "sndlib" => sndlib::read(file, options, notes),
+        "netbench" => netbench::read(file, options, notes),
+        "repetita" => repetita::read(file, options, notes),
         "csv" => link_table::read(file, options, notes),
         "inet" => inet::read(file, options, notes),
-        "rocketfuel-weights" => rocketfuel::read(file, false, notes),
-        "rocketfuel-latencies" => rocketfuel::read(file, true, notes),
-        "brite" => brite::read(file, notes),
-        "hpcc" => hpcc::read(file, notes),
+        "rocketfuel-weights" => rocketfuel::read(file, false, options, notes),
+        "rocketfuel-latencies" => rocketfuel::read(file, true, options, notes),
+        "brite" => brite::read(file, options, notes),
+        "hpcc" => hpcc::read(file, options, notes),
         "metis" => metis::read(file, options, notes),
         _ => edge_list::read(file, options, notes),
     }

@@ -5,9 +5,9 @@ use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
-use simbench_kernel::{Error, Result, TextFile};
+use simbench_kernel::{Error, Notes, Result, TextFile};
 
-use super::gml::Entry;
+use super::entry::Entry;
 
 /// An object whose keys and values are still slices of the file.
 struct Object<'a>(Vec<(&'a RawValue, &'a RawValue)>);
@@ -41,13 +41,7 @@ fn unquoted(value: &RawValue) -> &str {
 impl<'a> Object<'a> {
     fn entries(&self) -> Vec<Entry<'a>> {
         let given = self.0.iter().filter(|(_, value)| value.get() != "null");
-        given
-            .map(|&(key, value)| Entry {
-                key: unquoted(key),
-                text: unquoted(value),
-                list: Vec::new(),
-            })
-            .collect()
+        given.map(|&(key, value)| Entry::value(unquoted(key), unquoted(value))).collect()
     }
 
     fn get(&self, key: &str) -> Option<&'a str> {
@@ -82,12 +76,37 @@ pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
     let mut list = Vec::new();
     for (key, items) in [("node", nodes), ("edge", links)] {
         let items: Vec<Object> = from_slice(file, items)?;
-        list.extend(items.iter().map(|item| Entry { key, text: "", list: item.entries() }));
+        list.extend(items.iter().map(|item| Entry::list(key, item.entries())));
     }
     let graph = root.get("graph").and_then(|graph| from_slice::<Object>(file, graph).ok());
     let facts = graph.iter().chain([&root]).flat_map(Object::entries);
-    list.extend(facts.filter(|fact| fact.key == "directed" || fact.key.ends_with("_unit")));
-    Ok(Entry { key: "", text: "", list: vec![Entry { key: "graph", text: "", list }] })
+    list.extend(facts.filter(|fact| {
+        !["nodes", "links", "edges", "graph", "node", "edge"]
+            .iter()
+            .any(|key| fact.key.eq_ignore_ascii_case(key))
+    }));
+    Ok(Entry::list("", vec![Entry::list("graph", list)]))
+}
+
+/// Python writes `NaN` and `Infinity`, which are not JSON. If the file has any, this is the file with
+/// strings of the same length in their place: an empty one, and `inf`.
+pub fn with_plain_numbers(file: &TextFile) -> Result<Option<TextFile>> {
+    const WORDS: [(&str, &str); 3] =
+        [("NaN", "\" \""), ("-Infinity", "\"-inf\"   "), ("Infinity", "\"inf\"   ")];
+    if !WORDS.iter().any(|word| file.text().contains(word.0)) {
+        return Ok(None);
+    }
+    let (mut bytes, mut at, mut in_string) = (file.text().as_bytes().to_vec(), 0, false);
+    while at < bytes.len() {
+        if let Some((_, plain)) =
+            WORDS.iter().find(|word| !in_string && bytes[at..].starts_with(word.0.as_bytes()))
+        {
+            bytes[at..at + plain.len()].copy_from_slice(plain.as_bytes());
+        }
+        in_string ^= bytes[at] == b'"';
+        at += if bytes[at] == b'\\' { 2 } else { 1 };
+    }
+    TextFile::decode(file.name().into(), &bytes, &mut Notes::default()).map(Some)
 }
 
 /// A string without its escapes, or a list such as `[0, 1]` without its spaces.

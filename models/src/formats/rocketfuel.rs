@@ -2,9 +2,10 @@
 
 use simbench_kernel::{Notes, Result, TextFile, Time, Wire};
 
+use super::directions::Directions;
 use super::line::lines;
 use super::link_list::LinkList;
-use super::values::{DELAY, WEIGHT};
+use super::values::{DELAY, ReadOptions, WEIGHT};
 
 /// Routers are called by their place and a number: `San+Jose,+CA4062`.
 pub fn looks_like(file: &TextFile) -> bool {
@@ -16,7 +17,12 @@ pub fn looks_like(file: &TextFile) -> bool {
         && first().flatten().any(|[a, ..]| a.contains(['+', ',']))
 }
 
-pub fn read(file: &TextFile, has_latencies: bool, notes: &mut Notes) -> Result<LinkList> {
+pub fn read(
+    file: &TextFile,
+    has_latencies: bool,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<LinkList> {
     let mut list = LinkList::default();
     for line in lines(file) {
         let [a, b, number] = line.exactly("two routers and a number")?;
@@ -24,7 +30,13 @@ pub fn read(file: &TextFile, has_latencies: bool, notes: &mut Notes) -> Result<L
         let mut wire = Wire::new(list.node(a), list.node(b));
         wire.delay =
             has_latencies.then(|| line.quantity(&DELAY, number, "ms").map(Time)).transpose()?;
+        if !has_latencies {
+            line.at(number, options.weigh(&mut wire, number))?;
+        }
         list.wires.push(wire);
     }
-    list.tidy(file, true, notes)
+    if !has_latencies {
+        list.pass_over_weights(options);
+    }
+    list.tidy(file, Directions::Unknown, options, notes)
 }

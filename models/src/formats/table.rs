@@ -3,8 +3,14 @@
 use csv::{Reader, ReaderBuilder, StringRecord, Trim};
 use simbench_kernel::{Error, Kind, Notes, Param, Place, Result, TextFile, Value};
 
+use super::cells::{
+    check_comments, content_lines, is_spreadsheet_error, is_unit, spreadsheet_error, unit_in,
+    with_decimal_point,
+};
+
 /// How many lines of title and comment may stand above the header.
 const HEADER_WITHIN: usize = 50;
+const LONGEST_HEADER: usize = 100_000;
 
 /// A table's header, and a reader of its rows. Each column is declared as a [`Param`], whose names
 /// are the headings that it answers to.
@@ -58,7 +64,11 @@ impl<'a> Table<'a> {
         required: &[Param],
         optional: &[Param],
     ) -> Option<Self> {
-        let headings = reader(body.lines().next()?, delimiter).records().next()?.ok()?;
+        let headings =
+            reader(body.lines().next().filter(|line| line.len() <= LONGEST_HEADER)?, delimiter)
+                .records()
+                .next()?
+                .ok()?;
         let locate = |column: &Param| {
             let unit = |(at, heading)| Some((at, unit_in(heading, column)?));
             (*column, headings.iter().enumerate().find_map(unit))
@@ -91,6 +101,15 @@ impl<'a> Table<'a> {
             .help(format!("start it with the line `{}`", names.join(",")))
             .at(file.place_of(file.text().lines().next().unwrap_or(file.text()))));
         };
+        check_comments(file)?;
+        if reader(table.body, table.delimiter)
+            .records()
+            .skip(1)
+            .flatten()
+            .all(|row| row.iter().all(str::is_empty))
+        {
+            notes.add(format!("{} has a header, but no rows", file.name()));
+        }
         for other in &table.others {
             if let Some((column, _)) = table.columns.iter().find(|c| unit_in(other, &c.0).is_some())
             {
@@ -194,6 +213,9 @@ impl Row<'_> {
     /// A cell that must not be empty.
     pub fn text(&self, column: &Param) -> Result<&str> {
         let (cell, _) = self.cell(column).ok_or_else(|| empty(column))?;
+        if is_spreadsheet_error(cell) {
+            return Err(spreadsheet_error(cell));
+        }
         // An export puts an apostrophe before a name that a spreadsheet would run as a formula.
         Ok(cell
             .strip_prefix('\'')
@@ -245,21 +267,6 @@ impl Row<'_> {
     }
 }
 
-/// Where semicolons part the cells, a comma is the decimal mark and a point may part thousands.
-pub fn with_decimal_point(text: &str) -> Result<String> {
-    let groups = text.split_once('.').is_some_and(|(whole, rest)| {
-        let decimals = rest.chars().take_while(char::is_ascii_digit).count();
-        decimals == 3 && whole.len() <= 3 && !whole.starts_with('0')
-    });
-    if groups {
-        return Err(Error::input(format!(
-            "the point in `{text}` could mark decimals or thousands"
-        ))
-        .help("write decimals with a comma, and thousands without a mark"));
-    }
-    Ok(text.replace(',', "."))
-}
-
 fn empty(column: &Param) -> Error {
     Error::input(format!("this row has no `{}`", column.name()))
 }
@@ -273,31 +280,4 @@ fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
         .trim(Trim::All)
         .comment(Some(b'#'));
     builder.from_reader(text.as_bytes())
-}
-
-/// If `heading` names the column, the unit that it gives: `ps` for `delay_ps` or `Delay (ps)`.
-pub fn unit_in(heading: &str, column: &Param) -> Option<String> {
-    let heading = heading.trim_matches(|c: char| c == '"' || c.is_whitespace());
-    let is_name = |text: &str| {
-        let letters = text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase);
-        column.names().any(|name| letters.clone().eq(name.chars().filter(|&c| c != '_')))
-    };
-    if is_name(heading) {
-        return Some(String::new());
-    }
-    let (name, unit) =
-        heading.trim_end_matches([')', ']']).rsplit_once(['_', ' ', '(', '[', '-'])?;
-    // Any short word counts as the unit, so that a mistyped one is an error and not a lost column.
-    let has_units = column.kind().unit_for(1.0).is_some();
-    (has_units && is_name(name) && (unit.len() <= 4 || is_unit(unit, column)))
-        .then(|| unit.to_string())
-}
-
-pub fn is_unit(unit: &str, column: &Param) -> bool {
-    Param::new("", column.kind(), "").parse(&format!("8{unit}")).is_ok()
-}
-
-/// The trimmed lines that are neither empty nor comments.
-pub fn content_lines(text: &str) -> impl Iterator<Item = &str> + Clone {
-    text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']))
 }

@@ -79,7 +79,10 @@ fn computed_numbers_are_rounded_and_other_columns_are_left_alone() {
 fn a_reading_that_may_surprise_gets_a_note() {
     for (text, note) in [
         ("a,b,Bandwidth Bps\n1,2,5\n", "bytes a second"),
-        ("a,b,delay_ms\n1,2,5\n2,1,7\n", "different values"),
+        ("a,b,delay_min,delay_max\n1,2,5,6\n", "not used: delay_min, delay_max"),
+        ("a,b\nZ\u{fc}rich,x\nZu\u{308}rich,x\n", "Unicode form"),
+        ("a,b\nNew York,x\nNewYork,x\n", "spaces"),
+        ("1 2\n2.0 3\n", "one node"),
         ("a,b\n1,2\na,b\n3,4\n", "header is repeated"),
     ] {
         assert!(load(text).unwrap().1.concat().contains(note), "{text}");
@@ -99,7 +102,7 @@ fn directions_merge_only_if_every_link_has_both() {
     assert_eq!(links("# FromNodeId\tToNodeId\n1\t2\n2\t3\n2\t1\n3\t3\n3\t2\n"), ["1-2", "2-3"]);
     assert_eq!(links("1 2\n1 2\n2 1\n2 1\n"), ["1-2", "1-2"]);
     assert_eq!(links("1 2\n2 1\n2 3\n"), ["1-2", "2-1", "2-3"]);
-    assert_eq!(links("a,b,delay\n1,2,1ms\n2,1,2ms\n"), ["1-2 1ms", "2-1 2ms"]);
+    assert_eq!(links("digraph { a -> b -> a; b -> c }"), ["a-b", "b-c"]);
 }
 
 #[test]
@@ -175,7 +178,36 @@ fn graphml_has_the_attributes_of_gml_by_the_names_of_its_keys() {
 
 #[test]
 fn each_format_is_known_by_its_content_and_gives_its_own_values() {
-    let [_, _, _, _, json, inet, _, brite, hpcc, metis, _] = properties::SAMPLES;
+    let [
+        _,
+        _,
+        _,
+        _,
+        json,
+        inet,
+        _,
+        brite,
+        hpcc,
+        metis,
+        _,
+        dot,
+        htsim,
+        caida,
+        sndlib,
+        netbench,
+        repetita,
+        ..,
+    ] = fuzz::SAMPLES;
+    assert_eq!(links(dot), ["a-b 1ms", "a-c 1ms", "c-r 1Gbps"]);
+    assert_eq!(
+        links(htsim)[15..18],
+        ["11-15 100Gbps 20ns", "12-16 400Gbps 30ns", "12-16 400Gbps 30ns"]
+    );
+    assert_eq!((names(htsim).len(), links(htsim).len()), (8 + 4 + 4 + 2, 24));
+    assert_eq!(links(caida), ["10-20", "20-30"]);
+    assert_eq!(links(sndlib), ["A-B 40Mbps 50037717ns"]);
+    assert_eq!(links(netbench), ["0-1", "1-2"]);
+    assert_eq!(links(repetita), ["p-q 1Mbps 5us"]);
     assert_eq!(links(json), ["Zürich-b 1Gbps 500us", "b-[0,1] 2ms"]);
     assert_eq!(links("New York\tSan Jose\n"), ["New York-San Jose"]);
     assert_eq!(links(inet), ["0-1", "0-2"]);
@@ -210,7 +242,15 @@ fn what_fits_two_formats_or_none_is_refused() {
         ("3 1 1\n2\n0 3 1Gbps 1us 0\n", "no node `3`"),
         ("{\"nodes\": [], \"adjacency\": []}", "node_link_data"),
         ("{\"nodes\": [{\"id\": 1},\n]}", "net:2:1"),
-        ("graph g { a -- b }", "DOT"),
+        ("graph g { a -- }", "expected a name"),
+        ("a,b,delay\n1,2,1ms\n2,1,2ms\n", "two directions between `1` and `2`"),
+        ("ENABLE_QCN 1\nUSE_PFC 1\nTOPOLOGY_FILE mix/topology.txt\n", "keys and their values"),
+        ("model: torus\ntransport: dctcp\n", "keys and their values"),
+        ("Router Neighbour\nA B\nB C\nC A\n", "header or a link"),
+        ("335 @McLean,+VA (4) &2 -> <4064> =168.143.191.109 r0\n", "Rocketfuel map"),
+        ("c road\np sp 2 1\na 1 2 5\n", "DIMACS"),
+        ("2\n0 2 3 100 50000 0.001\n", "`flow_file`"),
+        ("1 2\n#N/A 3\n", "spreadsheet"),
         ("0 1\n1 {}\n1 1\n2 {}\n", "two nodes of a link"),
         (
             r#"{"nodes": [{}, {}], "links": [{"source": 0, "target": 1, "delay": "1s", "latency": "2s"}]}"#,

@@ -1,10 +1,10 @@
 //! Links' rates, delays and weights, where a file leaves their meaning to the user.
 
-use simbench_kernel::{
-    Bandwidth, Error, Kind, Notes, Param, Params, Result, TextFile, Time, Value, Wire, common,
-};
+use std::num::NonZeroU64;
 
-use super::table::is_unit;
+use simbench_kernel::{Bandwidth, Error, Kind, Param, Params, Result, Time, Value, Wire, common};
+
+use super::cells::is_unit;
 
 /// What files call them.
 pub const BANDWIDTH: Param =
@@ -30,6 +30,17 @@ const BANDWIDTH_UNIT: Param =
         .or_words(&["none"])
         .default("none");
 
+const ASYMMETRIC: Param = Param::new(
+    "asymmetric",
+    Kind::Choice(&["refuse", "first", "both"]),
+    "Where a link's two directions differ: refuse the file, give both the first's values, or keep both as links",
+).default("refuse");
+const HOSTS_FORWARD: Param = Param::new(
+    "hosts_forward",
+    Kind::Choice(&["auto", "true", "false"]),
+    "Whether hosts pass on the packets of others; auto is what the file or its format says, and else true",
+).default("auto");
+
 /// The user's word on how to read a file. Pairs are for the rate and the delay.
 #[derive(Default)]
 pub struct ReadOptions {
@@ -39,10 +50,14 @@ pub struct ReadOptions {
     units: [String; 2],
     /// A parameter overrides the file's values, so they need not be sound.
     overridden: [bool; 2],
+    /// Empty for `refuse`.
+    pub asymmetric: String,
+    pub hosts_forward: Option<bool>,
+    routes_by_weight: bool,
 }
 
 impl ReadOptions {
-    pub const PARAMS: [Param; 3] = [WEIGHTS, DELAY_UNIT, BANDWIDTH_UNIT];
+    pub const PARAMS: [Param; 5] = [WEIGHTS, DELAY_UNIT, BANDWIDTH_UNIT, ASYMMETRIC, HOSTS_FORWARD];
 
     pub fn new(params: &Params) -> Result<Self> {
         let word = |param: &Param| {
@@ -60,6 +75,11 @@ impl ReadOptions {
         };
         Ok(Self {
             weights: word(&WEIGHTS).unwrap_or_default().into(),
+            asymmetric: word(&ASYMMETRIC).unwrap_or_default().into(),
+            hosts_forward: word(&HOSTS_FORWARD).map(|word| word == "true"),
+            routes_by_weight: params.iter().any(|(param, value)| {
+                param.name() == "route_by" && *value == Value::Word("weight".into())
+            }),
             units: [unit(&BANDWIDTH_UNIT, &BANDWIDTH)?, unit(&DELAY_UNIT, &DELAY)?],
             overridden: [common::BANDWIDTH, common::DELAY].map(|param| !params.is_word(&param)),
         })
@@ -74,14 +94,19 @@ impl ReadOptions {
     }
 
     pub fn explains_weights(&self) -> bool {
-        !self.weights.is_empty()
+        !self.weights.is_empty() || self.routes_by_weight
     }
 
     pub fn weights_are_used(&self) -> bool {
-        self.explains_weights() && self.weights != "ignore"
+        self.routes_by_weight || !["", "ignore"].contains(&&*self.weights)
     }
 
     pub fn weigh(&self, wire: &mut Wire, weight: &str) -> Result<()> {
+        if self.routes_by_weight {
+            // In millionths, so that sums are exact.
+            let number = WEIGHT.range(0.0, 1e12).parse(weight)?.number().unwrap_or_default();
+            wire.weight = NonZeroU64::new((libm::round(number * 1e6) as u64).max(1));
+        }
         match &*self.weights {
             "delay" => wire.delay = Some(Time(quantity(&DELAY, weight, self.unit(&DELAY))?)),
             "bandwidth" => {
@@ -91,15 +116,6 @@ impl ReadOptions {
             _ => {}
         }
         Ok(())
-    }
-
-    pub fn note_unused_weights(&self, file: &TextFile, notes: &mut Notes) {
-        if !self.explains_weights() {
-            notes.add(format!(
-                "{}: the links' weights have no unit and are not used; see `weights`",
-                file.name()
-            ));
-        }
     }
 }
 

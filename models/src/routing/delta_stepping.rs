@@ -4,13 +4,16 @@
 //! one round of relaxations settles it. Up to 64 searches go together, as the bits of a word. A rank
 //! keeps no distances, only which of its own ports lead closer to each destination.
 
-use simbench_kernel::{Graph, NodeId, Port, Ranks, Result};
+use simbench_kernel::{Graph, NodeId, Port, Ranks, Result, Topology};
+
+use crate::survey;
 
 pub const BATCH: u32 = u64::BITS;
 
 /// For each edge of the graph, a bit for each of `destinations` to which it is a first step of a
 /// shortest path. Every rank must call this with the same destinations.
 pub fn closer_edges(
+    topology: &dyn Topology,
     graph: &Graph,
     destinations: impl Iterator<Item = NodeId>,
     ranks: &mut dyn Ranks,
@@ -19,7 +22,7 @@ pub fn closer_edges(
     let (mut bucket, mut members) = (settled.clone(), Vec::new());
     let mut requests: Vec<_> =
         (0..BATCH).zip(destinations).map(|(bit, node)| (node, None, 1 << bit)).collect();
-    loop {
+    for distance in 0.. {
         for (node, port, searches) in requests {
             let Some(at) = graph.position(node) else { continue };
             let new = searches & !settled[at];
@@ -29,12 +32,17 @@ pub fn closer_edges(
             bucket[at] |= new;
         }
         if ranks.sum(members.len() as u64)? == 0 {
-            return Ok(closer);
+            break;
         }
         let relaxations = members.drain(..).flat_map(|(node, at)| {
             let searches = std::mem::take(&mut bucket[at]);
             settled[at] |= searches;
-            (0..graph.edges(node).len() as u32).map(move |port| (node, Port(port), searches))
+            let ports = if distance == 0 || survey::forwards(topology, node) {
+                graph.edges(node).len()
+            } else {
+                0
+            };
+            (0..ports as u32).map(move |port| (node, Port(port), searches))
         });
         let arrived = graph.post(ranks, relaxations)?;
         requests = arrived
@@ -42,6 +50,7 @@ pub fn closer_edges(
             .map(|(node, port, searches)| (node, Some(port), searches))
             .collect();
     }
+    Ok(closer)
 }
 
 /// The node's ports that have this bit.

@@ -1,19 +1,27 @@
 //! Static routes for one rank's share of a network. They are those that one process would find.
 
 use rustc_hash::FxHashMap;
-use simbench_kernel::{Error, Graph, Network, NodeId, Nodes, Port, Ranks, Result, Time, Timers};
+use simbench_kernel::{
+    Error, Graph, Network, NodeId, Nodes, Port, Ranks, Result, Time, Timers, Topology,
+};
 
 use super::by_distance::ByDistance;
 use super::delta_stepping::{BATCH, closer_edges, ports};
 use super::paths::pair_key;
 use super::routed::{Application, Routed};
 use super::router::{Ends, Flow, Router, choose};
-use super::tables::{LARGE, MOST_ENTRIES, Row};
+use super::row::{Row, RowBuilder};
 use crate::node_set::NodeSet;
+use crate::survey;
 
+/// What one rank may hold of a table.
+const MOST_ENTRIES: usize = 1 << 31;
+
+/// Beyond `large` entries a closed form is used, if there is one.
 pub fn nodes(
     application: impl Application,
     ends: Ends,
+    large: usize,
     network: &Network,
     graph: &Graph,
     ranks: &mut dyn Ranks,
@@ -22,14 +30,14 @@ pub fn nodes(
         Ends::Known(count, _) => *count,
         Ends::Towards(destinations) => destinations.len(),
     };
-    let is_large = u64::from(searches) * u64::from(network.topology().nodes()) > LARGE as u64;
+    let is_large = u64::from(searches) * u64::from(network.topology().nodes()) > large as u64;
     Ok(match (ByDistance::new(network).filter(|_| is_large), ends) {
         (Some(closed_form), _) => Routed::nodes(application, closed_form),
         (None, Ends::Known(count, flow)) => {
             Routed::nodes(application, Steps::new(count, flow, network, graph, ranks)?)
         }
         (None, Ends::Towards(destinations)) => {
-            Routed::nodes(application, Rows::new(destinations, graph, ranks)?)
+            Routed::nodes(application, Rows::new(destinations, network.topology(), graph, ranks)?)
         }
     })
 }
@@ -48,7 +56,8 @@ impl Steps {
         let mut steps = Self(FxHashMap::default());
         for first in (0..count).step_by(BATCH as usize) {
             let flows: Vec<_> = (first..count).take(BATCH as usize).map(flow).collect();
-            let closer = closer_edges(graph, flows.iter().map(|flow| flow[1]), ranks)?;
+            let closer =
+                closer_edges(network.topology(), graph, flows.iter().map(|flow| flow[1]), ranks)?;
             // A token walks each path, from rank to rank.
             let sources = (0..).zip(&flows).filter(|(_, flow)| graph.position(flow[0]).is_some());
             let mut tokens: Vec<_> = sources.map(|(bit, flow)| (flow[0], Port(0), bit)).collect();
@@ -100,21 +109,28 @@ struct Rows {
     destinations: NodeSet,
     /// For each batch of destinations.
     closer: Vec<Vec<u64>>,
-    /// For each node, whether it has one link, to a node with more. Such a node needs no row.
+    /// For each node, whether it has one link, to a node that forwards and has more. Such a node needs no row.
     is_leaf: Vec<bool>,
 }
 
 impl Rows {
-    fn new(destinations: NodeSet, graph: &Graph, ranks: &mut dyn Ranks) -> Result<Self> {
+    fn new(
+        destinations: NodeSet,
+        topology: &dyn Topology,
+        graph: &Graph,
+        ranks: &mut dyn Ranks,
+    ) -> Result<Self> {
         let (count, largest_share) = (destinations.len(), ranks.max(graph.node_count() as u64)?);
         if count > u16::MAX.into() || u64::from(count) * largest_share > MOST_ENTRIES as u64 {
             return Err(Error::input(format!(
                 "routing tables for {count} destinations at {largest_share} nodes are too large"
             ))
-            .help("use more ranks, or a file of flows to fewer destinations"));
+            .help("use more ranks, partition = metis, or a file of flows to fewer destinations"));
         }
         let mut is_leaf = vec![false; graph.node_count()];
-        let branching = graph.nodes().filter(|&node| graph.edges(node).len() > 1);
+        let branching = graph
+            .nodes()
+            .filter(|&node| graph.edges(node).len() > 1 && survey::forwards(topology, node));
         let all_ports = branching.flat_map(|node| {
             (0..graph.edges(node).len() as u32).map(move |port| (node, Port(port), 0))
         });
@@ -124,8 +140,9 @@ impl Rows {
                 .into_iter()
                 .for_each(|at| is_leaf[at] = graph.edges(node).len() == 1);
         }
-        let batch =
-            |first| closer_edges(graph, (first..count).map(|at| destinations.get(at)), ranks);
+        let batch = |first| {
+            closer_edges(topology, graph, (first..count).map(|at| destinations.get(at)), ranks)
+        };
         let closer = (0..count).step_by(BATCH as usize).map(batch).collect::<Result<_>>()?;
         Ok(Self { destinations, closer, is_leaf })
     }
@@ -137,10 +154,11 @@ impl Router for Rows {
 
     fn start(&self, node: NodeId, graph: &Graph, _: &mut Timers) -> Row {
         let column = |at: u32| ports(graph, &self.closer[(at / BATCH) as usize], node, at % BATCH);
-        match graph.position(node).is_some_and(|at| self.is_leaf[at]) {
-            true => Row::default(),
-            false => Row::new((0..self.destinations.len()).map(column)),
+        let mut row = RowBuilder::default();
+        if graph.position(node).is_none_or(|at| !self.is_leaf[at]) {
+            (0..self.destinations.len()).for_each(|at| row.add_column(column(at)));
         }
+        row.finish()
     }
 
     #[inline]
@@ -152,6 +170,6 @@ impl Router for Rows {
         destination: NodeId,
         key: &mut u32,
     ) -> Option<Port> {
-        row.next_hop(self.destinations.position(destination)?, *key, node)
+        row.next_hop(self.destinations.position(destination)?, 0, *key, node)
     }
 }

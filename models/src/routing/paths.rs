@@ -6,6 +6,8 @@
 use rayon::prelude::*;
 use simbench_kernel::{Error, Graph, Network, NodeId, Port, Result, Route, Time, Timers};
 
+use super::costs::Costs;
+use super::distances::Distances;
 use super::router::{Flow, Router, choose, flow_key};
 
 /// The start of a flow that has no route.
@@ -20,9 +22,9 @@ pub struct Paths {
 
 impl Paths {
     /// Routes for `flows`, each a source and a destination.
-    pub fn new(network: &Network, graph: &Graph, flows: &[[NodeId; 2]]) -> Result<Self> {
+    pub fn new(network: &Network, costs: &Costs, flows: &[[NodeId; 2]]) -> Result<Self> {
         let mut routes = Self { starts: vec![NOWHERE; flows.len()], ports: Vec::new() };
-        for (flow, path) in search(network, graph, flows, |flow| pair_key(network, flows[flow])) {
+        for (flow, path) in search(network, costs, flows, |flow| pair_key(network, flows[flow])) {
             let Some(path) = path else { continue };
             routes.starts[flow] = routes.ports.len() as u32;
             routes.ports.extend(path);
@@ -42,15 +44,15 @@ pub fn pair_key(network: &Network, [source, destination]: [NodeId; 2]) -> u32 {
 /// The paths that every static router gives these flows. `key` is asked for each by its place.
 pub fn routes(
     network: &Network,
-    graph: &Graph,
+    costs: &Costs,
     flows: &[[NodeId; 2]],
     key: impl Fn(usize) -> u32 + Sync,
 ) -> Vec<Route> {
     let mut routes: Vec<_> = flows.iter().map(|&ends| Route { ends, links: Vec::new() }).collect();
-    for (flow, ports) in search(network, graph, flows, key) {
+    for (flow, ports) in search(network, costs, flows, key) {
         let mut node = flows[flow][0];
         for port in ports.into_iter().flatten() {
-            let edge = graph.edges(node)[port.index()];
+            let edge = costs.graph.edges(node)[port.index()];
             routes[flow].links.push(edge.link);
             node = edge.peer;
         }
@@ -61,7 +63,7 @@ pub fn routes(
 /// Each flow's place with its ports, by destination.
 fn search(
     network: &Network,
-    graph: &Graph,
+    costs: &Costs,
     flows: &[[NodeId; 2]],
     key: impl Fn(usize) -> u32 + Sync,
 ) -> impl Iterator<Item = (usize, Option<Vec<Port>>)> {
@@ -70,9 +72,12 @@ fn search(
     let paths: Vec<Vec<Option<Vec<Port>>>> = order
         .par_chunk_by(|&one, &other| flows[one][1] == flows[other][1])
         .map_init(
-            || Search::new(network, graph),
-            |search, towards| {
-                towards.iter().map(|&flow| search.path(flows[flow], key(flow))).collect()
+            || None,
+            |last, towards| {
+                towards
+                    .iter()
+                    .map(|&flow| path(network, costs, last, flows[flow], key(flow)))
+                    .collect()
             },
         )
         .collect();
@@ -105,60 +110,41 @@ impl Router for Paths {
     }
 }
 
-const UNREACHED: u32 = u32::MAX;
-
-/// A breadth-first search from a destination, which goes only as far as its sources need.
-struct Search<'a> {
-    network: &'a Network,
-    graph: &'a Graph,
-    hops: Vec<u32>,
-    /// The nodes reached, in order, starting with the destination; the first `expanded` are done.
-    reached: Vec<NodeId>,
-    expanded: usize,
+/// The ports that a flow leaves by, given those that lead closer from each node.
+fn walk<I: Iterator<Item = Port> + Clone>(
+    graph: &Graph,
+    [mut node, destination]: [NodeId; 2],
+    key: u32,
+    closer: impl Fn(NodeId) -> I,
+) -> Option<Vec<Port>> {
+    let mut ports = Vec::new();
+    while node != destination {
+        let mut choices = closer(node);
+        let port = choices.nth(choose(key, node, choices.clone().count()))?;
+        ports.push(port);
+        node = graph.edges(node)[port.index()].peer;
+    }
+    Some(ports)
 }
 
-impl<'a> Search<'a> {
-    fn new(network: &'a Network, graph: &'a Graph) -> Self {
-        Self { network, graph, hops: Vec::new(), reached: Vec::new(), expanded: 0 }
+/// One flow's ports. `last` is the latest search, which goes only as far as its sources need.
+fn path(
+    network: &Network,
+    costs: &Costs,
+    last: &mut Option<Distances>,
+    ends @ [source, destination]: [NodeId; 2],
+    key: u32,
+) -> Option<Vec<Port>> {
+    let hops = |node| network.topology().hops(node, destination);
+    if costs.counts_hops && hops(source).is_some() {
+        return walk(costs.graph, ends, key, |node| {
+            let left = hops(node).and_then(|own| own.checked_sub(1));
+            let edges = (0..).map(Port).zip(costs.graph.edges(node));
+            edges.filter(move |(_, edge)| hops(edge.peer) == left).map(|(port, _)| port)
+        });
     }
-
-    /// The ports that a flow leaves by.
-    fn path(&mut self, [source, destination]: [NodeId; 2], key: u32) -> Option<Vec<Port>> {
-        let topology = self.network.topology();
-        let length =
-            topology.hops(source, destination).or_else(|| self.reach(source, destination))?;
-        let distance =
-            |node| topology.hops(node, destination).unwrap_or_else(|| self.hops[node.index()]);
-        let mut node = source;
-        let step = |left: u32| {
-            let edges = (0..).map(Port).zip(self.graph.edges(node));
-            let mut closer = edges.filter(|(_, edge)| distance(edge.peer) == left);
-            let choice = choose(key, node, closer.clone().count());
-            let (port, edge) = closer.nth(choice)?;
-            node = edge.peer;
-            Some(port)
-        };
-        (0..length).rev().map(step).collect()
-    }
-
-    /// Searches until `source` is reached, by which time every nearer node has been.
-    fn reach(&mut self, source: NodeId, destination: NodeId) -> Option<u32> {
-        if self.reached.first() != Some(&destination) {
-            self.hops.resize(self.graph.node_count(), UNREACHED);
-            self.reached.drain(..).for_each(|node| self.hops[node.index()] = UNREACHED);
-            self.reached.push(destination);
-            (self.hops[destination.index()], self.expanded) = (0, 0);
-        }
-        while self.hops[source.index()] == UNREACHED {
-            let node = *self.reached.get(self.expanded)?;
-            self.expanded += 1;
-            for edge in self.graph.edges(node) {
-                if self.hops[edge.peer.index()] == UNREACHED {
-                    self.hops[edge.peer.index()] = self.hops[node.index()] + 1;
-                    self.reached.push(edge.peer);
-                }
-            }
-        }
-        Some(self.hops[source.index()])
-    }
+    last.take_if(|distances| distances.destination() != destination);
+    let distances = last.get_or_insert_with(|| Distances::new(costs, destination));
+    distances.search(costs, Some(source));
+    walk(costs.graph, ends, key, |node| distances.closer_ports(costs, node))
 }

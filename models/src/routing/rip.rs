@@ -62,7 +62,8 @@ impl Timing {
         }
         let graph = Graph::new(network)?;
         let furthest = |from: NodeId| {
-            let reached = survey::reach(&graph, from, 0, &mut simbench_kernel::Alone).ok()?;
+            let reached =
+                survey::reach(topology, &graph, from, 0, &mut simbench_kernel::Alone).ok()?;
             hosts.iter().filter_map(|to| Some((reached[to.index()]?.0, from, to))).max()
         };
         if let Some((hops, from, to)) =
@@ -85,6 +86,7 @@ pub struct Rip {
     hosts: Vec<NodeId>,
     /// Each host's place in `hosts`, by node.
     places: Vec<u32>,
+    hosts_forward: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -101,6 +103,8 @@ struct Route {
 pub struct RipState {
     routes: Box<[Route]>,
     ports: u32,
+    /// A node that does not forward advertises only itself.
+    forwards: bool,
     random: Stream,
     is_triggered: bool,
     awaits_time_out: bool,
@@ -113,7 +117,13 @@ impl Rip {
         let hosts: Vec<NodeId> = survey::hosts(network).iter().collect();
         let mut places = vec![0; graph.node_count()];
         hosts.iter().zip(0..).for_each(|(host, place)| places[host.index()] = place);
-        Self { timing, seed: network.seed(), hosts, places }
+        Self {
+            timing,
+            seed: network.seed(),
+            hosts,
+            places,
+            hosts_forward: network.topology().hosts_forward(),
+        }
     }
 
     fn lifetime(&self) -> Time {
@@ -124,7 +134,11 @@ impl Rip {
     fn advertise<B: Pod>(rip: &RipState, port: Port, wanted: fn(&Route) -> bool, context: Wire<B>) {
         for (block, routes) in (0..).zip(rip.routes.chunks(ENTRIES_IN_A_PACKET)) {
             let (mut metrics, mut bytes) = (0, HEADER_BYTES);
-            for (entry, route) in routes.iter().enumerate().filter(|(_, route)| wanted(route)) {
+            for (entry, route) in routes
+                .iter()
+                .enumerate()
+                .filter(|(_, route)| wanted(route) && (rip.forwards || route.metric == 0))
+            {
                 let is_reverse = route.port == port && route.metric > 0;
                 metrics |= Metrics::from(1 + if is_reverse { INFINITY } else { route.metric })
                     << (5 * entry);
@@ -189,6 +203,7 @@ impl Router for Rip {
         RipState {
             routes: self.hosts.iter().map(route).collect(),
             ports: graph.edges(node).len() as u32,
+            forwards: self.hosts_forward || self.hosts.binary_search(&node).is_err(),
             random: Stream::new(self.seed, "rip", node.0.into()),
             is_triggered: false,
             awaits_time_out: false,

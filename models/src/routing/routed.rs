@@ -56,13 +56,14 @@ pub struct Net<'a, 'b, A: Application, R: Router> {
 }
 
 impl<A: Application, R: Router> Net<'_, '_, A, R> {
+    /// Returns the port that the packet took, if it has a route.
     #[inline]
-    pub fn send(&mut self, flow: Flow, bytes: u32, body: A::Body) {
+    pub fn send(&mut self, flow: Flow, bytes: u32, body: A::Body) -> Option<Port> {
         let (destination, route) = (flow.destination.0, self.routed.router.route(flow));
         self.forward(Packet {
             bytes,
             payload: Frame { destination, route, body, extra: Zeroable::zeroed() },
-        });
+        })
     }
 
     /// A delay of [`Time::NEVER`] cancels the timer.
@@ -72,16 +73,18 @@ impl<A: Application, R: Router> Net<'_, '_, A, R> {
     }
 
     #[inline(always)]
-    fn forward(&mut self, mut packet: Packet<Frame<A::Body, R::Extra>>) {
+    fn forward(&mut self, mut packet: Packet<Frame<A::Body, R::Extra>>) -> Option<Port> {
         let (node, now) = (self.context.node(), self.context.now());
         let (destination, mut route) = (NodeId(packet.payload.destination), packet.payload.route);
         let Some(port) =
             self.routed.router.next_hop(self.router, node, now, destination, &mut route)
         else {
-            return self.context.count_unroutable();
+            self.context.count_unroutable();
+            return None;
         };
         packet.payload.route = route;
         self.routed.application.enqueue(self.queues, port, packet, self.context);
+        Some(port)
     }
 }
 

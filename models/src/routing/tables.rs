@@ -1,205 +1,106 @@
-//! Shortest paths hop by hop, for flows that are not known in advance or routes that change.
-//!
-//! A table has a column only for each destination in use. A node with one link needs no row, and
-//! is reached through its neighbour's column, so hosts cost nothing. There is a table for each set
-//! of links that are down together.
+//! Shortest paths hop by hop, for flows that are not known in advance or routes that change. A
+//! change adds only the entries that it alters.
 
-use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
-use simbench_kernel::{
-    Change, Edge, Error, Graph, LinkChange, LinkId, NodeId, Port, Result, Time, Timers,
-};
+use simbench_kernel::{Error, Graph, NodeId, Port, Result, Time, Timers};
 
-use super::router::{Router, choose};
+use super::costs::Costs;
+use super::distances::Distances;
+use super::router::Router;
+use super::row::{Row, RowBuilder};
+use super::states::States;
+use super::targets::{Target, Targets};
 
-/// Beyond this many entries a closed form is better, if there is one.
-pub const LARGE: usize = 1 << 24;
-pub const MOST_ENTRIES: usize = 1 << 29;
-
-type DownLinks = BTreeSet<LinkId>;
-
-/// How a destination is reached.
-#[derive(Clone, Copy)]
-struct Target {
-    column: u32,
-    /// For a node with one link, its neighbour and the port there; otherwise the node itself.
-    via: NodeId,
-    port: Port,
-}
-
-/// What the tables will hold.
-pub struct Plan {
-    targets: Vec<Target>,
-    columns: Vec<NodeId>,
-    rows: usize,
-    states: Vec<DownLinks>,
-    /// From each time on, the state that holds.
-    epochs: Vec<(Time, usize)>,
-}
-
-fn only_edge(graph: &Graph, node: NodeId) -> Option<&Edge> {
-    if let [edge] = graph.edges(node) {
-        Some(edge).filter(|edge| graph.edges(edge.peer).len() > 1)
-    } else {
-        None
-    }
-}
-
-impl Plan {
-    pub fn new(graph: &Graph, destinations: &[NodeId], changes: &[Change]) -> Self {
-        let mut targets =
-            vec![Target { column: 0, via: NodeId(0), port: Port(0) }; graph.node_count()];
-        let (mut columns, mut known) = (Vec::new(), HashMap::new());
-        for &node in destinations {
-            let (via, port) =
-                only_edge(graph, node).map_or((node, Port(0)), |edge| (edge.peer, edge.peer_port));
-            let column = *known.entry(via).or_insert_with(|| {
-                columns.push(via);
-                columns.len() as u32 - 1
-            });
-            targets[node.index()] = Target { column, via, port };
-        }
-
-        let (mut down, mut states, mut epochs) = (DownLinks::new(), Vec::new(), Vec::new());
-        let mut known = HashMap::new();
-        let mut begin = |time, down: &DownLinks| {
-            let state = *known.entry(down.clone()).or_insert_with(|| {
-                states.push(down.clone());
-                states.len() - 1
-            });
-            epochs.push((time, state));
-        };
-        if changes.first().is_none_or(|first| first.time > Time::ZERO) {
-            begin(Time::ZERO, &down);
-        }
-        for together in changes.chunk_by(|one, other| one.time == other.time) {
-            for change in together {
-                match change.what {
-                    LinkChange::Down => _ = down.insert(change.link),
-                    LinkChange::Up => _ = down.remove(&change.link),
-                    _ => {}
-                }
-            }
-            begin(together[0].time, &down);
-        }
-        let rows = graph.nodes().filter(|&node| only_edge(graph, node).is_none()).count();
-        Self { targets, columns, rows, states, epochs }
-    }
-
-    fn entries(&self) -> usize {
-        (self.rows * self.columns.len()).saturating_mul(self.states.len())
-    }
-
-    pub fn is_large(&self) -> bool {
-        self.entries() > LARGE
-    }
-}
-
-/// One node's part of a table. That of a node with one link is empty.
-#[derive(Clone, Default)]
-pub struct Row {
-    /// For each column, one of `sets`. A row has no more sets than there are columns, and the
-    /// limit on entries keeps those below 2^15.
-    choices: Box<[u16]>,
-    sets: Vec<Box<[Port]>>,
-}
+const MOST_ENTRIES: usize = 1 << 29;
+const MOST_ALTERATIONS: usize = 1 << 28;
+/// The columns that are worked out together, whose distances are held at one time.
+const COLUMNS_AT_A_TIME: usize = 32;
 
 pub struct Tables {
     targets: Vec<Target>,
-    epochs: Vec<(Time, usize)>,
-    /// By state, then node.
-    rows: Vec<Vec<Row>>,
+    epochs: Vec<(Time, u32)>,
+    rows: Vec<Row>,
 }
 
-impl Tables {
-    pub fn new(plan: Plan, graph: &Graph) -> Result<Self> {
-        if plan.entries() > MOST_ENTRIES {
-            return Err(Error::input(format!(
-                "the routing tables would have {} entries; the limit is {MOST_ENTRIES}",
-                plan.entries()
-            ))
-            .help("use a smaller network, or a file of flows to fewer destinations"));
+/// The ports that nodes have in later states, towards one destination.
+#[derive(Default)]
+struct Alterations {
+    /// The node, the state and the places in `ports`; in order.
+    entries: Vec<(NodeId, u32, Range<u32>)>,
+    ports: Vec<Port>,
+}
+
+impl Alterations {
+    fn new(costs: &Costs, states: &States, destination: NodeId) -> Self {
+        let mut all = Self::default();
+        if states.differences.is_empty() {
+            return all;
         }
-        let table = |down: &DownLinks| {
-            let hops: Vec<_> =
-                plan.columns.par_iter().map(|&column| hops_to(column, graph, down)).collect();
-            let nodes = (0..graph.node_count() as u32).into_par_iter().map(NodeId);
-            nodes.map(|node| row(node, graph, down, &hops)).collect()
-        };
-        Ok(Self {
-            rows: plan.states.iter().map(table).collect(),
-            targets: plan.targets,
-            epochs: plan.epochs,
+        let (mut distances, mut costs) = (searched(costs, destination), costs.clone());
+        for (state, difference) in (1..).zip(&states.differences) {
+            difference.iter().for_each(|&(link, cost)| costs.of_links[link.0 as usize] = cost);
+            let ends: Vec<_> =
+                difference.iter().flat_map(|&(link, _)| costs.graph.link(link).ends).collect();
+            for node in distances.repair(&costs, &ends) {
+                let start = all.ports.len() as u32;
+                all.ports.extend(distances.closer_ports(&costs, node));
+                all.entries.push((node, state, start..all.ports.len() as u32));
+            }
+        }
+        all.entries.sort_by_key(|entry| entry.0);
+        all
+    }
+
+    fn of(&self, node: NodeId) -> impl Iterator<Item = (u32, &[Port])> {
+        let own = self.entries[self.entries.partition_point(|entry| entry.0 < node)..].iter();
+        own.take_while(move |entry| entry.0 == node).map(|(_, state, places)| {
+            (*state, &self.ports[places.start as usize..places.end as usize])
         })
     }
 }
 
-const UNREACHED: u8 = 3;
+fn searched(costs: &Costs, destination: NodeId) -> Distances {
+    let mut distances = Distances::new(costs, destination);
+    distances.search(costs, None);
+    distances
+}
 
-/// Each node's distance modulo 3. That is enough, since neighbours differ by at most 1.
-fn hops_to(destination: NodeId, graph: &Graph, down: &DownLinks) -> Vec<u8> {
-    let (mut hops, mut reached) = (vec![UNREACHED; graph.node_count()], vec![destination]);
-    hops[destination.index()] = 0;
-    let mut expanded = 0;
-    while let Some(&node) = reached.get(expanded) {
-        for edge in graph.edges(node) {
-            if hops[edge.peer.index()] == UNREACHED && !down.contains(&edge.link) {
-                hops[edge.peer.index()] = (hops[node.index()] + 1) % 3;
-                reached.push(edge.peer);
+impl Tables {
+    pub fn new(targets: Targets, costs: &Costs, states: States) -> Result<Self> {
+        targets.check_size(MOST_ENTRIES)?;
+        let has_row = |node| costs.only_edge(node).is_none().then(RowBuilder::default);
+        let mut rows: Vec<_> = costs.graph.nodes().map(has_row).collect();
+        for (first, columns) in
+            (0..).step_by(COLUMNS_AT_A_TIME).zip(targets.columns.chunks(COLUMNS_AT_A_TIME))
+        {
+            let column = |&to: &NodeId| (searched(costs, to), Alterations::new(costs, &states, to));
+            let columns: Vec<_> = columns.par_iter().map(column).collect();
+            rows.par_iter_mut().enumerate().for_each(|(node, row)| {
+                let (node, Some(row)) = (NodeId(node as u32), row) else { return };
+                for (column, (distances, alterations)) in (first..).zip(&columns) {
+                    row.add_column(distances.closer_ports(costs, node));
+                    alterations.of(node).for_each(|(state, ports)| row.alter(column, state, ports));
+                }
+            });
+            if rows.iter().flatten().map(RowBuilder::alterations).sum::<usize>() > MOST_ALTERATIONS
+            {
+                return Err(Error::input(format!(
+                    "the changes alter more than {MOST_ALTERATIONS} entries of the routing tables"
+                ))
+                .help("use fewer changes or destinations, or routing = static"));
             }
         }
-        expanded += 1;
-    }
-    hops
-}
-
-fn row(node: NodeId, graph: &Graph, down: &DownLinks, columns: &[Vec<u8>]) -> Row {
-    if only_edge(graph, node).is_some() {
-        return Row::default();
-    }
-    let edges = (0..).map(Port).zip(graph.edges(node));
-    let leads_on =
-        |edge: &Edge| !down.contains(&edge.link) && only_edge(graph, edge.peer).is_none();
-    let edges: Vec<_> = edges.filter(|(_, edge)| leads_on(edge)).collect();
-    Row::new(columns.iter().map(|hops| {
-        let closer = edges
-            .iter()
-            .filter(|(_, edge)| hops[edge.peer.index()] == (hops[node.index()] + 2) % 3);
-        closer.map(|(port, _)| *port)
-    }))
-}
-
-impl Row {
-    /// From the ports that lead closer to each column's destination.
-    pub fn new(columns: impl Iterator<Item = impl Iterator<Item = Port>>) -> Self {
-        let (mut sets, mut known, mut ports) =
-            (Vec::new(), FxHashMap::<Box<[Port]>, u16>::default(), Vec::new());
-        let choice = |closer| {
-            ports.clear();
-            ports.extend(closer);
-            known.get(&*ports).copied().unwrap_or_else(|| {
-                known.insert(ports[..].into(), sets.len() as u16);
-                sets.push(ports[..].into());
-                sets.len() as u16 - 1
-            })
-        };
-        Self { choices: columns.map(choice).collect(), sets }
-    }
-
-    #[inline(always)]
-    pub fn next_hop(&self, column: u32, key: u32, node: NodeId) -> Option<Port> {
-        let Some(&choice) = self.choices.get(column as usize) else { return Some(Port(0)) };
-        let ports = &self.sets[usize::from(choice)];
-        ports.get(choose(key, node, ports.len())).copied()
+        let rows = rows.into_par_iter().map(|row| row.map(RowBuilder::finish).unwrap_or_default());
+        Ok(Self { targets: targets.of_nodes, epochs: states.epochs, rows: rows.collect() })
     }
 }
 
 impl Router for Tables {
     type Extra = ();
     /// The state that holds, and until when.
-    type State = (usize, Time);
+    type State = (u32, Time);
 
     fn start(&self, _: NodeId, _: &Graph, _: &mut Timers) -> Self::State {
         (0, Time::ZERO)
@@ -221,10 +122,10 @@ impl Router for Tables {
                 self.epochs.get(next).map_or(Time::NEVER, |epoch| epoch.0),
             );
         }
-        let (target, row) = (self.targets[destination.index()], &self.rows[*state][node.index()]);
+        let target = self.targets[destination.index()];
         if node == target.via {
             return Some(target.port);
         }
-        row.next_hop(target.column, *key, node)
+        self.rows[node.index()].next_hop(target.column, *state, *key, node)
     }
 }

@@ -19,13 +19,17 @@ impl Model for File {
     }
 
     fn about(&self) -> &'static str {
-        "A real topology, from a file in one of a dozen formats"
+        "A real topology, from a file in one of many formats"
     }
 
     fn params(&self) -> Vec<Param> {
         let the_files = |param: Param| param.or_words(&["file"]).default("file");
         [&[PATH, FORMAT][..], &ReadOptions::PARAMS, &[the_files(BANDWIDTH), the_files(DELAY)]]
             .concat()
+    }
+
+    fn revision(&self) -> u32 {
+        2
     }
 
     fn workload(&self) -> &'static str {

@@ -9,7 +9,7 @@ use simbench_kernel::{
 };
 
 use crate::node_set::NodeSet;
-use crate::routing::{Application, Ends, Flow, Net, Router, Routing, flow_key, pair_key, routes};
+use crate::routing::{Application, Ends, Flow, Net, Router, Routing, flow_key, pair_key};
 use crate::survey;
 
 pub const INTERVAL: Param =
@@ -99,7 +99,8 @@ impl Traffic for ConstantRate {
         };
         let mut script = Script::default();
         let flows: Vec<_> = self.sources.iter().map(|source| self.ends(source)).collect();
-        script.routes = routes(network, graph, &flows, |at| pair_key(network, flows[at]));
+        script.routes =
+            self.routing.routes(network, graph, &flows, |at| pair_key(network, flows[at]));
         script.trains = (0..self.sources.len()).filter_map(train).collect();
         Ok(script)
     }
@@ -132,7 +133,7 @@ impl Application for ConstantRate {
 
     #[inline]
     fn on_timer(&self, flow: &mut Option<Flow>, timer: u32, net: &mut Net<Self, impl Router>) {
-        flow.iter().for_each(|&flow| net.send(flow, self.bytes, ()));
+        flow.iter().for_each(|&flow| _ = net.send(flow, self.bytes, ()));
         if net.context.now().or_never_after(self.interval) < self.stop {
             net.set_timer(timer, self.interval);
         }

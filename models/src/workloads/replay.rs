@@ -10,8 +10,8 @@ use simbench_kernel::{
 };
 
 use super::timetable::Timetable;
-use crate::routing::{Application, Ends, Flow, Net, Router, Routing, flow_key, pair_key, routes};
-use crate::{routing, survey};
+use crate::routing::{self, Application, Ends, Flow, Net, Router, Routing, flow_key, pair_key};
+use crate::survey;
 
 const PACKETS: Param =
     Param::new("packets", Kind::Path, "A CSV file with time, source, destination and bytes");
@@ -99,7 +99,8 @@ impl Traffic for Packets {
 
     fn script(&self, network: &Network, graph: &Graph, duration: Time) -> Result<Script> {
         let (Timetable { departures, pairs }, mut script) = (&*self.timetable, Script::default());
-        script.routes = routes(network, graph, pairs, |at| pair_key(network, pairs[at]));
+        script.routes =
+            self.routing.routes(network, graph, pairs, |at| pair_key(network, pairs[at]));
         let sent = departures.iter().filter(|packet| packet.time < duration);
         script.trains = sent
             .map(|packet| Train::single(packet.pair, packet.bytes as u32, packet.time))

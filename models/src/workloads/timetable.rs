@@ -4,13 +4,10 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use simbench_kernel::common::DURATION;
-use simbench_kernel::{Error, Kind, Network, NodeId, Notes, Param, Params, Result, TextFile, Time};
+use simbench_kernel::{Error, Network, NodeId, Notes, Param, Params, Result, TextFile, Time};
 
-use crate::formats::Table;
+use crate::formats::{Listed, flow_list};
 use crate::{routing, survey};
-
-const SOURCE: Param = Param::new("source", Kind::Text, "").also(&["src", "from"]);
-const DESTINATION: Param = Param::new("destination", Kind::Text, "").also(&["dst", "to", "target"]);
 
 pub struct Departure {
     pub time: Time,
@@ -38,13 +35,11 @@ impl Timetable {
         notes: &mut Notes,
     ) -> Result<Self> {
         let file = TextFile::read(params.path(path), notes).map_err(|error| error.blame(path))?;
-        let bytes =
-            Param::new("bytes", Kind::Size, "").also(&["size"]).range(1.0, most_bytes as f64);
         let (mut departures, mut pairs, mut places) = (Vec::new(), Vec::new(), HashMap::new());
         let hosts_only = routing::reaches_hosts_only(params);
-        Table::open(&file, &[time, SOURCE, DESTINATION, bytes], &[], notes)?.for_each(|row| {
-            let node = |column| survey::node(network.topology(), row.text(column)?);
-            let ends = [node(&SOURCE)?, node(&DESTINATION)?];
+        flow_list::read(&file, time, most_bytes, notes, |Listed { time, ends, bytes }| {
+            let [source, destination] = ends.map(|name| survey::node(network.topology(), name));
+            let ends = [source?, destination?];
             if ends[0] == ends[1] {
                 return Err(Error::input("this row's source is also its destination"));
             }
@@ -57,12 +52,7 @@ impl Timetable {
                 pairs.push(ends);
                 pairs.len() as u32 - 1
             });
-            departures.push(Departure {
-                time: Time(row.whole(&time)?),
-                bytes: row.whole(&bytes)?,
-                source: ends[0],
-                pair,
-            });
+            departures.push(Departure { time, bytes, source: ends[0], pair });
             Ok(())
         })?;
         departures.sort_by_key(|departure| (departure.source, departure.time));

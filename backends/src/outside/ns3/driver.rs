@@ -8,12 +8,13 @@ use simbench_kernel::{Error, Result, cannot_write};
 use super::install::{Installation, MODULES, PACKAGES};
 use crate::base::tools;
 
-const SOURCES: [(&str, &str); 6] = [
+const SOURCES: [(&str, &str); 7] = [
     ("driver.cc", include_str!("driver.cc")),
     ("simbench.h", include_str!("simbench.h")),
     ("workers.h", include_str!("workers.h")),
     ("links.h", include_str!("links.h")),
     ("packets.h", include_str!("packets.h")),
+    ("congestion.h", include_str!("congestion.h")),
     ("flows.h", include_str!("flows.h")),
 ];
 

@@ -4,6 +4,7 @@
 // the packets that open and close it are counted apart.
 #pragma once
 
+#include "congestion.h"
 #include "packets.h"
 
 #include "ns3/boolean.h"
@@ -18,6 +19,7 @@
 #include "ns3/ppp-header.h"
 #include "ns3/string.h"
 #include "ns3/tcp-header.h"
+#include "ns3/tcp-socket-base.h"
 #include "ns3/tcp-socket-factory.h"
 #include "ns3/uinteger.h"
 
@@ -41,6 +43,7 @@ struct Flow {
     uint64_t finish = 0;
     // The next flow of the same source, or 0.
     size_t next = 0;
+    TcpSocketState::TcpCongState_t state = TcpSocketState::CA_OPEN;
 };
 
 struct Counts {
@@ -201,7 +204,10 @@ struct RoutingHelper : Ipv4RoutingHelper {
     Ptr<Ipv4RoutingProtocol> Create(Ptr<Node> node) const override { return CreateObject<Routing>(node->GetId()); }
 };
 
+inline uint64_t Fact(const char* key) { return sb_fact(network.scenario, key); }
+
 inline uint64_t segmentBytes;
+inline bool marksPackets;
 
 inline void Write(Flow* flow) {
     if (!flow->isConnected || !flow->socket || Simulator::Now() < lead + flow->start) return;
@@ -252,6 +258,12 @@ inline void Listen(uint32_t node, uint32_t port) {
     listener->SetAcceptCallback(MakeNullCallback<bool, Ptr<Socket>, const Address&>(), MakeBoundCallback(&OnAccept, port));
 }
 
+inline void OnState(Flow* flow, TcpSocketState::TcpCongState_t, TcpSocketState::TcpCongState_t state) { flow->state = state; }
+
+inline void OnAck(Flow* flow, Ptr<const Packet>, const TcpHeader& header, Ptr<const TcpSocketBase>) {
+    congestion::HideMarkInRecovery(flow->state, header);
+}
+
 inline void Open(size_t number) {
     Flow* flow = &all[number];
     if (flow->next) Simulator::Schedule(all[flow->next].start - flow->start, &Open, flow->next);
@@ -261,18 +273,20 @@ inline void Open(size_t number) {
     flow->socket->SetConnectCallback(MakeBoundCallback(&OnConnected, flow), MakeNullCallback<void, Ptr<Socket>>());
     flow->socket->SetCloseCallbacks(MakeBoundCallback(&OnClosed, flow), MakeNullCallback<void, Ptr<Socket>>());
     flow->socket->SetSendCallback(MakeBoundCallback(&OnRoom, flow));
+    if (marksPackets) {
+        flow->socket->TraceConnectWithoutContext("CongState", MakeBoundCallback(&OnState, flow));
+        flow->socket->TraceConnectWithoutContext("Rx", MakeBoundCallback(&OnAck, flow));
+    }
     flow->socket->Connect(InetSocketAddress(AddressOf(route.destination), PortOf(number)));
     Simulator::Schedule(lead, &Write, flow);
 }
 
-inline uint64_t Fact(const char* key) { return sb_fact(network.scenario, key); }
-
 inline void Configure() {
     const auto set = [](const std::string& name, const AttributeValue& value) { Config::SetDefault("ns3::" + name, value); };
     const auto time = [&](const char* key) { return TimeValue(PicoSeconds(Fact(key))); };
-    const bool marksPackets = Fact("ecn_threshold_bytes") != UINT64_MAX;
+    marksPackets = Fact("ecn_threshold_bytes") != UINT64_MAX;
     segmentBytes = Fact("segment_bytes");
-    set("TcpL4Protocol::SocketType", StringValue(sb_fact_is(network.scenario, "dctcp", "true") ? "ns3::TcpDctcp" : "ns3::TcpNewReno"));
+    set("TcpL4Protocol::SocketType", TypeIdValue(congestion::Type(sb_fact_is(network.scenario, "dctcp", "true"))));
     set("TcpL4Protocol::RecoveryType", StringValue("ns3::TcpClassicRecovery"));
     set("TcpSocket::SegmentSize", UintegerValue(segmentBytes));
     set("TcpSocket::InitialCwnd", UintegerValue(Fact("initial_window")));

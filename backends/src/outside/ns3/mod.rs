@@ -21,10 +21,10 @@ use install::{Installation, PREFIX};
 
 const SCHEDULER: Param = Param::new(
     "scheduler",
-    Kind::Choice(&["map", "heap", "priority-queue", "calendar", "list"]),
-    "ns-3's event queue",
+    Kind::Choice(&["auto", "map", "heap", "priority-queue", "calendar", "list"]),
+    "ns-3's event queue; auto is its fastest, priority-queue",
 )
-.default("map");
+.default("auto");
 
 const SYNC: Param = Param::new(
     "sync",
@@ -135,10 +135,10 @@ impl Backend for Ns3 {
         job.write_scenario(scenario, workers, &ranks, request.trace)?;
         let scheduler = match options.word(&SCHEDULER) {
             "heap" => "Heap",
-            "priority-queue" => "PriorityQueue",
+            "map" => "Map",
             "calendar" => "Calendar",
             "list" => "List",
-            _ => "Map",
+            _ => "PriorityQueue",
         };
         let program: [OsString; 4] = [
             driver.into(),

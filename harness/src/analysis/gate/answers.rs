@@ -3,6 +3,7 @@
 use super::findings::{Findings, Verdict};
 use super::matching::Pair;
 use crate::base::Row;
+use crate::experiment::ANSWER;
 use crate::store::Results;
 
 /// Returns whether both sides have runs to compare.
@@ -31,12 +32,20 @@ pub fn check_answer(pair: &Pair, [old, new]: [&Results; 2], findings: &mut Findi
     let mut cells = names.flat_map(|name| {
         pair.new.iter().filter(|run| run.is_ok()).map(move |run| (name, run.text(name)))
     });
-    let (verdict, mut detail) = match cells.find(|(name, text)| *text != expected.text(name)) {
-        Some((name, text)) => {
-            (Verdict::Tripped, format!("{name} changed from {} to {text}", expected.text(name)))
-        }
-        None => (Verdict::Passed, "the same".into()),
-    };
+    // In pairs, the older program may lack a statistic that the experiment has a column for.
+    let is_new = |name: &str| expected.text(name).is_empty() && !ANSWER.contains(&name);
+    let (verdict, mut detail) =
+        match cells.find(|(name, text)| *text != expected.text(name) && !is_new(name)) {
+            Some((name, text)) => {
+                (Verdict::Tripped, format!("{name} changed from {} to {text}", expected.text(name)))
+            }
+            None => (Verdict::Passed, "the same".into()),
+        };
+    if verdict == Verdict::Tripped {
+        detail.extend(["model", "workload"].iter().filter_map(|what| {
+            correction(what, expected, pair.new.iter().find(|run| run.is_ok())?)
+        }));
+    }
     let has_changed = |(path, sum): &(&String, &String)| {
         new.meta.inputs.get(*path).is_some_and(|now| now != *sum)
     };
@@ -46,4 +55,18 @@ pub fn check_answer(pair: &Pair, [old, new]: [&Results; 2], findings: &mut Findi
         detail += &format!("; {path} has changed too");
     }
     findings.add(pair.experiment, &pair.label, "answer", verdict, &detail);
+}
+
+/// Results that record no revision are of the first.
+fn correction(what: &str, old: &Row, new: &Row) -> Option<String> {
+    let [from, to] = [old, new].map(|run| run.number(&format!("{what}_revision")).unwrap_or(1.0));
+    let name = new.text(what);
+    let when = if to > from {
+        "was corrected in this release"
+    } else {
+        "was corrected after this release"
+    };
+    (from != to).then(|| {
+        format!("; the {what} `{name}` {when} (revision {from} in the baseline, and {to} here)")
+    })
 }

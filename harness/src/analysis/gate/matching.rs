@@ -30,13 +30,17 @@ fn values(side: &Results) -> Values<'_> {
 pub fn pairs<'a>(old: &'a Results, new: &'a Results) -> Vec<Pair<'a>> {
     let columns = [old, new].map(|side| side.meta.columns.of_configuration()).concat();
     let values = [old, new].map(values);
+    let is_option = |column: &str| new.meta.columns.options.iter().any(|option| option == column);
     let key = |run: &Row| {
         // A later release may have more parameters and options. Such a one counts only if it is swept.
         let counts = |column: &&&str| {
             let place = (run.text("backend"), **column);
             let [old, new] =
                 values.each_ref().map(|side| side.get(&place).map(HashSet::len).unwrap_or(0));
-            **column == "backend" || (old > 0 && new > 0) || old > 1 || new > 1
+            // Nor does an option that has come to be left to the backend.
+            let is_left = is_option(column)
+                && values[1].get(&place).is_some_and(|texts| texts.contains("auto"));
+            **column == "backend" || (old > 0 && new > 0 && !is_left) || old > 1 || new > 1
         };
         columns.iter().filter(counts).map(|column| run.text(column)).collect::<Vec<_>>()
     };

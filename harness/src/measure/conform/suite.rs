@@ -39,7 +39,7 @@ fn around(trial: Trial, arrival: u64) -> Vec<Trial> {
 
 fn links() -> Vec<Grade> {
     let queued = trial(&[[0, 1]], &[[1, 0, 1, 5000], [2, 0, 1, 3000], [4, 0, 1, 2000]]);
-let opposed = trial(&[[0, 1]], &[[1, 0, 1, 5000], [3, 1, 0, 4000]]);
+    let opposed = trial(&[[0, 1]], &[[1, 0, 1, 5000], [3, 1, 0, 4000]]);
     // At 3 Gbps these take 2,666,666⅔ and 1,333,333⅓ ps.
     let rounded = |bytes: u64, each: u64| {
         let packets = (0..12).map(|at| [US + at, 0, 1, bytes]).collect();

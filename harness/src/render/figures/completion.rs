@@ -7,25 +7,32 @@ use crate::base::{BASELINE, Estimate, Row, group_by};
 use crate::experiment::Columns;
 use crate::store::PERCENTILES;
 
-/// A line for each value of the first swept parameter, and for each outside simulator.
 pub fn figures(runs: &[Row], columns: &Columns, most: usize) -> Vec<Figure> {
+    of_answers(runs, columns, PERCENTILES, most, |panels, lines, facets| {
+        figure(panels, lines, facets, columns)
+    })
+}
+
+/// Figures of the runs that have `column`, with a line for each value of the first swept parameter and
+/// for each outside simulator. `draw` gets the panels, and the settings that tell lines and panels apart.
+pub fn of_answers(
+    runs: &[Row],
+    columns: &Columns,
+    column: &str,
+    most: usize,
+    draw: impl Fn(&[Vec<&Row>], &[&str], &[&str]) -> Figure,
+) -> Vec<Figure> {
     // The in-house backends all give the baseline's answer.
     let is_distinct = |run: &Row| run.text("backend") == BASELINE || columns.is_outside(run);
-    let rows: Vec<&Row> = runs
-        .iter()
-        .filter(|r| r.is_ok() && is_distinct(r) && !r.text(PERCENTILES).is_empty())
-        .collect();
+    let rows: Vec<&Row> =
+        runs.iter().filter(|r| r.is_ok() && is_distinct(r) && !r.text(column).is_empty()).collect();
     let params: Vec<&str> =
         columns.swept_params.iter().map(String::as_str).chain(columns.scale()).collect();
     let (lines, facets) = params.split_at(params.len().min(1));
     let has_others = rows.iter().any(|run| run.text("backend") != BASELINE);
     let lines = [if has_others { &["backend"][..] } else { &[] }, lines].concat();
     let panels = group_by(rows, |run| run.key(facets));
-    panels
-        .chunks(MOST_PANELS)
-        .take(most)
-        .map(|panels| figure(panels, &lines, facets, columns))
-        .collect()
+    panels.chunks(MOST_PANELS).take(most).map(|panels| draw(panels, &lines, facets)).collect()
 }
 
 fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Columns) -> Figure {

@@ -9,6 +9,7 @@ mod labels;
 mod layout;
 mod legend;
 mod marks;
+mod slowdown;
 mod style;
 mod time_split;
 
@@ -63,6 +64,11 @@ pub fn draw(results: &Results, summary: &[Row], notes: &mut Notes) -> Result<Vec
         all.push((&*spec.name, spec.caption.clone(), figures));
     }
     if has_defaults {
+        all.push((
+            "slowdown-by-size",
+            None,
+            slowdown::figures(&results.runs, columns, MOST_PAGES[0]),
+        ));
         all.push(("time-split", None, time_split::figures(summary, columns, MOST_PAGES[0])));
         all.push((
             "completion-times",

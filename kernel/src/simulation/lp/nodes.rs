@@ -14,10 +14,10 @@ impl Nodes {
     /// Nodes that all follow `behaviour`.
     pub fn new(behaviour: impl Behaviour) -> Self {
         let behaviour = Arc::new(behaviour);
-        Self(Box::new(move |graph, members, lp, wiring, trace| {
+        Self(Box::new(move |graph, members, lp, wiring| {
             let node = |&id: &NodeId| {
                 let (interfaces, changes) = wiring(id);
-                Node::new(&*behaviour, graph, id, interfaces, changes, trace)
+                Node::new(&*behaviour, graph, id, interfaces, changes)
             };
             match members {
                 [only] => Box::new(Single::new(node(only), behaviour.clone())),
@@ -33,4 +33,4 @@ impl Nodes {
 pub(crate) type Wiring = (Box<[Interface]>, Vec<(Time, Port, LinkChange)>);
 
 type BuildLp =
-    dyn Fn(&Graph, &[NodeId], usize, &dyn Fn(NodeId) -> Wiring, bool) -> Box<dyn Lp> + Send + Sync;
+    dyn Fn(&Graph, &[NodeId], usize, &dyn Fn(NodeId) -> Wiring) -> Box<dyn Lp> + Send + Sync;

@@ -23,7 +23,7 @@ pub trait Lp: Send {
     /// If that may have brought the next event forward, returns the parcel's first arrival.
     fn deliver(&mut self, parcel: Parcel, worker: &mut Worker) -> Option<Time>;
 
-    /// Adds its nodes' paths, digests and traces to a worker's totals, once, at the end.
+    /// Adds its nodes' paths and digests to a worker's totals, once, at the end.
     fn finish(&mut self, worker: &mut Worker);
 }
 

@@ -7,6 +7,7 @@ use bytemuck::Pod;
 use super::event_queue::EventQueue;
 use super::kernel_state::Core;
 use super::transmitter::Refusal;
+use crate::report::EventKind;
 use crate::{Bandwidth, Error, LinkId, NodeId, Packet, Port, Statistics, Time, Timer, Worker};
 
 /// A node's timers. Those that are due together fire in the order in which they were last set.
@@ -80,7 +81,7 @@ impl<P: Pod> Context<'_, P> {
                 if interface.outgoing.push(arrival, path, packet, &mut worker.pool) {
                     core.seal(port, &mut worker.outbox);
                 }
-                worker.count_send();
+                worker.count(EventKind::Send, core.id, self.now, link, packet.bytes, path);
                 return true;
             }
             Err(Refusal::Dropped) => self.discard(port, packet.bytes),
@@ -94,7 +95,7 @@ impl<P: Pod> Context<'_, P> {
     pub fn discard(&mut self, port: Port, bytes: u32) {
         let link = self.core.interfaces[port.index()].outgoing.link;
         self.core.log.drop(self.now, link, bytes);
-        self.worker.totals.drops += 1;
+        self.worker.count(EventKind::Drop, self.core.id, self.now, link, bytes, self.core.log.path);
     }
 
     /// How long a packet handed to `port` now would wait for its transmission to start.

@@ -8,7 +8,7 @@ use super::changes::Changes;
 use super::event_queue::{Due, EventQueue};
 use super::interface::Interface;
 use super::kernel_state::Core;
-use crate::report::EventLog;
+use crate::report::{EventKind, EventLog};
 use crate::{Behaviour, Context, Graph, LinkChange, NodeId, Port, Time, Timers, Totals, Worker};
 
 /// A node of a workload.
@@ -27,7 +27,6 @@ impl<B: Behaviour> Node<B> {
         id: NodeId,
         interfaces: Box<[Interface]>,
         changes: Vec<(Time, Port, LinkChange)>,
-        trace: bool,
     ) -> Self {
         let ports = interfaces.len();
         let changes = (!changes.is_empty()).then(|| Box::new(Changes::new(ports, changes)));
@@ -36,7 +35,7 @@ impl<B: Behaviour> Node<B> {
         let state = behaviour.start(id, graph, Timers { events: &mut events, now: Time::ZERO });
         Self {
             start: [],
-            core: Core { events, interfaces, log: EventLog::new(trace), changes, id },
+            core: Core { events, interfaces, log: EventLog::default(), changes, id },
             state,
         }
     }
@@ -74,11 +73,18 @@ impl<B: Behaviour> Node<B> {
                 core.events.set_arrival(port, next);
                 let link = interface.outgoing.link;
                 if !core.is_up(port) {
-                    worker.totals.drops += 1;
-                    return core.log.drop(now, link, packet.bytes);
+                    core.log.drop(now, link, packet.bytes);
+                    return worker.count(
+                        EventKind::Drop,
+                        core.id,
+                        now,
+                        link,
+                        packet.bytes,
+                        core.log.path,
+                    );
                 }
                 core.log.receive(now, link, packet.bytes, carried);
-                worker.count_receive();
+                worker.count(EventKind::Receive, core.id, now, link, packet.bytes, core.log.path);
                 let mut context = Context { core, worker, now, member, payload: PhantomData };
                 behaviour.on_packet(&mut self.state, port, packet, &mut context);
             }

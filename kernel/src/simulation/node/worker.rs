@@ -4,6 +4,8 @@ use std::hint::black_box;
 
 use super::batch::{Batch, Pool};
 use super::parcel::Address;
+use crate::base::{LinkId, NodeId, Request};
+use crate::report::{EventKind, TraceEvent, Tracer};
 use crate::{Error, Parcel, Port, Result, Statistics, Time, Totals};
 
 /// One thread's counters, spare memory and outgoing mail. Any worker can advance any LP.
@@ -20,19 +22,26 @@ pub struct Worker {
     pub(crate) mail_due: Time,
     pub(crate) smallest_packet: u32,
     work: u64,
+    tracer: Option<Tracer>,
+    /// Whether there is `work` or a tracer, so that the usual event tests one flag for both.
+    has_extras: bool,
     fault: Option<Error>,
 }
 
 impl Worker {
-    pub(crate) fn new(smallest_packet: u32, work: u64, keep_flows: bool) -> Self {
+    pub(crate) fn new(smallest_packet: u32, work: u64, request: &Request) -> Self {
         Self {
-            totals: Totals { statistics: Statistics::new(keep_flows), ..Totals::default() },
+            totals: Totals { statistics: Statistics::new(request.flows), ..Totals::default() },
             pool: Pool::default(),
             outbox: Vec::new(),
             unsealed: Vec::new(),
             mail_due: Time::NEVER,
             smallest_packet,
             work,
+            tracer: request
+                .trace
+                .then(|| Tracer::new(request.trace_folder.as_deref(), request.workers)),
+            has_extras: work > 0 || request.trace,
             fault: None,
         }
     }
@@ -51,7 +60,7 @@ impl Worker {
 
     /// What it has counted, and been given by [`Lp::finish`](crate::Lp::finish).
     pub fn finish(self) -> Totals {
-        self.totals
+        Totals { trace: self.tracer.map(|tracer| tracer.events).unwrap_or_default(), ..self.totals }
     }
 
     #[inline(always)]
@@ -62,21 +71,32 @@ impl Worker {
     }
 
     #[inline(always)]
-    pub(crate) fn count_send(&mut self) {
-        self.totals.sends += 1;
-        self.add_load();
+    pub(crate) fn count(
+        &mut self,
+        kind: EventKind,
+        node: NodeId,
+        time: Time,
+        link: LinkId,
+        bytes: u32,
+        path: u64,
+    ) {
+        match kind {
+            EventKind::Send => self.totals.sends += 1,
+            EventKind::Receive => self.totals.receives += 1,
+            EventKind::Drop => self.totals.drops += 1,
+        }
+        if self.has_extras {
+            self.do_extras(TraceEvent { time, node, kind, link, bytes, path });
+        }
     }
 
-    #[inline(always)]
-    pub(crate) fn count_receive(&mut self) {
-        self.totals.receives += 1;
-        self.add_load();
-    }
-
-    #[inline(always)]
-    fn add_load(&self) {
-        if self.work > 0 {
+    #[cold]
+    fn do_extras(&mut self, event: TraceEvent) {
+        if self.work > 0 && event.kind != EventKind::Drop {
             churn(self.work);
+        }
+        if let Some(Err(error)) = self.tracer.as_mut().map(|tracer| tracer.keep(event)) {
+            self.fail(error);
         }
     }
 

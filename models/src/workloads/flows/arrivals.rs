@@ -26,7 +26,7 @@ const VICTIM: Param = Param::new("victim", Kind::Text, "The host that incast flo
 const FLOW_FILE: Param = Param::new(
     "flow_file",
     Kind::Path,
-    "A CSV file with start, source, destination and bytes, in place of random flows",
+    "In place of random flows: a CSV file with start, source, destination and bytes, or a flow file of HPCC or htsim",
 )
 .or_words(&["none"])
 .default("none");
@@ -89,10 +89,11 @@ impl Demand {
         };
         let even = 2.0 / hops.max(1.0);
         let offered = match self {
-            Self::Poisson { load, incast, .. } => {
+            Self::Poisson { load, incast, hosts, .. } => {
                 let weight = |link| network.topology().load_weight(link).unwrap_or(even);
                 // One host takes little of what is sent to it.
-                load * (1.0 - incast).max(0.02) * bytes(&weight)
+                load * (1.0 - incast).max(0.02)
+                    * bytes(&weight).min(most_bps(network, hosts) * duration.0 as f64 / 8e12)
             }
             Self::Listed(list) => {
                 let started = list.departures.iter().filter(|flow| flow.time < duration);
@@ -118,7 +119,13 @@ impl Demand {
         };
         let (ends, mut hops, mut pairs, mut longest) = (arrivals.ends(), 0, 0, 0);
         for from in ends.some(survey::SAMPLES) {
-            let reached = graph.nodes().zip(survey::reach(graph, from, packet_bytes, ranks)?);
+            let reached = graph.nodes().zip(survey::reach(
+                network.topology(),
+                graph,
+                from,
+                packet_bytes,
+                ranks,
+            )?);
             for (length, latency) in reached
                 .filter(|(to, _)| *to != from && ends.position(*to).is_some())
                 .flat_map(|r| r.1)
@@ -135,11 +142,21 @@ impl Demand {
             let weight = |link| network.topology().load_weight(LinkId(link)).unwrap_or(even);
             // Every rank adds up all links, since another order would round differently.
             let bps = |link| weight(link) * network.link(LinkId(link)).bandwidth.bps() as f64;
-            let capacity: f64 = (0..network.topology().links()).map(bps).sum();
+            let capacity =
+                (0..network.topology().links()).map(bps).sum::<f64>().min(most_bps(network, hosts));
             arrivals.mean_gap_ps = sizes.mean() * 8e12 * f64::from(hosts.len()) / (load * capacity);
         }
         Ok(arrivals)
     }
+}
+
+/// Where the topology has switches and no rule of its own, the hosts' links limit the capacity.
+fn most_bps(network: &Network, hosts: &NodeSet) -> f64 {
+    let topology = network.topology();
+    let is_limited = hosts.len() < topology.nodes()
+        && topology.links() > 0
+        && topology.load_weight(LinkId(0)).is_none();
+    if is_limited { survey::access_bps(network) } else { f64::INFINITY }
 }
 
 pub struct Arrivals {

@@ -29,8 +29,7 @@ impl Application for Hosts {
     fn start(&self, node: NodeId, graph: &Graph) -> (Box<Host>, Queues, Time) {
         let ((cursor, first), edges) = (self.arrivals.start(node), graph.edges(node));
         let bandwidth = edges.first().map(|edge| graph.link(edge.link).bandwidth);
-        let host =
-            Host { cursor, outbound: Outbound::new(self, bandwidth), inbound: Inbound::default() };
+        let host = Host { cursor, outbound: Outbound::new(bandwidth), inbound: Inbound::default() };
         (host.into(), self.discipline.queues(self.seed, node, edges.len()), first)
     }
 

@@ -6,14 +6,13 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
-use simbench_kernel::{NodeId, Packet, Statistics, Time};
+use simbench_kernel::{FlowRecord, NodeId, Packet, Statistics, Time};
 use slab::Slab;
 
 use super::receiver::{Ack, Receiver};
 use super::segment::{ACK, EVERYTHING, HEADER_BYTES, MARKED, Segment};
 use super::settings::{Hosts, Transport, receiving_timer};
-use super::totals;
-use super::totals::FlowId;
+use super::totals::{self, FlowId};
 use crate::routing::{Application, Flow, Net, Router};
 
 struct Incoming {
@@ -72,7 +71,13 @@ impl Inbound {
         };
         if is_over {
             self.slots.remove(&id);
-            self.flows.remove(slot).close(net.context.now(), net.context.statistics());
+            let (flow, now, destination) =
+                (self.flows.remove(slot), net.context.now(), net.context.node());
+            let mut record = FlowRecord::default();
+            (record.destination, record.bytes, record.start, record.finish) =
+                (destination, flow.delivered, flow.start, Some(now));
+            net.context.statistics().sample_flow((id.0, id.1, record));
+            flow.close(now, net.context.statistics());
         }
     }
 

@@ -11,16 +11,17 @@ mod segment;
 mod sender;
 mod settings;
 mod sizes;
+mod slowdown;
 mod totals;
 
 use simbench_kernel::common::{BUFFER, DURATION, PACKET_SIZE};
 use simbench_kernel::{
-    Alone, Error, Estimate, FlowRecord, Graph, Kind, Measure, Metric, Network, NodeId, Nodes,
-    Notes, Param, Params, Ranks, Result, Script, ScriptKind, Statistics, Time, Traffic, Workload,
+    Alone, Bandwidth, CountedFlow, Error, Estimate, FlowRecord, Graph, Kind, Measure, Metric,
+    Network, NodeId, Nodes, Notes, Param, Params, Ranks, Result, Script, ScriptKind, Statistics,
+    Time, Traffic, Workload,
 };
 
-use crate::routing;
-use crate::routing::{Ends, Routing};
+use crate::routing::{self, Ends, Routing};
 use arrivals::{Arrivals, Demand};
 use queue::Discipline;
 use segment::HEADER_BYTES;
@@ -62,10 +63,11 @@ const ACK_DELAY: Param =
 const UDP_RATE: Param = Param::new(
     "udp_rate",
     Kind::Rate,
-    "The pace of a UDP flow; auto is the rate of its host's first link",
+    "The pace of a UDP flow; auto is the rate of the link that it leaves its host by",
 )
 .or_words(&["auto"])
 .default("auto");
+const UDP_JITTER: Param = Param::new("udp_jitter", Kind::Fraction, "Each gap of a UDP flow is longer by a random share of up to this, so that equal senders share their losses").default("0");
 
 pub struct Flows;
 
@@ -81,13 +83,17 @@ impl Workload for Flows {
     fn params(&self) -> Vec<Param> {
         let packet_size = PACKET_SIZE.default("1500B").range(f64::from(HEADER_BYTES + 1), 65_535.0);
         let tcp = [INITIAL_WINDOW, MAX_WINDOW, MIN_RTO, INITIAL_RTO, ACK_EVERY, ACK_DELAY];
-        let rest = [UDP_RATE, packet_size, BUFFER.default("4MB")];
+        let rest = [UDP_RATE, UDP_JITTER, packet_size, BUFFER.default("4MB")];
         [&[TRANSPORT][..], &arrivals::PARAMS, &queue::PARAMS, &tcp, &rest, &routing::PARAMS]
             .concat()
     }
 
     fn metrics(&self) -> Vec<Metric> {
-        totals::METRICS.into()
+        [&totals::METRICS[..], &slowdown::METRICS].concat()
+    }
+
+    fn revision(&self) -> u32 {
+        2
     }
 
     fn has_flows(&self) -> bool {
@@ -139,7 +145,10 @@ impl Setup {
         Ok(Hosts {
             arrivals,
             transport: match params.word(&TRANSPORT) {
-                "udp" => Transport::Udp { bps: params.whole_unless_word(&UDP_RATE) },
+                "udp" => Transport::Udp {
+                    pace: params.whole_unless_word(&UDP_RATE).and_then(Bandwidth::new),
+                    jitter: params.real(&UDP_JITTER),
+                },
                 _ => Transport::Tcp(tcp),
             },
             ack_every: params.whole(&ACK_EVERY) as u32,
@@ -206,11 +215,24 @@ impl Traffic for Setup {
     }
 
     fn script(&self, network: &Network, graph: &Graph, _: Time) -> Result<Script> {
-        Ok(script::script(&self.hosts(network, graph, &mut Alone)?, network, graph))
+        Ok(script::script(&self.hosts(network, graph, &mut Alone)?, self.routing, network, graph))
     }
 
     fn measures_of_flows(&self, flows: &[(NodeId, FlowRecord)]) -> Vec<(&'static str, Measure)> {
         totals::measures_of_flows(flows, self.params.time(&DURATION))
+    }
+
+    fn ideal_times(&self, network: &Network, flows: &[CountedFlow]) -> Vec<Option<Time>> {
+        slowdown::ideal_times(self.routing, network, self.params.whole(&PACKET_SIZE) as u32, flows)
+    }
+
+    fn measures_of_sample(
+        &self,
+        network: &Network,
+        flows: &[CountedFlow],
+    ) -> Vec<(&'static str, Measure)> {
+        let flows = slowdown::affordable(network, flows);
+        slowdown::measures(&flows, &self.ideal_times(network, &flows))
     }
 
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use simbench_kernel::{Bandwidth, NodeId, Time};
+use simbench_kernel::{Bandwidth, NodeId, Port, Stream, Time};
 use slab::Slab;
 
 use super::queue::Discipline;
@@ -31,22 +31,13 @@ pub struct Outbound {
     /// Each flow's slot, by its count.
     slots: BTreeMap<u32, usize>,
     started: u32,
-    udp_pace: Option<Bandwidth>,
+    /// The pace of a UDP flow that has no route.
+    first_link: Option<Bandwidth>,
 }
 
 impl Outbound {
-    pub fn new(hosts: &Hosts, first_link: Option<Bandwidth>) -> Self {
-        let given = if let Transport::Udp { bps } = hosts.transport {
-            bps.and_then(Bandwidth::new)
-        } else {
-            None
-        };
-        Self {
-            flows: Slab::new(),
-            slots: BTreeMap::new(),
-            started: 0,
-            udp_pace: given.or(first_link),
-        }
+    pub fn new(first_link: Option<Bandwidth>) -> Self {
+        Self { flows: Slab::new(), slots: BTreeMap::new(), started: 0, first_link }
     }
 
     pub fn open(
@@ -119,13 +110,23 @@ impl Outbound {
                 sender.on_timeout();
                 self.fill_window(hosts, tcp, slot, true, net);
             }
-            ((template, Progress::Udp(next)), _) => {
-                template.send(hosts, *next, false, net);
+            ((template, Progress::Udp(next)), &Transport::Udp { pace, jitter }) => {
+                let port = template.send(hosts, *next, false, net);
                 *next += 1;
                 // A host without a link has no pace, and nothing that it sends goes anywhere.
-                let gap = self
-                    .udp_pace
-                    .and_then(|pace| pace.transmission(hosts.segment_bytes + HEADER_BYTES));
+                let pace =
+                    pace.or(port.map(|port| net.context.bandwidth(port))).or(self.first_link);
+                let gap =
+                    pace.and_then(|pace| pace.transmission(hosts.segment_bytes + HEADER_BYTES));
+                let draw =
+                    || Stream::new(template.flow.key.into(), "udp", (*next).into()).uniform();
+                let gap = gap.map(|gap| {
+                    gap.or_never_after(Time(if jitter > 0.0 {
+                        (gap.0 as f64 * jitter * draw()) as u64
+                    } else {
+                        0
+                    }))
+                });
                 match gap.filter(|_| *next <= template.last) {
                     Some(gap) => net.set_timer(sending_timer(slot), gap),
                     None => self.close(slot, net),
@@ -167,7 +168,7 @@ impl Template {
         number: u32,
         is_repeat: bool,
         net: &mut Net<impl Application<Body = Segment>, impl Router>,
-    ) {
+    ) -> Option<Port> {
         let (payload, last) =
             if number == self.last { (self.last_bytes, LAST) } else { (hosts.segment_bytes, 0) };
         net.context.statistics().add(totals::DATA_PACKETS, 1_u64);
@@ -177,10 +178,9 @@ impl Template {
                 (NodeId(self.segment.source), self.segment.count),
             );
         }
-        net.send(
-            self.flow,
-            payload + HEADER_BYTES,
-            Segment { number, flags: self.segment.flags | last, ..self.segment },
-        );
+        // RFC 3168 lets no queue mark a retransmission. DCTCP does, as in Linux, lest it be dropped in place of that.
+        let is_dctcp = matches!(hosts.transport, Transport::Tcp(Settings { is_dctcp: true, .. }));
+        let flags = if is_repeat && !is_dctcp { last } else { self.segment.flags | last };
+        net.send(self.flow, payload + HEADER_BYTES, Segment { number, flags, ..self.segment })
     }
 }

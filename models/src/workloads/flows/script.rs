@@ -4,9 +4,9 @@ use simbench_kernel::{Graph, Network, Script, ScriptedFlow};
 
 use super::queue::Discipline;
 use super::settings::{Hosts, Transport};
-use crate::routing::routes;
+use crate::routing::Routing;
 
-pub fn script(hosts: &Hosts, network: &Network, graph: &Graph) -> Script {
+pub fn script(hosts: &Hosts, routing: Routing, network: &Network, graph: &Graph) -> Script {
     let (mut script, mut ends, mut keys) = (Script::default(), Vec::new(), Vec::new());
     for source in graph.nodes() {
         let ((mut cursor, mut start), mut count) = (hosts.arrivals.start(source), 0);
@@ -24,7 +24,7 @@ pub fn script(hosts: &Hosts, network: &Network, graph: &Graph) -> Script {
         }
     }
     script.flows.sort_by_key(|flow| flow.start);
-    script.routes = routes(network, graph, &ends, |route| keys[route]);
+    script.routes = routing.routes(network, graph, &ends, |route| keys[route]);
     if let Transport::Tcp(tcp) = &hosts.transport {
         let threshold = if let Discipline::Ecn { threshold } = hosts.discipline {
             Some(threshold as u64)

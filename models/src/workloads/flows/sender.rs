@@ -124,7 +124,7 @@ impl Sender {
             self.observe(ack, acknowledged, is_marked);
         }
         let reaction = match acknowledged {
-            0 => self.on_duplicate(),
+            0 => self.on_duplicate(settings),
             _ => self.on_new_ack(ack, is_marked, now, settings),
         };
         if is_marked && !self.is_recovering && self.reduced_at.is_none_or(|at| ack > at) {
@@ -180,14 +180,14 @@ impl Sender {
         }
     }
 
-    fn on_duplicate(&mut self) -> Reaction {
+    fn on_duplicate(&mut self, settings: &Settings) -> Reaction {
         self.duplicates += 1;
         if self.is_recovering {
             self.window += 1;
         } else if self.duplicates == DUPLICATES_FOR_LOSS && self.unacknowledged >= self.recover {
             // The window leaves out what limited transmit sent. A loss in a window that was
-            // already cut for a mark is not answered again.
-            if self.reduced_at.is_none_or(|at| self.unacknowledged >= at) {
+            // already halved for a mark is not answered again; but DCTCP's cut may have been slight.
+            if settings.is_dctcp || self.reduced_at.is_none_or(|at| self.unacknowledged >= at) {
                 self.lower_threshold(self.flight().min(self.window) / 2);
             }
             (self.window, self.recover) = (self.threshold + DUPLICATES_FOR_LOSS, self.unsent);
@@ -326,5 +326,21 @@ mod tests {
         sent(&mut sender);
         sender.on_ack(125, false, Time(1), &dctcp);
         assert_eq!(sender.alpha, (15 * ONE / 4 + ONE * 50 / 125) / 16);
+    }
+
+    #[test]
+    fn dctcp_halves_its_window_at_a_loss_that_follows_a_mark() {
+        let dctcp = Settings { is_dctcp: true, initial_window: 100, ..NEWRENO };
+        let mut sender = Sender {
+            alpha: ONE / 16,
+            threshold: 100,
+            observed: [100, 0, 0],
+            ..Sender::new(1000, &dctcp)
+        };
+        sent(&mut sender);
+        sender.on_ack(1, true, Time(1), &dctcp);
+        assert_eq!(sender.threshold, 97);
+        (0..3).for_each(|_| _ = sender.on_ack(1, true, Time(1), &dctcp));
+        assert_eq!(sender.threshold, 48);
     }
 }

@@ -1,6 +1,6 @@
 //! What all hosts share, and the numbers of their timers.
 
-use simbench_kernel::{NodeId, Time};
+use simbench_kernel::{Bandwidth, NodeId, Time};
 
 use super::arrivals::Arrivals;
 use super::queue::Discipline;
@@ -9,9 +9,10 @@ use crate::routing::flow_key;
 
 pub enum Transport {
     Tcp(sender::Settings),
-    /// At this pace, or that of the host's first link.
+    /// At this pace, or that of the link that the flow takes.
     Udp {
-        bps: Option<u64>,
+        pace: Option<Bandwidth>,
+        jitter: f64,
     },
 }
 

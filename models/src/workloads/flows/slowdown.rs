@@ -1,0 +1,90 @@
+//! A flow's completion time over its ideal time, which is worked out after the run.
+
+use simbench_kernel::{CountedFlow, Graph, Measure, Metric, Network, Route, Time};
+
+use super::segment::HEADER_BYTES;
+use crate::routing::{Routing, flow_key};
+
+pub const METRICS: [Metric; 3] = [
+    Metric::new(
+        "slowdown_mean",
+        "Mean of a finished flow's completion time over its ideal time, in a sample of up to 16,384",
+    ),
+    Metric::new("slowdown_median", "The median slowdown in that sample"),
+    Metric::new("slowdown_p99", "Its 99th percentile"),
+];
+
+/// Fewer of the flows, if finding all their routes would take more than a second or so.
+pub fn affordable(network: &Network, flows: &[CountedFlow]) -> Vec<CountedFlow> {
+    const MOST_STEPS: u64 = 400_000_000;
+    const MOST_LINKS: u64 = 5_000_000;
+    let (topology, links) = (network.topology(), u64::from(network.topology().links()));
+    let searches = flows.len().min(topology.nodes() as usize) as u64;
+    let step = match searches * links <= MOST_STEPS {
+        true => 1,
+        false => (flows.len() as u64 * links).div_ceil(MOST_STEPS),
+    };
+    flows.iter().copied().step_by(step as usize).filter(|_| links <= MOST_LINKS).collect()
+}
+
+/// From a flow's start to the arrival of its last byte, if its packets went back to back along its
+/// route and met no others.
+pub fn ideal_times(
+    routing: Routing,
+    network: &Network,
+    packet_bytes: u32,
+    flows: &[CountedFlow],
+) -> Vec<Option<Time>> {
+    let graph = (routing.is_fixed(network) && !flows.is_empty()).then(|| Graph::new(network).ok());
+    let Some(graph) = graph.flatten() else { return vec![None; flows.len()] };
+    let ends: Vec<_> = flows.iter().map(|(source, _, flow)| [*source, flow.destination]).collect();
+    let routes = routing
+        .routes(network, &graph, &ends, |at| flow_key(network.seed(), flows[at].0, flows[at].1));
+    let ideal = |((.., flow), route): (&CountedFlow, Route)| {
+        let segment_bytes = u64::from(packet_bytes - HEADER_BYTES);
+        let before = flow.bytes.checked_sub(1)? / segment_bytes;
+        let last_bytes = (flow.bytes - before * segment_bytes) as u32 + HEADER_BYTES;
+        // When the first packet and the last have crossed each link, less the delays.
+        let (mut first, mut slowest, mut last, mut delays) = (0, 0, 0, 0);
+        for link in route.links.iter().map(|&link| graph.link(link)) {
+            let [full, short] = [packet_bytes, last_bytes]
+                .map(|bytes| link.bandwidth.transmission(bytes).map(|time| u128::from(time.0)));
+            (first, slowest) = (first + full?, slowest.max(full?));
+            let last_but_one =
+                u128::from(before).checked_sub(1).map_or(0, |between| first + between * slowest);
+            (last, delays) = (last.max(last_but_one) + short?, delays + u128::from(link.delay.0));
+        }
+        u64::try_from(last + delays).ok().filter(|&time| time > 0).map(Time)
+    };
+    flows.iter().zip(routes).map(ideal).collect()
+}
+
+pub fn measures(
+    flows: &[CountedFlow],
+    ideal_times: &[Option<Time>],
+) -> Vec<(&'static str, Measure)> {
+    let slowdown = |((.., flow), ideal): (&CountedFlow, &Option<Time>)| {
+        // Two classes to each power of ten.
+        let class = (u128::from(flow.bytes).pow(2)).checked_ilog10()?;
+        Some((class, flow.finish?.0.saturating_sub(flow.start.0) as f64 / ideal.as_ref()?.0 as f64))
+    };
+    let mut all: Vec<(u32, f64)> = flows.iter().zip(ideal_times).filter_map(slowdown).collect();
+    all.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let percentile = |flows: &[(u32, f64)], percent: usize| {
+        Some(flows.get((flows.len() * percent).div_ceil(100).max(1) - 1)?.1)
+    };
+    let mean = all.iter().map(|flow| flow.1).sum::<f64>() / all.len() as f64;
+    let values = [Some(mean), percentile(&all, 50), percentile(&all, 99)].map(Measure::from);
+    all.sort_by_key(|flow| flow.0);
+    let class = |flows: &[(u32, f64)]| {
+        let middle = libm::pow(10.0, f64::from(flows[0].0) / 2.0 + 0.25);
+        Some(format!("{middle:.2e}:{:.3e}:{:.3e}", percentile(flows, 50)?, percentile(flows, 99)?))
+    };
+    let classes: Vec<String> = all.chunk_by(|a, b| a.0 == b.0).filter_map(class).collect();
+    METRICS
+        .iter()
+        .map(|metric| metric.name)
+        .zip(values)
+        .chain([("slowdown_by_size", (&*classes.join(" ")).into())])
+        .collect()
+}
