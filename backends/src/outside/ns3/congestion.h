@@ -31,11 +31,13 @@ class Corrected : public Base {
 
     void PktsAcked(Ptr<State> state, uint32_t segments, const Time& rtt) override {
         Base::PktsAcked(state, segments, rtt);
-        if (state->m_congState == State::CA_CWR && state->m_lastAckedSeq == lastAck) {
+        duplicates = state->m_lastAckedSeq == lastAck ? duplicates + 1 : 0;
+        isCut = isCut && duplicates > 0;
+        // Not at the first, which DCTCP's receiver also sends whenever the marking changes.
+        if (state->m_congState == State::CA_CWR && duplicates == 2) {
             state->m_congState = State::CA_DISORDER;
             isCut = true;
         }
-        isCut = isCut && state->m_lastAckedSeq == lastAck;
         lastAck = state->m_lastAckedSeq;
     }
 
@@ -57,6 +59,7 @@ class Corrected : public Base {
     static uint32_t Half(const State& state) { return std::max(2 * state.m_segmentSize, state.m_cWnd.Get() / 2); }
 
     SequenceNumber32 lastAck;
+    uint32_t duplicates = 0;
     // Whether the window in which these duplicates come was cut for a mark.
     bool isCut = false;
 };

@@ -51,7 +51,7 @@ fn parallel_module(options: &Params, workers: usize) -> Option<&'static str> {
 /// ns-3 takes its lookahead from the delays alone.
 fn check_lookahead(job: &Job, ranks: &[u32]) -> Result<()> {
     let is_cut = |link: &Link| ranks[link.ends[0].index()] != ranks[link.ends[1].index()];
-    match job.graph.links().any(|link| link.delay == Time::ZERO && is_cut(&link)) {
+    match job.graph.links().any(|link| link.delay == Time::ZERO && is_cut(link)) {
         true => Err(Error::input(
             "a link between two ranks has no delay, and ns-3 then has no lookahead",
         )
