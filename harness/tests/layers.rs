@@ -70,7 +70,7 @@ fn definer(mut module: Module, path: &[String], sources: &Sources) -> Module {
 fn faults(sources: &Sources, order: &str) -> Vec<String> {
     let (mut faults, mut uses) = (Vec::new(), BTreeSet::new());
     for (user, code) in sources.iter().filter(|(module, _)| {
-        module.last().is_some_and(|name| name != "tests" && name != "properties")
+        module.last().is_some_and(|name| !["tests", "properties", "fuzz"].contains(&&**name))
     }) {
         let starts = [("crate::", &[][..]), ("super::", &user[..user.len() - 1])];
         for (start, from) in starts {

@@ -123,7 +123,7 @@ proptest! {
         let text = links.iter().enumerate().map(row).collect::<String>();
         let folder = Folder::with(&[("in", &format!("a,b,bandwidth_bps,delay_ps\n{text}"))]);
         let convert = |from: &str, to: &str| {
-            folder.expect(0, &format!("topology file -p path={from} --export {to}"));
+            folder.expect(0, &format!("topology file -p path={from} -p asymmetric=both --export {to}"));
             folder.read(to)
         };
         let first = convert("in", "first.csv");

@@ -34,7 +34,7 @@ fn the_statistics_follow_from_the_flow_table() {
         "fat-tree -p B=10Gbps -p sizes=grpc -p incast=20% -p victim=5 \
          -p duration=2ms --flows f.csv",
     );
-    let header = "flow,source,destination,bytes,start_ps,finish_ps,delivered_bytes,retransmits\n0,";
+    let header = "flow,source,destination,bytes,start_ps,finish_ps,delivered_bytes,retransmits,ideal_ps,slowdown\n0,";
     assert!(folder.read("f.csv").starts_with(header));
     let flows = folder.csv("f.csv");
     let finished = flows.iter().filter(|flow| !flow["finish_ps"].is_empty());

@@ -244,7 +244,7 @@ mod tests {
             ("1,000 0.5\n2,000 1", "thousands"),
             ("100,0,5\n300,1", "alike on every line"),
             ("size_kB,cdf\nNaN,0\n1,1", "not a number"),
-            ("size,cdf\n#REF!,0\n1,1", "not a number"),
+            ("size,cdf\n#REF!,0\n1,1", "spreadsheet's error"),
             ("sizeKB,cdf\n1,0\n2,1", "size_unit"),
             ("7\n100 0.5\n300 1", "if this is the mean"),
         ] {

@@ -51,7 +51,9 @@ fn hpcc(
             [a, b, _, port, size, start] => ([a, b], port, size, start),
             [a, b, _, size, start] => ([a, b], "0", size, start),
             _ => {
-                return Err(line.error("expected two nodes, a priority, a port, a size and a start"));
+                return Err(
+                    line.error("expected two nodes, a priority, a port, a size and a start")
+                );
             }
         };
         // Its forerunner has a count of packets, a start and an end in the last three columns.
@@ -104,7 +106,9 @@ fn htsim(
                     return Err(line.error("htsim's triggers and failures cannot be read"));
                 }
                 _ => {
-                    return Err(line.error("expected a connection, as in `0->2 start 0 size 50000`"));
+                    return Err(
+                        line.error("expected a connection, as in `0->2 start 0 size 50000`")
+                    );
                 }
             }
             continue;

@@ -49,9 +49,8 @@ impl<'a> Table<'a> {
                 Self::headed(file, body.trim_start_matches('#'), delimiter, required, optional)
             };
             let fits = |table: &Self| {
-                let first =
-                    reader(table.body, table.delimiter).records().nth(1).and_then(Result::ok);
-                !body.starts_with('#') || first.is_some_and(|row| row.len() == table.width)
+                let first = || reader(table.body, table.delimiter).records().nth(1)?.ok();
+                !body.starts_with('#') || first().is_some_and(|row| row.len() == table.width)
             };
             [b',', b';', b'\t', b'|'].into_iter().filter_map(headed).find(fits)
         })
@@ -64,11 +63,14 @@ impl<'a> Table<'a> {
         required: &[Param],
         optional: &[Param],
     ) -> Option<Self> {
-        let headings =
-            reader(body.lines().next().filter(|line| line.len() <= LONGEST_HEADER)?, delimiter)
-                .records()
-                .next()?
-                .ok()?;
+        let line = body.lines().next().filter(|line| line.len() <= LONGEST_HEADER)?;
+        // A CSV reader takes far longer to build than a line to look through.
+        if line.bytes().filter(|&byte| byte == delimiter).count() + 1 < required.len()
+            || !required.iter().all(|column| mentions(line, column))
+        {
+            return None;
+        }
+        let headings = reader(line, delimiter).records().next()?.ok()?;
         let locate = |column: &Param| {
             let unit = |(at, heading)| Some((at, unit_in(heading, column)?));
             (*column, headings.iter().enumerate().find_map(unit))
@@ -280,4 +282,11 @@ fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
         .trim(Trim::All)
         .comment(Some(b'#'));
     builder.from_reader(text.as_bytes())
+}
+
+/// Whether one of the column's names is among the line's letters.
+fn mentions(line: &str, column: &Param) -> bool {
+    let letters: String =
+        line.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    column.names().any(|name| letters.contains(&name.replace('_', "")))
 }
