@@ -7,11 +7,10 @@ use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
-use std::sync::mpsc;
-use std::sync::mpsc::{RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use simbench_kernel::{Error, Kind, Param, Params, Request, Result, cores};
+use simbench_kernel::{Error, Kind, Param, Params, Request, Result, Scratch, cores};
 
 use super::tools;
 
@@ -158,11 +157,7 @@ fn forward(pipe: impl Read + Send + 'static, to: Sender<String>) {
 /// Lets Open MPI 4 and 5 run as root, in a container, with more ranks than cores, and with threads.
 /// Other MPI libraries ignore these, and a user's own settings take precedence.
 /// The folder that is returned must outlive the run.
-pub fn prepare_open_mpi(
-    command: &mut Command,
-    threads: usize,
-    is_local: bool,
-) -> Option<tempfile::TempDir> {
+pub fn prepare_open_mpi(command: &mut Command, threads: usize, is_local: bool) -> Option<Scratch> {
     let settings = [
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
         ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
@@ -177,8 +172,7 @@ pub fn prepare_open_mpi(
     .chain((threads > cores()).then_some(("OMPI_MCA_mpi_yield_when_idle", "1")));
     command.envs(settings.filter(|(name, _)| std::env::var_os(name).is_none()));
     // Open MPI 4 removes its shared session folder as it ends, which breaks a run that is starting.
-    let session =
-        is_local.then(|| tempfile::Builder::new().prefix("simbench-").tempdir().ok())??;
+    let session = is_local.then(Scratch::new)?.ok()?;
     command.env("OMPI_MCA_orte_top_session_dir", session.path());
     Some(session)
 }

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use simbench_kernel::{Error, Result, cannot_write};
+use simbench_kernel::{Error, Result, Scratch, cannot_write};
 
 pub fn find(program: &str) -> Option<PathBuf> {
     let path = std::env::var_os("PATH").unwrap_or_default();
@@ -114,10 +114,7 @@ pub fn cached(
     _ = lock.lock();
     if !file.is_file() {
         // Make cannot work in a folder with a space in its name, which a home folder may have.
-        let scratch = tempfile::Builder::new()
-            .prefix("simbench-")
-            .tempdir()
-            .map_err(cannot_write(&std::env::temp_dir()))?;
+        let scratch = Scratch::new()?;
         let (built, draft) =
             (build(scratch.path())?, file.with_extension(std::process::id().to_string()));
         std::fs::copy(built, &draft)

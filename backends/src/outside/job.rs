@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use simbench_kernel::{
-    Error, Graph, Kind, Param, Params, Result, Scenario, Script, ScriptKind, cannot_write,
+    Error, Graph, Kind, Param, Params, Result, Scenario, Scratch, Script, ScriptKind, cannot_write,
 };
 
 pub const KEEP: Param = Param::new("keep", Kind::Text, "A folder to leave the generated files in")
@@ -46,7 +46,7 @@ pub struct Job {
     pub packets: Packets,
     pub folder: PathBuf,
     /// Removes the folder, unless it is to be kept.
-    _scratch: Option<tempfile::TempDir>,
+    _scratch: Option<Scratch>,
 }
 
 impl Job {
@@ -66,14 +66,15 @@ impl Job {
         let kept = Some(options.word(&KEEP))
             .filter(|&word| word != "none")
             .map(|word| options.locate(word));
-        let make = || -> std::io::Result<_> {
-            let Some(folder) = &kept else {
-                let scratch = tempfile::Builder::new().prefix("simbench-").tempdir_in(&parent)?;
-                return Ok((scratch.path().canonicalize()?, Some(scratch)));
-            };
-            std::fs::create_dir_all(folder).and_then(|()| Ok((folder.canonicalize()?, None)))
+        let (folder, _scratch) = match kept {
+            Some(folder) => {
+                let made = std::fs::create_dir_all(&folder).and_then(|()| folder.canonicalize());
+                (made.map_err(cannot_write(&folder))?, None)
+            }
+            None => {
+                Scratch::within(&parent).map(|scratch| (scratch.path().into(), Some(scratch)))?
+            }
         };
-        let (folder, _scratch) = make().map_err(cannot_write(kept.as_ref().unwrap_or(&parent)))?;
         let graph = Graph::new(scenario.network())?;
         let script = match packets {
             Packets::Listed => scenario.script(&graph)?,

@@ -59,10 +59,11 @@ pub fn run_rank(
     let mut rank = Rank::new(local, layout, transport);
     rank.barrier()?;
     let timing = Timing::of(request, || {
+        if request.rounds {
+            rank.keep_shares(threads.unwrap_or(1) as u32);
+        }
         match null_fraction(options) {
-            None => {
-                window::run(&mut rank, &of_rank, stop, threads.unwrap_or(1) as u32, request.rounds)?
-            }
+            None => window::run(&mut rank, &of_rank, stop)?,
             Some(fraction) => null_message::run(&mut rank, &lookaheads, stop, fraction)?,
         }
         // Ranks that take turns on a core would otherwise each time only their own turn.

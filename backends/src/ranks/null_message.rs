@@ -27,9 +27,10 @@ pub fn run(rank: &mut Rank, lookaheads: &[Lookahead], stop: Time, fraction: f64)
         rank.send()?;
         if clock == stop {
             // This waits until no message is in transit.
-            return window::lower_bound_time_stamp(rank).map(drop);
+            return window::lower_bound_time_stamp(rank).map(|_| rank.end_share(clock));
         }
         let safe = wait_for_promises_beyond(rank, clock)?;
+        rank.end_share(clock);
         clock = nulls_due.iter().copied().fold(safe.min(stop), Time::min);
         rank.advance(clock)?;
     }

@@ -32,6 +32,8 @@ pub struct Rank<'a> {
     /// Messages that are ready to send.
     messages: Vec<Message>,
     messaging: Duration,
+    /// If shares are kept: when the one at hand began, what had been done by then, and the threads.
+    share: Option<(Instant, Busy, u32)>,
 }
 
 impl<'a> Rank<'a> {
@@ -50,6 +52,7 @@ impl<'a> Rank<'a> {
             batches: vec![Vec::new(); neighbours.len()],
             messages: Vec::new(),
             messaging: Duration::ZERO,
+            share: None,
         }
     }
 
@@ -136,6 +139,24 @@ impl<'a> Rank<'a> {
         let mut busy = self.local.busy();
         busy.messaging += self.messaging;
         busy
+    }
+
+    /// From now on, the times of its `threads` are kept.
+    pub fn keep_shares(&mut self, threads: u32) {
+        self.share = Some((Instant::now(), self.busy(), threads));
+    }
+
+    /// Ends a round that began at `time`, or a like stretch.
+    pub fn end_share(&mut self, time: Time) {
+        let Some((started, before, threads)) = self.share else { return };
+        let round = self.report.shares.len() as u64;
+        self.report.shares.push(self.busy().since(before).share(
+            round,
+            time,
+            self.number(),
+            started.elapsed() * threads,
+        ));
+        self.keep_shares(threads);
     }
 
     pub fn finish(self, timing: Timing) -> Report {

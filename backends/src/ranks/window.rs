@@ -7,27 +7,17 @@ use simbench_kernel::{Lookahead, Result, Time};
 use super::rank::Rank;
 
 /// Runs rounds until no rank has an event before `stop`.
-pub fn run(
-    rank: &mut Rank,
-    lookahead: &Lookahead,
-    stop: Time,
-    threads: u32,
-    keep_shares: bool,
-) -> Result<()> {
+pub fn run(rank: &mut Rank, lookahead: &Lookahead, stop: Time) -> Result<()> {
     let mut rounds = 0;
     let mut lbts = lower_bound_time_stamp(rank)?;
     while lbts < stop {
-        let (time, started, before) = (lbts, Instant::now(), rank.busy());
+        let time = lbts;
         let granted_time = lookahead.horizon(lbts).min(stop);
         rank.advance(granted_time)?;
         send_packets(rank)?;
         lbts = lower_bound_time_stamp(rank)?;
 
-        if keep_shares {
-            let wall = started.elapsed() * threads;
-            let share = rank.busy().since(before).share(rounds, time, rank.number(), wall);
-            rank.report.shares.push(share);
-        }
+        rank.end_share(time);
         rounds += 1;
     }
     rank.report.rounds = Some(rounds);

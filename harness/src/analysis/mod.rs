@@ -2,9 +2,13 @@
 
 mod comparison;
 mod gate;
+mod matching;
+mod noise;
 mod shape;
+mod sources;
 mod summary;
 
-pub use gate::{Check, Finding, Findings, Verdict, judge, shortfalls};
+pub use gate::{Check, Finding, Findings, Verdict, judge, shortfalls, suspects};
 pub use shape::{UNREACHED, describe_network, hops_from};
+pub use sources::{SideBySide, side_by_side};
 pub use summary::{across_seeds, combine_seeds, summarise, summary_header};

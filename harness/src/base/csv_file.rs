@@ -21,23 +21,10 @@ impl CsvFile {
 
     /// Creates `draft`, which will be renamed to `path`.
     pub fn create_as(draft: &Path, path: &Path, header: &[impl AsRef<str>]) -> Result<Self> {
-        // A cell with a `#` is quoted, so that its row is not read back as a comment.
-        let writer = csv::WriterBuilder::new()
-            .comment(Some(b'#'))
-            .from_path(draft)
-            .map_err(cannot_write(path))?;
+        let writer = builder().from_path(draft).map_err(cannot_write(path))?;
         let mut file = Self { path: path.into(), writer };
         file.write(header)?;
         Ok(file)
-    }
-
-    /// Writes a whole table, so that it is never seen half written. More rows may follow.
-    pub fn write_rows(path: &Path, header: &[impl AsRef<str>], rows: &[Row]) -> Result<Self> {
-        replace(path, |draft| {
-            let mut file = Self::create_as(draft, path, header)?;
-            rows.iter().try_for_each(|row| file.write(&row.key(header)))?;
-            file.flush().map(|()| file)
-        })
     }
 
     pub fn write(&mut self, cells: &[impl AsRef<str>]) -> Result<()> {
@@ -67,4 +54,24 @@ pub fn as_written(cell: &str) -> &str {
 fn is_formula(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
         && !text.parse().is_ok_and(f64::is_finite)
+}
+
+/// A cell with a `#` is quoted, so that its row is not read back as a comment.
+fn builder() -> csv::WriterBuilder {
+    let mut builder = csv::WriterBuilder::new();
+    builder.comment(Some(b'#'));
+    builder
+}
+
+/// A whole table, of lines that are equally long.
+pub fn csv_of_lines(lines: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+    let mut writer = builder().from_writer(Vec::new());
+    lines.for_each(|line| {
+        writer.write_record(line.iter().map(|cell| inert(cell).into_owned())).expect("equal lines")
+    });
+    writer.into_inner().unwrap_or_default()
+}
+
+pub fn csv_of_rows(header: &[String], rows: &[Row]) -> Vec<u8> {
+    csv_of_lines([header.to_vec()].into_iter().chain(rows.iter().map(|row| row.key(header))))
 }

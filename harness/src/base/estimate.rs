@@ -14,6 +14,11 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// For a ratio of something to itself.
+    pub fn exact(self) -> Self {
+        Self { interval: self.interval.map(|_| [self.value; 2]), ..self }
+    }
+
     pub fn times(self, factor: f64) -> Self {
         let interval = self.interval.map(|ends| ends.map(|end| end * factor));
         Self { value: self.value * factor, interval }

@@ -46,6 +46,31 @@ pub fn shell_word(text: &str) -> String {
     }
 }
 
+/// A ratio of 1.25 is `+25.0%`.
+pub fn as_change(ratio: f64) -> String {
+    format!("{:+.1}%", 100.0 * (ratio - 1.0))
+}
+
+/// The number without the noise of binary fractions.
+pub fn plain(value: f64) -> String {
+    format!("{value:.9e}").parse().unwrap_or(value).to_string()
+}
+
+/// A quantity as it is set in print: `100us` becomes `100 µs`. Other text stays as it is.
+pub fn typeset(text: &str) -> String {
+    let unit = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let (number, unit) = (&text[..text.len() - unit.len()], unit.trim_start());
+    let base =
+        unit.trim_start_matches(['p', 'n', 'u', 'µ', 'μ', 'm', 'k', 'K', 'M', 'G', 'T', 'i']);
+    match !number.is_empty()
+        && unit.len() - base.len() <= 2
+        && ["s", "B", "bps", "b/s", "bit", "bit/s"].contains(&base)
+    {
+        true => format!("{number} {}", unit.replace("us", "µs")),
+        false => text.into(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,12 +1,12 @@
 //! What every step uses: a case, a row, the registry and the machine.
 
-mod bootstrap;
 pub mod case;
 pub mod console;
 mod csv_file;
 mod estimate;
 mod files;
 mod format;
+mod interval;
 mod machine;
 pub mod memory;
 #[cfg(test)]
@@ -16,14 +16,15 @@ mod registry;
 mod row;
 mod setting;
 
-pub use bootstrap::Resampled;
 pub use case::{Case, Engine, SEED, WORKERS, WORKLOAD};
-pub use csv_file::{CsvFile, as_written};
+pub use csv_file::{CsvFile, as_written, csv_of_lines, csv_of_rows};
 #[cfg(test)]
 pub use estimate::mock_times;
 pub use estimate::{ENOUGH_REPEATS, Estimate, median, outliers, student};
 pub use files::{check_outputs, check_writable, replace, write_whole};
-pub use format::{aligned, one_line, shell_word, show_bytes, significant};
+pub use format::{
+    aligned, as_change, one_line, plain, shell_word, show_bytes, significant, typeset,
+};
 pub use machine::Machine;
 pub use memory::MemoryCheck;
 pub use registry::{BASELINE, Registry};

@@ -8,8 +8,8 @@ use simbench_kernel::{Error, Notes, Result, cores};
 use crate::base::{
     BASELINE, Case, Engine, Located, MemoryCheck, Registry, SEED, Setting, WORKERS, console,
 };
-use crate::experiment;
-use crate::experiment::{Experiment, Selection};
+use crate::experiment::{self, Experiment, Selection};
+use crate::store::Results;
 
 /// The arguments that choose a model.
 #[derive(clap::Args)]
@@ -116,4 +116,22 @@ pub fn load_experiments<'a>(
     }
     console::tell_notes(&notes);
     Ok(experiments)
+}
+
+/// Checks that `out` has results of the experiments that --only names.
+pub fn selection_exists(out: &Path, only: &[String]) -> Result<()> {
+    let names = Results::names(out);
+    let unknown = only.iter().find(|name| !names.contains(name));
+    unknown.map_or(Ok(()), |name| {
+        Err(Error::unknown("experiment", name, names.iter().map(String::as_str)))
+    })
+}
+
+/// Checks that what is written under `out` cannot be taken for the tables of a sweep there.
+pub fn check_not_a_sweeps(out: &Path) -> Result<()> {
+    match Results::names(out).is_empty() {
+        true => Ok(()),
+        false => Err(Error::input(format!("{} has the results of a sweep", out.display()))
+            .help("give another folder as --out")),
+    }
 }

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use simbench_kernel::{Error, Kind, Notes, Param, Result, cannot_write};
+use simbench_kernel::{Error, Kind, Notes, Param, Result, Scratch, cannot_write};
 
 use super::arguments::EngineArguments;
 use crate::base::{Registry, Setting, console, shell_word, write_whole};
 use crate::experiment::RunPolicy;
-use crate::measure::{Conformance, Grade, Judge, Trial, suite};
+use crate::measure::{Conformance, Grade, Judge, Trial, end_tidily_on_signals, suite};
 
 /// How long to look for a smaller scenario that fails.
 const SHRINK_FOR: Duration = Duration::from_secs(60);
@@ -33,6 +33,7 @@ pub struct Arguments {
 }
 
 pub fn conform(registry: &Registry, arguments: &Arguments) -> Result<()> {
+    end_tidily_on_signals();
     let mut notes = Notes::default();
     let engine = arguments.engine.engine(registry, &mut notes)?;
     engine.check_ready()?;
@@ -43,10 +44,7 @@ pub fn conform(registry: &Registry, arguments: &Arguments) -> Result<()> {
         .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))?;
     let policy = RunPolicy { timeout_s, ..RunPolicy::default() };
     let mut judge = Judge { registry, program, engine, policy, has_trace: true };
-    let scratch = tempfile::Builder::new()
-        .prefix("simbench-")
-        .tempdir()
-        .map_err(cannot_write(&std::env::temp_dir()))?;
+    let scratch = Scratch::new()?;
     let grades = suite();
     match judge.judge(&grades[0].trials[0], scratch.path())? {
         Conformance::Refused(cause) => return Err(Error::input(cause)),

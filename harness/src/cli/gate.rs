@@ -1,22 +1,29 @@
 //! `simbench gate`: fails when results have got worse.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use simbench_kernel::{Error, Kind, Notes, Param, Result, cannot_write};
 
-use super::arguments::{SelectionFlags, load_experiments, one_of};
-use crate::analysis::{Check, Findings, judge};
+use super::arguments::{SelectionFlags, load_experiments, one_of, selection_exists};
+use crate::analysis::{Check, Findings, judge, suspects};
 use crate::base::{Located, MemoryCheck, Registry, check_writable, console};
-use crate::measure::measure_in_pairs;
+use crate::measure::{Further, measure_in_pairs};
 use crate::render::{findings_as_junit, findings_as_markdown, findings_for_terminal};
 use crate::store::Results;
 
 const THRESHOLD: Param = Param::new("--threshold", Kind::Fraction, "").range(0.0, 10.0);
 
-const CHECKS: [(&str, &str, Check); 4] = [
+const BUDGET: Param = Param::new("--budget", Kind::Time, "").range(0.0, f64::INFINITY);
+const CHECKS: [(&str, &str, Check); 5] = [
     ("answer", "The digest, the counts and the statistics of the model", Check::Answer),
     ("time", "wall_s", Check::Time),
     ("memory", "peak_rss_bytes", Check::Memory),
+    (
+        "instructions",
+        "Of runs on one thread, where the experiment has `counters = true`",
+        Check::Instructions,
+    ),
     ("expect", "The expectations of the current experiment file", Check::Expect),
 ];
 
@@ -32,9 +39,9 @@ pub struct Arguments {
     /// The --out folder of the sweep to judge; with --paired, a simbench program
     #[arg(value_name = "CURRENT_DIR")]
     current: PathBuf,
-    /// The growth in time or memory that is let through
-    #[arg(long, value_name = "SHARE", default_value = "10%")]
-    threshold: String,
+    /// The growth that is let through [default: 10% in time and memory, and 1% in instructions]
+    #[arg(long, value_name = "SHARE")]
+    threshold: Option<String>,
     /// What to check; by default, everything. Missing and failed configurations always trip
     #[arg(long, value_name = "WHAT", value_delimiter = ',', value_parser = one_of(&CHECKS))]
     check: Vec<Check>,
@@ -46,6 +53,9 @@ pub struct Arguments {
     /// Run this experiment file on two programs, which take turns, and compare them pair by pair
     #[arg(long, value_name = "FILE")]
     paired: Option<PathBuf>,
+    /// How long --paired may go on measuring what the repeats leave in doubt
+    #[arg(long, value_name = "TIME", default_value = "600s", requires = "paired")]
+    budget: String,
     /// Where --paired writes baseline/ and current/ [default: results/paired]
     #[arg(long, value_name = "DIR", requires = "paired")]
     out: Option<PathBuf>,
@@ -59,12 +69,8 @@ pub struct Arguments {
 
 pub fn gate(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
     let one = |error| vec![error];
-    let threshold = Located::from(&*arguments.threshold).real(&THRESHOLD).map_err(one)?;
-    if threshold >= 1.0 && !arguments.threshold.contains('%') {
-        let error =
-            Error::input(format!("--threshold {} needs a percent sign", arguments.threshold));
-        return Err(one(error.help("write it as 10% or 0.1")));
-    }
+    let threshold = arguments.threshold.as_deref().map(threshold).transpose().map_err(one)?;
+    let findings = Findings::new(threshold, arguments.strict);
     let files = [&arguments.markdown, &arguments.junit];
     files.into_iter().flatten().try_for_each(|path| check_writable(path)).map_err(one)?;
     let [baseline, current] = match &arguments.paired {
@@ -72,36 +78,44 @@ pub fn gate(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>
             let experiments =
                 load_experiments(registry, file, &arguments.selection, MemoryCheck(true))?;
             let out = arguments.out.as_deref().unwrap_or(Path::new("results/paired"));
-            measure_in_pairs(&experiments, [&arguments.baseline, &arguments.current], file, out)
-                .map_err(one)?
+            let budget = Located::from(&*arguments.budget).real(&BUDGET).map_err(one)?;
+            let checks_time = arguments.check.is_empty() || arguments.check.contains(&Check::Time);
+            let further = Further {
+                budget: Duration::from_secs_f64(if checks_time { budget / 1e12 } else { 0.0 }),
+                wanted: &|results| suspects(results, findings.threshold),
+            };
+            measure_in_pairs(
+                &experiments,
+                [&arguments.baseline, &arguments.current],
+                file,
+                out,
+                further,
+            )
+            .map_err(one)?
         }
         None => load(arguments).map_err(one)?,
     };
-    let all = CHECKS.map(|check| check.2);
-    let checks = if arguments.check.is_empty() { &all[..] } else { &arguments.check };
-    let findings = judge(&baseline, &current, checks, Findings::new(threshold, arguments.strict));
-    conclude(&findings, arguments).map_err(one)
+    conclude(&judge(&baseline, &current, &arguments.check, findings), arguments).map_err(one)
 }
 
-fn load(arguments: &Arguments) -> Result<[Vec<Results>; 2]> {
-    let mut notes = Notes::default();
-    let mut sides = [
-        Results::load_all(&arguments.baseline, &mut notes)?,
-        Results::load_all(&arguments.current, &mut notes)?,
+fn threshold(text: &str) -> Result<f64> {
+    match Located::from(text).real(&THRESHOLD)? {
+        1.0.. if !text.contains('%') => {
+            Err(Error::input(format!("--threshold {text} needs a percent sign"))
+                .help("write it as 10% or 0.1"))
+        }
+        share => Ok(share),
+    }
+}
+
+fn load(Arguments { baseline, current, selection, .. }: &Arguments) -> Result<[Vec<Results>; 2]> {
+    let (mut notes, only) = (Notes::default(), &selection.only);
+    let sides = [
+        Results::load_all(baseline, only, &mut notes)?,
+        Results::load_all(current, only, &mut notes)?,
     ];
     console::tell_notes(&notes);
-    let names = || sides[0].iter().map(|results| &*results.name);
-    if let Some(name) =
-        arguments.selection.only.iter().find(|name| !names().any(|known| known == *name))
-    {
-        return Err(Error::unknown("experiment", name, names()));
-    }
-    for side in &mut sides {
-        side.retain(|results| {
-            arguments.selection.only.is_empty() || arguments.selection.only.contains(&results.name)
-        });
-    }
-    Ok(sides)
+    selection_exists(baseline, only).map(|()| sides)
 }
 
 fn conclude(findings: &Findings, arguments: &Arguments) -> Result<()> {

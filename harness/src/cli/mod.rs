@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod compare;
 mod completions;
 mod conform;
 mod gate;
@@ -41,6 +42,8 @@ enum Command {
     Sweep(sweep::Arguments),
     /// Draw the tables, figures and page of saved results again, without running anything
     Report(report::Arguments),
+    /// Put the results of several sweeps side by side, with their ratios
+    Compare(compare::Arguments),
     /// Compare two sets of results, and fail on a slowdown or a changed answer
     Gate(gate::Arguments),
     /// Run one model on one backend
@@ -92,6 +95,7 @@ pub fn main(registry: Registry) -> ExitCode {
     let result = match Cli::parse().command {
         Command::Sweep(arguments) => sweep::sweep(&registry, &arguments),
         Command::Report(arguments) => report::report(&registry, &arguments),
+        Command::Compare(arguments) => one(compare::compare(&arguments)),
         Command::Gate(arguments) => gate::gate(&registry, &arguments),
         Command::Run(arguments) => one(run::run(&registry, &arguments)),
         Command::Project(arguments) => one(project::project(&registry, &arguments)),

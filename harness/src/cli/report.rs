@@ -4,12 +4,11 @@ use std::path::{Path, PathBuf};
 
 use simbench_kernel::{Error, Notes, Result};
 
-use super::arguments::one_of;
+use super::arguments::{check_not_a_sweeps, one_of};
 use crate::base::{MemoryCheck, Registry, console};
-use crate::experiment;
-use crate::experiment::Format;
-use crate::render::publish;
-use crate::store::{Results, lock};
+use crate::experiment::{self, Format};
+use crate::render::{publish, summaries_for_terminal};
+use crate::store::{Results, is_read_only, lock};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -18,6 +17,9 @@ use crate::store::{Results, lock};
 pub struct Arguments {
     /// The folder that the sweep had as --out
     dir: PathBuf,
+    /// Write the tables, figures and page here, and nothing into DIR
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     /// Draw the figures that this experiment file asks for, in place of the saved ones
     #[arg(long, value_name = "FILE")]
     figures: Option<PathBuf>,
@@ -29,13 +31,22 @@ pub struct Arguments {
 pub struct Formats {
     /// Write the figures in these formats, beside SVG
     #[arg(long = "format", value_name = "FORMAT", value_delimiter = ',', value_parser = one_of(&FORMATS))]
-    formats: Vec<Format>,
+    pub formats: Vec<Format>,
 }
 
 pub fn report(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
-    let (out, mut notes) =
-        (arguments.dir.strip_prefix(".").unwrap_or(&arguments.dir), Notes::default());
-    let mut all = Results::load_all(&arguments.dir, &mut notes).map_err(|error| vec![error])?;
+    let (out, mut notes) = (arguments.out.as_ref().unwrap_or(&arguments.dir), Notes::default());
+    if out.canonicalize().ok() != arguments.dir.canonicalize().ok() {
+        check_not_a_sweeps(out).map_err(|error| vec![error])?;
+    }
+    let (out, mut all, mut problems) =
+        (out.strip_prefix(".").unwrap_or(out), Vec::new(), Vec::new());
+    for results in Results::load_each(&arguments.dir, &mut notes).map_err(|error| vec![error])? {
+        results.map_or_else(|error| problems.push(error), |results| all.push(results));
+    }
+    if all.is_empty() {
+        return Err(problems);
+    }
     if let Some(file) = &arguments.figures {
         for experiment in
             experiment::load(registry, file, &Default::default(), MemoryCheck(false), &mut notes)?
@@ -47,8 +58,17 @@ pub fn report(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Erro
         }
     }
     console::tell_notes(&notes);
-    let problems = lock(out).and_then(|_lock| show_results(out, &all, &arguments.formats));
-    let problems = problems.unwrap_or_else(|error| vec![error]);
+    let shown = match arguments.out.is_none() && is_read_only(out) {
+        true => {
+            console::tell(format!(
+                "note: {} is read-only; give --out for the files and figures",
+                arguments.dir.display()
+            ));
+            console::print(summaries_for_terminal(&all).trim_end()).map(|()| Vec::new())
+        }
+        false => lock(out).and_then(|_lock| show_results(out, &all, &arguments.formats)),
+    };
+    problems.extend(shown.unwrap_or_else(|error| vec![error]));
     if problems.is_empty() { Ok(()) } else { Err(problems) }
 }
 

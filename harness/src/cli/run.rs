@@ -6,9 +6,11 @@ use std::time::Instant;
 use simbench_kernel::{Error, Notes, Request, Result};
 
 use super::arguments::{EngineArguments, ModelArguments};
-use crate::base::{Engine, MemoryCheck, Registry, check_outputs, console};
-use crate::measure::{end_with_the_parent, run_here};
-use crate::render::{TraceFile, write_flows, write_rounds};
+use crate::base::{Engine, MemoryCheck, Registry, Row, check_outputs, console};
+use crate::measure::{
+    count, count_into, counting_prefix, end_tidily_on_signals, end_with_the_parent, run_here,
+};
+use crate::render::{TraceFile, write_flows, write_rounds, write_timeline};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -28,6 +30,12 @@ pub struct Arguments {
     /// Write each worker's times in each round to a CSV file
     #[arg(long, value_name = "FILE")]
     rounds: Option<PathBuf>,
+    /// Write when each worker was processing, messaging and waiting, as JSON that Perfetto opens
+    #[arg(long, value_name = "FILE")]
+    timeline: Option<PathBuf>,
+    /// Count the event loop's instructions and cache misses, in a further run
+    #[arg(long)]
+    counters: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -40,11 +48,20 @@ pub struct Arguments {
     /// Where such a process puts its part of the trace
     #[arg(long, hide = true)]
     trace_folder: Option<PathBuf>,
+    /// Make only the run that is counted
+    #[arg(long, hide = true)]
+    counters_only: bool,
+    /// Be the run that is counted, and leave the counts here
+    #[arg(long, hide = true)]
+    counts_to: Option<PathBuf>,
 }
 
 pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     if arguments.supervised || arguments.rank {
         std::thread::spawn(end_with_the_parent);
+    }
+    if !arguments.rank {
+        end_tidily_on_signals();
     }
     let mut notes = Notes::default();
     let case = arguments.model.case(registry)?;
@@ -61,22 +78,37 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
         ))
         .help("leave out --flows, or add -p workload=flows"));
     }
+    if arguments.counters && engine.is_outside() {
+        return Err(Error::input(format!(
+            "the event loop of {} is another program's, and cannot be counted",
+            backend.name()
+        )));
+    }
     let mut request = Request::new(workers, options);
-    (request.trace, request.rounds) = (arguments.trace.is_some(), arguments.rounds.is_some());
-    request.flows = arguments.flows.is_some();
+    if let Some(folder) = &arguments.counts_to {
+        count_into(folder);
+    } else if arguments.counters_only {
+        let mut row = Row::default();
+        return count(&mut row).and_then(|()| console::print(row.show(true)));
+    } else {
+        (request.trace, request.flows) = (arguments.trace.is_some(), arguments.flows.is_some());
+        request.rounds = arguments.rounds.is_some() || arguments.timeline.is_some();
+    }
     if arguments.rank {
         request.trace_folder.clone_from(&arguments.trace_folder);
         return backend
             .run_rank(&|| case.scenario(MemoryCheck(false), &mut Notes::default()), request);
     }
     engine.check_ready()?;
-    let files = [&arguments.trace, &arguments.flows, &arguments.rounds];
+    let files = [&arguments.trace, &arguments.flows, &arguments.rounds, &arguments.timeline];
     check_outputs(files.into_iter().flatten(), &case)?;
-    let trace = arguments.trace.as_deref().map(TraceFile::new).transpose()?;
+    let trace =
+        arguments.trace.as_deref().filter(|_| request.trace).map(TraceFile::new).transpose()?;
     request.trace_folder = trace.as_ref().map(|trace| trace.folder().into());
     if let Ok(program) = std::env::current_exe() {
         // Straight after `run`, where it cannot be taken for a value.
-        let own = [program.into(), "run".into(), "--rank".into()].into_iter();
+        let counted = arguments.counts_to.iter().flat_map(|folder| counting_prefix(folder));
+        let own = counted.chain([program.into(), "run".into(), "--rank".into()]);
         let folder =
             request.trace_folder.iter().flat_map(|folder| ["--trace-folder".into(), folder.into()]);
         request.rank_command = own.chain(folder).chain(std::env::args_os().skip(2)).collect();
@@ -89,7 +121,10 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     memory_check.check_run(&scenario)?;
     request.started += checking.elapsed();
     console::tell_notes(&notes);
-    let (outcome, row) = run_here((&case, &engine), &scenario, &request, arguments.supervised)?;
+    let (outcome, mut row) = run_here((&case, &engine), &scenario, &request, arguments.supervised)?;
+    if arguments.counts_to.is_some() {
+        return Ok(());
+    }
 
     outcome.notes().iter().for_each(|note| console::tell(format_args!("warning: {note}")));
 
@@ -98,5 +133,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     trace.iter().try_for_each(|trace| trace.write(&outcome, topology))?;
     arguments.flows.iter().try_for_each(|path| write_flows(path, &outcome, &scenario))?;
     arguments.rounds.iter().try_for_each(|path| write_rounds(path, &outcome))?;
-    console::print(row.show(arguments.json))
+    arguments.timeline.iter().try_for_each(|path| write_timeline(path, &outcome, &row))?;
+    let counted = if arguments.counters { count(&mut row) } else { Ok(()) };
+    console::print(row.show(arguments.json)).and(counted)
 }

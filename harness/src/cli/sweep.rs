@@ -10,7 +10,7 @@ use crate::analysis::shortfalls;
 use crate::base::{Registry, console, one_line};
 use crate::experiment::Experiment;
 use crate::measure::{Program, dry_run, failures, run_missing};
-use crate::store::{Build, lock};
+use crate::store::{Build, check_folder, lock};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -66,6 +66,7 @@ fn sweep_these(
     let build = Build::this(registry).with_checksum_of(&path)?;
     let programs = [Program { path, build, out: out.into(), paired: None }];
     let folder = arguments.file.parent().unwrap_or(Path::new(""));
+    experiments.iter().try_for_each(|experiment| check_folder(out, &experiment.name))?;
     if arguments.dry_run {
         let mut notes = Notes::default();
         let plan = dry_run(experiments, &programs[0], folder, arguments.fresh, &mut notes)?;
@@ -78,7 +79,7 @@ fn sweep_these(
         );
     }
     let _lock = lock(out)?;
-    let [all] = run_missing(experiments, &programs, folder, arguments.fresh)?;
+    let [all] = run_missing(experiments, &programs, folder, arguments.fresh, None)?;
     let mut problems = show_results(out, &all, &arguments.formats)?;
     for (experiment, results) in experiments.iter().zip(&all) {
         problems.extend(failures(experiment, results, out));

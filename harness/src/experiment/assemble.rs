@@ -4,7 +4,7 @@ use simbench_kernel::Notes;
 
 use super::axis::combinations;
 use super::column_names::ColumnNames;
-use super::columns::Columns;
+use super::columns::{COUNTERS, Columns};
 use super::filter::Filter;
 use super::forecast::ForecastSpec;
 use super::outputs::Outputs;
@@ -67,6 +67,9 @@ impl<'a> Experiment<'a> {
         }
 
         let mut columns = Columns::new(&cases, &engines, &scaled);
+        columns
+            .measures
+            .extend(COUNTERS.iter().filter(|_| policy.counters).map(|&name| name.into()));
         let (names, errors) = (ColumnNames::new(&cases, &engines, &columns), planner.errors);
         let mut configurations = Vec::new();
         for (at, (case, scale)) in cases.iter().zip(scales).enumerate() {

@@ -3,12 +3,15 @@
 use std::collections::{BTreeMap, HashMap};
 
 use serde::{Deserialize, Serialize};
-use simbench_kernel::Kind;
+use simbench_kernel::{Kind, Params};
 
-use crate::base::{Case, Engine, Row, group_by};
+use crate::base::{Case, Engine, Row, Setting, group_by, plain};
 
 /// The whole numbers that say what is run.
 pub const COUNTS: [&str; 4] = ["workers", "seed", "scale", "repeat"];
+
+/// In a comparison, the folder that a row is from.
+pub const SOURCE: &str = "source";
 
 /// What every backend reports.
 const MEASURES: [&str; 19] = [
@@ -37,6 +40,12 @@ const MEASURES: [&str; 19] = [
 pub const ANSWER: [&str; 8] =
     ["digest", "n_events", "l_cp", "sends", "receives", "drops", "delivered", "unroutable"];
 
+pub const INSTRUCTIONS: &str = "instructions";
+pub const CACHE_MISSES: &str = "cache_misses";
+pub const COUNTED_BY: &str = "counted_by";
+/// What `counters = true` adds.
+pub const COUNTERS: [&str; 3] = [INSTRUCTIONS, CACHE_MISSES, COUNTED_BY];
+
 /// The kinds of quantity that have a scale on a figure's axis.
 const QUANTITIES: [(&str, Kind); 6] = [
     ("count", Kind::Count),
@@ -61,6 +70,10 @@ pub struct Columns {
     pub compared: Vec<String>,
     /// What each numeric parameter and option measures.
     quantities: BTreeMap<String, String>,
+    /// For each quantity that the experiment sets, each value as it was written.
+    written: BTreeMap<String, BTreeMap<String, String>>,
+    #[serde(skip)]
+    has_sources: bool,
     /// The parameters that grow with the workers.
     pub scaled: Vec<String>,
     /// The other parameters that have several values with one workload.
@@ -108,7 +121,81 @@ impl Columns {
             columns.note_kind(column.clone(), option.kind());
             add(&mut columns.options, column);
         }
+        for case in cases {
+            columns.note_written(&case.params, &case.settings, |_, name| name.into());
+        }
+        for engine in engines {
+            columns.note_written(&engine.options, &engine.settings, Self::of_option);
+        }
         columns
+    }
+
+    fn note_written(
+        &mut self,
+        params: &Params,
+        settings: &[Setting],
+        column: fn(&Self, &str) -> String,
+    ) {
+        for (param, value) in params.iter().filter(|(param, _)| {
+            [Kind::Fraction, Kind::Time, Kind::Rate, Kind::Size].contains(&param.kind())
+        }) {
+            if let Some(setting) =
+                settings.iter().find(|setting| param.names().any(|name| name == setting.key.text))
+            {
+                let column = column(self, param.name());
+                self.written
+                    .entry(column)
+                    .or_default()
+                    .entry(param.kind().show(value))
+                    .or_insert(setting.value.text.trim().into());
+            }
+        }
+    }
+
+    /// A row's setting as the experiment has it. Shares are percentages, unless none was written so.
+    pub fn as_written(&self, row: &Row, column: &str) -> String {
+        let (text, written) = (row.text(column), self.written.get(column));
+        let in_percent = self.kind(column) == Kind::Fraction
+            && written.is_none_or(|all| all.values().any(|text| text.contains('%')));
+        match text.parse::<f64>() {
+            Ok(share) if in_percent => format!("{}%", plain(100.0 * share)),
+            _ => written.and_then(|all| all.get(&text).cloned()).unwrap_or(text),
+        }
+    }
+
+    /// Adds the columns of another folder's results, for a comparison.
+    pub fn join(&mut self, other: &Self) {
+        let lists = |all: &mut Self| {
+            [
+                &mut all.params,
+                &mut all.options,
+                &mut all.measures,
+                &mut all.outside,
+                &mut all.compared,
+                &mut all.swept_params,
+                &mut all.swept_options,
+            ]
+            .map(std::mem::take)
+        };
+        let mut joined = lists(self);
+        for (own, theirs) in joined.iter_mut().zip(lists(&mut other.clone())) {
+            theirs.into_iter().for_each(|name| add(own, name));
+        }
+        [
+            self.params,
+            self.options,
+            self.measures,
+            self.outside,
+            self.compared,
+            self.swept_params,
+            self.swept_options,
+        ] = joined;
+        self.quantities.extend(other.quantities.clone());
+        self.has_sources = true;
+    }
+
+    pub fn source(&self) -> Option<&'static str> {
+        self.has_sources.then_some(SOURCE)
     }
 
     pub fn is_outside(&self, row: &Row) -> bool {
@@ -173,8 +260,9 @@ impl Columns {
     /// The columns that tell one configuration from another.
     pub fn of_configuration(&self) -> Vec<&str> {
         let settings = self.params.iter().chain(&self.options).map(String::as_str);
-        ["model", "backend", "workers", "seed"]
+        self.source()
             .into_iter()
+            .chain(["model", "backend", "workers", "seed"])
             .chain(self.scale())
             .chain(settings)
             .collect()

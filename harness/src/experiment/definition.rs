@@ -1,12 +1,12 @@
 //! The experiments of a file as they were written, each with the file's defaults behind it.
 
-use simbench_kernel::{Error, Result};
+use simbench_kernel::{Error, Kind, Param, Result};
 
 use super::errors::Errors;
 use super::tree::{Node, Table};
 use crate::base::Located;
 
-const KEYS: [&str; 20] = [
+const KEYS: [&str; 22] = [
     "name",
     "model",
     "backends",
@@ -27,6 +27,8 @@ const KEYS: [&str; 20] = [
     "formats",
     "expect",
     "about",
+    "counters",
+    "table",
 ];
 
 pub struct Definition<'a> {
@@ -42,6 +44,13 @@ impl<'a> Definition<'a> {
 
     pub fn one(&self, key: &str) -> Result<Option<&'a Located>> {
         self.get(key).map(Node::one).transpose()
+    }
+
+    pub fn flag(&self, key: &'static str) -> Result<Option<bool>> {
+        let read = |given: &Located| {
+            Ok(Kind::Flag.show(&given.parse(&Param::new(key, Kind::Flag, ""))?) == "true")
+        };
+        self.one(key)?.map(read).transpose()
     }
 
     /// The tables of `[[experiment.KEY]]`.

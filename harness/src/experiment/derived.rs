@@ -4,11 +4,28 @@ use super::columns::Columns;
 use crate::base::ends;
 
 /// The ratios that a summary adds to the measures. Each has an interval.
-pub const RATIOS: [&str; 6] =
-    ["speedup", "pi", "efficiency", "self_speedup", "speedup_vs_best", "events_per_s"];
+pub const RATIOS: [&str; 10] = [
+    "speedup",
+    "pi",
+    "efficiency",
+    "self_speedup",
+    "speedup_vs_best",
+    "events_per_s",
+    "one_worker_gain",
+    "pi_vs_best",
+    "efficiency_per_thread",
+    "scaling_efficiency",
+];
+
+/// Those that are against `sequential`, but for an outside simulator against itself.
+pub const AGAINST_SERIAL: [&str; 4] = ["speedup", "pi", "efficiency", "efficiency_per_thread"];
 
 /// With outside simulators: `wall_s` over that of the baseline, and of the best in-house thread.
 pub const TIMES: [&str; 2] = ["time_vs_sequential", "time_vs_best"];
+
+/// In a comparison of folders: `wall_s` over that of the first, and whether the digests are equal.
+pub const RATIO: &str = "ratio";
+pub const SAME_ANSWER: &str = "same_answer";
 
 pub const WEAK: &str = "weak_efficiency";
 
@@ -16,7 +33,12 @@ pub const WEAK: &str = "weak_efficiency";
 pub fn estimated(columns: &Columns) -> impl Iterator<Item = &'static str> + Clone + use<> {
     let has_outside = !columns.outside.is_empty();
     let times = TIMES.into_iter().filter(move |_| has_outside);
-    ["wall_s"].into_iter().chain(RATIOS).chain(times).chain(columns.scale().map(|_| WEAK))
+    ["wall_s"]
+        .into_iter()
+        .chain(RATIOS)
+        .chain(times)
+        .chain(columns.scale().map(|_| WEAK))
+        .chain(columns.source().map(|_| RATIO))
 }
 
 /// The columns of a summary that hold results.
@@ -30,6 +52,7 @@ pub fn result_columns(columns: &Columns) -> Vec<String> {
         .chain(ratios)
         .chain(intervals)
         .chain([WAITING, "outliers"].map(Into::into))
+        .chain(columns.source().map(|_| SAME_ANSWER.into()))
         .collect()
 }
 

@@ -1,5 +1,7 @@
 //! What a figure is to show.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::filter::Filter;
@@ -45,7 +47,11 @@ pub struct FigureSpec {
     /// If not given, the values decide.
     pub log_x: Option<bool>,
     pub log_y: Option<bool>,
-    pub width_pt: Option<f64>,
+    /// In the unit of the column.
+    pub x_range: Option<[f64; 2]>,
+    pub y_range: Option<[f64; 2]>,
+    #[serde(flatten)]
+    pub appearance: Appearance,
     #[serde(rename = "where")]
     pub only: Filter,
     pub x_label: Option<String>,
@@ -55,6 +61,23 @@ pub struct FigureSpec {
     pub guide: Option<String>,
     pub quoted: Option<Quoted>,
 }
+
+/// What does not depend on the data.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Appearance {
+    pub width_pt: Option<f64>,
+    pub height_pt: Option<f64>,
+    pub font_size_pt: Option<f64>,
+    pub title: Option<String>,
+    /// One of [`LEGEND_PLACES`].
+    pub legend: Option<String>,
+    /// The user's words for ours.
+    pub labels: BTreeMap<String, String>,
+}
+
+pub const LEGEND_PLACES: &[&str] =
+    &["top", "bottom", "right", "none", "top-left", "top-right", "bottom-left", "bottom-right"];
 
 /// Somebody else's figures, to stand beside ours.
 #[derive(Clone, Debug, Serialize, Deserialize)]

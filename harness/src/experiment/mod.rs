@@ -24,16 +24,19 @@ use simbench_kernel::{Error, Notes, TextFile};
 
 use crate::base::{MemoryCheck, Registry};
 pub use assemble::{Configuration, Experiment};
-pub use columns::{ANSWER, COUNTS, Columns, deviation, tolerance};
+pub use columns::{
+    ANSWER, CACHE_MISSES, COUNTED_BY, COUNTERS, COUNTS, Columns, INSTRUCTIONS, SOURCE, deviation,
+    tolerance,
+};
 pub use definition::is_safe_name;
 pub use derived::{
-    FORECAST_KEYS, RATIOS, TIMES, WAITING, WEAK, estimated, forecast_header, result_columns,
-    unit_of,
+    AGAINST_SERIAL, FORECAST_KEYS, RATIO, RATIOS, SAME_ANSWER, TIMES, WAITING, WEAK, estimated,
+    forecast_header, result_columns, unit_of,
 };
 use errors::Errors;
-pub use figure::{Chart, FigureSpec, Format};
+pub use figure::{Appearance, Chart, FigureSpec, Format};
 pub use forecast::{COSTS, ForecastSpec};
-pub use outputs::{Expectation, Outputs};
+pub use outputs::{Expectation, Outputs, TableSpec};
 use plan::Planner;
 pub use policy::RunPolicy;
 

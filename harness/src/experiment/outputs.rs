@@ -1,5 +1,7 @@
 //! What an experiment asks of its results. It is stored with them, for `report` and `gate`.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::figure::{FigureSpec, Format};
@@ -10,6 +12,7 @@ use super::filter::Filter;
 pub struct Outputs {
     pub about: Option<String>,
     pub figures: Vec<FigureSpec>,
+    pub tables: Vec<TableSpec>,
     pub omits_default_figures: bool,
     /// Beside SVG.
     pub formats: Vec<Format>,
@@ -22,6 +25,18 @@ pub struct Expectation {
     pub metric: String,
     pub at_least: Option<f64>,
     pub at_most: Option<f64>,
+    #[serde(rename = "where")]
+    pub only: Filter,
+}
+
+/// Some columns and rows of the summary.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TableSpec {
+    pub name: String,
+    /// Those of the summary's own table, if this is empty.
+    pub columns: Vec<String>,
+    /// The user's words for headings and cells.
+    pub labels: BTreeMap<String, String>,
     #[serde(rename = "where")]
     pub only: Filter,
 }

@@ -28,6 +28,8 @@ pub struct RunPolicy {
     pub budget_s: Option<f64>,
     pub timeout_s: Option<f64>,
     pub memory_limit_bytes: Option<u64>,
+    /// Whether instructions and cache misses are counted.
+    pub counters: bool,
 }
 
 impl RunPolicy {
@@ -50,6 +52,7 @@ impl RunPolicy {
             budget_s: precision.map(|_| budget.map_or(600.0, |ps| ps / 1e12)),
             timeout_s: timeout.map(|ps| ps / 1e12),
             memory_limit_bytes: memory.map(|bytes| bytes as u64),
+            counters: errors.keep(definition.flag("counters")).flatten().unwrap_or(false),
         }
     }
 }

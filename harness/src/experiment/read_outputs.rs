@@ -1,26 +1,49 @@
 //! What an experiment asks of its results: figures and expectations.
 
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
 use simbench_kernel::{Kind, Param, Result};
 
 use super::column_names::ColumnNames;
 use super::definition::{Definition, check_name};
 use super::derived::unit_of;
 use super::errors::Errors;
-use super::figure::{Chart, FigureSpec, Format, Quoted};
+use super::figure::{Appearance, Chart, FigureSpec, Format, LEGEND_PLACES, Quoted};
 use super::filter::Filter;
-use super::outputs::{Expectation, Outputs};
+use super::outputs::{Expectation, Outputs, TableSpec};
 use super::tree::{Node, Table};
 use crate::base::{Located, Row};
 
-const FIGURE_KEYS: [&str; 15] = [
-    "name", "kind", "x", "y", "colour", "series", "facets", "log", "width", "where", "x_label",
-    "y_label", "caption", "guide", "quoted",
+const FIGURE_KEYS: [&str; 22] = [
+    "name",
+    "kind",
+    "x",
+    "y",
+    "colour",
+    "series",
+    "facets",
+    "log",
+    "width",
+    "where",
+    "x_label",
+    "y_label",
+    "caption",
+    "guide",
+    "quoted",
+    "height",
+    "font_size",
+    "title",
+    "legend",
+    "labels",
+    "x_range",
+    "y_range",
 ];
 const KIND: Param = Param::new("kind", Kind::Choice(&["lines", "bars", "heat-map"]), "");
 const LOG: Param = Param::new("log", Kind::Choice(&["x", "y"]), "");
 const FORMATS: Param = Param::new("formats", Kind::Choice(&["svg", "png", "pdf"]), "");
-const DEFAULTS: Param = Param::new("default_figures", Kind::Flag, "");
 const GUIDE: Param = Param::new("guide", Kind::Choice(&["linear", "n log n"]), "");
+const LEGEND: Param = Param::new("legend", Kind::Choice(LEGEND_PLACES), "");
 const BOUND: Param = Param::new("the bound", Kind::Fraction, "").range(0.0, f64::INFINITY);
 
 pub fn read(
@@ -39,6 +62,18 @@ pub fn read(
         }
         outputs.figures.push(figure);
     }
+    for (place, table) in definition.tables("table", errors) {
+        table.check_keys(&["name", "columns", "labels", "where"], errors);
+        let Some(table) = errors.keep(reader.table(table)) else { continue };
+        if outputs.tables.iter().any(|other| other.name.eq_ignore_ascii_case(&table.name)) {
+            errors.add(
+                place
+                    .error(format!("two tables are called `{}`", table.name))
+                    .help("give one a `name`"),
+            );
+        }
+        outputs.tables.push(table);
+    }
     for (place, table) in definition.tables("expect", errors) {
         table.check_keys(&["metric", "at_least", "at_most", "where"], errors);
         outputs.expect.extend(errors.keep(reader.expectation(place, table)));
@@ -50,11 +85,8 @@ pub fn read(
             .formats
             .extend(Format::ALL.into_iter().find(|f| Some(f.extension()) == word.as_deref()));
     }
-    let defaults = definition
-        .one(DEFAULTS.name())
-        .and_then(|flag| flag.map(|flag| word(flag, &DEFAULTS)).transpose());
     outputs.omits_default_figures =
-        errors.keep(defaults).flatten().is_some_and(|flag| flag == "false");
+        errors.keep(definition.flag("default_figures")) == Some(Some(false));
     outputs.about = errors.keep(definition.one("about")).flatten().map(|about| about.text.clone());
     outputs
 }
@@ -123,7 +155,9 @@ impl Reader<'_> {
             facets: settings("facets")?.unwrap_or_default(),
             log_x: is_log("x"),
             log_y: is_log("y"),
-            width_pt: table.one("width")?.map(width).transpose()?,
+            x_range: self.range(table, "x_range", &x, is_log("x"))?,
+            y_range: self.range(table, "y_range", first, is_log("y"))?,
+            appearance: appearance(table)?,
             only: self.filter(table)?,
             x_label: text("x_label")?,
             y_label: text("y_label")?,
@@ -135,21 +169,48 @@ impl Reader<'_> {
         })
     }
 
+    fn range(
+        &self,
+        table: &Table,
+        key: &str,
+        column: &str,
+        is_log: Option<bool>,
+    ) -> Result<Option<[f64; 2]>> {
+        let Some(node) = table.get(key) else { return Ok(None) };
+        let end = |end: &Located| match self.names.setting(&column.into()) {
+            Ok((_, param)) => {
+                end.real(&Param::new(BOUND.name(), param.kind(), "").range(0.0, f64::INFINITY))
+            }
+            Err(_) => value_of(column, end),
+        };
+        match node.list()?.iter().map(end).collect::<Result<Vec<_>>>()?[..] {
+            [0.0, _] if is_log == Some(true) => {
+                Err(node.located.error("a logarithmic axis must start above 0"))
+            }
+            [from, to] if from < to && to.is_finite() => Ok(Some([from, to])),
+            _ => Err(node
+                .located
+                .error(format!("expected two numbers that rise, as in {key} = [0, 2]"))),
+        }
+    }
+
+    fn table(&self, table: &Table) -> Result<TableSpec> {
+        let column = |name: &Located| match &*name.text {
+            "status" | "flags" | "checked" | "runs" => Ok(name.text.clone()),
+            _ => self.names.column(name),
+        };
+        table.one("name")?.map(check_name).transpose()?;
+        Ok(TableSpec {
+            name: table.one("name")?.map_or("table".into(), |name| name.text.clone()),
+            columns: table.list("columns")?.iter().map(column).collect::<Result<_>>()?,
+            labels: labels(table)?,
+            only: self.filter(table)?,
+        })
+    }
+
     fn expectation(&self, place: &Located, table: &Table) -> Result<Expectation> {
-        let (kind, size) = match unit_of(table.one("metric")?.map_or("", |metric| &metric.text)) {
-            "s" => (Kind::Time, 1e12),
-            "B" => (Kind::Size, 1.0),
-            "bit/s" => (Kind::Rate, 1.0),
-            _ => (Kind::Fraction, 1.0),
-        };
-        // A bare number is in the column's own unit.
-        let number = |bound: &Located| {
-            bound.real(&BOUND).or_else(|_| {
-                Ok(bound.real(&Param::new(BOUND.name(), kind, "").range(0.0, f64::INFINITY))?
-                    / size)
-            })
-        };
-        let bound = |key| table.one(key)?.map(number).transpose();
+        let metric = table.one("metric")?.map_or("", |metric| &metric.text);
+        let bound = |key| table.one(key)?.map(|bound| value_of(metric, bound)).transpose();
         let (at_least, at_most) = (bound("at_least")?, bound("at_most")?);
         let metric = table.one("metric")?.filter(|_| at_least.or(at_most).is_some());
         let metric = metric.ok_or_else(|| {
@@ -176,19 +237,62 @@ fn quoted(node: &Node) -> Result<Quoted> {
     }
 }
 
-/// In points.
-fn width(width: &Located) -> Result<f64> {
+/// A value of a result. A bare number is in the column's own unit.
+fn value_of(column: &str, given: &Located) -> Result<f64> {
+    let (kind, size) = match unit_of(column) {
+        "s" => (Kind::Time, 1e12),
+        "B" => (Kind::Size, 1.0),
+        "bit/s" => (Kind::Rate, 1.0),
+        _ => (Kind::Fraction, 1.0),
+    };
+    given.real(&BOUND).or_else(|_| {
+        Ok(given.real(&Param::new(BOUND.name(), kind, "").range(0.0, f64::INFINITY))? / size)
+    })
+}
+
+fn labels(table: &Table) -> Result<BTreeMap<String, String>> {
+    let Some(node) = table.get("labels") else { return Ok(BTreeMap::new()) };
+    let entries = node.table("labels = { threaded-lp = \"Ours\" }")?.0.iter();
+    entries.map(|(ours, theirs)| Ok((ours.text.clone(), theirs.one()?.text.clone()))).collect()
+}
+
+fn appearance(table: &Table) -> Result<Appearance> {
+    let length = |key, range: RangeInclusive<f64>, form: &str| {
+        let read = |given: &Located| {
+            points(key, given.text.trim()).filter(|points| range.contains(points)).ok_or_else(
+                || {
+                    given
+                        .error(format!("`{key}` is {form}"))
+                        .help("write a length as in \"3.3in\", \"84mm\" or \"9pt\"")
+                },
+            )
+        };
+        table.one(key)?.map(read).transpose()
+    };
+    Ok(Appearance {
+        width_pt: length(
+            "width",
+            140.0..=1500.0,
+            "`column`, `page`, or a length from 5cm to 50cm",
+        )?,
+        height_pt: length("height", 85.0..=1500.0, "a length from 3cm to 50cm")?,
+        font_size_pt: length("font_size", 4.0..=24.0, "from 4pt to 24pt")?,
+        title: table.one("title")?.map(|title| title.text.clone()),
+        legend: table.one("legend")?.map(|place| word(place, &LEGEND)).transpose()?,
+        labels: labels(table)?,
+    })
+}
+
+fn points(key: &str, text: &str) -> Option<f64> {
     let units = [("pt", 1.0), ("in", 72.0), ("cm", 72.0 / 2.54), ("mm", 7.2 / 2.54)];
     let in_unit = |(unit, points): (&str, f64)| {
-        Some(width.text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * points)
+        Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * points)
     };
-    let points = match width.text.trim() {
-        "column" => Some(FigureSpec::COLUMN_PT),
-        "page" => Some(FigureSpec::PAGE_PT),
-        _ => units.into_iter().find_map(in_unit),
-    };
-    points.filter(|points| (140.0..=1500.0).contains(points)).ok_or_else(|| {
-        let error = width.error("`width` is `column`, `page`, or a length from 5cm to 50cm");
-        error.help("as in \"3.3in\", \"84mm\" or \"240pt\"")
-    })
+    match (key, text) {
+        ("width", "column") => Some(FigureSpec::COLUMN_PT),
+        ("width", "page") => Some(FigureSpec::PAGE_PT),
+        _ => {
+            units.into_iter().find_map(in_unit).or(text.parse().ok().filter(|_| key == "font_size"))
+        }
+    }
 }

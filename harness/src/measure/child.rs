@@ -76,9 +76,8 @@ fn execute(command: &mut Command, policy: &RunPolicy) -> Result<(String, String)
     _ = input.as_mut().map(|pipe| pipe.write_all(b"\n"));
     let (printed, said) = (read_all(child.stdout.take()), read_all(child.stderr.take()));
     let printed = watch(&child, &printed, policy).inspect_err(|_| {
-        let tree = ProcessTree::of(child.id());
+        ProcessTree::of(child.id()).end(0);
         _ = child.kill().and_then(|()| child.wait());
-        tree.end();
     })?;
     let status = child.wait().map_err(lost)?;
     let said = said.recv_timeout(Duration::from_secs(5)).unwrap_or_default();
@@ -157,9 +156,25 @@ fn read_all(pipe: Option<impl Read + Send + 'static>) -> mpsc::Receiver<String> 
     receiver
 }
 
-fn excerpt(said: &str) -> String {
+pub fn excerpt(said: &str) -> String {
     const LONGEST: usize = 500;
     let lines = said.lines().map(str::trim).filter(|l| !l.is_empty() && !l.starts_with("note: "));
     let lines: Vec<&str> = lines.map(|line| line.strip_prefix("error: ").unwrap_or(line)).collect();
     lines.join("; ").chars().take(LONGEST).collect()
+}
+
+/// Returns the counts of a further run. Valgrind takes far longer, and more memory.
+pub fn counts(
+    program: &Path,
+    parts: (&Case, &Engine),
+    folder: &Path,
+    policy: &RunPolicy,
+) -> Result<Row, Problem> {
+    let timeout_s = policy.timeout_s.map(|timeout| 200.0 * timeout);
+    let policy = RunPolicy { timeout_s, memory_limit_bytes: None, ..*policy };
+    run_command(
+        command(program, "run", parts, folder).arg("--counters-only"),
+        parts.1.workers,
+        &policy,
+    )
 }

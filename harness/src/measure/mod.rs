@@ -3,7 +3,9 @@
 mod agreement;
 mod child;
 mod conform;
+mod counters;
 mod forecasts;
+mod hardware;
 mod load;
 mod one_run;
 mod paired;
@@ -16,10 +18,11 @@ mod schedule;
 mod sweep;
 
 pub use conform::{Conformance, Grade, Judge, Trial, suite};
+pub use counters::{count, count_into, counting_prefix};
 pub use one_run::run_here;
 pub use paired::measure_in_pairs;
 pub use preview::dry_run;
-pub use process_tree::end_with_the_parent;
+pub use process_tree::{end_tidily_on_signals, end_with_the_parent};
 pub use projection::project_here;
 pub use runner::Program;
-pub use sweep::{failures, run_missing};
+pub use sweep::{Further, failures, run_missing};

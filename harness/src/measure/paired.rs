@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use simbench_kernel::{Error, Result};
 
 use super::runner::Program;
-use super::sweep::run_missing;
+use super::sweep::{Further, run_missing};
 use crate::experiment::Experiment;
 use crate::store::{Build, Results, lock};
 
@@ -16,6 +16,7 @@ pub fn measure_in_pairs(
     [baseline, current]: [&Path; 2],
     file: &Path,
     out: &Path,
+    further: Further<2>,
 ) -> Result<[Vec<Results>; 2]> {
     let mark = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos().to_string();
     let program = |path: &Path, side| -> Result<Program> {
@@ -24,7 +25,7 @@ pub fn measure_in_pairs(
     };
     let programs = [program(baseline, "baseline")?, program(current, "current")?];
     let _locks = [lock(&programs[0].out)?, lock(&programs[1].out)?];
-    run_missing(experiments, &programs, file.parent().unwrap_or(Path::new("")), true)
+    run_missing(experiments, &programs, file.parent().unwrap_or(Path::new("")), true, Some(further))
 }
 
 fn identify(given: &Path) -> Result<(std::path::PathBuf, Build)> {

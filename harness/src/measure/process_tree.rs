@@ -3,6 +3,10 @@
 use std::io::Read;
 use std::time::Duration;
 
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+use signal_hook::low_level::emulate_default_handler;
+use simbench_kernel::Scratch;
 use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessStatus, ProcessesToUpdate, Signal, System};
 
 pub struct ProcessTree {
@@ -50,16 +54,16 @@ impl ProcessTree {
         self.living(0).iter().map(|process| process.memory()).sum()
     }
 
-    /// Ends all but the head. They get two seconds to tidy up.
-    pub fn end(mut self) {
-        self.living(1).iter().for_each(|process| _ = process.kill_with(Signal::Term));
-        for _ in 0..100 {
-            if self.living(1).is_empty() {
+    /// Ends all, or with a `skip` of 1 all but the head. They get some seconds to tidy up.
+    pub fn end(mut self, skip: usize) {
+        self.living(skip).iter().for_each(|process| _ = process.kill_with(Signal::Term));
+        for _ in 0..if skip == 0 { 200 } else { 100 } {
+            if self.living(skip).is_empty() {
                 return;
             }
             std::thread::sleep(Duration::from_millis(20));
         }
-        self.living(1).iter().for_each(|process| _ = process.kill());
+        self.living(skip).iter().for_each(|process| _ = process.kill());
     }
 }
 
@@ -67,7 +71,31 @@ impl ProcessTree {
 /// even through a launcher. A process that gets no byte has no such parent, and carries on.
 pub fn end_with_the_parent() {
     if std::io::stdin().read_to_end(&mut Vec::new()).is_ok_and(|bytes| bytes > 0) {
-        ProcessTree::of(std::process::id()).end();
+        tidy_up();
         std::process::exit(1);
     }
+}
+
+fn tidy_up() {
+    ProcessTree::of(std::process::id()).end(1);
+    Scratch::remove_all();
+}
+
+/// From now on, Ctrl-C and its like leave no process and no temporary folder behind. A signal that
+/// is being ignored, as under `nohup`, stays so.
+pub fn end_tidily_on_signals() {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let heeded = [SIGHUP, SIGINT, SIGTERM]
+        .into_iter()
+        .filter(|signal| ignored.unwrap_or(0) >> (signal - 1) & 1 == 0);
+    let Ok(mut signals) = Signals::new(heeded) else { return };
+    std::thread::spawn(move || {
+        for signal in signals.forever() {
+            tidy_up();
+            _ = emulate_default_handler(signal);
+        }
+    });
 }

@@ -11,7 +11,7 @@ use super::child::{self, Problem};
 use super::load::Load;
 use super::schedule::Schedule;
 use crate::base::{BASELINE, Row, one_line};
-use crate::experiment::{Configuration, Experiment};
+use crate::experiment::{COUNTERS, Configuration, Experiment};
 use crate::store::{Build, Meta, PERCENTILES, SLOWDOWNS, Store, flags, input_files};
 
 pub struct Runner<'a> {
@@ -107,6 +107,19 @@ impl<'a> Runner<'a> {
         )
     }
 
+    /// Only the repeats that the experiment names are counted. A count that fails costs only itself.
+    fn add_counts(&self, row: &mut Row, configuration: &Configuration, repeat: u64) {
+        let (policy, parts) = (&self.experiment.policy, self.experiment.parts(configuration));
+        if policy.counters && repeat <= policy.repeats && !parts.1.is_outside() {
+            match child::counts(self.program, parts, self.folder, policy) {
+                Ok(counts) => {
+                    COUNTERS.iter().for_each(|name| row.set(name, counts.get(name).clone()))
+                }
+                Err((_, cause)) => row.set(child::WARNING, &*format!("it has no counts: {cause}")),
+            }
+        }
+    }
+
     /// The run that a row is compared with: the baseline's. But another simulator's TCP is its own,
     /// so on several workers it is compared with itself on one.
     fn reference(&self, row: &Row, configuration: &Configuration) -> Option<&Row> {
@@ -141,6 +154,9 @@ impl<'a> Runner<'a> {
             agreement::check(&mut row, baseline, self.experiment, configuration)
         });
         let problem = problem.err();
+        if problem.is_none() {
+            self.add_counts(&mut row, configuration, repeat);
+        }
         row.set("repeat", repeat);
         row.set("status", problem.as_ref().map_or("ok", |problem| problem.0));
         row.set("error", problem.as_ref().map(|problem| &*problem.1));

@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use crate::base::{Resampled, Row};
+use crate::base::{Estimate, Row};
 use crate::experiment::RunPolicy;
 
 /// Where a precision cannot be reached, repeats end here even if the budget lasts.
@@ -48,6 +48,11 @@ impl Schedule {
         self.configurations[configuration].done.contains(&repeat)
     }
 
+    /// The repeat after the configuration's last.
+    pub fn next_repeat(&self, configuration: usize) -> u64 {
+        self.configurations[configuration].done.iter().max().map_or(1, |last| last + 1)
+    }
+
     /// How many runs of the configuration are sure to come.
     pub fn missing(&self, configuration: usize) -> u64 {
         (1..=self.policy.repeats).filter(|&repeat| !self.is_done(configuration, repeat)).count()
@@ -86,14 +91,12 @@ impl Schedule {
         let Some((precision, budget)) = self.policy.precision.zip(self.policy.budget_s) else {
             return false;
         };
-        // The key is the configuration's place, as in the summary, so both get the same interval.
-        let first = self.configurations.partition_point(|other| other.case < records[0].case);
-        let is_wide = |(key, record): (usize, &Record)| {
-            let wall = Resampled::new(record.walls.clone(), key as u64);
+        let is_wide = |record: &Record| {
+            let wall = Estimate::of_repeats(record.walls.clone(), true);
             !record.has_failed
-                && wall.and_then(|w| w.estimate().relative_error()).is_none_or(|e| e > precision)
+                && wall.and_then(Estimate::relative_error).is_none_or(|e| e > precision)
         };
-        self.spent_s < budget && (first..).zip(records).any(is_wide)
+        self.spent_s < budget && records.iter().any(is_wide)
     }
 }
 
@@ -138,9 +141,9 @@ mod tests {
         run(&mut precise, 9999);
         let counts: Vec<_> =
             precise.configurations.iter().map(|record| record.walls.len()).collect();
-        // The median of n has an error of 1.96 x 1.25 x 0.1 / sqrt(n), which is 0.03 near n = 67.
+        // The median of n has an error of 2.58 x 1.25 x 0.1 / sqrt(n), which is 0.03 near n = 116.
         assert!(
-            counts[..2] == [6, 6] && counts[2] == counts[3] && (20..130).contains(&counts[3]),
+            counts[..2] == [6, 6] && counts[2] == counts[3] && (40..200).contains(&counts[3]),
             "{counts:?}"
         );
         assert_eq!(run(&mut schedule(6, Some(0.0001), 40.0), 9999).len(), 40);

@@ -1,6 +1,8 @@
 //! Runs each configuration in a process of its own, and saves what it measured.
 
+use std::collections::HashSet;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use simbench_kernel::{Error, Notes, Result};
 
@@ -8,9 +10,21 @@ use super::load::Load;
 use super::progress::Progress;
 use super::runner::{Program, Runner};
 use super::{child, forecasts};
-use crate::base::console;
+use crate::base::{Row, console};
 use crate::experiment::Experiment;
 use crate::store::{RUNS, Results};
+
+/// Runs beyond those that the experiments ask for.
+pub struct Further<'a, const N: usize> {
+    pub budget: Duration,
+    pub wanted: &'a Wanted<'a, N>,
+}
+
+/// From each experiment's results so far to the configurations that need another run: the name of
+/// the experiment, and a row.
+type Wanted<'a, const N: usize> = dyn Fn(&[[&Results; N]]) -> Vec<(String, Row)> + 'a;
+
+const MOST_FURTHER_PASSES: usize = 100;
 
 /// Makes the missing runs, one at a time. Several programs take turns at each.
 pub fn run_missing<const N: usize>(
@@ -18,6 +32,7 @@ pub fn run_missing<const N: usize>(
     programs: &[Program; N],
     folder: &Path,
     fresh: bool,
+    further: Option<Further<N>>,
 ) -> Result<[Vec<Results>; N]> {
     let (mut notes, mut all_runners, mut planned) = (Notes::default(), Vec::new(), Vec::new());
     for experiment in experiments {
@@ -38,15 +53,59 @@ pub fn run_missing<const N: usize>(
         all_runners.push(runners);
     }
     console::tell_notes(&notes);
-    let (mut progress, mut all) = (Progress::new(planned), [const { Vec::new() }; N]);
-    for (experiment, mut runners) in experiments.iter().zip(all_runners) {
-        run_experiment(experiment, &mut runners, &mut progress)?;
+    let mut progress = Progress::new(planned);
+    for (experiment, runners) in experiments.iter().zip(&mut all_runners) {
+        run_experiment(experiment, runners, &mut progress)?;
         if let [only] = &mut runners[..] {
             forecasts::make(experiment, only, &mut progress)?;
         }
+    }
+    further.map_or(Ok(()), |further| {
+        run_further(further, experiments, &mut all_runners, &mut progress)
+    })?;
+    let mut all = [const { Vec::new() }; N];
+    for runners in all_runners {
         all.iter_mut().zip(runners).for_each(|(all, runner)| all.push(runner.store.results));
     }
     Ok(all)
+}
+
+fn run_further<const N: usize>(
+    Further { budget, wanted }: Further<N>,
+    experiments: &[Experiment],
+    all_runners: &mut [Vec<Runner>],
+    progress: &mut Progress,
+) -> Result<()> {
+    let (started, mut load) = (Instant::now(), Load::default());
+    for _ in 0..MOST_FURTHER_PASSES {
+        let results =
+            all_runners.iter().map(|runners| std::array::from_fn(|at| &runners[at].store.results));
+        let due = wanted(&results.collect::<Vec<_>>());
+        for (experiment, runners) in experiments.iter().zip(&mut *all_runners) {
+            let settings = experiment.columns.of_configuration();
+            let due: HashSet<_> = due
+                .iter()
+                .filter(|due| due.0 == experiment.name)
+                .map(|due| due.1.key(&settings))
+                .collect();
+            for (number, configuration) in experiment.configurations.iter().enumerate() {
+                if started.elapsed() < budget && due.contains(&configuration.row.key(&settings)) {
+                    let repeat = runners[0].schedule.next_repeat(number);
+                    take_turns(
+                        &experiment.label(configuration),
+                        runners,
+                        (number, repeat),
+                        &mut load,
+                        progress,
+                    )?;
+                }
+            }
+        }
+        if due.is_empty() || started.elapsed() >= budget {
+            break;
+        }
+    }
+    Ok(())
 }
 
 fn run_experiment(
@@ -55,7 +114,7 @@ fn run_experiment(
     progress: &mut Progress,
 ) -> Result<()> {
     let (mut load, mut is_warm) = (Load::default(), vec![false; experiment.configurations.len()]);
-    let size = runners.len();
+
     while let Some((number, repeat)) = runners[0].schedule.next() {
         let label = experiment.label(&experiment.configurations[number]);
         let is_cold = !std::mem::replace(&mut is_warm[number], true);
@@ -65,18 +124,30 @@ fn run_experiment(
                 _ = progress.during(&label, " (warm-up)", || runner.attempt(number));
             }
         }
-        // Each goes first in turn.
-        for turn in (0..size).map(|turn| (turn + repeat as usize) % size) {
-            let problem =
-                progress.during(&label, "", || runners[turn].run(number, repeat, &mut load))?;
-            if let Some((status, cause)) = problem.filter(|problem| problem.0 != "skipped") {
-                progress.tell(&format!("{status}: {label}: {cause}"));
-            }
-            let warning =
-                runners[turn].store.results.runs.last().map(|row| row.text(child::WARNING));
-            if let Some(warning) = warning.filter(|warning| is_cold && !warning.is_empty()) {
-                progress.tell(&format!("warning: {label}: {warning}"));
-            }
+        take_turns(&label, runners, (number, repeat), &mut load, progress)?;
+        let warnings = runners
+            .iter()
+            .filter_map(|runner| Some(runner.store.results.runs.last()?.text(child::WARNING)));
+        for warning in warnings.filter(|warning| is_cold && !warning.is_empty()) {
+            progress.tell(&format!("warning: {label}: {warning}"));
+        }
+    }
+    Ok(())
+}
+
+/// Runs a repeat of a configuration on each program. Each goes first in turn.
+fn take_turns(
+    label: &str,
+    runners: &mut [Runner],
+    (number, repeat): (usize, u64),
+    load: &mut Load,
+    progress: &mut Progress,
+) -> Result<()> {
+    let size = runners.len();
+    for turn in (0..size).map(|turn| (turn + repeat as usize) % size) {
+        let problem = progress.during(label, "", || runners[turn].run(number, repeat, load))?;
+        if let Some((status, cause)) = problem.filter(|problem| problem.0 != "skipped") {
+            progress.tell(&format!("{status}: {label}: {cause}"));
         }
     }
     Ok(())

@@ -3,7 +3,8 @@
 use super::markup::escape;
 use super::tables::{View, markdown};
 use crate::analysis::{Finding, Findings, Verdict};
-use crate::base::group_by;
+use crate::base::{as_change, group_by, median};
+use crate::experiment::INSTRUCTIONS;
 
 const WORDS: [(Verdict, &str); 4] = [
     (Verdict::Tripped, "TRIPPED"),
@@ -24,11 +25,31 @@ fn conclusion(findings: &Findings) -> String {
             (false, _, 0) => "Passed",
             _ => "Passed, but not all is sure",
         };
-    format!(
+    let percent = |share: f64| (share * 1e4).round() / 100.0;
+    let mut text = format!(
         "{outcome}: {}; the threshold is {}%",
         counts.join(", "),
-        (findings.threshold * 1e4).round() / 100.0
-    )
+        percent(findings.threshold)
+    );
+    let has_counts =
+        findings.all.iter().any(|f| f.check == INSTRUCTIONS && f.verdict != Verdict::Skipped);
+    if has_counts {
+        text += &format!(", and {}% for instructions", percent(findings.instruction_threshold));
+    }
+    let worst = findings.least_found.iter().copied().reduce(f64::max);
+    text + &match median(findings.least_found.clone()).zip(worst) {
+        _ if findings.trips() => String::new(),
+        Some((usual, worst)) => format!(
+            ". The smallest slowdown that could have been found is {} in the median configuration, and {} in the noisiest",
+            as_change(usual),
+            as_change(worst)
+        ),
+        None if has_counts => format!(
+            ". The smallest slowdown that could have been found is {} in instructions",
+            as_change(1.0 + findings.instruction_threshold)
+        ),
+        None => ". No time was compared, so no slowdown could have been found".into(),
+    }
 }
 
 /// The findings that are `wanted`, worst first.

@@ -10,10 +10,12 @@ mod picture;
 mod records;
 mod report;
 mod tables;
+mod timeline;
 
 pub use catalogue::{listing, reference};
 pub use export::network_writer;
 pub use findings::{findings_as_junit, findings_as_markdown, findings_for_terminal};
 pub use records::{TraceFile, write_flows, write_rounds};
-pub use report::publish;
+pub use report::{publish, publish_comparisons, summaries_for_terminal};
 pub use tables::projection_for_terminal;
+pub use timeline::write_timeline;

@@ -2,14 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use simbench_kernel::{EventKind, Outcome, Result, Scenario, Topology, cannot_write, merged_trace};
+use simbench_kernel::{
+    EventKind, Outcome, Result, Scenario, Scratch, Topology, cannot_write, merged_trace,
+};
 
 use crate::base::CsvFile;
 
 /// A trace to be written, with the folder in which the workers leave their parts.
 pub struct TraceFile {
     path: PathBuf,
-    parts: tempfile::TempDir,
+    parts: Scratch,
 }
 
 impl TraceFile {
@@ -18,12 +20,10 @@ impl TraceFile {
         let is_device = path.starts_with("/dev") || (path.exists() && !path.is_file());
         let beside =
             Path::new(".").join(path).parent().filter(|_| !is_device).map(Path::to_path_buf);
-        let make =
-            |folder: PathBuf| tempfile::Builder::new().prefix("simbench-").tempdir_in(folder);
         let parts = beside
-            .and_then(|folder| make(folder).ok())
-            .map_or_else(|| make(std::env::temp_dir()), Ok);
-        Ok(Self { path: path.into(), parts: parts.map_err(cannot_write(path))? })
+            .and_then(|folder| Scratch::within(&folder).ok())
+            .map_or_else(Scratch::new, Ok)?;
+        Ok(Self { path: path.into(), parts })
     }
 
     pub fn folder(&self) -> &Path {

@@ -1,54 +1,23 @@
 //! Tables, figures and the page, from saved results.
 
+
 use std::path::Path;
 
 use simbench_kernel::{Error, Notes, Result};
 
-use super::page::Section;
-use super::tables::View;
-use super::{figures, page, tables};
-use crate::base::{one_line, write_whole};
+use super::figures;
+use super::page::{self, Section};
+use super::tables::{self, View};
+use crate::analysis::SideBySide;
+use crate::base::one_line;
 use crate::experiment::Format;
-use crate::store::{FORECASTS, META, RUNS, Results};
+use crate::store::{Generated, Results};
 
-/// Writes all that follows from the results. Returns the text for the terminal, and the figures'
-/// failures, which cost nothing else.
-pub fn publish(
-    out: &Path,
-    all: &[Results],
-    formats: &[Format],
-    notes: &mut Notes,
-) -> Result<(String, Vec<Error>)> {
-    let (mut text, mut problems) = (String::new(), Vec::new());
-    let (mut sections, mut written) = (Vec::new(), Vec::new());
-    for results @ Results { name, meta, .. } in all {
-        let section = Section::new(results, notes, &mut problems);
-        let [folder, plots] = ["results", "plots"].map(|kind| out.join(kind).join(name));
-        let tables = tables::write(&folder, results, &section.summary)?;
-        written.extend(
-            [RUNS, META].iter().chain(&tables).map(|file| folder.join(file).display().to_string()),
-        );
-        match figures::write(
-            &plots,
-            &section.drawings,
-            &[formats, &meta.experiment.outputs.formats].concat(),
-        ) {
-            Ok(()) if section.drawings.is_empty() => {}
-            Ok(()) => {
-                written.push(format!("{} ({} figures)", plots.display(), section.drawings.len()))
-            }
-            Err(error) => problems.push(error),
-        }
-        text +=
-            &format!("{name}\n{}\n\n", View::of(&section.summary, &meta.columns).for_terminal());
-        if !results.forecasts.is_empty() {
-            let table = View::of_forecasts(&results.forecasts, &meta.columns).for_terminal();
-            text += &format!("{name}: forecasts, not measurements\n{table}\n\n");
-            written.push(folder.join(FORECASTS).display().to_string());
-        }
-        sections.push(section);
-    }
+/// The text for the terminal, and the figures' failures, which cost nothing else.
+type Published = Result<(String, Vec<Error>)>;
 
+/// Writes all that follows from the results.
+pub fn publish(out: &Path, all: &[Results], formats: &[Format], notes: &mut Notes) -> Published {
     // The page also has the folder's other experiments, as after a sweep with --only.
     let mut others = Vec::new();
     for name in
@@ -59,10 +28,88 @@ pub fn publish(
             Err(error) => notes.add(format!("the page leaves out {name}: {}", one_line(&error))),
         }
     }
-    sections.extend(
-        others.iter().map(|other| Section::new(other, &mut Notes::default(), &mut Vec::new())),
-    );
-    let path = out.join("results").join("report.html");
-    write_whole(&path, page::page(&sections))?;
-    Ok((format!("{text}wrote\n  {}\n  {}", written.join("\n  "), path.display()), problems))
+    write(
+        out,
+        all.iter().chain(&others).map(Section::of_sweep).collect(),
+        all.len(),
+        formats,
+        notes,
+    )
+}
+
+pub fn publish_comparisons(
+    out: &Path,
+    all: &[SideBySide],
+    formats: &[Format],
+    notes: &mut Notes,
+) -> Published {
+    let sections = all.iter().map(|SideBySide { results, summary, sources }| Section {
+        results,
+        summary: summary.clone(),
+        sources: sources.clone(),
+        drawings: Vec::new(),
+    });
+    write(out, sections.collect(), all.len(), formats, notes)
+}
+
+pub fn summaries_for_terminal(all: &[Results]) -> String {
+    all.iter().map(|results| for_terminal(&Section::of_sweep(results))).collect()
+}
+
+fn for_terminal(
+    Section { results: Results { name, meta, forecasts, .. }, summary, .. }: &Section,
+) -> String {
+    let mut text = format!("{name}\n{}\n\n", View::of(summary, &meta.columns).for_terminal());
+    if !forecasts.is_empty() {
+        let table = View::of_forecasts(forecasts, &meta.columns).for_terminal();
+        text += &format!("{name}: forecasts, not measurements\n{table}\n\n");
+    }
+    text
+}
+
+/// Only the first `count` sections get files of their own.
+fn write(
+    out: &Path,
+    mut sections: Vec<Section>,
+    count: usize,
+    formats: &[Format],
+    notes: &mut Notes,
+) -> Published {
+    let (mut text, mut written, mut problems) = (String::new(), String::new(), Vec::new());
+    for section in &mut sections[..count] {
+        let Results { name, meta, .. } = section.results;
+        let (mut generated, [folder, plots]) = (
+            Generated::open(out, name),
+            ["results", "plots"].map(|kind| Path::new(kind).join(name)),
+        );
+        let tables = tables::files(section.results, &section.summary)?;
+        tables
+            .iter()
+            .try_for_each(|(file, content)| generated.write(&folder.join(file), content, notes))?;
+        written += &format!("\n  {}", out.join(folder.join(&tables[0].0)).display());
+        let formats = [formats, &meta.experiment.outputs.formats].concat();
+        let drawn = figures::draw(section.results, &section.summary, notes).and_then(|drawings| {
+            section.drawings = drawings;
+            figures::write(&mut generated, &plots, &section.drawings, &formats, notes)
+        });
+        match drawn {
+            Ok(()) if section.drawings.is_empty() => {}
+            Ok(()) => {
+                written += &format!(
+                    ", and {} figures in {}",
+                    section.drawings.len(),
+                    out.join(plots).display()
+                )
+            }
+            Err(error) => problems.push(error),
+        }
+        text += &for_terminal(section);
+    }
+    for other in &mut sections[count..] {
+        other.drawings =
+            figures::draw(other.results, &other.summary, &mut Notes::default()).unwrap_or_default();
+    }
+    let path = Path::new("results/report.html");
+    Generated::open(out, "").write(path, page::page(&sections), notes)?;
+    Ok((format!("{text}wrote{written}\n  {}", out.join(path).display()), problems))
 }

@@ -14,7 +14,7 @@ pub const ALL: [(&str, &str); 8] = [
     ("busy", "other processes were using the machine"),
     ("too-short", "under 10 ms, which is too short to time well"),
     ("outliers", "some repeats were far from the rest"),
-    ("few-repeats", "with under 6 repeats, an interval covers less than 95%"),
+    ("few-repeats", "with under 6 repeats, an interval covers 95% only if the noise is log-normal"),
     ("imprecise", "the budget ran out before the interval was as narrow as asked"),
     ("unchecked", "its answer was compared with nothing"),
 ];
@@ -57,4 +57,8 @@ pub fn of_configuration(summary: &Row, runs: &[&Row], policy: &RunPolicy) -> Str
         policy.precision.is_some_and(|asked| error.is_none_or(|error| error > asked)),
         is_unchecked(summary),
     ])
+}
+
+pub fn raise(row: &mut Row, flag: &str) {
+    row.set("flags", &*named(ALL.map(|known| known.0 == flag || has(row, known.0))));
 }

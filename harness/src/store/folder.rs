@@ -1,16 +1,18 @@
 //! An experiment's folder of results, while a sweep adds to it. No result in it is ever deleted.
 
 use std::collections::HashSet;
-use std::fs::{File, TryLockError};
+use std::fs::{self, File, TryLockError};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
+use nix::unistd::{AccessFlags, access};
 use simbench_kernel::{Error, Notes, Result, cannot_write};
 
+use super::generated::Generated;
 use super::meta::Meta;
-use super::results::{FORECASTS, META, RUNS, Results};
+use super::results::{COMPARISON, FORECASTS, META, RUNS, Results};
 use super::runs_file::runs_header;
-use crate::base::{CsvFile, Row, one_line, replace};
+use crate::base::{CsvFile, Row, csv_of_rows, one_line, replace, write_whole};
 use crate::experiment::{Experiment, forecast_header};
 
 /// Where the results of earlier sweeps go.
@@ -32,10 +34,16 @@ pub fn lock(out: &Path) -> Result<File> {
     }
 }
 
+pub fn is_read_only(out: &Path) -> bool {
+    access(&out.join("results"), AccessFlags::W_OK).is_err()
+}
+
 pub struct Store {
     pub results: Results,
     folder: PathBuf,
     file: CsvFile,
+    header: Vec<String>,
+    own_forecast_columns: Vec<String>,
 }
 
 /// What a sweep finds in its folder.
@@ -43,13 +51,20 @@ pub struct Found {
     /// The rows that it can go on from.
     pub kept: Vec<Row>,
     pub forecasts: Vec<Row>,
+    /// The columns that a user has added to the runs, and to the forecasts.
+    own_columns: [Vec<String>; 2],
     /// Why the folder as it is must first be set aside, if it must.
     pub cause: Option<String>,
 }
 
 impl Store {
     pub fn look(out: &Path, experiment: &Experiment, meta: &Meta, fresh: bool) -> Found {
-        let nothing = |cause| Found { kept: Vec::new(), forecasts: Vec::new(), cause };
+        let nothing = |cause| Found {
+            kept: Vec::new(),
+            forecasts: Vec::new(),
+            own_columns: Default::default(),
+            cause,
+        };
         if !out.join("results").join(&experiment.name).join(RUNS).exists() {
             return nothing(None);
         }
@@ -68,6 +83,11 @@ impl Store {
             experiment.configurations.iter().map(|c| c.row.key(&settings)).collect();
         let same_timeout = earlier.meta.experiment.policy.timeout_s == experiment.policy.timeout_s;
         let mut found = nothing(damage.iter().next().map(Into::into));
+        let columns = &earlier.meta.columns;
+        found.own_columns = [
+            own_columns(&earlier.runs, &runs_header(columns)),
+            own_columns(&earlier.forecasts, &forecast_header(columns)),
+        ];
         for row in earlier.runs {
             match &*row.text("status") {
                 "skipped" => {}
@@ -100,20 +120,21 @@ impl Store {
         fresh: bool,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let (name, Found { kept, forecasts, cause }) =
+        let (name, Found { kept, forecasts, own_columns: [own, own_forecast_columns], cause }) =
             (&experiment.name, Self::look(out, experiment, &meta, fresh));
-        let [folder, plots] = ["results", "plots"].map(|kind| out.join(kind).join(name));
+        let folder = out.join("results").join(name);
         fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
         if let Some(cause) = cause {
-            let aside =
-                set_aside(&folder, &plots, !kept.is_empty()).map_err(cannot_write(&folder))?;
+            let aside = set_aside(out, name, !kept.is_empty()).map_err(cannot_write(&folder))?;
             notes.add(format!(
                 "{name}: the earlier results are now in {}: {cause}",
                 aside.display()
             ));
         }
         // In this order, an interruption never leaves rows under the provenance of others.
-        let (path, header) = (folder.join(RUNS), runs_header(&meta.columns));
+        let (path, known) = (folder.join(RUNS), runs_header(&meta.columns));
+        let own = own.into_iter().filter(|name| !known.contains(&&**name));
+        let header: Vec<String> = known.iter().map(|&name| name.into()).chain(own).collect();
         let file = replace(&path, |draft| {
             let mut file = CsvFile::create_as(draft, &path, &header)?;
             kept.iter().try_for_each(|row| file.write(&row.key(&header)))?;
@@ -124,6 +145,8 @@ impl Store {
             results: Results { name: name.clone(), meta, runs: kept, forecasts: Vec::new() },
             folder,
             file,
+            header,
+            own_forecast_columns,
         };
         // Written anew, since the columns may have changed.
         store.add_forecasts(forecasts).map(|()| store)
@@ -136,12 +159,13 @@ impl Store {
         }
         let (path, header) =
             (self.folder.join(FORECASTS), forecast_header(&self.results.meta.columns));
-        CsvFile::write_rows(&path, &header, &self.results.forecasts).map(drop)
+        let header = [header, self.own_forecast_columns.clone()].concat();
+        write_whole(&path, csv_of_rows(&header, &self.results.forecasts))
     }
 
     /// Saves a row at once, so that it outlives an interruption.
     pub fn append(&mut self, row: Row) -> Result<()> {
-        let cells = row.key(&runs_header(&self.results.meta.columns));
+        let cells = row.key(&self.header);
         self.results.runs.push(row);
         let saved = self.file.write(&cells).and_then(|()| self.file.flush());
         saved.map_err(|error| {
@@ -150,22 +174,52 @@ impl Store {
     }
 }
 
-/// With `goes_on`, the record is copied and not moved, since some of its rows stay.
-fn set_aside(results: &Path, plots: &Path, goes_on: bool) -> io::Result<PathBuf> {
+/// With `goes_on`, the record is copied and not moved, since some of its rows stay. The user's own
+/// files stay where they are.
+fn set_aside(out: &Path, name: &str, goes_on: bool) -> io::Result<PathBuf> {
+    let [results, plots] = ["results", "plots"].map(|kind| out.join(kind).join(name));
     let mut folders = (1_u32..).map(|number| results.join(EARLIER).join(number.to_string()));
     let aside = folders.find(|folder| !folder.exists()).ok_or(io::ErrorKind::AlreadyExists)?;
     fs::create_dir_all(&aside)?;
-    for entry in fs::read_dir(results)?.collect::<io::Result<Vec<_>>>()? {
-        let (name, path) = (entry.file_name(), entry.path());
-        if name == META || (name == RUNS && goes_on) {
-            fs::copy(path, aside.join(name))?;
-        } else if name != EARLIER {
-            fs::rename(path, aside.join(name))?;
+    if !Generated::open(out, name).move_to(&aside)? {
+        copy_files(&results, &aside)?;
+        copy_files(&plots, &aside.join("plots"))?;
+    }
+    for file in [META, RUNS, FORECASTS].into_iter().filter(|file| results.join(file).exists()) {
+        match file == META || (file == RUNS && goes_on) {
+            true => fs::copy(results.join(file), aside.join(file)).map(drop)?,
+            false => fs::rename(results.join(file), aside.join(file))?,
         }
     }
-    if plots.is_dir() {
-        // Plots that cannot be moved are drawn over, and can be drawn again from their results.
-        _ = fs::rename(plots, aside.join("plots"));
-    }
     Ok(aside)
+}
+
+fn copy_files(from: &Path, to: &Path) -> io::Result<()> {
+    for entry in
+        fs::read_dir(from).into_iter().flatten().flatten().filter(|entry| entry.path().is_file())
+    {
+        fs::create_dir_all(to)?;
+        fs::copy(entry.path(), to.join(entry.file_name()))?;
+    }
+    Ok(())
+}
+
+/// Checks that the experiment's folder is not one that holds something else's results.
+pub fn check_folder(out: &Path, name: &str) -> Result<()> {
+    let folder = out.join("results").join(name);
+    let is_taken = fs::read_dir(&folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .any(|entry| entry.path().join(META).is_file() || entry.file_name() == COMPARISON);
+    match is_taken && !folder.join(META).exists() {
+        true => Err(Error::input(format!("{} holds other results", folder.display()))
+            .help("give the experiment another `name`, or give another --out")),
+        false => Ok(()),
+    }
+}
+
+fn own_columns(rows: &[Row], known: &[impl AsRef<str>]) -> Vec<String> {
+    let names = rows.iter().take(1).flat_map(Row::iter).map(|cell| cell.0);
+    names.filter(|name| known.iter().all(|known| known.as_ref() != *name)).map(Into::into).collect()
 }

@@ -153,6 +153,10 @@ impl Meta {
                 Some(format!("the software of `{backend}` has changed"))
             })
             .or_else(|| {
+                let [now, then] = [self, earlier].map(|meta| meta.experiment.policy.counters);
+                (now != then).then(|| "`counters` has changed".into())
+            })
+            .or_else(|| {
                 (self.paired != earlier.paired).then(|| "they were measured in pairs".into())
             })
     }

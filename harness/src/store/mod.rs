@@ -3,12 +3,14 @@
 pub mod checked;
 pub mod flags;
 mod folder;
+mod generated;
 mod meta;
 mod results;
 mod runs_file;
 
 pub use checked::{CHECKED, NOTHING, checked};
-pub use folder::{Store, lock};
+pub use folder::{Store, check_folder, is_read_only, lock};
+pub use generated::Generated;
 pub use meta::{Build, Meta, input_files};
 pub use results::{FORECASTS, META, RUNS, Results};
 pub use runs_file::{PERCENTILES, SLOWDOWNS, runs_header};

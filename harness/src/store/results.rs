@@ -14,6 +14,9 @@ pub const META: &str = "meta.json";
 /// Forecasts have a file and columns of their own, so none is taken for a measurement.
 pub const FORECASTS: &str = "forecast.csv";
 
+/// What `compare` writes.
+pub const COMPARISON: &str = "comparison.csv";
+
 /// One experiment's record.
 pub struct Results {
     /// The name of its folder.
@@ -50,12 +53,24 @@ impl Results {
         names
     }
 
-    pub fn load_all(out: &Path, notes: &mut Notes) -> Result<Vec<Self>> {
+    /// Each experiment under `out`, or why it cannot be read.
+    pub fn load_each(out: &Path, notes: &mut Notes) -> Result<Vec<Result<Self>>> {
         let names = Self::names(out);
         if names.is_empty() {
             return Err(Error::input(format!("{} has no results/NAME/{RUNS}", out.display()))
                 .help("give the folder that the sweep had as --out"));
         }
-        names.iter().map(|name| Self::load(out, name, notes)).collect()
+        Ok(names.iter().map(|name| Self::load(out, name, notes)).collect())
+    }
+
+    /// The experiments that `only` names, or else all.
+    pub fn load_all(out: &Path, only: &[String], notes: &mut Notes) -> Result<Vec<Self>> {
+        let is_wanted = |(name, _): &(String, _)| only.is_empty() || only.contains(name);
+        Self::names(out)
+            .into_iter()
+            .zip(Self::load_each(out, notes)?)
+            .filter(is_wanted)
+            .map(|each| each.1)
+            .collect()
     }
 }

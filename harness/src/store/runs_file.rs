@@ -6,7 +6,7 @@ use simbench_kernel::{Error, Measure, Notes, Result, TextFile};
 
 use super::checked::CHECKED;
 use crate::base::{Row, as_written};
-use crate::experiment::{COUNTS, Columns};
+use crate::experiment::{COUNTS, Columns, forecast_header};
 
 /// The 0th to the 100th percentile of the flows' completion times, in a first repeat's row.
 pub const PERCENTILES: &str = "fct_percentiles_s";
@@ -25,18 +25,20 @@ pub fn runs_header(columns: &Columns) -> Vec<&str> {
 }
 
 pub fn read(path: &Path, columns: &Columns, notes: &mut Notes) -> Result<Vec<Row>> {
-    read_rows(path, columns, &["status", "repeat", "wall_s"], flaw, notes)
+    read_rows(path, columns, &runs_header(columns), &["status", "repeat", "wall_s"], flaw, notes)
 }
 
 /// Forecasts are stored in the same way.
 pub fn read_forecasts(path: &Path, columns: &Columns, notes: &mut Notes) -> Result<Vec<Row>> {
-    read_rows(path, columns, &["forecast_speedup"], |_| None, notes)
+    read_rows(path, columns, &forecast_header(columns), &["forecast_speedup"], |_| None, notes)
 }
 
-/// Leaves out a last row that was cut short, with a note.
+/// Leaves out a last row that was cut short, with a note. The file may have been saved by a
+/// spreadsheet, with its own delimiter and decimal mark, and with columns beyond the `known` ones.
 fn read_rows(
     path: &Path,
     columns: &Columns,
+    known: &[impl AsRef<str>],
     required: &[&str],
     flaw: fn(&Row) -> Option<String>,
     notes: &mut Notes,
@@ -54,22 +56,40 @@ fn read_rows(
         bytes.truncate(bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
     }
     let file = TextFile::decode(name, &bytes, notes)?;
-    let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(file.text().as_bytes());
+    let hint = file
+        .text()
+        .split_inclusive('\n')
+        .next()
+        .filter(|line| line.starts_with("sep="))
+        .map_or(0, str::len);
+    let (text, header) =
+        (&file.text()[hint..], file.text()[hint..].lines().next().unwrap_or_default());
+    let delimiter = b"\t;,"
+        .iter()
+        .copied()
+        .max_by_key(|&mark| header.matches(char::from(mark)).count())
+        .unwrap_or(b',');
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).from_reader(text.as_bytes());
     let unreadable = |cause| Error::input(format!("{}: {cause}", file.name()));
-    let names = reader.headers().map_err(unreadable)?.clone();
+    let mut names: Vec<String> = Vec::new();
+    for name in reader.headers().map_err(unreadable)?.iter().map(as_written) {
+        let is_taken = name.is_empty() || names.iter().any(|earlier| earlier == name);
+        names.push(if is_taken { format!("{name}_{}", names.len() + 1) } else { name.into() });
+    }
     let settings = columns.of_configuration();
     let mut required = required.iter().chain(&settings).copied();
     if let Some(missing) = required.find(|&column| !names.iter().any(|name| name == column)) {
         let error = Error::input(format!("{} has no column `{missing}`", file.name()));
-        return Err(error.help("it must be as the sweep wrote it, with commas between its cells"));
+        return Err(error.help("it must keep the columns that the sweep wrote"));
     }
-    let is_text = |name: &str| {
-        !COUNTS.contains(&name)
-            && (settings.contains(&name)
-                || ["status", "digest", "flags", "error", PERCENTILES].contains(&name))
+    let kind = |name: &String| {
+        let is_own = known.iter().all(|known| known.as_ref() != name);
+        let is_word = settings.contains(&&**name)
+            || ["status", "digest", "flags", "error", PERCENTILES].contains(&&**name);
+        (is_own || (is_word && !COUNTS.contains(&&**name)), delimiter != b',' && !is_own)
     };
-    let kinds: Vec<bool> = names.iter().map(is_text).collect();
-
+    let kinds: Vec<(bool, bool)> = names.iter().map(kind).collect();
     let records: Vec<_> = reader.records().collect::<Result<_, _>>().map_err(unreadable)?;
     let mut rows = Vec::new();
     for (number, record) in records.iter().enumerate() {
@@ -81,13 +101,20 @@ fn read_rows(
             break;
         }
         let cells = names.iter().zip(&kinds).zip(record);
-        let row: Row = cells.map(|((name, &is_text), text)| (name, cell(text, is_text))).collect();
+        let row: Row = cells
+            .map(|((name, &(is_text, may_have_comma)), text)| {
+                let with_point = may_have_comma
+                    .then(|| text.replacen(',', ".", 1))
+                    .filter(|text| text.parse::<f64>().is_ok());
+                (&**name, cell(with_point.as_deref().unwrap_or(text), is_text))
+            })
+            .collect();
         let cause = match record.len() == names.len() {
             true => flaw(&row),
             false => Some(format!("it has {} cells, and the header {}", record.len(), names.len())),
         };
         if let Some(cause) = cause {
-            let start = record.position().map_or(0, |position| position.byte() as usize);
+            let start = record.position().map_or(0, |position| hint + position.byte() as usize);
             return Err(
                 Error::input(format!("this row is damaged: {cause}")).at(file.place(start..start))
             );
@@ -128,11 +155,12 @@ mod tests {
     #[test]
     fn fuzz_a_damaged_record_gives_an_error_or_sound_rows() {
         let file = tempfile::NamedTempFile::new().unwrap();
+        let mut columns = Columns::default();
+        columns.measures.push("wall_s".into());
         let sample = "status,repeat,model,backend,workers,seed,wall_s,error\nok,1,grid,elp,2,1,0.5,\nfailed,2,grid,elp,2,1,,\"a, b\"\n";
         fuzz(&[sample], 1000, |bytes, _| {
             std::fs::write(file.path(), bytes).unwrap();
-            let rows =
-                read(file.path(), &Columns::default(), &mut Notes::default()).unwrap_or_default();
+            let rows = read(file.path(), &columns, &mut Notes::default()).unwrap_or_default();
             assert!(rows.iter().all(|row| !row.is_ok() || row.number("wall_s") >= Some(0.0)));
         });
     }

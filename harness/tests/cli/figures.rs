@@ -62,7 +62,7 @@ fn report_redraws_everything_from_the_record_alone() {
     for (file, expected) in [
         (
             "plots/x/own.svg",
-            &["incast = 0.5", "load (%)", "&lt;b&gt;&amp; (µs)", "width=\"216pt\""][..],
+            &["incast = 0.5", "load", "&lt;b&gt;&amp; (µs)", "width=\"216pt\""][..],
         ),
         ("plots/x/time-split.svg", &["waiting", "threaded-lp, 2 workers"]),
         ("plots/x/speedup-map-load-incast.svg", &["speedup", "0.3"]),

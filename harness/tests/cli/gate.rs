@@ -34,7 +34,10 @@ fn scale(folder: &Folder, column: &str, factor: f64) {
 #[test]
 fn it_trips_on_real_growth_past_the_threshold() {
     let folder = two_sets("repeats = 6", |repeat| 1.0 + repeat / 200.0);
-    assert_says(&folder.expect(0, "gate old new").0, &["Passed: 6 ok"]);
+    assert_says(
+        &folder.expect(0, "gate old new").0,
+        &["Passed: 6 ok", "smallest slowdown that could have been found is +1"],
+    );
     scale(&folder, "wall_s", 1.2);
     let printed = folder.expect(1, "gate old new --markdown g.md --junit g.xml").0;
     assert_says(&printed, &["TRIPPED", "threaded-lp workers=1", "+20.0%"]);
@@ -125,4 +128,34 @@ fn two_programs_take_turns_and_are_compared_in_pairs() {
         &folder.expect(2, "gate p/baseline p/current --paired e.toml").1,
         &["not a simbench program"],
     );
+}
+
+#[test]
+fn a_missing_configuration_is_shown_with_what_differs() {
+    let folder = two_sets("", |_| 1.0);
+    folder.edit(NEW, |row| set(row, "duration", "3ms"));
+    assert_says(
+        &folder.expect(1, "gate old new").0,
+        &["missing; the nearest has duration=3ms in place of 2ms"],
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn pairs_go_on_for_the_suspects_alone_until_they_are_settled() {
+    let folder = Folder::with(&[("e.toml", &experiment("grid", "params.duration = '1ms'"))]);
+    // A mock clock, on which the new `threaded-lp` is 5% or 35% slower, by turns.
+    let noisy =
+        "case $* in *threaded*) echo >> turns; time=1.$(( $(wc -l < turns) % 2 * 3 ))5;; esac";
+    for (name, clock) in [("old", ""), ("new", noisy)] {
+        folder.script(name, &format!("time=1\n{clock}\n'{SIMBENCH}' \"$@\" | sed \"s/\\\"wall_s\\\":[^,]*/\\\"wall_s\\\":$time/\""));
+    }
+    assert_says(
+        &folder.expect(0, "gate old new --paired e.toml --out p --budget 0s").0,
+        &["unsure"],
+    );
+    assert_says(&folder.expect(1, "gate old new --paired e.toml --out p").0, &["1 tripped"]);
+    let backends = folder.column("p/current/results/x/runs.csv", "backend");
+    let count = |name| backends.iter().filter(|backend| *backend == name).count();
+    assert!(count("sequential") == 3 && (6..40).contains(&count("threaded-lp")), "{backends:?}");
 }

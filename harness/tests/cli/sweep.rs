@@ -9,7 +9,7 @@ fn a_sweep_adds_the_baseline_and_its_ratios_follow_from_each_row() {
         options.threaded-lp.lps = ["auto", 4]"#;
     let folder = Folder::with(&[("e.toml", &experiment("watts-strogatz", rest))]);
     let (printed, said) = folder.expect(0, "sweep e.toml --out out");
-    assert_says(&printed, &["π", "lps_option", "out/results/x/summary.tex", "out/plots/x"]);
+    assert_says(&printed, &["π", "lps_option", "out/results/x/summary.csv", "out/plots/x"]);
     assert_says(&said, &["[60/60]", "left"]);
 
     let (runs, summary) =

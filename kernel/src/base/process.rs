@@ -1,5 +1,6 @@
 //! What this process may use, and what it has used.
 
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use nix::sys::resource::{UsageWho, getrusage};
@@ -25,3 +26,6 @@ pub(crate) fn cpu_time() -> Duration {
         usage.map_or(0, |usage| (usage.user_time() + usage.system_time()).num_microseconds());
     Duration::from_micros(micros.unsigned_abs())
 }
+
+/// Called with true just before an event loop, and with false just after it. Every rank calls it.
+pub static AROUND_EVENT_LOOP: OnceLock<fn(bool)> = OnceLock::new();

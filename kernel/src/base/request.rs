@@ -21,7 +21,8 @@ pub struct Request {
     pub trace_folder: Option<PathBuf>,
     /// Whether to keep a record of each flow.
     pub flows: bool,
-    /// Whether to keep each worker's times in each round.
+    /// Whether to keep each worker's times in each round or, for an engine without rounds, in
+    /// each of any stretches that follow one another.
     pub rounds: bool,
     /// When set-up began.
     pub started: Instant,

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::event_log::digest_of;
-use crate::base::cpu_time;
+use crate::base::{AROUND_EVENT_LOOP, cpu_time};
 use crate::{
     FlowRecord, Measure, Metric, NodeId, Request, Result, Statistics, Time, Totals, TraceEvent,
 };
@@ -25,9 +25,12 @@ pub struct Timing {
 impl Timing {
     /// Ends set-up, and times `event_loop`.
     pub fn of(request: &Request, event_loop: impl FnOnce() -> Result<()>) -> Result<Self> {
+        let probe = |is_running| AROUND_EVENT_LOOP.get().iter().for_each(|probe| probe(is_running));
+        probe(true);
         let (cpu, start) = (cpu_time(), Instant::now());
         event_loop()?;
         let (wall, cpu) = (start.elapsed(), cpu_time().saturating_sub(cpu));
+        probe(false);
         Ok(Self { setup: start - request.started, wall, cpu })
     }
 }

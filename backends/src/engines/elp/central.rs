@@ -58,7 +58,11 @@ impl<'a> Central<'a> {
 
     /// An empty queue is not enough: a running event may still add to it.
     pub fn is_finished(&mut self) -> bool {
-        self.running.is_empty() && self.queue.first().is_none_or(|(time, _)| time >= self.stop)
+        self.running.is_empty() && self.next_event() >= self.stop
+    }
+
+    pub fn next_event(&mut self) -> Time {
+        self.queue.first().map_or(Time::NEVER, |(time, _)| time)
     }
 
     /// Takes the first event that no running event, and none before it in the queue, can affect.

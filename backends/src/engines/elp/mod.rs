@@ -13,7 +13,7 @@ use simbench_kernel::{
     Scenario, Simulation, Timing, Worker,
 };
 
-use crate::base::{thread_pool, time_split};
+use crate::base::{Busy, thread_pool, time_split};
 use adaptation::Adaptation;
 use central::Central;
 use table::Table;
@@ -41,6 +41,9 @@ const TABLE_S: Metric =
 /// How many events `search = window` looks at, beyond one for each worker. A failed search costs
 /// the square of this.
 const WINDOW: usize = 12;
+
+/// The longest phase, where the workers' times are kept.
+const EVENTS_IN_A_SHARE: u64 = 10_000;
 
 pub struct Elp(pub Forecaster);
 
@@ -82,14 +85,28 @@ impl Backend for Elp {
         let mut workers: Vec<Worker> = (0..request.workers).map(|_| simulation.worker()).collect();
         let mut adaptation = Adaptation::new(request.workers, request.options.flag(&ADAPTIVE));
 
+        let mut shares = Vec::new();
         let timing = threads.install(|| {
             Timing::of(request, || {
                 while !central.is_finished() {
-                    let (active, events) = adaptation.next_phase();
-                    adaptation.record(match &mut workers[..active] {
+                    let (active, mut events) = adaptation.next_phase();
+                    if request.rounds {
+                        events = events.min(EVENTS_IN_A_SHARE);
+                    }
+                    let time = central.next_event();
+                    let phase = match &mut workers[..active] {
                         [alone] => central.run_alone(alone, events)?,
                         peers => peers::run(&mut central, peers, events)?,
-                    });
+                    };
+                    let round = (shares.len() / request.workers) as u64;
+                    shares.extend((0..request.workers).filter(|_| request.rounds).map(|worker| {
+                        let busy = phase
+                            .per_worker
+                            .get(worker)
+                            .map(|counts| Busy { events: counts.found, ..counts.busy });
+                        busy.unwrap_or_default().share(round, time, worker, phase.wall)
+                    }));
+                    adaptation.record(phase);
                 }
                 Ok(())
             })
@@ -98,6 +115,7 @@ impl Backend for Elp {
         central.finish(&mut workers[0]);
         let totals = workers.into_iter().map(Worker::finish).collect();
         Ok((adaptation.busy().report(Outcome::new(totals, timing), request.workers, timing.wall))
+            .with_rounds(shares)
             .with(PSA, adaptation.psa())
             .with(PREDICTED_SPEEDUP, adaptation.predicted_speedup())
             .with(ACTIVE_WORKERS, adaptation.active_workers())

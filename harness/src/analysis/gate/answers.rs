@@ -1,20 +1,23 @@
 //! The checks that no noise can affect: whether a configuration ran, and what it computed.
 
 use super::findings::{Findings, Verdict};
-use super::matching::Pair;
+use crate::analysis::matching::Pair;
 use crate::base::Row;
 use crate::experiment::ANSWER;
 use crate::store::Results;
 
-/// Returns whether both sides have runs to compare.
-pub fn check_status(pair: &Pair, findings: &mut Findings) -> bool {
+/// Returns whether both sides have runs to compare. `instead` says what stands in a missing one's place.
+pub fn check_status(pair: &Pair, instead: Option<String>, findings: &mut Findings) -> bool {
     let [had, has] = [&pair.old, &pair.new].map(|runs| runs.iter().any(|run| run.is_ok()));
     let failure = pair.new.iter().find(|run| !run.is_ok() && run.text("status") != "skipped");
     let cause = |run: &Row| format!("{}: {}", run.text("status"), run.text("error"));
     let (verdict, detail) = match (failure, pair.new.first()) {
         (Some(run), _) => (Verdict::Tripped, cause(run)),
         _ if had && has => return true,
-        (_, None) => (Verdict::Tripped, "the configuration is missing".into()),
+        (_, None) => {
+            let instead = instead.map_or(String::new(), |text| format!("; the nearest has {text}"));
+            (Verdict::Tripped, format!("the configuration is missing{instead}"))
+        }
         (_, Some(run)) if had => {
             (Verdict::Tripped, format!("it ran in the baseline, but is now {}", cause(run)))
         }

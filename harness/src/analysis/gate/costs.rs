@@ -1,12 +1,19 @@
 //! The checks of time and memory. Growth trips the gate if it is past the threshold and real.
 
 use super::findings::{Findings, Verdict};
-use super::matching::Pair;
 use crate::analysis::comparison::{Comparison, holm};
-use crate::base::{Row, median, show_bytes, significant};
+use crate::analysis::matching::Pair;
+use crate::analysis::noise::Noise;
+use crate::base::{Row, as_change, median, show_bytes, significant};
 
 /// The chance that unchanged code trips the gate anywhere, if its runs are independent.
 const LEVEL: f64 = 0.05;
+/// The same for pairs, which are judged again after each further one.
+const PAIRED_LEVEL: f64 = 0.002;
+/// The chance that pairs are cleared although they have grown by twice the threshold.
+const PAIRED_MISS: f64 = 0.002;
+/// A few stalls can look like a slowdown, so pairs that are to be measured on get at least so many.
+const LEAST_PAIRS: usize = 6;
 /// No drift of a machine is taken to explain a ratio above this.
 const BEYOND_DRIFT: f64 = 1.45;
 /// Allocators take memory in steps, so less growth than this is not counted.
@@ -18,10 +25,9 @@ pub enum Cost {
     Memory,
 }
 
-pub struct Candidate {
-    experiment: String,
-    label: String,
-    cost: Cost,
+pub struct Candidate<'a> {
+    pub pair: &'a Pair<'a>,
+    pub cost: Cost,
     medians: [f64; 2],
     repeats: usize,
     /// None with too few repeats.
@@ -32,9 +38,10 @@ pub struct Candidate {
     gap: f64,
 }
 
-impl Candidate {
+impl<'a> Candidate<'a> {
     /// None if the baseline does not report the cost. What the other side lacks has too few repeats.
-    pub fn new(pair: &Pair, cost: Cost, is_paired: bool) -> Option<Self> {
+    pub fn new(pair: &'a Pair, cost: Cost) -> Option<Self> {
+        let is_paired = pair.is_paired;
         let column = if cost == Cost::Time { "wall_s" } else { "peak_rss_bytes" };
         let value = |run: &&Row| run.number(column).filter(|&value| run.is_ok() && value > 0.0);
         let [old, new] =
@@ -51,8 +58,7 @@ impl Candidate {
         };
         let least = |values: &[f64]| values.iter().copied().fold(f64::INFINITY, f64::min);
         Some(Self {
-            experiment: pair.experiment.into(),
-            label: pair.label.clone(),
+            pair,
             least_ratio: (!is_paired).then(|| least(&new) / least(&old)),
             gap: least(&new) / old.iter().copied().fold(0.0, f64::max),
             repeats: old.len().min(new.len()),
@@ -62,115 +68,101 @@ impl Candidate {
         })
     }
 
-    fn verdict(&self, is_real: bool, threshold: f64) -> (Verdict, String) {
+    /// `is_real` if the test has found growth, for which it takes the `level`.
+    fn judged(&self, is_real: bool, level: f64, threshold: f64) -> Judged {
         let [old, new] = self.medians.map(|value| match self.cost {
-            Cost::Time => format!("{} s", significant(value, 3)),
-            Cost::Memory => show_bytes(value),
+            Cost::Time => format!("{} s", significant(value, 4)),
+            Cost::Memory => format!("{} MB", significant(value / 1e6, 4)),
         });
-        let Some(Comparison { ratio, interval: [low, high], .. }) = self.comparison else {
+        let Some(comparison) = self.comparison else {
             let (has, needs) = (self.repeats, Comparison::LEAST);
-            return (
-                Verdict::Tripped,
-                format!(
-                    "medians {old} and {new}; too few repeats to tell: {has}, and it takes {needs}"
-                ),
+            let detail = format!(
+                "medians {old} and {new}; too few repeats to tell: {has}, and it takes {needs}"
             );
+            return Judged {
+                verdict: Verdict::Tripped,
+                detail,
+                least_found: None,
+                is_settled: false,
+            };
         };
-        let [change, low_end, high_end] =
-            [ratio, low, high].map(|r| format!("{:+.1}%", 100.0 * (r - 1.0)));
-        let detail = format!("{change} ({low_end} to {high_end}); medians {old} and {new}");
+        let (ratio, [low, high]) = (self.medians[1] / self.medians[0], comparison.interval(0.025));
+        let [shown, from, to] = [ratio, low.min(ratio), high.max(ratio)].map(as_change);
+        let detail = format!("{shown} ({from} to {to}); medians {old} and {new}");
         let least =
             if self.cost == Cost::Memory { LEAST_GROWTH_BYTES / self.medians[0] } else { 0.0 };
         let limit = 1.0 + threshold.max(least);
-        match () {
-            _ if self.gap > limit.max(BEYOND_DRIFT)
-                || (is_real && ratio > limit.max(BEYOND_DRIFT)) =>
-            {
-                (Verdict::Tripped, detail)
+        // A pass must at least rule out this.
+        let twice = limit + (limit - 1.0).max(0.05);
+        let mut least_found = comparison.least_found(limit, level);
+        let is_cleared = match self.pair.is_paired {
+            true => comparison.ratio() <= limit && comparison.interval(PAIRED_MISS)[1] <= twice,
+            false => high <= twice,
+        };
+        if self.pair.is_paired && is_cleared {
+            least_found = least_found.min(twice);
+        }
+        let has_grown =
+            is_real && ratio > limit && self.least_ratio.unwrap_or(comparison.ratio()) > limit;
+        let (verdict, remark) = match () {
+            _ if has_grown || self.gap > limit.max(BEYOND_DRIFT) => {
+                (Verdict::Tripped, String::new())
             }
             // A machine can be slow for a whole sweep, but seldom in every one of its runs.
-            _ if ratio > limit
-                && is_real
-                && self.least_ratio.is_some_and(|least| least <= limit) =>
-            {
-                (
-                    Verdict::Unsure,
-                    detail + "; but not in the best runs, so the machine may have drifted",
-                )
-            }
-            _ if ratio > limit && is_real => (Verdict::Tripped, detail),
-            // A pass must at least rule out twice the threshold.
-            _ if ratio > limit || high > limit * limit.max(1.05) => (
+            _ if is_real && ratio > limit && !self.pair.is_paired => (
                 Verdict::Unsure,
-                format!("{detail}; too few repeats ({}) to tell at this noise", self.repeats),
+                "; but not in the best runs, so the machine may have drifted".into(),
             ),
-            _ => (Verdict::Passed, detail),
-        }
-    }
-}
-
-/// Judges all together, to allow for their number.
-pub fn judge_together(candidates: &[Candidate], findings: &mut Findings) {
-    let chances: Vec<f64> =
-        candidates.iter().map(|each| each.comparison.map_or(1.0, |c| c.p)).collect();
-    for (candidate, is_real) in candidates.iter().zip(holm(&chances, LEVEL)) {
-        let (verdict, detail) = candidate.verdict(is_real, findings.threshold);
-        let check = if candidate.cost == Cost::Time { "time" } else { "memory" };
-        findings.add(&candidate.experiment, &candidate.label, check, verdict, &detail);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Passes over three configurations of one build, in the order in which they ran.
-    const RECORDED: &str = include_str!("recorded-timings.csv");
-    const REPEATS: usize = 20;
-
-    /// How many of 20 comparisons trip, if the second side is `factor` times as slow.
-    fn trips(factor: f64, is_paired: bool) -> usize {
-        let numbers = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
-        let passes: Vec<Vec<f64>> = RECORDED.lines().skip(1).map(numbers).collect();
-        let does_trip = |block: &&[Vec<f64>]| {
-            let mut candidates = Vec::new();
-            for configuration in 0..3 {
-                let run = |side: usize, repeat: usize| {
-                    let pass = if is_paired { 2 * repeat + side } else { repeat + side * REPEATS };
-                    let wall = block[pass][configuration] * [1.0, factor][side];
-                    let cells =
-                        [("wall_s", wall), ("peak_rss_bytes", 1e8), ("repeat", repeat as f64)];
-                    cells
-                        .map(|(name, value)| (name, value.into()))
-                        .into_iter()
-                        .chain([("status", "ok".into())])
-                        .collect()
-                };
-                let sides: [Vec<Row>; 2] =
-                    [0, 1].map(|side| (0..REPEATS).map(|at| run(side, at)).collect());
-                let [old, new] = sides.each_ref().map(|runs| runs.iter().collect());
-                let pair = Pair { experiment: "", label: String::new(), old, new };
-                candidates.extend(
-                    [Cost::Time, Cost::Memory]
-                        .map(|c| Candidate::new(&pair, c, is_paired).unwrap()),
-                );
-            }
-            let mut findings = Findings::new(0.1, false);
-            judge_together(&candidates, &mut findings);
-            findings.trips()
+            _ if ratio > limit || !is_cleared => (
+                Verdict::Unsure,
+                format!("; too few repeats ({}) to tell at this noise", self.repeats),
+            ),
+            _ => (Verdict::Passed, String::new()),
         };
-        assert_eq!(passes.len(), 20 * 2 * REPEATS);
-        passes.chunks(2 * REPEATS).filter(does_trip).count()
+        let is_beyond_doubt = has_grown
+            && (self.repeats >= LEAST_PAIRS || self.gap > BEYOND_DRIFT || high / low < 1.01);
+        let is_settled = verdict == Verdict::Passed || is_beyond_doubt;
+        Judged { verdict, detail: detail + &remark, least_found: Some(least_found), is_settled }
     }
+}
 
-    #[test]
-    fn on_a_noisy_machine_it_seldom_trips_falsely_and_finds_a_slowdown_of_a_fifth() {
-        for is_paired in [false, true] {
-            let (false_alarms, detections) = (trips(1.0, is_paired), trips(1.2, is_paired));
-            println!(
-                "paired {is_paired}: {false_alarms} false alarms and {detections} detections in 20"
-            );
-            assert!(false_alarms <= 1 && detections >= 19);
+pub struct Judged {
+    verdict: Verdict,
+    detail: String,
+    least_found: Option<f64>,
+    /// Whether more runs are needless.
+    pub is_settled: bool,
+}
+
+/// Judges all together, to share what they know of the noise and to allow for their number.
+pub fn judge_together(candidates: &mut [Candidate], threshold: f64) -> Vec<Judged> {
+    for cost in [Cost::Time, Cost::Memory] {
+        let alike = candidates.iter_mut().filter(|each| each.cost == cost);
+        let mut alike: Vec<_> =
+            alike.filter_map(|each| Some(&mut each.comparison.as_mut()?.noise)).collect();
+        let shared = Noise::shared(&alike.iter().map(|noise| **noise).collect::<Vec<_>>());
+        alike.iter_mut().for_each(|noise| **noise = noise.with(shared));
+    }
+    let level =
+        if candidates.iter().any(|each| each.pair.is_paired) { PAIRED_LEVEL } else { LEVEL };
+    let chances: Vec<f64> =
+        candidates.iter().map(|each| each.comparison.map_or(1.0, |c| c.p())).collect();
+    let judged = |(each, is_real): (&Candidate, _)| {
+        each.judged(is_real, level / chances.len() as f64, threshold)
+    };
+    candidates.iter().zip(holm(&chances, level)).map(judged).collect()
+}
+
+pub fn check(mut candidates: Vec<Candidate>, findings: &mut Findings) {
+    let all = judge_together(&mut candidates, findings.threshold);
+    for (Candidate { pair, cost, .. }, Judged { verdict, mut detail, least_found, .. }) in
+        candidates.iter().zip(all)
+    {
+        let check = if *cost == Cost::Time { "time" } else { "memory" };
+        if let Some(ratio) = least_found.filter(|_| verdict != Verdict::Tripped) {
+            detail += &format!("; {} could have been found", as_change(ratio));
+            findings.least_found.extend((*cost == Cost::Time).then_some(ratio));
         }
+        findings.add(pair.experiment, &pair.label, check, verdict, &detail);
     }
 }

@@ -55,7 +55,7 @@ fn judge(Estimate { value, interval }: Estimate, expectation: &Expectation) -> (
 
 /// Each expectation that is not met, and whether that is sure.
 pub fn shortfalls(results: &Results) -> Vec<(bool, String)> {
-    let mut findings = Findings::new(0.0, false);
+    let mut findings = Findings::new(None, false);
     check(results, &mut findings);
     let describe = |Finding { configuration, check, verdict, detail, .. }| {
         (verdict == Verdict::Tripped, format!("{configuration}: expected {check}, but {detail}"))

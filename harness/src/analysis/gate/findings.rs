@@ -23,15 +23,29 @@ pub struct Finding {
 }
 
 pub struct Findings {
+    /// For time and memory, and for instructions.
     pub threshold: f64,
+    pub instruction_threshold: f64,
+    /// For each time that did not trip, the least ratio that would have.
+    pub least_found: Vec<f64>,
     is_strict: bool,
     pub all: Vec<Finding>,
     pub warnings: Notes,
 }
 
 impl Findings {
-    pub fn new(threshold: f64, is_strict: bool) -> Self {
-        Self { threshold, is_strict, all: Vec::new(), warnings: Notes::default() }
+    /// Without a threshold, each check has its usual one.
+    pub fn new(threshold: Option<f64>, is_strict: bool) -> Self {
+        let [threshold, instruction_threshold] =
+            [0.1, 0.01].map(|usual| threshold.unwrap_or(usual));
+        Self {
+            threshold,
+            instruction_threshold,
+            least_found: Vec::new(),
+            is_strict,
+            all: Vec::new(),
+            warnings: Notes::default(),
+        }
     }
 
     pub fn add(

@@ -4,10 +4,15 @@ mod answers;
 mod costs;
 mod expect;
 mod findings;
-mod matching;
+mod instructions;
+#[cfg(test)]
+mod tests;
 
+use crate::analysis::matching::{Pair, all_new, nearest, pairs};
+use crate::base::Row;
 use crate::store::Results;
 use costs::{Candidate, Cost};
+
 pub use expect::shortfalls;
 pub use findings::{Finding, Findings, Verdict};
 
@@ -16,19 +21,20 @@ pub enum Check {
     Answer,
     Time,
     Memory,
+    Instructions,
     Expect,
 }
 
+/// With no `checks` named, all are made.
 pub fn judge(
     baseline: &[Results],
     current: &[Results],
     checks: &[Check],
     mut findings: Findings,
 ) -> Findings {
-    let mut candidates = Vec::new();
+    let (wants, mut compared) = (|check| checks.is_empty() || checks.contains(&check), Vec::new());
     let costs = [(Check::Time, Cost::Time), (Check::Memory, Cost::Memory)];
-    let costs: Vec<Cost> =
-        costs.iter().filter(|cost| checks.contains(&cost.0)).map(|cost| cost.1).collect();
+    let costs: Vec<Cost> = costs.iter().filter(|cost| wants(cost.0)).map(|cost| cost.1).collect();
     for old in baseline {
         let Some(new) = current.iter().find(|new| new.name == old.name) else {
             findings.add(&old.name, "", "present", Verdict::Tripped, "the experiment is missing");
@@ -37,27 +43,54 @@ pub fn judge(
         if !costs.is_empty() {
             findings.warn_of_differences(old, new);
         }
-        let is_paired = old.meta.paired.is_some() && old.meta.paired == new.meta.paired;
-        for pair in matching::pairs(old, new) {
-            if !answers::check_status(&pair, &mut findings) {
+        let all = pairs(old, new, &[]);
+        let added: Vec<&Row> =
+            all.iter().filter(|pair| pair.old.is_empty()).map(|pair| pair.new[0]).collect();
+        for pair in all {
+            let instead =
+                pair.new.is_empty().then(|| nearest(pair.old[0], &added, &old.meta.columns));
+            if !answers::check_status(&pair, instead.flatten(), &mut findings) {
                 continue;
             }
-            if checks.contains(&Check::Answer) {
+            if wants(Check::Answer) {
                 answers::check_answer(&pair, [old, new], &mut findings);
             }
-            candidates
-                .extend(costs.iter().filter_map(|&cost| Candidate::new(&pair, cost, is_paired)));
+            if wants(Check::Instructions) {
+                instructions::check(&pair, !checks.is_empty(), &mut findings);
+            }
+            compared.push(pair);
         }
     }
     for new in current.iter().filter(|new| baseline.iter().all(|old| old.name != new.name)) {
-        matching::all_new(new)
-            .iter()
-            .for_each(|pair| _ = answers::check_status(pair, &mut findings));
+        all_new(new).iter().for_each(|pair| _ = answers::check_status(pair, None, &mut findings));
     }
-    costs::judge_together(&candidates, &mut findings);
+    costs::check(candidates(&compared, &costs), &mut findings);
     current
         .iter()
-        .filter(|_| checks.contains(&Check::Expect))
+        .filter(|_| wants(Check::Expect))
         .for_each(|new| expect::check(new, &mut findings));
     findings
+}
+
+fn candidates<'a>(pairs: &'a [Pair], costs: &[Cost]) -> Vec<Candidate<'a>> {
+    pairs
+        .iter()
+        .flat_map(|pair| costs.iter().filter_map(move |&cost| Candidate::new(pair, cost)))
+        .collect()
+}
+
+/// The configurations whose time more runs could settle: each one's experiment, and a run of it.
+pub fn suspects(experiments: &[[&Results; 2]], threshold: f64) -> Vec<(String, Row)> {
+    let mut all: Vec<Pair> =
+        experiments.iter().flat_map(|[old, new]| pairs(old, new, &[])).collect();
+    all.retain(|pair| {
+        !pair.new.is_empty() && pair.old.iter().chain(&pair.new).all(|run| run.is_ok())
+    });
+    let mut candidates = candidates(&all, &[Cost::Time, Cost::Memory]);
+    let judged = costs::judge_together(&mut candidates, threshold);
+    let open = candidates
+        .iter()
+        .zip(judged)
+        .filter(|(each, judged)| each.cost == Cost::Time && !judged.is_settled);
+    open.map(|(each, _)| (each.pair.experiment.into(), each.pair.new[0].clone())).collect()
 }

@@ -6,11 +6,12 @@ use std::collections::HashMap;
 
 use simbench_kernel::Measure;
 
-use crate::base::{BASELINE, Estimate, Resampled, Row, group_by, median, outliers};
+use crate::base::{BASELINE, Estimate, Row, group_by, median, outliers};
 use crate::experiment::{
     Columns, RATIOS, TIMES, WAITING, WEAK, deviation, result_columns, tolerance,
 };
 use crate::store::{CHECKED, Meta, NOTHING, flags};
+
 pub use seeds::{across_seeds, combine_seeds};
 
 pub fn summary_header(columns: &Columns) -> Vec<String> {
@@ -18,17 +19,17 @@ pub fn summary_header(columns: &Columns) -> Vec<String> {
     settings.chain(result_columns(columns)).chain(["flags", CHECKED].map(Into::into)).collect()
 }
 
-/// A configuration's medians, and its wall times for ratios.
+/// A configuration's medians, and its wall time if it has a speed.
 struct Measured {
     row: Row,
-    wall: Option<Resampled>,
+    wall: Option<Estimate>,
 }
 
 pub fn summarise(runs: &[Row], meta: &Meta) -> Vec<Row> {
     let columns = &meta.columns;
     let (of_configuration, of_case) = (columns.of_configuration(), columns.of_case());
     let configurations = group_by(runs, |run| run.key(&of_configuration));
-    let measured = (0..).zip(&configurations).map(|(key, repeats)| combine(repeats, key, meta));
+    let measured = configurations.iter().map(|repeats| combine(repeats, meta));
     let cases = group_by(measured, |measured| measured.row.key(&of_case));
     let mut rows: Vec<Row> = (cases.iter())
         .flat_map(|case| case.iter().map(|measured| with_ratios(measured, case, columns)))
@@ -40,7 +41,7 @@ pub fn summarise(runs: &[Row], meta: &Meta) -> Vec<Row> {
 }
 
 /// The medians of the repeats that succeeded. An engine that once gave a wrong answer has none.
-fn combine(repeats: &[&Row], key: u64, meta: &Meta) -> Measured {
+fn combine(repeats: &[&Row], meta: &Meta) -> Measured {
     let any = |status: &&str| repeats.iter().any(|run| run.text("status") == *status);
     let status = ["mismatch", "failed", "timeout", "skipped"].into_iter().find(any).unwrap_or("ok");
     let good: Vec<&Row> =
@@ -72,27 +73,26 @@ fn combine(repeats: &[&Row], key: u64, meta: &Meta) -> Measured {
             None => row.set(name, first.get(name).clone()),
         }
     }
-    let wall = Resampled::new(values("wall_s"), key);
-    row.set_estimate("wall_s", wall.as_ref().map(Resampled::estimate));
+    let wall = Estimate::of_repeats(values("wall_s"), meta.experiment.policy.precision.is_some());
+    row.set_estimate("wall_s", wall);
     row.set(WAITING, median(good.iter().filter_map(|run| run.waiting_share()).collect()));
     row.set("outliers", outliers(&values("wall_s")) as u64);
     row.set("flags", &*flags::of_configuration(&row, &good, &meta.experiment.policy));
     // A run without events has a time, but no speed.
-    let wall = wall.filter(|wall| row.number("n_events") != Some(0.0) && wall.median() > 0.0);
+    let wall = wall.filter(|wall| row.number("n_events") != Some(0.0) && wall.value > 0.0);
     Measured { row, wall }
 }
 
 /// `case` is every configuration with the same parameters and seed.
-fn with_ratios(Measured { row, wall }: &Measured, case: &[Measured], columns: &Columns) -> Row {
+fn with_ratios(own: &Measured, case: &[Measured], columns: &Columns) -> Row {
+    let row = &own.row;
     let fastest_alone = |wanted: &dyn Fn(&Row) -> bool| {
         let alone = case
             .iter()
             .filter(|other| other.row.number("workers") == Some(1.0) && wanted(&other.row));
-        alone
-            .filter_map(|other| other.wall.as_ref())
-            .min_by(|a, b| a.median().total_cmp(&b.median()))
+        let timed = alone.filter_map(|other| Some((other.wall?.value, other)));
+        timed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|fastest| fastest.1)
     };
-    let against = |other: Option<&Resampled>| Some(other?.over(wall.as_ref()?));
     let variant = variant(row, columns);
     let baseline = fastest_alone(&|other| other.text("backend") == BASELINE);
     let itself = fastest_alone(&|other| self::variant(other, columns) == variant);
@@ -100,32 +100,48 @@ fn with_ratios(Measured { row, wall }: &Measured, case: &[Measured], columns: &C
         other.number("total_threads") == Some(1.0) && !columns.is_outside(other)
     });
     let serial = if columns.is_outside(row) { itself } else { baseline };
-
-    let speedup = against(serial);
-    let times = |factor: Option<f64>| Some(speedup?.times(factor?));
-    let (events, parallelism) = (row.number("n_events"), row.number("parallelism"));
-    let rate =
-        wall.as_ref().and(row.estimate("wall_s")).zip(events).map(|(wall, events)| Estimate {
-            value: events / wall.value,
-            interval: wall.interval.map(|[low, high]| [events / high, events / low]),
-        });
+    let [speedup, self_speedup, vs_best] =
+        [serial, itself, best].map(|other| ratio(other, Some(own)));
+    let times = |ratio: Option<Estimate>, factor: Option<f64>| Some(ratio?.times(factor?));
+    let events = row.number("n_events");
+    let serial_share = row.number("l_cp").zip(events).map(|(l_cp, events)| l_cp / events);
+    let per = |count| Some(1.0 / row.number(count)?.min(row.number("parallelism")?));
+    let rate = own.wall.zip(events).map(|(wall, events)| Estimate {
+        value: events / wall.value,
+        interval: wall.interval.map(|[low, high]| [events / high, events / low]),
+    });
     let ratios = [
         speedup,
-        times(row.number("l_cp").zip(events).map(|(l_cp, events)| l_cp / events)),
-        times(
-            row.number("workers").zip(parallelism).map(|(workers, most)| 1.0 / workers.min(most)),
-        ),
-        against(itself),
-        against(best),
+        times(speedup, serial_share),
+        times(speedup, per("workers")),
+        self_speedup,
+        vs_best,
         rate,
+        ratio(baseline, itself).filter(|_| own.wall.is_some()),
+        times(vs_best, serial_share),
+        times(speedup, per("total_threads")),
+        times(self_speedup, per("workers")),
     ];
     let mut row = row.clone();
-    row.set("serial_wall_s", serial.map(Resampled::median));
+    row.set("serial_wall_s", serial.and_then(|serial| Some(serial.wall?.value)));
     RATIOS.into_iter().zip(ratios).for_each(|(name, ratio)| row.set_estimate(name, ratio));
     for (name, other) in TIMES.into_iter().zip([baseline, best]) {
-        row.set_estimate(name, wall.as_ref().zip(other).map(|(wall, other)| wall.over(other)));
+        row.set_estimate(name, ratio(Some(own), other));
+    }
+    // A ratio's interval is no better than that of its other side.
+    if own.wall.is_some()
+        && [serial, itself].iter().flatten().any(|other| flags::has(&other.row, "few-repeats"))
+    {
+        flags::raise(&mut row, "few-repeats");
     }
     row
+}
+
+/// One time over another. Over itself, a time is 1 exactly.
+fn ratio(above: Option<&Measured>, below: Option<&Measured>) -> Option<Estimate> {
+    let ratio = above?.wall?.over(below?.wall?);
+    let is_same = std::ptr::eq(above?, below?);
+    Some(if is_same { ratio.exact() } else { ratio })
 }
 
 fn variant(row: &Row, columns: &Columns) -> (String, Vec<String>) {
@@ -147,8 +163,8 @@ fn add_weak_efficiency(rows: &mut [Row], measured: &[&Measured], columns: &Colum
     }
     for (row, each) in rows.iter_mut().zip(measured) {
         let has_grown = row.get("workers") == row.get("scale");
-        let base = smallest[&row.key(&same)].wall.as_ref().filter(|_| has_grown);
-        row.set_estimate(WEAK, base.zip(each.wall.as_ref()).map(|(base, wall)| base.over(wall)));
+        let base = has_grown.then(|| smallest[&row.key(&same)]);
+        row.set_estimate(WEAK, ratio(base, Some(each)));
     }
 }
 
@@ -187,8 +203,16 @@ mod tests {
             ("hybrid", 1, "ok", 3.0),
         ];
         let row = &summary(&runs, 1000)[3];
-        assert_eq!(RATIOS.map(|name| row.number(name).unwrap()), [4.0, 0.04, 2.0, 3.0, 2.0, 500.0]);
-        assert_eq!(row.key(&["serial_wall_s", "wall_s_low", "wall_s_high"]), ["8", "1", "50"]);
+        assert_eq!(
+            RATIOS.map(|name| row.number(name).unwrap()),
+            [4.0, 0.04, 2.0, 3.0, 2.0, 500.0, 8.0 / 6.0, 0.02, 2.0, 1.5]
+        );
+        assert_eq!(row.text("serial_wall_s"), "8");
+        let hybrid = &summary(&runs, 1000)[4];
+        assert_eq!(
+            ["efficiency", "efficiency_per_thread"].map(|name| hybrid.number(name).unwrap()),
+            [8.0 / 3.0, 4.0 / 3.0]
+        );
         assert_eq!(
             row.key(&["speedup_low", "outliers", "flags"]),
             ["", "1", "outliers few-repeats"]

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use crate::base::significant;
+use crate::base::{plain, significant};
 use crate::render::markup::printable;
 
 #[derive(Clone, Debug)]
@@ -15,6 +15,8 @@ pub struct Axis {
     pub is_categorical: bool,
     /// What the ticks count in.
     pub unit: f64,
+    /// A value of 1, in seconds, bytes or bits a second.
+    pub base: f64,
     /// If it is logarithmic, where zero is put: a decade below the least positive value.
     zero: Option<f64>,
     /// The ends, as logarithms if the axis is logarithmic.
@@ -23,25 +25,40 @@ pub struct Axis {
 
 impl Axis {
     fn new(label: &str, zero: Option<f64>, ends: [f64; 2], ticks: Vec<(f64, String)>) -> Self {
-        Self { label: printable(label), ticks, is_categorical: false, unit: 1.0, zero, ends }
+        Self {
+            label: printable(label),
+            ticks,
+            is_categorical: false,
+            unit: 1.0,
+            base: 1.0,
+            zero,
+            ends,
+        }
     }
 
     /// An axis with a tick at each value that was set. Unless `log` is given, the values decide.
-    pub fn of_settings(label: String, values: &[f64], log: Option<bool>) -> Self {
-        let mut values = values.to_vec();
-        values.sort_by(f64::total_cmp);
-        values.dedup();
+    pub fn of_settings(
+        label: &str,
+        mut ticks: Vec<(f64, String)>,
+        log: Option<bool>,
+        range: Option<[f64; 2]>,
+    ) -> Self {
+        ticks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ticks.dedup_by_key(|tick| tick.0);
+        ticks.retain(|tick| range.is_none_or(|[from, to]| (from..=to).contains(&tick.0)));
+        let values: Vec<f64> = ticks.iter().map(|tick| tick.0).collect();
         let (least, most) = extremes(&values);
         let is_spread = least > 0.0 && most / least >= 8.0 && values.len() > 2 && {
             // Whichever scale spreads the values more evenly.
             let middle = values[values.len() / 2 - 1].midpoint(values[values.len() / 2]);
             middle < (least * most).sqrt().midpoint(least.midpoint(most))
         };
-        let zero = zero_for(&values).filter(|_| log.unwrap_or(is_spread));
-        let [low, high] = [least, most].map(|end| scaled(end, zero));
+        let zero = zero_for(&values)
+            .filter(|_| log.unwrap_or(is_spread && range.is_none_or(|ends| ends[0] > 0.0)));
+        let [low, high] = range.unwrap_or([least, most]).map(|end| scaled(end, zero));
         let margin = if high > low { (high - low) * 0.07 } else { high.abs().max(1.0) / 2.0 };
-        let ticks = values.into_iter().map(|value| (value, plain(value))).collect();
-        Self::new(&label, zero, [low - margin, high + margin], ticks)
+        let margin = if range.is_some() { 0.0 } else { margin };
+        Self::new(label, zero, [low - margin, high + margin], ticks)
     }
 
     /// An axis with the names at 0, 1, 2 and so on.
@@ -57,23 +74,32 @@ impl Axis {
     }
 
     /// An axis from zero, or by default a logarithmic one if the values are positive and far apart.
-    pub fn of_results(name: &str, unit: &str, values: &[f64], log: Option<bool>) -> Self {
+    pub fn of_results(
+        name: &str,
+        unit: &str,
+        values: &[f64],
+        log: Option<bool>,
+        range: Option<[f64; 2]>,
+    ) -> Self {
+        let values = range.as_ref().map_or(values, |ends| ends);
         let (least, most) = extremes(values);
         let Some(zero) =
             zero_for(values).filter(|_| log.unwrap_or(least > 0.0 && most / least > 50.0))
         else {
-            let most = if most > 0.0 { most } else { 1.0 };
-            let (label, size) = counted_in(name, unit, most);
-            let steps = [0.2, 0.5, 1.0, 2.0].map(|step| step * 10_f64.powf(most.log10().floor()));
-            let step = steps.into_iter().find(|step| most / step <= 6.0).unwrap_or(most);
-            let (first, last) =
-                ((least.min(0.0) / step).floor().max(-20.0), (most * 1.03 / step).ceil());
-            let values = (first as i32..=last as i32).map(|tick| f64::from(tick) * step);
+            let (from, most) =
+                (range.map_or(0.0, |ends| ends[0]), if most > 0.0 { most } else { 1.0 });
+            let ((label, size), span) = (counted_in(name, unit, most), most - from);
+            let steps = [0.2, 0.5, 1.0, 2.0].map(|step| step * 10_f64.powf(span.log10().floor()));
+            let step = steps.into_iter().find(|step| span / step <= 6.0).unwrap_or(span);
+            let first = (least.min(from) / step).floor().max(-20.0);
+            let last = ((most + 0.03 * span) / step).ceil();
+            let values = (0..=(last - first) as i32).map(|tick| (first + f64::from(tick)) * step);
             let ticks = values.map(|value| (value, plain(value / size))).collect();
             return Self {
                 unit: size,
                 ..Self::new(&label, None, [first * step, last * step], ticks)
-            };
+            }
+            .cut_to(range);
         };
         let low = (zero * 9.0).log10().floor() as i32;
         let high = (most * 1.03).log10().ceil() as i32;
@@ -95,7 +121,29 @@ impl Axis {
             ticks.insert(0, (0.0, "0".into()));
             ends[0] -= 1.2;
         }
-        Self::new(&with_unit(name, unit), Some(zero), ends, ticks)
+        Self::new(&with_unit(name, unit), Some(zero), ends, ticks).cut_to(range)
+    }
+
+    fn cut_to(mut self, range: Option<[f64; 2]>) -> Self {
+        let Some(range) = range else { return self };
+        self.ends = range.map(|end| scaled(end, self.zero));
+        self.ticks = self.ticks.iter().filter(|tick| self.contains(tick.0)).cloned().collect();
+        if self.ticks.len() < 2 {
+            self.ticks = range.map(|end| (end, plain(end / self.unit))).into();
+        }
+        self
+    }
+
+    pub fn is_log(&self) -> bool {
+        self.zero.is_some()
+    }
+
+    /// The tick's text, or else the number.
+    pub fn text_at(&self, value: f64) -> String {
+        self.ticks
+            .iter()
+            .find(|tick| tick.0 == value)
+            .map_or_else(|| plain(value / self.unit), |tick| tick.1.clone())
     }
 
     /// A scale from the least value to the greatest, with a tick at each end.
@@ -137,7 +185,8 @@ impl Axis {
     }
 
     pub fn contains(&self, value: f64) -> bool {
-        (self.ends[0]..=self.ends[1]).contains(&scaled(value, self.zero))
+        (-1e-9..=1.0 + 1e-9)
+            .contains(&((scaled(value, self.zero) - self.ends[0]) / (self.ends[1] - self.ends[0])))
     }
 
     fn value_at(&self, fraction: f64) -> f64 {
@@ -183,11 +232,6 @@ fn extremes(values: &[f64]) -> (f64, f64) {
     (extreme(f64::min as fn(f64, f64) -> f64), extreme(f64::max))
 }
 
-/// The number without the noise of binary fractions.
-fn plain(value: f64) -> String {
-    format!("{value:.6e}").parse().unwrap_or(value).to_string()
-}
-
 fn power_of_ten(power: i32) -> String {
     const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
     let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
@@ -226,6 +270,15 @@ impl ValueFormatter<f64> for Axis {
 mod tests {
     use super::*;
 
+    fn of_settings(values: &[f64], log: Option<bool>) -> Axis {
+        Axis::of_settings(
+            "",
+            values.iter().map(|&value| (value, String::new())).collect(),
+            log,
+            None,
+        )
+    }
+
     fn labels(axis: &Axis) -> Vec<&str> {
         axis.ticks.iter().map(|tick| tick.1.as_str()).collect()
     }
@@ -235,12 +288,8 @@ mod tests {
         let cases: [&[f64]; 6] =
             [&[], &[0.0], &[3.0, 3.0], &[0.0, 1e-3, 1e3], &[2.0, 4.0, 8.0], &[1e-12, 1e-3, 1e12]];
         for values in cases {
-            let both = |log| {
-                [
-                    Axis::of_settings(String::new(), values, log),
-                    Axis::of_results("", "", values, log),
-                ]
-            };
+            let both =
+                |log| [of_settings(values, log), Axis::of_results("", "", values, log, None)];
             for axis in [None, Some(true), Some(false)].into_iter().flat_map(both) {
                 assert!(axis.ends[0] < axis.ends[1] && axis.ends.iter().all(|end| end.is_finite()));
                 assert!(values.iter().all(|&value| axis.contains(value)), "{values:?} in {axis:?}");
@@ -250,20 +299,23 @@ mod tests {
 
     #[test]
     fn results_get_round_ticks_and_their_factor_in_the_label() {
-        let axis = Axis::of_results("π", "", &[0.0012, 0.0028], None);
+        let axis = Axis::of_results("π", "", &[0.0012, 0.0028], None, None);
         assert_eq!(axis.label, "π (× 10⁻³)");
         assert_eq!(labels(&axis), ["0", "0.5", "1", "1.5", "2", "2.5", "3"]);
         assert_eq!(
-            labels(&Axis::of_results("", "", &[0.02, 7.0], None)),
+            labels(&Axis::of_results("", "", &[0.02, 7.0], None, None)),
             ["0.01", "0.1", "1", "10"]
         );
-        assert_eq!(labels(&Axis::of_results("", "", &[0.0, 2e4], Some(true))), ["0", "10⁴", "10⁵"]);
-        assert_eq!(Axis::of_results("time", "s", &[0.02], None).label, "time (ms)");
+        assert_eq!(
+            labels(&Axis::of_results("", "", &[0.0, 2e4], Some(true), None)),
+            ["0", "10⁴", "10⁵"]
+        );
+        assert_eq!(Axis::of_results("time", "s", &[0.02], None, None).label, "time (ms)");
     }
 
     #[test]
     fn settings_are_logarithmic_only_if_they_are_spread_that_way() {
-        let is_log = |values: &[f64]| Axis::of_settings(String::new(), values, None).zero.is_some();
+        let is_log = |values: &[f64]| of_settings(values, None).zero.is_some();
         assert!(is_log(&[1.0, 2.0, 4.0, 8.0]) && is_log(&[100.0, 1e3, 1e4]));
         assert!(!is_log(&[1.0, 4.0, 7.0, 10.0]) && !is_log(&[0.0, 10.0, 1e3]));
     }

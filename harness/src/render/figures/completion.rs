@@ -30,7 +30,12 @@ pub fn of_answers(
         columns.swept_params.iter().map(String::as_str).chain(columns.scale()).collect();
     let (lines, facets) = params.split_at(params.len().min(1));
     let has_others = rows.iter().any(|run| run.text("backend") != BASELINE);
-    let lines = [if has_others { &["backend"][..] } else { &[] }, lines].concat();
+    let lines: Vec<&str> = has_others
+        .then_some("backend")
+        .into_iter()
+        .chain(lines.iter().copied())
+        .chain(columns.source())
+        .collect();
     let panels = group_by(rows, |run| run.key(facets));
     panels.chunks(MOST_PANELS).take(most).map(|panels| draw(panels, &lines, facets)).collect()
 }
@@ -42,8 +47,9 @@ fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Colum
             let points = pooled(&runs);
             times.extend(points.iter().map(|point| point.0));
             Series {
-                style: place_in(&mut legend, phrases(runs[0], lines, columns).join(", ").into()),
+                style: place_in(&mut legend, Key::new(runs[0], lines, columns, None)),
                 points,
+                ..Series::default()
             }
         };
         let series =
@@ -51,17 +57,11 @@ fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Colum
         Panel { title: phrases(runs[0], facets, columns), series }
     };
     let panels = panels.iter().map(&mut panel).collect();
-    legend.retain(|key: &Key| !key.label.is_empty());
-    Figure {
-        marks: Marks::Curves,
-        x: Axis::of_results("completion time", "s", &times, None),
-        y: Axis::of_shares("share of finished flows"),
-        panels,
-        legend,
-        ideal: Vec::new(),
-        ideal_label: String::new(),
-        width_pt: None,
-    }
+    let axes = [
+        Axis::of_results("completion time", "s", &times, None, None),
+        Axis::of_shares("share of finished flows"),
+    ];
+    Figure::new(Marks::Curves, axes, panels, legend)
 }
 
 /// The flows of all seeds together. Each percentile stands for a hundredth of its run's flows.

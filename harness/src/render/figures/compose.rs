@@ -7,11 +7,10 @@ use simbench_kernel::{Kind, Param};
 
 use super::axis::Axis;
 use super::figure::{Figure, Key, MOST_PANELS, Marks, Panel, Series, place_in};
-use super::labels;
-use super::labels::{phrases, short};
+use super::labels::{self, phrases, short};
 use crate::analysis::combine_seeds;
 use crate::base::{BASELINE, Estimate, Row, group_by};
-use crate::experiment::{Chart, Columns, FigureSpec};
+use crate::experiment::{AGAINST_SERIAL, Chart, Columns, FigureSpec};
 use crate::render::markup::printable;
 use crate::store::flags;
 
@@ -35,14 +34,19 @@ pub fn figures<'a>(
 ) -> (Vec<Figure>, bool) {
     let is_map = matches!(spec.chart, Chart::HeatMap(_));
     let has_it = |row: &&Row| {
-        // The baseline's speedup is 1 everywhere, which is not worth a map.
-        let is_trivial = is_map && spec.y == ["speedup"] && row.text("backend") == BASELINE;
+        // The baseline's speedup is 1 everywhere, which is not worth a map, and it does not scale.
+        let is_trivial = row.text("backend") == BASELINE
+            && ((is_map && spec.y == ["speedup"])
+                || spec.y.first().is_some_and(|y| y == "self_speedup"));
         let has_y = spec.y.iter().any(|y| row.number(y).is_some());
         has_y && !is_trivial && spec.only.matches(row) && !row.text(&spec.x).is_empty()
     };
     let rows: Vec<&Row> = rows.filter(has_it).collect();
+    if rows.is_empty() {
+        return (Vec::new(), false);
+    }
     let roles = Roles::new(spec, columns, &rows);
-    let panels = group_by(rows, |row| row.key(&roles.facets));
+    let panels = group_by(rows, |row| (row.key(&roles.facets), roles.is_apart(row)));
     let pages = panels.chunks(MOST_PANELS).take(most).map(|panels| roles.figure(panels));
     (pages.collect(), panels.len() > most * MOST_PANELS)
 }
@@ -65,7 +69,8 @@ impl<'a> Roles<'a> {
         let engine = ["backend"]
             .into_iter()
             .chain(names(&columns.swept_options))
-            .chain(is_parallel.then_some("workers"));
+            .chain(is_parallel.then_some("workers"))
+            .chain(columns.source());
         let params = names(&columns.swept_params).chain(columns.scale()).filter(is_free);
         let values = |names: &[&str]| group_by(rows, |row| row.key(names)).len();
         let moves_with_x = |name: &str| {
@@ -85,37 +90,54 @@ impl<'a> Roles<'a> {
         Self { spec, columns, x, along, series, facets }
     }
 
-    fn figure(&self, panels: &[Vec<&Row>]) -> Figure {
-        let Self { spec, columns, .. } = *self;
-        let rows: Vec<&Row> = panels.concat();
-        let (mut x, place) = self.x_axis(&rows);
-        let mut legend: Vec<Key> = Vec::new();
-        let mut panel = |rows: &Vec<&Row>| {
-            let mut all = Vec::new();
-            for line in group_by(rows.iter().copied(), |row| row.key(&self.series)) {
-                let seeds = group_by(line.iter().copied(), |row| row.key(&self.along));
-                for y in &spec.y {
-                    let point = |seeds: &Vec<&Row>| Some((place(seeds)?, combine_seeds(seeds, y)?));
-                    let mut points: Vec<_> = seeds.iter().filter_map(point).collect();
-                    points.sort_by(|a, b| a.0.total_cmp(&b.0));
-                    if !points.is_empty() {
-                        all.push(Series {
-                            style: place_in(&mut legend, self.key(&line, y)),
-                            points,
-                        });
-                    }
+    /// Whether the result is against another simulator itself, and so may not share a panel with ours.
+    fn is_apart(&self, row: &Row) -> bool {
+        self.columns.is_outside(row) && self.spec.y.iter().any(|y| AGAINST_SERIAL.contains(&&**y))
+    }
+
+    fn panel(&self, rows: &[&Row], place: &Place, legend: &mut Vec<Key>) -> Panel {
+        let mut series = Vec::new();
+        for line in group_by(rows.iter().copied(), |row| row.key(&self.series)) {
+            let seeds = group_by(line.iter().copied(), |row| row.key(&self.along));
+            for y in &self.spec.y {
+                let point = |seeds: &Vec<&Row>| Some((place(seeds)?, combine_seeds(seeds, y)?));
+                let mut points: Vec<_> = seeds.iter().filter_map(point).collect();
+                points.sort_by(|a, b| a.0.total_cmp(&b.0));
+                let crowded = seeds.iter().filter(|seeds| {
+                    seeds
+                        .iter()
+                        .any(|row| flags::has(row, "oversubscribed") && row.number(y).is_some())
+                });
+                let oversubscribed = crowded.filter_map(|seeds| place(seeds)).collect();
+                if !points.is_empty() {
+                    series.push(Series {
+                        style: place_in(legend, self.key(&line, y)),
+                        points,
+                        oversubscribed,
+                    });
                 }
             }
-            let mut title = phrases(rows[0], &self.facets, columns);
-            title.extend(self.unchecked(rows, false));
-            Panel { title, series: all }
-        };
-        let mut panels: Vec<Panel> = panels.iter().map(&mut panel).collect();
+        }
+        let mut title = phrases(rows[0], &self.facets, self.columns);
+        title.extend(self.is_apart(rows[0]).then(|| "against itself on one worker".into()));
+        title.extend(self.unchecked(rows, false));
+        Panel { title, series }
+    }
+
+    fn figure(&self, panels: &[Vec<&Row>]) -> Figure {
+        let (spec, rows) = (self.spec, panels.concat());
+        let ((x, place), mut legend) = (self.x_axis(&rows), Vec::new());
+        let mut panels: Vec<Panel> =
+            panels.iter().map(|rows| self.panel(rows, &place, &mut legend)).collect();
         let last = panels[0].series.first().and_then(|series| series.points.last()).copied();
         if let Some(quoted) = spec.quoted.as_ref().filter(|_| matches!(spec.chart, Chart::Lines)) {
             let style = place_in(
                 &mut legend,
-                Key { label: format!("quoted: {}", short(&quoted.label)), is_dashed: true },
+                Key {
+                    phrases: vec![format!("quoted: {}", short(&quoted.label))],
+                    is_foreign: true,
+                    ..Key::default()
+                },
             );
             let points = || {
                 quoted
@@ -124,9 +146,9 @@ impl<'a> Roles<'a> {
                     .map(|&(x, value)| (x, Estimate { value, interval: None }))
                     .collect()
             };
-            panels
-                .iter_mut()
-                .for_each(|panel| panel.series.push(Series { style, points: points() }));
+            panels.iter_mut().for_each(|panel| {
+                panel.series.push(Series { style, points: points(), ..Series::default() })
+            });
         }
 
         let points =
@@ -143,49 +165,54 @@ impl<'a> Roles<'a> {
         if spec.y.iter().any(|y| labels::of_result(y).0 != name) {
             name = if unit == "s" { "time" } else { "value" }.into();
         }
-        let name = spec.y_label.as_ref().unwrap_or(&name);
-        let results = Axis::of_results(name, unit, &values, spec.log_y);
-        if let Some(label) = &spec.x_label {
-            x.label = printable(label);
-        }
-        let (marks, x, y) = match &spec.chart {
-            Chart::Lines => (Marks::Lines, x, results),
-            Chart::Bars => (Marks::Bars, results, x.downwards()),
+        let name = spec.y_label.as_ref().map_or(&*name, |label| labels::without_unit(label, unit));
+        let results = Axis::of_results(name, unit, &values, spec.log_y, spec.y_range);
+        let backends =
+            x.ticks.iter().filter(|_| self.x == "backend").map(|tick| tick.1.clone()).collect();
+        let (marks, axes) = match &spec.chart {
+            Chart::Lines => (Marks::Lines, [x, results]),
+            Chart::Bars => (Marks::Bars, [results, x.downwards()]),
             Chart::HeatMap(down) => {
-                let values: Vec<f64> = estimates.iter().map(|estimate| estimate.value).collect();
-                let names = std::mem::take(&mut legend).into_iter().map(|key| key.label).collect();
+                let values = spec.y_range.map_or_else(
+                    || estimates.iter().map(|estimate| estimate.value).collect(),
+                    Vec::from,
+                );
+                let names = std::mem::take(&mut legend)
+                    .into_iter()
+                    .map(|key| key.phrases.concat())
+                    .collect();
                 (
                     Marks::Cells(Axis::of_colours(name, unit, &values, spec.log_y)),
-                    x,
-                    Axis::of_categories(down, names),
+                    [x, Axis::of_categories(down, names)],
                 )
             }
         };
-        legend.retain(|key| !key.label.is_empty());
+        let (ideal_label, appearance) =
+            (spec.guide.clone().unwrap_or("ideal".into()), spec.appearance.clone());
         Figure {
-            marks,
-            x,
-            y,
-            panels,
-            legend,
             ideal,
-            ideal_label: spec.guide.clone().unwrap_or("ideal".into()),
-            width_pt: spec.width_pt,
+            ideal_label,
+            backends,
+            appearance,
+            ..Figure::new(marks, axes, panels, legend)
         }
     }
 
     fn key(&self, line: &[&Row], y: &str) -> Key {
-        let row = line[0];
         if let Chart::HeatMap(down) = &self.spec.chart {
-            return short(&row.text(down)).into();
+            return vec![labels::value(line[0], down, self.columns)].into();
         }
-        let is_forecast = y.starts_with("forecast_") || y.starts_with("predicted_");
-        let mut words = phrases(row, &self.series, self.columns);
         let result = |y: &str| labels::of_result(y).0;
-        words.extend(self.spec.y.iter().any(|other| result(other) != result(y)).then(|| result(y)));
-        words.extend(y.split('_').next().filter(|_| is_forecast).map(Into::into));
-        words.extend(self.unchecked(line, true));
-        Key { label: words.join(", "), is_dashed: is_forecast }
+        let own = self.spec.y.iter().any(|other| result(other) != result(y)).then(|| result(y));
+        let mut key = Key::new(
+            line[0],
+            &self.series,
+            self.columns,
+            own.into_iter().chain(self.unchecked(line, true)),
+        );
+        key.is_foreign = y.starts_with("forecast_") || y.starts_with("predicted_");
+        key.phrases.extend(y.split('_').next().filter(|_| key.is_foreign).map(Into::into));
+        key
     }
 
     /// The mark of rows that were compared with nothing. A heat map has it in a title, for want of a legend.
@@ -195,18 +222,33 @@ impl<'a> Roles<'a> {
             .then(|| "unchecked".into())
     }
 
+    /// Only where it is a bound. A speedup over `sequential` has none, and caches can carry any past it.
     fn ideal(&self, x: &Axis, rows: &[&Row]) -> Vec<Vec<(f64, f64)>> {
+        let y = &*self.spec.y[0];
+        let bound = |row: &Row| match y {
+            "self_speedup" | "speedup_vs_best" => row.number("workers"),
+            "speedup" if self.is_apart(row) => row.number("workers"),
+            "weak_efficiency" | "scaling_efficiency" => Some(1.0),
+            _ => None,
+        };
+        let is_within = |row: &&Row| {
+            let least =
+                row.estimate(y).map(|result| result.interval.map_or(result.value, |ends| ends[0]));
+            bound(row).is_some_and(|bound| least <= Some(1.02 * bound))
+        };
         let level = |level| x.samples().map(|x| (x, level)).collect();
-        match (&self.spec.chart, &*self.spec.y[0]) {
-            (Chart::Lines, "speedup" | "self_speedup") if self.spec.x == "workers" => {
+        match () {
+            _ if !matches!(self.spec.chart, Chart::Lines) || !rows.iter().all(is_within) => {
+                Vec::new()
+            }
+            _ if self.spec.x == "workers" && y.contains("speedup") => {
                 vec![x.samples().map(|count| (count, count)).collect()]
             }
-            (Chart::Lines, "speedup" | "self_speedup") => {
-                let counts = group_by(rows, |row| row.text("workers"));
-                counts.iter().filter_map(|rows| rows[0].number("workers")).map(level).collect()
-            }
-            (Chart::Lines, "weak_efficiency") => vec![level(1.0)],
-            _ => Vec::new(),
+            _ => group_by(rows, |row| bound(row).map(f64::to_bits))
+                .iter()
+                .filter_map(|rows| bound(rows[0]))
+                .map(level)
+                .collect(),
         }
     }
 
@@ -214,11 +256,14 @@ impl<'a> Roles<'a> {
     fn x_axis(&self, rows: &[&Row]) -> (Axis, Place<'a>) {
         let (x, kind, is_lines) =
             (self.x, self.columns.kind(self.x), matches!(self.spec.chart, Chart::Lines));
-        let name = &self.spec.x;
+        let (label, spec) = (self.spec.x_label.as_deref(), self.spec);
+        let name = label.unwrap_or(&spec.x);
         if is_lines && !self.columns.of_configuration().contains(&x) {
             let (values, (name, unit)) =
                 (rows.iter().filter_map(|row| row.number(x)), labels::of_result(x));
-            let axis = Axis::of_results(&name, unit, &values.collect::<Vec<_>>(), self.spec.log_x);
+            let name = label.map_or(&*name, |label| labels::without_unit(label, unit));
+            let axis =
+                Axis::of_results(name, unit, &values.collect::<Vec<_>>(), spec.log_x, spec.x_range);
             return (axis, Box::new(move |seeds| Some(combine_seeds(seeds, x)?.value)));
         }
         let param = Param::new("", kind, "").range(0.0, f64::INFINITY);
@@ -231,22 +276,32 @@ impl<'a> Roles<'a> {
                 number(a).unwrap_or(f64::MAX).total_cmp(&number(b).unwrap_or(f64::MAX))
             });
             let texts: Vec<String> = firsts.iter().map(|row| row.text(x)).collect();
-            let axis = Axis::of_categories(name, texts.iter().map(|text| short(text)).collect());
+            let axis = Axis::of_categories(
+                name,
+                firsts.iter().map(|row| labels::value(row, x, self.columns)).collect(),
+            );
             let place = move |seeds: &[&Row]| {
                 Some(texts.iter().position(|t| *t == seeds[0].text(x))? as f64)
             };
             return (axis, Box::new(place));
         };
-        let (label, unit) = match (kind, kind.unit_for(values.iter().copied().fold(0.0, f64::max)))
-        {
-            (Kind::Fraction, _) => (format!("{name} (%)"), 0.01),
-            (_, Some((unit, size))) => {
-                (format!("{name} ({})", unit.replace("us", "µs")), size as f64)
-            }
-            _ => (name.clone(), 1.0),
+        // The ticks carry their units. This one is what quoted points count in.
+        let unit = match kind.unit_for(values.iter().copied().fold(0.0, f64::max)) {
+            _ if kind == Kind::Fraction => 0.01,
+            unit => unit.map_or(1.0, |(_, size)| size as f64),
         };
-        let values: Vec<f64> = values.iter().map(|value| value / unit).collect();
-        let axis = Axis::of_settings(label, &values, self.spec.log_x);
+        let ticks = rows
+            .iter()
+            .zip(values)
+            .map(|(row, value)| (value / unit, labels::value(row, x, self.columns)))
+            .collect();
+        let mut axis = Axis::of_settings(
+            name,
+            ticks,
+            spec.log_x,
+            spec.x_range.map(|ends| ends.map(|end| end / unit)),
+        );
+        axis.base = if kind == Kind::Time { unit / 1e12 } else { unit };
         (axis, Box::new(move |seeds| Some(number(seeds[0])? / unit)))
     }
 }

@@ -1,7 +1,13 @@
 //! A figure's content, ready to draw.
 
+use std::collections::BTreeSet;
+
 use super::axis::Axis;
-use crate::base::Estimate;
+use super::labels::phrases;
+use super::look::Look;
+use crate::base::{Estimate, Row};
+use crate::experiment::{Appearance, Columns};
+use crate::render::markup::printable;
 
 /// The most panels in one file.
 pub const MOST_PANELS: usize = 12;
@@ -16,7 +22,9 @@ pub struct Figure {
     /// Dashed grey lines in every panel.
     pub ideal: Vec<Vec<(f64, f64)>>,
     pub ideal_label: String,
-    pub width_pt: Option<f64>,
+    /// The backend in each category, where those are backends.
+    pub backends: Vec<String>,
+    pub appearance: Appearance,
 }
 
 pub enum Marks {
@@ -33,30 +41,112 @@ pub enum Marks {
 }
 
 impl Figure {
-    /// Which colour and marker a style has. A forecast has those of what was measured.
-    pub fn look(&self, style: usize) -> usize {
-        let measured = |key: &Key| {
-            key.label.trim_end_matches(", forecast").trim_end_matches(", predicted").to_string()
+    pub fn new(marks: Marks, [x, y]: [Axis; 2], panels: Vec<Panel>, legend: Vec<Key>) -> Self {
+        Self {
+            marks,
+            x,
+            y,
+            panels,
+            legend,
+            ideal: Vec::new(),
+            ideal_label: String::new(),
+            backends: Vec::new(),
+            appearance: Appearance::default(),
+        }
+    }
+
+    /// How a style is drawn in the category at `place`. A forecast looks like what was measured.
+    pub fn look(&self, style: usize, place: Option<f64>) -> Look {
+        let Some(key) = self.legend.get(style) else { return Look::plain(style) };
+        let mut alike = Vec::new();
+        let same_backend =
+            self.legend[..=style].iter().filter(|other| other.backend == key.backend);
+        let variant =
+            same_backend.map(|other| place_in(&mut alike, &other.line)).last().unwrap_or(0);
+        let backend =
+            key.backend.as_ref().or(place.and_then(|place| self.backends.get(place as usize)));
+        let look = match backend {
+            Some(backend) => Look::of_backend(backend, variant),
+            None if self.backends.is_empty()
+                && self.legend.iter().all(|key| key.backend.is_none()) =>
+            {
+                Look::plain(variant)
+            }
+            None => Look::neutral(variant),
         };
-        let mut looks = Vec::new();
-        self.legend
-            .iter()
-            .map(|key| place_in(&mut looks, measured(key)))
-            .nth(style)
-            .unwrap_or(style)
+        Look { is_hollow: key.is_foreign, ..look }
+    }
+
+    /// Moves what all keys share to the title, and puts the user's words in place of ours.
+    pub fn settle_words(&mut self, unused: &mut BTreeSet<String>) {
+        let labels = &self.appearance.labels;
+        let mut reword = |text: &mut String| {
+            if let Some(label) = labels.get(text) {
+                unused.remove(text);
+                *text = printable(label);
+            }
+        };
+        let own = || self.legend.iter().filter(|key| !key.line.is_empty());
+        let mut shared: Vec<String> =
+            own().next().map(|key| key.phrases.clone()).unwrap_or_default();
+        shared.retain(|phrase| own().all(|key| key.phrases.contains(phrase)));
+        let has_several = self.legend.len() > 1;
+        for key in &mut self.legend {
+            key.name = key.phrases.join(", ");
+            key.phrases.retain(|phrase| !shared.contains(phrase));
+            if key.phrases.is_empty() && has_several {
+                key.phrases.push("measured".into());
+            }
+            let mut whole = key.phrases.join(", ");
+            if labels.contains_key(&whole) {
+                reword(&mut whole);
+                key.phrases = vec![whole];
+            } else {
+                key.phrases.iter_mut().for_each(&mut reword);
+            }
+        }
+        let ticks = [&mut self.x, &mut self.y]
+            .into_iter()
+            .flat_map(|axis| &mut axis.ticks)
+            .map(|tick| &mut tick.1);
+        let titles = self.panels.iter_mut().flat_map(|panel| &mut panel.title);
+        ticks.chain(titles).chain(&mut shared).chain([&mut self.ideal_label]).for_each(reword);
+        self.appearance.title.get_or_insert(shared.join(", "));
     }
 }
 
-#[derive(Clone, PartialEq)]
+/// An entry of the legend.
+#[derive(Clone, Default, PartialEq)]
 pub struct Key {
-    pub label: String,
-    /// Drawn dashed and hollow, since it was not measured here.
-    pub is_dashed: bool,
+    pub phrases: Vec<String>,
+    /// The phrases before any was left out or replaced.
+    pub name: String,
+    /// The phrases but for the mark of a forecast; none for what is quoted.
+    pub line: Vec<String>,
+    pub backend: Option<String>,
+    /// It was not measured here, and is drawn dashed and hollow.
+    pub is_foreign: bool,
 }
 
-impl From<String> for Key {
-    fn from(label: String) -> Self {
-        Self { label, is_dashed: false }
+impl Key {
+    /// The key of a row's line. `settings` tell the lines apart.
+    pub fn new(
+        row: &Row,
+        settings: &[&str],
+        columns: &Columns,
+        more: impl IntoIterator<Item = String>,
+    ) -> Self {
+        let backend = settings.contains(&"backend").then(|| row.text("backend"));
+        Self {
+            backend,
+            ..phrases(row, settings, columns).into_iter().chain(more).collect::<Vec<_>>().into()
+        }
+    }
+}
+
+impl From<Vec<String>> for Key {
+    fn from(phrases: Vec<String>) -> Self {
+        Self { line: phrases.clone(), phrases, ..Self::default() }
     }
 }
 
@@ -66,10 +156,13 @@ pub struct Panel {
     pub series: Vec<Series>,
 }
 
+#[derive(Default)]
 pub struct Series {
     pub style: usize,
     /// Each setting's place on its axis, and the result there.
     pub points: Vec<(f64, Estimate)>,
+    /// The places of the points that had more threads than cores.
+    pub oversubscribed: Vec<f64>,
 }
 
 /// The place of an item in a list, which gains it if it is new.

@@ -1,7 +1,7 @@
 //! The words on a figure.
 
-use crate::base::Row;
-use crate::experiment::{Columns, unit_of};
+use crate::base::{Row, typeset};
+use crate::experiment::{Columns, RATIO, unit_of};
 use crate::render::markup::printable;
 
 /// A result's name and unit.
@@ -9,7 +9,10 @@ pub fn of_result(column: &str) -> (String, &'static str) {
     let measured = column.trim_start_matches("forecast_").trim_start_matches("predicted_");
     let name = match measured {
         "pi" => "parallel efficiency π",
-        "self_speedup" => "speedup over one worker",
+        "pi_vs_best" => "π against the best on one worker",
+        "one_worker_gain" => "gain over sequential on one worker",
+        "self_speedup" => "speedup over its own one worker",
+        RATIO => "wall time over the first folder's",
         "weak_efficiency" => "weak-scaling efficiency",
         "events_per_s" | "n_events" => "packet events",
         "l_cp" => "critical path",
@@ -33,23 +36,33 @@ pub fn short(text: &str) -> String {
     }
 }
 
-/// The row's values of some settings: `threaded-lp (schedule=none)`, `2 workers`, `n = 100`.
+/// A setting's value, as the experiment has it.
+pub fn value(row: &Row, name: &str, columns: &Columns) -> String {
+    short(&typeset(&columns.as_written(row, name)))
+}
+
+/// The row's values of some settings: `threaded-lp`, `2 workers`, `delay = 100 µs`.
 pub fn phrases(row: &Row, settings: &[&str], columns: &Columns) -> Vec<String> {
-    let is_option =
-        |name: &str| settings.contains(&"backend") && columns.options.iter().any(|o| o == name);
     let given = settings
         .iter()
-        .map(|&name| (name, short(&row.text(name))))
+        .map(|&name| (name, value(row, name, columns)))
         .filter(|(_, text)| !text.is_empty());
-    let (options, rest): (Vec<_>, Vec<_>) = given.partition(|(name, _)| is_option(name));
-    let options: Vec<_> = options.iter().map(|(name, text)| format!("{name}={text}")).collect();
     let phrase = |(name, text): (&str, String)| match name {
-        "backend" if options.is_empty() => text,
-        "backend" => format!("{text} ({})", options.join(", ")),
+        "backend" => text,
+        _ if Some(name) == columns.source() => printable(&row.text(name)),
         "workers" if text == "1" => "1 worker".into(),
         "workers" => format!("{text} workers"),
         "scale" => format!("sized for {text}"),
         _ => format!("{name} = {text}"),
     };
-    rest.into_iter().map(phrase).collect()
+    given.map(phrase).collect()
+}
+
+/// A user's label without its unit, which the axis adds with the right prefix.
+pub fn without_unit<'a>(label: &'a str, unit: &str) -> &'a str {
+    let split = label.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
+    let is_unit = |own: &str| {
+        !unit.is_empty() && own.strip_suffix(unit).is_some_and(|prefix| prefix.chars().count() <= 1)
+    };
+    split.filter(|(_, own)| is_unit(own)).map_or(label, |(name, _)| name.trim_end())
 }

@@ -1,4 +1,6 @@
-//! Lays a figure out as SVG: a legend on top, clear of the data, and a grid of panels below it.
+//! Lays a figure out as SVG: a title, a legend and a grid of panels.
+//!
+//! For another size of text the whole is laid out smaller or larger, and then scaled.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -11,6 +13,7 @@ use super::style::{
     Area, Drawn, LINE_HEIGHT, SMALL_TEXT, TEXT, UNITS_PER_POINT, font, points, width,
 };
 use crate::experiment::FigureSpec;
+use crate::render::markup::printable;
 
 const BELOW: i32 = points(26);
 const MARGIN: i32 = points(5);
@@ -30,19 +33,20 @@ fn widest_tick(axis: &Axis) -> i32 {
 
 impl Layout {
     /// Unless a width is asked for, one panel fills a paper's column, and two or three its page.
-    fn new(figure: &Figure) -> Self {
-        let units = |points: f64| (points * f64::from(UNITS_PER_POINT)).round() as i32;
+    /// `taken` is the width of a legend beside them.
+    fn new(figure: &Figure, taken: i32) -> Self {
+        let (units, asked) = (|points: f64| in_units(figure, points), figure.appearance.width_pt);
         let left =
             widest_tick(&figure.y) + if figure.y.label.is_empty() { points(6) } else { points(20) };
         let for_ticks = (widest_tick(&figure.x) + points(6)) * figure.x.ticks.len() as i32;
         let least = left
             + 3 * MARGIN
             + if figure.x.is_categorical { for_ticks.max(points(60)) } else { points(100) };
-        let room = units(figure.width_pt.unwrap_or(FigureSpec::PAGE_PT));
+        let room = (units(asked.unwrap_or(FigureSpec::PAGE_PT)) - taken).max(left + points(50));
         let for_label = width(&figure.y.label, &font(TEXT));
         let count = figure.panels.len() as i32;
         let across = (if count == 4 { 2 } else { count.min(3) }).min(room / least).max(1);
-        let width = match figure.width_pt {
+        let width = match asked {
             Some(_) => room / across,
             None => (room / across).min(units(FigureSpec::COLUMN_PT)).max(least.min(3 * room)),
         };
@@ -63,52 +67,112 @@ impl Layout {
     }
 }
 
-pub fn svg(figure: &Figure) -> Drawn<String> {
-    let layout = Layout::new(figure);
-    let down = figure.panels.len().div_ceil(layout.across as usize);
-    let title_room = layout.width - 2 * MARGIN;
-    let titles: Vec<_> = figure.panels.iter().map(|panel| wrap(&panel.title, title_room)).collect();
-    let title_height = titles.iter().map(Vec::len).max().unwrap_or(0) as i32 * LINE_HEIGHT;
-    let legend = Legend::new(figure, layout.across * layout.width);
-    let size = (legend.width, legend.height() + down as i32 * (layout.height + title_height));
+fn magnification(figure: &Figure) -> f64 {
+    figure.appearance.font_size_pt.map_or(1.0, |size| size / TEXT)
+}
 
+fn in_units(figure: &Figure, points: f64) -> i32 {
+    (points * f64::from(UNITS_PER_POINT) / magnification(figure)).round() as i32
+}
+
+pub fn svg(figure: &Figure) -> Drawn<String> {
+    let place = figure.appearance.legend.as_deref().unwrap_or("top");
+    let beside = if place == "right" { Legend::new(figure, 0).width } else { 0 };
+    let layout = Layout::new(figure, beside);
+    let is_across = ["top", "bottom"].contains(&place);
+    let legend = Legend::new(figure, if is_across { layout.across * layout.width } else { 0 });
+    let wide = if is_across { legend.width } else { layout.across * layout.width + beside };
+    let words: Vec<String> = figure
+        .appearance
+        .title
+        .iter()
+        .flat_map(|title| title.split_whitespace())
+        .map(printable)
+        .collect();
+    let title = wrap(&words, " ", wide - 2 * MARGIN);
+    let titles: Vec<_> = figure
+        .panels
+        .iter()
+        .map(|panel| wrap(&panel.title, ", ", layout.width - 2 * MARGIN))
+        .collect();
+    let title_height = titles.iter().map(Vec::len).max().unwrap_or(0) as i32 * LINE_HEIGHT;
+    let down = figure.panels.len().div_ceil(layout.across as usize) as i32;
+    let [above, below] =
+        ["top", "bottom"].map(|side| if place == side { legend.height() } else { 0 });
+    let heading = title.len() as i32 * LINE_HEIGHT;
+    let usual =
+        (down * (layout.height + title_height)).max(if beside > 0 { legend.height() } else { 0 });
+    let asked = figure
+        .appearance
+        .height_pt
+        .map(|height| in_units(figure, height) - heading - above - below);
+    let panels = asked.map_or(usual, |asked| asked.max(down * (title_height + BELOW + points(30))));
+    let size = (wide, heading + above + panels + below);
     let mut svg = String::new();
     {
         let root =
             SVGBackend::with_string(&mut svg, (size.0 as u32, size.1 as u32)).into_drawing_area();
         root.fill(&WHITE)?;
-        let (top, rest) = root.split_vertically(legend.height());
-        legend.draw(&top)?;
-        let areas = rest.split_evenly((down, layout.across as usize));
+        write_title(&root, &title, 0)?;
+        let part = |corner: (i32, i32), size: (i32, i32)| root.clone().shrink(corner, size);
+        let areas = part((0, heading + above), (wide - beside, panels))
+            .split_evenly((down as usize, layout.across as usize));
         for ((area, panel), title) in areas.iter().zip(&figure.panels).zip(&titles) {
-            let (heading, chart) = area.split_vertically(title_height);
-            let centred = TextStyle::from(font(TEXT)).pos(Pos::new(HPos::Center, VPos::Top));
-            let whole = area.dim_in_pixel().0 as i32;
-            for (line, text) in (0..).zip(title) {
-                // Over the data, as far as the panel has room.
-                let middle =
-                    ((whole + layout.left) / 2).min(whole - MARGIN - width(text, &font(TEXT)) / 2);
-                heading.draw_text(
-                    text,
-                    &centred,
-                    (middle.max(whole / 2), points(4) + line * LINE_HEIGHT),
-                )?;
-            }
-            draw_panel(&chart, figure, panel, layout.left)?;
+            write_title(area, title, layout.left)?;
+            draw_panel(&area.split_vertically(title_height).1, figure, panel, layout.left)?;
+        }
+        let own = (legend.width, legend.height());
+        // A corner is one of the first panel's.
+        let x = if place.ends_with("-left") {
+            layout.left + MARGIN + points(2)
+        } else {
+            layout.width - 2 * MARGIN - own.0
+        };
+        let y = if place.starts_with("top-") {
+            title_height + MARGIN
+        } else {
+            panels / down - BELOW - MARGIN - points(2) - own.1
+        };
+        let corner = match place {
+            "top" => (0, heading),
+            "bottom" => (0, heading + panels),
+            "right" => (wide - beside, heading + title_height),
+            _ => (x.max(0), heading + y.max(0)),
+        };
+        if place != "none" {
+            legend.draw(&part(corner, own))?;
         }
         root.present()?;
     }
     let in_units = format!(r#"width="{}" height="{}""#, size.0, size.1);
-    let [wide, high] = [size.0, size.1].map(|units| f64::from(units) / f64::from(UNITS_PER_POINT));
-    Ok(svg.replacen(&in_units, &format!(r#"width="{wide}pt" height="{high}pt""#), 1))
+    let in_points = |units| {
+        (f64::from(units) / f64::from(UNITS_PER_POINT) * magnification(figure) * 4.0).round() / 4.0
+    };
+    Ok(svg.replacen(
+        &in_units,
+        &format!(r#"width="{}pt" height="{}pt""#, in_points(size.0), in_points(size.1)),
+        1,
+    ))
 }
 
-fn wrap(phrases: &[String], room: i32) -> Vec<String> {
+/// Over the data, which start at `left`, as far as the area has room.
+fn write_title(area: &Area, lines: &[String], left: i32) -> Drawn {
+    let (centred, whole) = (
+        TextStyle::from(font(TEXT)).pos(Pos::new(HPos::Center, VPos::Top)),
+        area.dim_in_pixel().0 as i32,
+    );
+    (0..).zip(lines).try_for_each(|(line, text)| {
+        let middle = ((whole + left) / 2).min(whole - MARGIN - width(text, &font(TEXT)) / 2);
+        area.draw_text(text, &centred, (middle.max(whole / 2), points(4) + line * LINE_HEIGHT))
+    })
+}
+
+fn wrap(phrases: &[String], between: &str, room: i32) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for phrase in phrases {
         match lines.last_mut() {
-            Some(line) if width(&format!("{line}, {phrase}"), &font(TEXT)) <= room => {
-                *line += &format!(", {phrase}");
+            Some(line) if width(&format!("{line}{between}{phrase}"), &font(TEXT)) <= room => {
+                *line += &format!("{between}{phrase}");
             }
             _ => lines.push(phrase.clone()),
         }

@@ -1,72 +1,101 @@
-//! The legend, which stands above the panels and so never covers data.
+//! The legend.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
 use super::figure::{Figure, Marks};
-use super::marks::{bar, line_through, marker};
-use super::style;
-use super::style::{Area, Drawn, GREY, LINE_HEIGHT, SMALL_TEXT, font, points, width};
+use super::marks::{bar, block, ideal_look, line_through, marker, ring};
+use super::style::{self, Area, Drawn, GREY, LINE_HEIGHT, SMALL_TEXT, font, points, width};
 
-const SAMPLE: i32 = points(16);
+const SAMPLE: i32 = points(20);
 
-/// Entries in columns of equal width, or a scale of colours.
+#[derive(Clone, Copy)]
+enum Sample {
+    Series(usize),
+    Ideal,
+    Oversubscribed,
+}
+
+/// Entries in columns of equal width, below the scale of colours if there is one.
 pub struct Legend<'a> {
     figure: &'a Figure,
-    labels: Vec<&'a str>,
+    entries: Vec<(Sample, String)>,
     entry_width: i32,
     across: i32,
-    /// The figure's, which grows if one entry needs more.
+    /// The room that it was given, or more if one entry needs more.
     pub width: i32,
 }
 
 impl<'a> Legend<'a> {
     pub fn new(figure: &'a Figure, room: i32) -> Self {
-        let mut labels: Vec<&str> = figure.legend.iter().map(|key| &*key.label).collect();
-        labels.extend((!figure.ideal.is_empty()).then_some(&*figure.ideal_label));
-        let widest = labels.iter().map(|label| width(label, &font(SMALL_TEXT))).max().unwrap_or(0);
-        let entry_width = widest + SAMPLE + points(10);
-        let across = (room / entry_width).min(labels.len() as i32).max(1);
-        Self { figure, labels, entry_width, across, width: room.max(entry_width) }
+        let keys = figure.legend.iter().enumerate().filter(|(_, key)| !key.phrases.is_empty());
+        let mut entries: Vec<_> =
+            keys.map(|(style, key)| (Sample::Series(style), key.phrases.join(", "))).collect();
+        entries.extend(
+            (!figure.ideal.is_empty()).then(|| (Sample::Ideal, figure.ideal_label.clone())),
+        );
+        let is_crowded = figure
+            .panels
+            .iter()
+            .flat_map(|panel| &panel.series)
+            .any(|series| !series.oversubscribed.is_empty());
+        entries.extend(is_crowded.then(|| (Sample::Oversubscribed, "oversubscribed".into())));
+        let widest = entries
+            .iter()
+            .map(|entry| width(&entry.1, &font(SMALL_TEXT)) + SAMPLE + points(10))
+            .max();
+        let entry_width = widest.unwrap_or(1).max(if matches!(figure.marks, Marks::Cells(_)) {
+            points(140)
+        } else {
+            0
+        });
+        let across = (room / entry_width).min(entries.len() as i32).max(1);
+        Self { figure, entries, entry_width, across, width: room.max(entry_width) }
+    }
+
+    fn scale_lines(&self) -> i32 {
+        if matches!(self.figure.marks, Marks::Cells(_)) { 2 } else { 0 }
     }
 
     pub fn height(&self) -> i32 {
-        let is_scale = matches!(self.figure.marks, Marks::Cells(_));
-        let lines =
-            if is_scale { 2 } else { self.labels.len().div_ceil(self.across as usize) as i32 };
-        points(5) + lines * LINE_HEIGHT
+        points(5)
+            + (self.scale_lines() + self.entries.len().div_ceil(self.across as usize) as i32)
+                * LINE_HEIGHT
     }
 
     pub fn draw(&self, area: &Area) -> Drawn {
         if let Marks::Cells(scale) = &self.figure.marks {
-            return self.draw_scale(area, scale);
+            self.draw_scale(area, scale)?;
         }
         let left = (self.width - self.across * self.entry_width) / 2 + points(4);
-        for (style, label) in self.labels.iter().enumerate() {
-            let x = left + style as i32 % self.across * self.entry_width;
-            let y = points(9) + style as i32 / self.across * LINE_HEIGHT;
-            let line = vec![(x, y), (x + SAMPLE, y)];
-            match (self.figure.legend.get(style), &self.figure.marks) {
-                (None, _) => line_through(area, line, GREY, true)?,
-                (_, Marks::Bars | Marks::Stacks) => {
-                    bar(area, [(x + points(4), y - points(3)), (x + SAMPLE, y + points(3))], style)?
-                }
-                (Some(key), _) => {
-                    if !self.figure.x.is_categorical {
-                        line_through(
-                            area,
-                            line,
-                            style::colour(self.figure.look(style)),
-                            key.is_dashed,
-                        )?;
-                    }
-                    marker(area, (x + SAMPLE / 2, y), self.figure.look(style), key.is_dashed)?;
-                }
-            }
+        for (at, (sample, label)) in (0..).zip(&self.entries) {
+            let x = left + at % self.across * self.entry_width;
+            let y = points(9) + (self.scale_lines() + at / self.across) * LINE_HEIGHT;
+            self.draw_sample(area, *sample, (x, y))?;
             write(area, label, HPos::Left, (x + SAMPLE + points(3), y))?;
         }
         Ok(())
+    }
+
+    fn draw_sample(&self, area: &Area, sample: Sample, (x, y): (i32, i32)) -> Drawn {
+        let (figure, line, middle) =
+            (self.figure, vec![(x, y), (x + SAMPLE, y)], (x + SAMPLE / 2, y));
+        let corners = [(x + points(8), y - points(3)), (x + SAMPLE, y + points(3))];
+        match (sample, &figure.marks) {
+            (Sample::Ideal, _) => line_through(area, line, ideal_look()),
+            (Sample::Oversubscribed, _) => ring(area, middle),
+            (Sample::Series(style), Marks::Stacks) => block(area, corners, style::fill(style)),
+            (Sample::Series(style), Marks::Bars) if !figure.x.is_log() => {
+                bar(area, corners, figure.look(style, None))
+            }
+            (Sample::Series(style), _) => {
+                if !figure.x.is_categorical && !figure.y.is_categorical {
+                    line_through(area, line, figure.look(style, None))?;
+                }
+                marker(area, middle, figure.look(style, None))
+            }
+        }
     }
 
     fn draw_scale(&self, area: &Area, scale: &Axis) -> Drawn {

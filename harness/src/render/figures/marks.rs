@@ -8,9 +8,9 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
 use super::figure::{Figure, Marks, Panel, Series};
-use super::style;
-use super::style::{Area, Drawn, GREY, SMALL_TEXT, font, points, width};
-use crate::base::significant;
+use super::look::Look;
+use super::style::{self, Area, Drawn, GREY, SMALL_TEXT, font, points, width};
+use crate::base::{Estimate, significant};
 
 type Plot<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<Axis, Axis>>;
 type Pixel = (i32, i32);
@@ -26,44 +26,62 @@ pub fn draw(plot: &Plot, figure: &Figure, panel: &Panel) -> Drawn {
     let canvas = Canvas { area: plot.strip_coord_spec(), plot, figure };
     for line in &figure.ideal {
         let inside = line.iter().filter(|point| figure.y.contains(point.1));
-        line_through(&canvas.area, inside.map(|&(x, y)| canvas.at(x, y)).collect(), GREY, true)?;
+        line_through(&canvas.area, inside.map(|&(x, y)| canvas.at(x, y)).collect(), ideal_look())?;
     }
     let mut stacked = HashMap::new();
     panel.series.iter().try_for_each(|series| match &figure.marks {
-        Marks::Lines | Marks::Curves => canvas.line(series),
+        Marks::Lines | Marks::Curves => canvas.line(series, panel),
         Marks::Bars => canvas.bars(series),
         Marks::Stacks => canvas.stack(series, &mut stacked),
         Marks::Cells(scale) => canvas.cells(series, scale),
     })
 }
 
-pub fn line_through(area: &Area, path: Vec<Pixel>, colour: RGBColor, is_dashed: bool) -> Drawn {
-    match is_dashed {
+pub fn ideal_look() -> Look {
+    let mut look = Look::neutral(0);
+    look.is_hollow = true;
+    look
+}
+
+pub fn line_through(area: &Area, path: Vec<Pixel>, look: Look) -> Drawn {
+    match look.dashes() {
         _ if path.len() < 2 => Ok(()),
-        true => {
-            area.draw(&DashedPathElement::new(path, points(3), points(2), colour.stroke_width(3)))
-        }
-        false => area.draw(&PathElement::new(path, colour.stroke_width(4))),
+        Some((dash, gap)) => area.draw(&DashedPathElement::new(
+            path,
+            dash,
+            gap,
+            look.colour.stroke_width(4 - u32::from(look.is_hollow)),
+        )),
+        None => area.draw(&PathElement::new(path, look.colour.stroke_width(4))),
     }
 }
 
-pub fn marker(area: &Area, (x, y): Pixel, style: usize, is_hollow: bool) -> Drawn {
-    let corners = |size: f64| -> Vec<Pixel> {
-        style::marker(style, size).iter().map(|c| (x + c.0, y + c.1)).collect()
-    };
-    area.draw(&Polygon::new(corners(1.0), style::colour(style)))?;
-    if is_hollow { area.draw(&Polygon::new(corners(0.6), WHITE)) } else { Ok(()) }
+pub fn marker(area: &Area, (x, y): Pixel, look: Look) -> Drawn {
+    [(look.colour, 1.0)].into_iter().chain(look.inside()).try_for_each(|(colour, size)| {
+        let corners: Vec<Pixel> = look.corners(size).iter().map(|c| (x + c.0, y + c.1)).collect();
+        area.draw(&Polygon::new(corners, colour))
+    })
 }
 
-pub fn bar(area: &Area, corners: [Pixel; 2], style: usize) -> Drawn {
-    area.draw(&Rectangle::new(corners, style::fill(style).filled()))?;
-    // Beyond the last fill, bars are also striped, ever more widely.
-    if let round @ 1.. = style / style::FILLS.len() {
+/// The mark of a point that had more threads than cores.
+pub fn ring(area: &Area, at: Pixel) -> Drawn {
+    area.draw(&Circle::new(at, points(4) + 2, GREY.stroke_width(2)))
+}
+
+/// A bar of one series. Beyond three shades, bars are also striped, ever more widely.
+pub fn bar(area: &Area, corners: [Pixel; 2], look: Look) -> Drawn {
+    block(area, corners, look.tint(0.2 + 0.35 * (look.variant % 3) as f64))?;
+    if let round @ 1.. = look.variant / 3 {
         let [(left, top), (right, bottom)] = corners;
         for x in (left..right).step_by(round * points(3) as usize) {
             area.draw(&PathElement::new([(x, top), (x, bottom)], BLACK.stroke_width(2)))?;
         }
     }
+    Ok(())
+}
+
+pub fn block(area: &Area, corners: [Pixel; 2], fill: RGBColor) -> Drawn {
+    area.draw(&Rectangle::new(corners, fill.filled()))?;
     area.draw(&Rectangle::new(corners, BLACK.stroke_width(1)))
 }
 
@@ -88,42 +106,88 @@ impl Canvas<'_, '_> {
         place + room * ((style as f64 + 0.5) / self.figure.legend.len().max(1) as f64 - 0.5)
     }
 
-    fn line(&self, Series { style, points: data }: &Series) -> Drawn {
-        let (figure, colour) = (self.figure, style::colour(self.figure.look(*style)));
-        let is_dashed = figure.legend.get(*style).is_some_and(|key| key.is_dashed);
+    /// How far a point stands beside its place, so that it hides no other's error bar.
+    fn dodge(panel: &Panel, style: usize, place: f64) -> i32 {
+        let at_place = |series: &Series| {
+            Some((series.style, series.points.iter().find(|point| point.0 == place)?.1.interval?))
+        };
+        let with_bars: Vec<_> = panel
+            .series
+            .iter()
+            .filter_map(at_place)
+            .filter(|(_, [low, high])| low < high)
+            .collect();
+        let (count, own) =
+            (with_bars.len() as i32, with_bars.iter().position(|other| other.0 == style));
+        own.map_or(0, |own| (2 * own as i32 + 1 - count) * points(3).min(points(18) / count) / 2)
+    }
+
+    fn line(
+        &self,
+        Series { style, points: data, oversubscribed }: &Series,
+        panel: &Panel,
+    ) -> Drawn {
+        let figure = self.figure;
         // Nothing lies between categories, so there is no line; the markers stand side by side.
-        let x =
-            |place| if figure.x.is_categorical { self.beside(place, *style, 0.5) } else { place };
-        let path: Vec<Pixel> = data.iter().map(|(place, y)| self.at(x(*place), y.value)).collect();
-        if !figure.x.is_categorical {
-            line_through(&self.area, path.clone(), colour, is_dashed)?;
-        }
-        for (place, ends) in data.iter().filter_map(|(place, y)| Some((x(*place), y.interval?))) {
-            self.error_bar(
-                ends.map(|end| (self.at(place, end), figure.y.contains(end))),
-                (points(2), 0),
-                colour,
+        let at = |place: f64, value: f64| match figure.x.is_categorical {
+            true => self.at(self.beside(place, *style, 0.5), value),
+            false => (
+                self.at(place, value).0 + Self::dodge(panel, *style, place),
+                self.at(place, value).1,
+            ),
+        };
+        let is_shown =
+            |(place, y): &(f64, Estimate)| figure.x.contains(*place) && figure.y.contains(y.value);
+        for stretch in data.split(|point| !is_shown(point)).filter(|_| !figure.x.is_categorical) {
+            line_through(
+                &self.area,
+                stretch.iter().map(|(place, y)| at(*place, y.value)).collect(),
+                figure.look(*style, None),
             )?;
         }
         let step =
-            path.len().div_ceil(if matches!(figure.marks, Marks::Curves) { 6 } else { 30 }).max(1);
-        let marked = path.into_iter().skip((3 + 7 * style) % step).step_by(step);
-        marked.into_iter().try_for_each(|at| marker(&self.area, at, figure.look(*style), is_dashed))
+            data.len().div_ceil(if matches!(figure.marks, Marks::Curves) { 6 } else { 30 }).max(1);
+        for (number, &(place, y)) in data.iter().enumerate().filter(|(_, point)| is_shown(point)) {
+            let look = figure.look(*style, Some(place));
+            if let Some(ends) = y.interval {
+                self.error_bar(
+                    ends.map(|end| (at(place, end), figure.y.contains(end))),
+                    (points(1) + 1, 0),
+                    look.colour,
+                )?;
+            }
+            if number % step == (3 + 7 * style) % step {
+                marker(&self.area, at(place, y.value), look)?;
+            }
+            if oversubscribed.contains(&place) {
+                ring(&self.area, at(place, y.value))?;
+            }
+        }
+        Ok(())
     }
 
-    fn bars(&self, Series { style, points: data }: &Series) -> Drawn {
+    /// A bar's length means nothing on a logarithmic axis, so there it is a point.
+    fn bars(&self, Series { style, points: data, oversubscribed }: &Series) -> Drawn {
         const ROOM: f64 = 0.76;
         let half = ROOM / 2.0 / self.figure.legend.len().max(1) as f64;
-        for (place, length) in data {
-            let middle = self.beside(*place, *style, ROOM);
-            bar(
-                &self.area,
-                [self.at(0.0, middle - half), self.at(length.value, middle + half)],
-                *style,
-            )?;
+        for &(place, length) in data {
+            let (middle, look) =
+                (self.beside(place, *style, ROOM), self.figure.look(*style, Some(place)));
+            if !self.figure.x.is_log() {
+                bar(
+                    &self.area,
+                    [self.at(0.0, middle - half), self.at(length.value, middle + half)],
+                    look,
+                )?;
+            } else if self.figure.x.contains(length.value) {
+                marker(&self.area, self.at(length.value, middle), look)?;
+            }
             if let Some(ends) = length.interval {
                 let ends = ends.map(|end| (self.at(end, middle), self.figure.x.contains(end)));
                 self.error_bar(ends, (0, points(1)), BLACK)?;
+            }
+            if oversubscribed.contains(&place) {
+                ring(&self.area, self.at(length.value, middle))?;
             }
         }
         Ok(())
@@ -131,18 +195,29 @@ impl Canvas<'_, '_> {
 
     fn stack(
         &self,
-        Series { style, points: data }: &Series,
+        Series { style, points: data, oversubscribed }: &Series,
         stacked: &mut HashMap<u64, f64>,
     ) -> Drawn {
         for (place, length) in data {
             let end = stacked.entry(*place as u64).or_default();
             let start = std::mem::replace(end, *end + length.value);
-            bar(&self.area, [self.at(start, place - 0.35), self.at(*end, place + 0.35)], *style)?;
+            block(
+                &self.area,
+                [self.at(start, place - 0.35), self.at(*end, place + 0.35)],
+                style::fill(*style),
+            )?;
+            if oversubscribed.contains(place) {
+                ring(&self.area, self.at(*end, *place))?;
+            }
         }
         Ok(())
     }
 
-    fn cells(&self, Series { style, points: data }: &Series, scale: &Axis) -> Drawn {
+    fn cells(
+        &self,
+        Series { style, points: data, oversubscribed }: &Series,
+        scale: &Axis,
+    ) -> Drawn {
         let row = *style as f64;
         for &(column, result) in data {
             let (corners, share) = (
@@ -150,6 +225,9 @@ impl Canvas<'_, '_> {
                 scale.fraction(result.value),
             );
             self.area.draw(&Rectangle::new(corners, style::heat(share).filled()))?;
+            if oversubscribed.contains(&column) {
+                ring(&self.area, (corners[1].0 - points(5), corners[0].1 + points(5)))?;
+            }
             let (text, ink) = (
                 significant(result.value / scale.unit, 3),
                 if share > 0.55 { WHITE } else { BLACK },

@@ -3,23 +3,28 @@
 mod axis;
 mod completion;
 mod compose;
+mod data;
 mod figure;
 mod font;
 mod labels;
 mod layout;
 mod legend;
+mod look;
 mod marks;
 mod slowdown;
 mod style;
 mod time_split;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use simbench_kernel::{Error, Notes, Result, cannot_write};
 
 use crate::base::Row;
-use crate::experiment::{Chart, Columns, FigureSpec, Format, is_safe_name};
-use crate::store::Results;
+use crate::experiment::{Chart, Columns, FORECAST_KEYS, FigureSpec, Format, RATIO, is_safe_name};
+use crate::store::{Generated, Results};
+
+
 pub use font::font_face;
 
 /// The most files that one default figure is spread over, and one that was asked for.
@@ -30,6 +35,8 @@ pub struct Drawing {
     pub caption: Option<String>,
     /// Without its font.
     pub svg: String,
+    /// What it shows, as CSV.
+    data: Vec<u8>,
 }
 
 /// The figures that the experiment asks for, and then the default ones.
@@ -78,31 +85,53 @@ pub fn draw(results: &Results, summary: &[Row], notes: &mut Notes) -> Result<Vec
     }
 
     let mut drawings: Vec<Drawing> = Vec::new();
-    for (name, caption, figures) in all.into_iter().filter(|(name, ..)| is_safe_name(name)) {
+    for (name, caption, mut figures) in all.into_iter().filter(|(name, ..)| is_safe_name(name)) {
+        let mut unused: BTreeSet<String> =
+            figures.iter().flat_map(|figure| figure.appearance.labels.keys().cloned()).collect();
+        figures.iter_mut().for_each(|figure| figure.settle_words(&mut unused));
+        for label in unused {
+            notes.add(format!(
+                "{}: the figure {name} has no text `{label}` for `labels` to replace",
+                results.name
+            ));
+        }
         for (page, figure) in (1..).zip(&figures) {
             let name = if page == 1 { name.into() } else { format!("{name}-{page}") };
             if drawings.iter().all(|earlier| earlier.name != name) {
                 let svg = layout::svg(figure)
                     .map_err(|e| Error::failure(format!("cannot draw {name}: {e}")))?;
-                drawings.push(Drawing { name, caption: caption.clone(), svg });
+                drawings.push(Drawing {
+                    name,
+                    caption: caption.clone(),
+                    svg,
+                    data: data::csv(figure),
+                });
             }
         }
     }
     Ok(drawings)
 }
 
-/// Writes each as SVG, in the `formats`, and in any format in which it is there already.
-pub fn write(folder: &Path, drawings: &[Drawing], formats: &[Format]) -> Result<()> {
-    for (Drawing { name, svg, .. }, format) in
-        drawings.iter().flat_map(|each| Format::ALL.map(|f| (each, f)))
-    {
-        let path = folder.join(name).with_added_extension(format.extension());
-        if format == Format::Svg || formats.contains(&format) || path.exists() {
-            let bytes = font::with_font(svg, format).map_err(cannot_write(&path))?;
-            let written =
-                std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, bytes));
-            written.map_err(cannot_write(&path))?;
+/// Writes each as SVG with its data, in the `formats`, and in any format in which it is there already.
+pub fn write(
+    generated: &mut Generated,
+    folder: &Path,
+    drawings: &[Drawing],
+    formats: &[Format],
+    notes: &mut Notes,
+) -> Result<()> {
+    for Drawing { name, svg, data, .. } in drawings {
+        for format in Format::ALL {
+            let path = folder.join(name).with_added_extension(format.extension());
+            if format == Format::Svg || formats.contains(&format) || generated.exists(&path) {
+                generated.write(
+                    &path,
+                    font::with_font(svg, format).map_err(cannot_write(&path))?,
+                    notes,
+                )?;
+            }
         }
+        generated.write(&folder.join(name).with_added_extension("csv"), data, notes)?;
     }
     Ok(())
 }
@@ -115,14 +144,36 @@ fn default_specs(columns: &Columns, has_forecasts: bool) -> Vec<FigureSpec> {
         y: vec![y.into()],
         ..FigureSpec::default()
     };
-    let xs = ["workers"].into_iter().chain(columns.swept_params.iter().map(String::as_str));
-    let mut specs: Vec<FigureSpec> =
-        xs.flat_map(|x| ["pi", "speedup", "events_per_s"].map(|y| lines(x, y))).collect();
-    for spec in specs.iter_mut().take(2).filter(|_| has_forecasts) {
-        spec.y.push(format!("forecast_{}", spec.y[0]));
+    let (params, is_comparison) =
+        (columns.swept_params.iter().map(String::as_str), columns.source().is_some());
+    let bars = |y: &str| FigureSpec { chart: Chart::Bars, ..lines("backend", y) };
+    let results = match is_comparison {
+        true => &[RATIO, "events_per_s", "self_speedup", "pi_vs_best"][..],
+        false => {
+            &["one_worker_gain", "self_speedup", "speedup", "pi", "pi_vs_best", "events_per_s"]
+        }
+    };
+    let mut specs = Vec::new();
+    for (x, &y) in
+        ["workers"].into_iter().chain(params).flat_map(|x| results.iter().map(move |y| (x, y)))
+    {
+        let mut spec = if x == "workers" && ["one_worker_gain", RATIO].contains(&y) {
+            bars(y)
+        } else {
+            lines(x, y)
+        };
+        if y == "one_worker_gain" {
+            spec.only.0.insert("workers".into(), vec!["1".into()]);
+        }
+        if has_forecasts && x == "workers" && FORECAST_KEYS.contains(&y) {
+            spec.y.push(format!("forecast_{y}"));
+        }
+        specs.push(spec);
     }
     specs.extend(columns.scale().map(|_| lines("workers", "weak_efficiency")));
-    if let [down, across, ..] = &columns.swept_params[..] {
+    if let [down, across, ..] = &columns.swept_params[..]
+        && !is_comparison
+    {
         let (name, chart) = (format!("speedup-map-{down}-{across}"), Chart::HeatMap(down.clone()));
         specs.push(FigureSpec { name, chart, ..lines(across, "speedup") });
     }

@@ -22,27 +22,25 @@ fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Colum
         let mut series = Vec::new();
         for runs in group_by(runs.iter().copied(), |run| run.key(lines)) {
             for (at, name) in PERCENTILES.into_iter().enumerate() {
-                let label =
-                    [phrases(runs[0], lines, columns), vec![name.into()]].concat().join(", ");
+                let key = Key::new(runs[0], lines, columns, [name.into()]);
                 let points = by_size(&runs, at);
                 all.extend(points.iter().map(|(bytes, slowdown)| (*bytes, slowdown.value)));
-                series.push(Series { style: place_in(&mut legend, Key::from(label)), points });
+                series.push(Series {
+                    style: place_in(&mut legend, key),
+                    points,
+                    ..Series::default()
+                });
             }
         }
         Panel { title: phrases(runs[0], facets, columns), series }
     };
     let panels = panels.iter().map(&mut panel).collect();
     let (sizes, slowdowns): (Vec<f64>, Vec<f64>) = all.into_iter().unzip();
-    Figure {
-        marks: Marks::Lines,
-        x: Axis::of_results("flow size", "B", &sizes, Some(true)),
-        y: Axis::of_results("slowdown", "", &slowdowns, None),
-        panels,
-        legend,
-        ideal: Vec::new(),
-        ideal_label: String::new(),
-        width_pt: None,
-    }
+    let axes = [
+        Axis::of_results("flow size", "B", &sizes, Some(true), None),
+        Axis::of_results("slowdown", "", &slowdowns, None, None),
+    ];
+    Figure::new(Marks::Lines, axes, panels, legend)
 }
 
 /// One of the percentiles in each class of sizes, as the mean over the seeds that have such flows.

@@ -1,4 +1,4 @@
-//! Fonts, colours and markers.
+//! Fonts and shared colours.
 
 use std::sync::Once;
 
@@ -18,18 +18,7 @@ pub const GREY: RGBColor = RGBColor(0x77, 0x77, 0x77);
 
 const TYPEFACES: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
 
-/// The palette of Okabe and Ito, without its yellow, which is too faint on white.
-const COLOURS: [RGBColor; 7] = [
-    RGBColor(0x00, 0x00, 0x00),
-    RGBColor(0x00, 0x72, 0xb2),
-    RGBColor(0xd5, 0x5e, 0x00),
-    RGBColor(0x00, 0x9e, 0x73),
-    RGBColor(0xcc, 0x79, 0xa7),
-    RGBColor(0xe6, 0x9f, 0x00),
-    RGBColor(0x56, 0xb4, 0xe9),
-];
-
-/// For bars. Neighbours differ in lightness, and so in greyscale.
+/// For the parts of a stacked bar. Neighbours differ in lightness, and so in greyscale.
 pub const FILLS: [RGBColor; 5] = [
     RGBColor(0x1f, 0x6f, 0xab),
     RGBColor(0xf7, 0xdc, 0x9c),
@@ -37,11 +26,6 @@ pub const FILLS: [RGBColor; 5] = [
     RGBColor(0xff, 0xff, 0xff),
     RGBColor(0x30, 0x70, 0x58),
 ];
-
-/// Regular polygons: corners, and the first corner's angle in turns. They tell the lines apart in
-/// greyscale too.
-const MARKERS: [(u32, f64); 8] =
-    [(4, 0.125), (16, 0.0), (3, 0.75), (4, 0.0), (3, 0.25), (3, 0.0), (3, 0.5), (5, 0.75)];
 
 pub const fn points(points: i32) -> i32 {
     points * UNITS_PER_POINT
@@ -63,10 +47,6 @@ pub fn width(text: &str, font: &FontDesc) -> i32 {
     font.box_size(text).map_or(0, |(width, _)| width as i32)
 }
 
-pub fn colour(style: usize) -> RGBColor {
-    COLOURS[style % COLOURS.len()]
-}
-
 pub fn fill(style: usize) -> RGBColor {
     FILLS[style % FILLS.len()]
 }
@@ -75,17 +55,6 @@ pub fn fill(style: usize) -> RGBColor {
 pub fn heat(share: f64) -> RGBColor {
     let mix = |light: f64, dark: f64| (light + share * (dark - light)) as u8;
     RGBColor(mix(240.0, 8.0), mix(246.0, 58.0), mix(232.0, 120.0))
-}
-
-/// The corners of a series' marker around (0, 0).
-pub fn marker(style: usize, size: f64) -> Vec<(i32, i32)> {
-    let (corners, first) = MARKERS[style % MARKERS.len()];
-    let radius = size * f64::from(UNITS_PER_POINT) * (1.9 + 4.0 / f64::from(corners));
-    let corner = |corner: u32| {
-        let angle = (first + f64::from(corner) / f64::from(corners)) * std::f64::consts::TAU;
-        ((radius * angle.cos()).round() as i32, (radius * angle.sin()).round() as i32)
-    };
-    (0..corners).map(corner).collect()
 }
 
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;

@@ -5,6 +5,7 @@ use super::figure::{Figure, MOST_PANELS, Marks, Panel, Series, place_in};
 use super::labels::phrases;
 use crate::base::{Estimate, Row, group_by};
 use crate::experiment::Columns;
+use crate::store::flags;
 
 const PARTS: [(&str, &str); 3] = [("p_s", "processing"), ("s_s", "waiting"), ("m_s", "messaging")];
 
@@ -18,13 +19,17 @@ pub fn figures(summary: &[Row], columns: &Columns, most: usize) -> Vec<Figure> {
 
 fn figure(panels: &[Vec<&Row>], facets: &[&str], columns: &Columns) -> Figure {
     let options = columns.swept_options.iter().map(String::as_str);
-    let engine: Vec<&str> = ["backend"].into_iter().chain(options).chain(["workers"]).collect();
+    let engine: Vec<&str> =
+        ["backend"].into_iter().chain(options).chain(["workers"]).chain(columns.source()).collect();
     let (mut names, mut totals) = (Vec::new(), Vec::new());
     let mut panel = |rows: &Vec<&Row>| {
         let mut series: Vec<_> =
-            (0..PARTS.len()).map(|style| Series { style, points: Vec::new() }).collect();
+            (0..PARTS.len()).map(|style| Series { style, ..Series::default() }).collect();
         for seeds in group_by(rows.iter().copied(), |row| row.key(&engine)) {
             let place = place_in(&mut names, phrases(seeds[0], &engine, columns).join(", ")) as f64;
+            if seeds.iter().any(|row| flags::has(row, "oversubscribed")) {
+                series[PARTS.len() - 1].oversubscribed.push(place);
+            }
             // For each thread, so that a whole bar is the wall time.
             let parts = PARTS.map(|(part, _)| {
                 let each = seeds
@@ -40,14 +45,14 @@ fn figure(panels: &[Vec<&Row>], facets: &[&str], columns: &Columns) -> Figure {
         Panel { title: phrases(rows[0], facets, columns), series }
     };
     let panels = panels.iter().map(&mut panel).collect();
-    Figure {
-        marks: Marks::Stacks,
-        x: Axis::of_results("time of a thread", "s", &totals, Some(false)),
-        y: Axis::of_categories("", names).downwards(),
+    let axes = [
+        Axis::of_results("time of a thread", "s", &totals, Some(false), None),
+        Axis::of_categories("", names).downwards(),
+    ];
+    Figure::new(
+        Marks::Stacks,
+        axes,
         panels,
-        legend: PARTS.map(|(_, name)| name.to_string().into()).into(),
-        ideal: Vec::new(),
-        ideal_label: String::new(),
-        width_pt: None,
-    }
+        PARTS.map(|(_, name)| vec![name.to_string()].into()).into(),
+    )
 }

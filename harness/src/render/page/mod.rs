@@ -31,7 +31,7 @@ pub fn page(sections: &[Section]) -> String {
     )
 }
 
-fn section(number: usize, Section { results, summary, drawings }: &Section) -> String {
+fn section(number: usize, Section { results, summary, drawings, sources }: &Section) -> String {
     let mut html = format!("<section id=\"e{number}\">\n<h2>{}</h2>\n", escape(&results.name));
     html.extend(
         results
@@ -66,7 +66,7 @@ fn section(number: usize, Section { results, summary, drawings }: &Section) -> S
         html +=
             &format!("<figure>\n{}<figcaption>{caption}</figcaption>\n</figure>\n", drawing.svg);
     }
-    html + "</div>\n" + &provenance(&results.meta) + "</section>\n"
+    html + "</div>\n" + &sources.iter().map(provenance).collect::<String>() + "</section>\n"
 }
 
 fn failures(Results { runs, meta, .. }: &Results) -> Vec<String> {
@@ -107,7 +107,7 @@ fn table(view: &View) -> String {
     html
 }
 
-fn provenance(meta: &Meta) -> String {
+fn provenance((source, meta): &(&str, &Meta)) -> String {
     let build = &meta.build;
     let known = [
         (
@@ -129,9 +129,10 @@ fn provenance(meta: &Meta) -> String {
         format!("<dt>{}</dt><dd>{}</dd>\n", escape(name), escape(&fact))
     };
     let entries: String = facts.chain(others).map(entry).collect();
+    let of = if source.is_empty() { String::new() } else { format!(" of {}", escape(source)) };
     let experiment = escape(&serde_json::to_string(&meta.experiment).unwrap_or_default());
     format!(
-        "<h3>Provenance</h3>\n<dl>\n{entries}</dl>\n\
+        "<h3>Provenance{of}</h3>\n<dl>\n{entries}</dl>\n\
          <details><summary>The experiment as run</summary><code>{experiment}</code></details>\n"
     )
 }
@@ -141,13 +142,14 @@ pub struct Section<'a> {
     pub results: &'a Results,
     pub summary: Vec<Row>,
     pub drawings: Vec<Drawing>,
+    /// The folders of a comparison by name, or one without a name.
+    pub sources: Vec<(&'a str, &'a Meta)>,
 }
 
 impl<'a> Section<'a> {
-    pub fn new(results: &'a Results, notes: &mut Notes, problems: &mut Vec<Error>) -> Self {
+    /// It has no drawings yet.
+    pub fn of_sweep(results: &'a Results) -> Self {
         let summary = summarise(&results.runs, &results.meta);
-        let drawings =
-            figures::draw(results, &summary, notes).map_err(|error| problems.push(error));
-        Self { results, summary, drawings: drawings.unwrap_or_default() }
+        Self { results, summary, drawings: Vec::new(), sources: vec![("", &results.meta)] }
     }
 }

@@ -3,7 +3,7 @@
 "use strict";
 
 /** @type {Record<string, number>} */
-const UNITS = { ps: 1e-12, ns: 1e-9, us: 1e-6, ms: 1e-3, k: 1e3, M: 1e6, G: 1e9, T: 1e12 };
+const UNITS = { ps: 1e-12, ns: 1e-9, us: 1e-6, "µs": 1e-6, ms: 1e-3, k: 1e3, M: 1e6, G: 1e9, T: 1e12 };
 
 /**
  * The number at the start of a cell, in its base unit, or NaN.
@@ -11,7 +11,7 @@ const UNITS = { ps: 1e-12, ns: 1e-9, us: 1e-6, ms: 1e-3, k: 1e3, M: 1e6, G: 1e9,
  * @returns {number}
  */
 function quantity(text) {
-  const unit = /^[\d.]+([pnum]s|[kMGT])/.exec(text);
+  const unit = /^[\d.]+ ?([pnuµm]s|[kMGT])/.exec(text);
   return parseFloat(text) * (unit ? UNITS[unit[1]] : 1);
 }
 

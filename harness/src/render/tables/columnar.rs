@@ -9,13 +9,14 @@ use parquet::errors::Result as Encoded;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
 use parquet::schema::types::Type;
-use simbench_kernel::{Measure, Result, cannot_write};
+use simbench_kernel::{Error, Measure, Result, cannot_write};
 
 use crate::base::{Row, number, write_whole};
 
-pub fn write_parquet(path: &Path, header: &[impl AsRef<str>], rows: &[Row]) -> Result<()> {
+pub fn parquet_of(header: &[impl AsRef<str>], rows: &[Row]) -> Result<Vec<u8>> {
     let names: Vec<&str> = header.iter().map(AsRef::as_ref).collect();
-    write_whole(path, encode(&names, rows).map_err(cannot_write(path))?)
+    encode(&names, rows)
+        .map_err(|cause| Error::failure(format!("cannot make a Parquet table: {cause}")))
 }
 
 fn encode(names: &[&str], rows: &[Row]) -> Encoded<Vec<u8>> {

@@ -1,31 +1,34 @@
 //! A LaTeX table in the style of booktabs.
 
 use super::view::View;
+use crate::base::typeset;
+
+/// A table that is wider than the line is scaled down to it, where `graphicx` is loaded.
+const START: &str = r"% Needs \usepackage{booktabs}, and graphicx to fit the line.
+{\providecommand{\resizebox}[3]{#3}\small\setlength{\tabcolsep}{4pt}\noindent
+\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%";
 
 pub fn table(view: &View) -> String {
     let line = |cells: Vec<String>| format!("{} \\\\\n", cells.join(" & "));
     let alignment: String = view.is_numeric.iter().map(|&n| if n { 'r' } else { 'l' }).collect();
-    let mut text = format!(
-        "% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n"
-    );
-    text += &line(view.names.iter().map(|name| heading(name)).collect());
+    let mut text = format!("{START}\n\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n\\toprule\n");
+    text += &line(view.headings().iter().map(|name| heading(name)).collect());
     text += "\\midrule\n";
     for row in &view.rows {
-        text += &line(row.iter().map(|cell| escape(cell)).collect());
+        text += &line(row.iter().map(|cell| escape(&typeset(cell))).collect());
     }
-    text += "\\bottomrule\n";
+    text += "\\bottomrule\n\\end{tabular}}%\n";
     for footnote in &view.footnotes {
-        let (width, footnote) = (view.names.len(), escape(footnote));
-        text += &format!("\\multicolumn{{{width}}}{{l}}{{\\footnotesize {footnote}}} \\\\\n");
+        text += &format!("\\endgraf\\noindent{{\\scriptsize {}\\endgraf}}%\n", escape(footnote));
     }
-    text + "\\end{tabular}\n"
+    text + "}\n"
 }
 
 fn heading(name: &str) -> String {
     match name {
-        "pi" => r"$\pi$".into(),
         "n_events" => r"$N_\mathrm{events}$".into(),
         "l_cp" => r"$L_\mathrm{CP}$".into(),
+        "pi_vs_best" => r"$\pi$ vs best".into(),
         "wall_s" => "wall (s)".into(),
         _ => escape(name),
     }

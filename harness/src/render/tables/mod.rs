@@ -11,27 +11,39 @@ use std::path::Path;
 use simbench_kernel::Result;
 
 use crate::analysis::{across_seeds, summary_header};
-use crate::base::{CsvFile, Row, write_whole};
+use crate::base::{CsvFile, Row, csv_of_rows, write_whole};
+use crate::experiment::is_safe_name;
 use crate::store::{Results, runs_header};
-use columnar::write_parquet;
+use columnar::parquet_of;
+
 pub use projection::projection_for_terminal;
 pub use view::View;
 
-/// Writes the tables into `folder`, and returns their names.
-pub fn write(folder: &Path, results: &Results, summary: &[Row]) -> Result<Vec<&'static str>> {
-    let (columns, mut names) = (&results.meta.columns, Vec::new());
-    let mut path = |name| {
-        names.push(name);
-        folder.join(name)
-    };
-    let (header, view) = (summary_header(columns), View::of(summary, columns));
-    CsvFile::write_rows(&path("summary.csv"), &header, summary)?;
-    write_whole(&path("summary.md"), markdown::table(&view))?;
-    write_whole(&path("summary.tex"), latex::table(&view))?;
-    if let Some((header, rows)) = across_seeds(summary, columns) {
-        CsvFile::write_rows(&path("across-seeds.csv"), &header, &rows)?;
+/// Each table's file name and content.
+pub fn files(results: &Results, summary: &[Row]) -> Result<Vec<(String, Vec<u8>)>> {
+    let (columns, asked) = (&results.meta.columns, &results.meta.experiment.outputs.tables);
+    let (header, name) = (
+        summary_header(columns),
+        if columns.source().is_some() { "comparison" } else { "summary" },
+    );
+    let mut files = vec![(format!("{name}.csv"), csv_of_rows(&header, summary))];
+    let own =
+        asked.iter().all(|spec| spec.name != name).then(|| (name, View::of(summary, columns)));
+    let asked = asked
+        .iter()
+        .filter(|spec| is_safe_name(&spec.name))
+        .map(|spec| (&*spec.name, View::asked(spec, summary, columns)));
+    for (name, view) in own.into_iter().chain(asked) {
+        files.push((format!("{name}.md"), markdown::table(&view).into()));
+        files.push((format!("{name}.tex"), latex::table(&view).into()));
     }
-    write_parquet(&path("summary.parquet"), &header, summary)?;
-    write_parquet(&path("runs.parquet"), &runs_header(columns), &results.runs)?;
-    Ok(names)
+    files.extend(
+        across_seeds(summary, columns)
+            .map(|(header, rows)| ("across-seeds.csv".into(), csv_of_rows(&header, &rows))),
+    );
+    files.push((format!("{name}.parquet"), parquet_of(&header, summary)?));
+    if columns.source().is_none() {
+        files.push(("runs.parquet".into(), parquet_of(&runs_header(columns), &results.runs)?));
+    }
+    Ok(files)
 }

@@ -2,25 +2,48 @@
 
 use simbench_kernel::Measure;
 
-use crate::base::{Row, aligned, significant};
-use crate::experiment::{Columns, WAITING, deviation, tolerance};
+use crate::base::{Row, aligned, show_bytes, significant};
+use crate::experiment::{
+    CACHE_MISSES, Columns, INSTRUCTIONS, RATIO, SAME_ANSWER, TableSpec, WAITING, deviation,
+    tolerance,
+};
 use crate::store::{CHECKED, flags};
 
-/// Not a column of the summary: the interval of `speedup`.
+/// Not a column of the summary: the interval of the result before it.
 const INTERVAL: &str = "95% interval";
-/// Those marked false are shown only if a row has them.
-const RESULTS: [(&str, bool); 10] = [
-    ("n_events", true),
-    ("l_cp", true),
-    ("parallelism", true),
-    ("wall_s", true),
-    ("speedup", true),
-    (INTERVAL, false),
-    ("predicted_speedup", false),
-    ("pi", true),
-    ("efficiency", true),
-    ("weak_efficiency", false),
+
+/// The results that a summary shows, if any row has them.
+const RESULTS: [&str; 16] = [
+    "n_events",
+    "l_cp",
+    "parallelism",
+    "wall_s",
+    "one_worker_gain",
+    "self_speedup",
+    "speedup",
+    INTERVAL,
+    "predicted_speedup",
+    "pi",
+    "pi_vs_best",
+    "scaling_efficiency",
+    "weak_efficiency",
+    "time_vs_best",
+    INSTRUCTIONS,
+    CACHE_MISSES,
 ];
+const COMPARED: [&str; 8] = [
+    "wall_s",
+    RATIO,
+    INTERVAL,
+    "events_per_s",
+    "self_speedup",
+    "pi_vs_best",
+    "peak_rss_bytes",
+    SAME_ANSWER,
+];
+/// These have their columns even if they are empty.
+const ALWAYS: [&str; 5] = ["n_events", "l_cp", "wall_s", "speedup", "pi"];
+
 /// Follows the worker count of an oversubscribed row.
 const MARK: &str = "*";
 
@@ -36,17 +59,45 @@ pub struct View {
 impl View {
     pub fn of(summary: &[Row], columns: &Columns) -> Self {
         let mut view = Self::of_settings(summary, columns);
-        for (name, always) in RESULTS {
-            let is_numeric =
-                name == INTERVAL || summary.iter().any(|row| row.number(name).is_some());
-            view.add(name, is_numeric, always, summary.iter().map(|row| cell(row, name)).collect());
+        let names = if columns.source().is_some() { &COMPARED[..] } else { &RESULTS };
+        for (at, &name) in names.iter().enumerate() {
+            let cell = |row| {
+                if name == INTERVAL {
+                    interval(row, names[at - 1])
+                } else {
+                    cell(row, name, columns)
+                }
+            };
+            let is_idle = (name == "time_vs_best" && columns.outside.is_empty())
+                || (name == SAME_ANSWER && summary.iter().all(|row| row.text(name) != "false"));
+            if !is_idle {
+                view.add(
+                    name,
+                    name != SAME_ANSWER,
+                    ALWAYS.contains(&name),
+                    summary.iter().map(cell).collect(),
+                );
+            }
         }
         if !columns.outside.is_empty() {
-            for name in ["time_vs_sequential", "time_vs_best"] {
-                view.add(name, true, false, summary.iter().map(|row| cell(row, name)).collect());
-            }
             view.add(CHECKED, false, false, summary.iter().map(|row| row.text(CHECKED)).collect());
             view.footnotes = agreement(summary, columns);
+        }
+        let is_parallel = |row: &&Row| {
+            row.number("workers") > Some(1.0)
+                && row.number("speedup").is_some()
+                && !columns.is_outside(row)
+        };
+        let split: Vec<bool> = summary
+            .iter()
+            .filter(is_parallel)
+            .map(|row| row.number("self_speedup").is_some())
+            .collect();
+        if !split.is_empty() && columns.source().is_none() {
+            view.footnotes.push(match split.contains(&false) && columns.scale().is_none() {
+            true => "speedup includes what an engine gains on one worker; add 1 to `workers` to see that apart",
+            false => "speedup is the gain over sequential on one worker, times the scaling from there",
+        }.into());
         }
         view.add(
             "status",
@@ -54,7 +105,38 @@ impl View {
             false,
             summary.iter().map(|row| row.text("status").replace("ok", "")).collect(),
         );
+        view.add_flags(summary, true);
+        view
+    }
 
+    /// The table that an experiment asks for.
+    pub fn asked(spec: &TableSpec, summary: &[Row], columns: &Columns) -> Self {
+        let rows: Vec<Row> = summary.iter().filter(|row| spec.only.matches(row)).cloned().collect();
+        let mut view = Self::of(&rows, columns);
+        if !spec.columns.is_empty() {
+            view = Self { rows: vec![Vec::new(); rows.len()], ..Self::default() };
+            for name in &spec.columns {
+                let is_numeric = rows.iter().any(|row| row.number(name).is_some());
+                view.add(
+                    name,
+                    is_numeric,
+                    true,
+                    rows.iter().map(|row| cell(row, name, columns)).collect(),
+                );
+            }
+            view.add_flags(&rows, false);
+        }
+        for text in view.names.iter_mut().chain(view.rows.iter_mut().flatten()) {
+            spec.labels
+                .get(text)
+                .into_iter()
+                .for_each(|label| *text = label.replace(char::is_control, " "));
+        }
+        view
+    }
+
+    /// A footnote for each flag, and with `column` the rows that have it.
+    fn add_flags(&mut self, summary: &[Row], column: bool) {
         let (mut own, timed) = (
             vec![Vec::new(); summary.len()],
             summary.iter().filter(|row| row.number("wall_s").is_some()).count(),
@@ -66,15 +148,15 @@ impl View {
                 0 => continue,
                 _ if flag == "oversubscribed" => format!("{MARK} {flag}"),
                 count if count == timed => format!("{flag} (every row)"),
+                count if !column => format!("{flag} (in {count} of {timed} rows)"),
                 _ => {
                     raised.iter().for_each(|&at| own[at].push(flag));
                     flag.into()
                 }
             };
-            view.footnotes.push(format!("{label}: {meaning}"));
+            self.footnotes.push(format!("{label}: {meaning}"));
         }
-        view.add("flags", false, false, own.iter().map(|flags| flags.join(" ")).collect());
-        view
+        self.add("flags", false, false, own.iter().map(|flags| flags.join(" ")).collect());
     }
 
     pub fn of_forecasts(forecasts: &[Row], columns: &Columns) -> Self {
@@ -82,7 +164,12 @@ impl View {
         for name in ["speedup", "self_speedup", "pi", WAITING, "useful_workers"]
             .map(|key| format!("forecast_{key}"))
         {
-            view.add(&name, true, true, forecasts.iter().map(|row| cell(row, &name)).collect());
+            view.add(
+                &name,
+                true,
+                true,
+                forecasts.iter().map(|row| cell(row, &name, columns)).collect(),
+            );
         }
         view
     }
@@ -99,12 +186,13 @@ impl View {
             .into_iter()
             .chain(columns.swept_options.iter().map(String::as_str))
             .chain(["workers"])
+            .chain(columns.source())
         {
             view.add(
                 name,
                 ["seed", "workers"].contains(&name),
                 true,
-                rows.iter().map(|row| cell(row, name)).collect(),
+                rows.iter().map(|row| cell(row, name, columns)).collect(),
             );
         }
         view
@@ -120,7 +208,19 @@ impl View {
 
     /// The columns' headings in plain text.
     pub fn headings(&self) -> Vec<String> {
-        self.names.iter().map(|name| if name == "pi" { "π".into() } else { name.clone() }).collect()
+        self.names
+            .iter()
+            .map(|name| {
+                match &**name {
+                    "pi" => "π",
+                    "one_worker_gain" => "gain on 1",
+                    "self_speedup" => "scaling",
+                    "scaling_efficiency" => "efficiency of scaling",
+                    name => name,
+                }
+                .into()
+            })
+            .collect()
     }
 
     pub fn for_terminal(&self) -> String {
@@ -162,16 +262,20 @@ fn agreement(summary: &[Row], columns: &Columns) -> Vec<String> {
         .collect()
 }
 
-fn cell(row: &Row, name: &str) -> String {
+fn interval(row: &Row, name: &str) -> String {
+    match row.estimate(name).and_then(|estimate| estimate.interval) {
+        Some([low, high]) if low < high => {
+            format!("{}–{}", significant(low, 3), significant(high, 3))
+        }
+        _ => String::new(),
+    }
+}
+
+fn cell(row: &Row, name: &str, columns: &Columns) -> String {
     match (name, row.get(name)) {
-        (INTERVAL, _) => match row.estimate("speedup").and_then(|speedup| speedup.interval) {
-            Some([low, high]) if low < high => {
-                format!("{}–{}", significant(low, 3), significant(high, 3))
-            }
-            _ => String::new(),
-        },
         ("workers", _) if flags::has(row, "oversubscribed") => row.text(name) + MARK,
+        ("peak_rss_bytes", Measure::Count(bytes)) => show_bytes(*bytes as f64),
         (_, Measure::Real(real)) => significant(*real, 3),
-        _ => row.text(name).replace(char::is_control, " "),
+        _ => columns.as_written(row, name).replace(char::is_control, " "),
     }
 }

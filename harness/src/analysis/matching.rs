@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::base::{Row, group_by};
+use crate::experiment::Columns;
 use crate::store::Results;
 
 /// One configuration. Either side may have no runs.
@@ -11,6 +12,8 @@ pub struct Pair<'a> {
     pub label: String,
     pub old: Vec<&'a Row>,
     pub new: Vec<&'a Row>,
+    /// Whether the runs of each repeat were made in turn.
+    pub is_paired: bool,
 }
 
 /// The values that a backend's runs have in each setting.
@@ -27,8 +30,11 @@ fn values(side: &Results) -> Values<'_> {
     values
 }
 
-pub fn pairs<'a>(old: &'a Results, new: &'a Results) -> Vec<Pair<'a>> {
-    let columns = [old, new].map(|side| side.meta.columns.of_configuration()).concat();
+/// The settings that are `ignored` may differ.
+pub fn pairs<'a>(old: &'a Results, new: &'a Results, ignored: &[&str]) -> Vec<Pair<'a>> {
+    let mut columns = [old, new].map(|side| side.meta.columns.of_configuration()).concat();
+    columns.retain(|column| !ignored.contains(column));
+    let is_paired = old.meta.paired.is_some() && old.meta.paired == new.meta.paired;
     let values = [old, new].map(values);
     let is_option = |column: &str| new.meta.columns.options.iter().any(|option| option == column);
     let key = |run: &Row| {
@@ -51,7 +57,7 @@ pub fn pairs<'a>(old: &'a Results, new: &'a Results) -> Vec<Pair<'a>> {
     let pair = |runs: Vec<(usize, &'a Row)>| {
         let side = |wanted| runs.iter().filter(|run| run.0 == wanted).map(|run| run.1).collect();
         let label = [old, new][runs[0].0].meta.columns.label(runs[0].1);
-        Pair { experiment: &new.name, label, old: side(0), new: side(1) }
+        Pair { experiment: &new.name, label, old: side(0), new: side(1), is_paired }
     };
     group_by(runs, |(_, run)| key(run)).into_iter().map(pair).collect()
 }
@@ -66,6 +72,24 @@ pub fn all_new(new: &Results) -> Vec<Pair<'_>> {
             label: columns.label(runs[0]),
             old: Vec::new(),
             new: runs,
+            is_paired: false,
         })
         .collect()
+}
+
+/// How the most similar of `others` differs from `run`: `delay=5ms in place of 2ms`.
+pub fn nearest(run: &Row, others: &[&Row], columns: &Columns) -> Option<String> {
+    let settings = columns.of_configuration();
+    let differences = |other: &Row| {
+        let cells = settings.iter().map(|&name| (name, [other, run].map(|row| row.text(name))));
+        let differing = cells
+            .filter(|(_, [theirs, own])| theirs != own && !theirs.is_empty() && !own.is_empty());
+        differing
+            .map(|(name, [theirs, own])| format!("{name}={theirs} in place of {own}"))
+            .collect::<Vec<_>>()
+    };
+    let cost =
+        |other: &&Row| (other.get("backend") != run.get("backend"), differences(other).len());
+    Some(differences(others.iter().copied().min_by_key(cost)?).join(", "))
+        .filter(|text| !text.is_empty())
 }

@@ -1,0 +1,47 @@
+//! The check of instructions, which other processes cannot move, and which so needs no repeats.
+
+use super::findings::{Findings, Verdict};
+use crate::analysis::matching::Pair;
+use crate::base::{as_change, median};
+use crate::experiment::{COUNTED_BY, INSTRUCTIONS};
+
+/// Unless it `is_asked` for by name, a baseline without counts is passed over.
+pub fn check(pair: &Pair, is_asked: bool, findings: &mut Findings) {
+    let [old, new] = [&pair.old, &pair.new].map(|runs| {
+        let counted: Vec<_> =
+            runs.iter().filter(|run| run.is_ok() && run.number(INSTRUCTIONS) > Some(0.0)).collect();
+        Some((
+            median(counted.iter().filter_map(|run| run.number(INSTRUCTIONS)).collect())?,
+            counted[0].text(COUNTED_BY),
+        ))
+    });
+    let limit = 1.0 + findings.instruction_threshold;
+    let (verdict, detail) = match (old, new) {
+        (None, _) if !is_asked => return,
+        _ if pair.new.iter().any(|run| run.number("total_threads") > Some(1.0)) => (
+            Verdict::Skipped,
+            "threads that wait for each other run any number of instructions".into(),
+        ),
+        (None, _) => {
+            (Verdict::Skipped, "the baseline has no count; it needs `counters = true`".into())
+        }
+        (_, None) => (
+            if is_asked { Verdict::Tripped } else { Verdict::Skipped },
+            "it has no count; it needs `counters = true`".into(),
+        ),
+        (Some((_, old)), Some((_, new))) if old != new => {
+            (Verdict::Skipped, format!("the baseline was counted by {old}, and this by {new}"))
+        }
+        (Some((old, _)), Some((new, _))) => {
+            let detail = format!("{}; {old:.0} and {new:.0}", as_change(new / old));
+            match new / old > limit {
+                true => (Verdict::Tripped, detail),
+                false => (
+                    Verdict::Passed,
+                    format!("{detail}; {} could have been found", as_change(limit)),
+                ),
+            }
+        }
+    };
+    findings.add(pair.experiment, &pair.label, INSTRUCTIONS, verdict, &detail);
+}
