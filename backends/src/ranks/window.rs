@@ -1,7 +1,5 @@
 //! The granted time window (Barnes et al., section 2).
 
-use std::time::Instant;
-
 use simbench_kernel::{Lookahead, Result, Time};
 
 use super::rank::Rank;

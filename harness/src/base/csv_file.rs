@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use simbench_kernel::{Result, cannot_write};
 
-use super::files::replace;
 use super::row::Row;
 
 pub struct CsvFile {

@@ -2,9 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use simbench_kernel::{
-    EventKind, Outcome, Result, Scenario, Scratch, Topology, cannot_write, merged_trace,
-};
+use simbench_kernel::{EventKind, Outcome, Result, Scenario, Scratch, Topology, merged_trace};
 
 use crate::base::CsvFile;
 

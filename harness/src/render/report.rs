@@ -1,6 +1,5 @@
 //! Tables, figures and the page, from saved results.
 
-
 use std::path::Path;
 
 use simbench_kernel::{Error, Notes, Result};

@@ -12,5 +12,5 @@ pub use checked::{CHECKED, NOTHING, checked};
 pub use folder::{Store, check_folder, is_read_only, lock};
 pub use generated::Generated;
 pub use meta::{Build, Meta, input_files};
-pub use results::{FORECASTS, META, RUNS, Results};
+pub use results::{RUNS, Results};
 pub use runs_file::{PERCENTILES, SLOWDOWNS, runs_header};

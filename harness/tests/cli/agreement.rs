@@ -63,7 +63,10 @@ fn model() -> impl Strategy<Value = String> {
             let routing =
                 ["static", "global", "rip -p rip_interval=20us -p rip_trigger=2us"][seed % 3];
             let changes = format!("-p changes=changes.csv -p routing={routing}");
-            let model = model.replace("DELAY", delay).replace("CHANGES", &changes).replace("net.csv", "net.csv -p asymmetric=both");
+            let model = model
+                .replace("DELAY", delay)
+                .replace("CHANGES", &changes)
+                .replace("net.csv", "net.csv -p asymmetric=both");
             format!(
                 "{model} -p buffer={buffer} -p duration={duration}us -p work={work} --seed {seed}"
             )

@@ -4,7 +4,7 @@ use super::findings::{Findings, Verdict};
 use crate::analysis::comparison::{Comparison, holm};
 use crate::analysis::matching::Pair;
 use crate::analysis::noise::Noise;
-use crate::base::{Row, as_change, median, show_bytes, significant};
+use crate::base::{Row, as_change, median, significant};
 
 /// The chance that unchanged code trips the gate anywhere, if its runs are independent.
 const LEVEL: f64 = 0.05;

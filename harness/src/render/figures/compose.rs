@@ -11,7 +11,6 @@ use super::labels::{self, phrases, short};
 use crate::analysis::combine_seeds;
 use crate::base::{BASELINE, Estimate, Row, group_by};
 use crate::experiment::{AGAINST_SERIAL, Chart, Columns, FigureSpec};
-use crate::render::markup::printable;
 use crate::store::flags;
 
 /// The part that each varying setting plays.

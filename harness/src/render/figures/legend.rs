@@ -6,7 +6,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::axis::Axis;
 use super::figure::{Figure, Marks};
 use super::marks::{bar, block, ideal_look, line_through, marker, ring};
-use super::style::{self, Area, Drawn, GREY, LINE_HEIGHT, SMALL_TEXT, font, points, width};
+use super::style::{self, Area, Drawn, LINE_HEIGHT, SMALL_TEXT, font, points, width};
 
 const SAMPLE: i32 = points(20);
 

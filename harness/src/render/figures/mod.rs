@@ -24,7 +24,6 @@ use crate::base::Row;
 use crate::experiment::{Chart, Columns, FORECAST_KEYS, FigureSpec, Format, RATIO, is_safe_name};
 use crate::store::{Generated, Results};
 
-
 pub use font::font_face;
 
 /// The most files that one default figure is spread over, and one that was asked for.

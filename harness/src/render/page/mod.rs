@@ -2,9 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use simbench_kernel::{Error, Notes};
-
-use super::figures;
 use super::figures::{Drawing, font_face};
 use super::markup::escape;
 use super::tables::View;

@@ -1,6 +1,5 @@
 //! A table as a Parquet file.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use parquet::basic::{Compression, ConvertedType, Repetition, Type as Physical};
@@ -9,9 +8,9 @@ use parquet::errors::Result as Encoded;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
 use parquet::schema::types::Type;
-use simbench_kernel::{Error, Measure, Result, cannot_write};
+use simbench_kernel::{Error, Measure, Result};
 
-use crate::base::{Row, number, write_whole};
+use crate::base::{Row, number};
 
 pub fn parquet_of(header: &[impl AsRef<str>], rows: &[Row]) -> Result<Vec<u8>> {
     let names: Vec<&str> = header.iter().map(AsRef::as_ref).collect();

@@ -6,12 +6,10 @@ pub mod markdown;
 mod projection;
 mod view;
 
-use std::path::Path;
-
 use simbench_kernel::Result;
 
 use crate::analysis::{across_seeds, summary_header};
-use crate::base::{CsvFile, Row, csv_of_rows, write_whole};
+use crate::base::{Row, csv_of_rows};
 use crate::experiment::is_safe_name;
 use crate::store::{Results, runs_header};
 use columnar::parquet_of;
