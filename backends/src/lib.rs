@@ -1,5 +1,6 @@
 //! The simulation engines that come with simbench.
 
+mod ahead;
 mod base;
 mod engines;
 mod forecast;
@@ -10,7 +11,7 @@ mod rounds;
 
 use simbench_kernel::Backend;
 
-use engines::{Elp, Mpi, Sequential, StaticLp, ThreadedLp};
+use engines::{Elp, Mpi, RunAhead, Sequential, StaticLp, ThreadedLp};
 use forecast::{of_elp, of_ranks, of_threads};
 use outside::{AnyCommand, Fpga, Ns2, Ns3};
 
@@ -19,6 +20,7 @@ pub fn backends() -> Vec<Box<dyn Backend>> {
     vec![
         Box::new(Sequential),
         Box::new(ThreadedLp(of_threads)),
+        Box::new(RunAhead),
         Box::new(Elp(of_elp)),
         Box::new(StaticLp(of_ranks)),
         Box::new(Mpi(of_ranks)),

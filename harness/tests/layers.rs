@@ -11,7 +11,7 @@ type Sources = BTreeMap<Module, String>;
 const ORDERS: [(&str, &str); 4] = [
     ("kernel", "base network report simulation"),
     ("models", "node_set survey formats changes routing topologies workloads"),
-    ("backends", "base partition rounds ranks engines outside forecast"),
+    ("backends", "base partition rounds ahead ranks engines outside forecast"),
     ("harness", "base experiment store measure analysis render cli"),
 ];
 

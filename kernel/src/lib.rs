@@ -26,9 +26,9 @@ pub use report::{Costs, CountedFlow, Forecast, Forecasts, Question, merged_trace
 pub use report::{
     EventKind, FlowRecord, Outcome, RoundShare, Statistics, Timing, Totals, TraceEvent,
 };
-#[doc(hidden)]
-pub use simulation::Forecaster;
 pub use simulation::{
     Backend, Behaviour, Context, Estimate, FutureEvents, Lp, Nodes, Packet, Parcel, Partition,
     Scenario, Simulation, Step, Timer, Timers, Tolerance, Traffic, Worker, Workload,
 };
+#[doc(hidden)]
+pub use simulation::{Forecaster, PlaceOf, Turns};

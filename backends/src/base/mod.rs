@@ -1,10 +1,15 @@
 //! What every backend may need: threads, other programs, and the account of time.
 
 pub mod launcher;
+mod mailbox;
+mod patience;
+pub mod sync;
 mod threads;
 pub mod time_split;
 pub mod tools;
 
 pub use launcher::{HOSTFILE, LAUNCHER};
+pub use mailbox::Mailbox;
+pub use patience::Patience;
 pub use threads::{MOST_THREADS, Placement, check_threads, thread_pool};
-pub use time_split::Busy;
+pub use time_split::{Account, Busy};

@@ -1,6 +1,6 @@
 //! Where the workers' time goes: processing, waiting and messaging (Unison, section 3.2).
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use simbench_kernel::{Metric, Outcome, RoundShare, Time};
@@ -52,5 +52,67 @@ impl Busy {
         (share.processing, share.messaging) = (self.processing, self.messaging);
         share.waiting = self.waiting(wall);
         share
+    }
+}
+
+/// The account of a worker that has no rounds. Each call books the time since the last.
+pub struct Account {
+    pub busy: Busy,
+    clock: Instant,
+    pub shares: Vec<RoundShare>,
+    /// If shares are kept: when the one at hand began, and what had been done by then.
+    share: Option<(Instant, Busy)>,
+}
+
+impl Account {
+    /// Shorter stretches are joined, so that a long run has room for its timeline.
+    const SHORTEST_SHARE: Duration = Duration::from_micros(100);
+
+    pub fn new(keep_shares: bool) -> Self {
+        let (clock, busy) = (Instant::now(), Busy::default());
+        Self { busy, clock, shares: Vec::new(), share: keep_shares.then_some((clock, busy)) }
+    }
+
+    fn lap(&mut self) -> Duration {
+        let before = std::mem::replace(&mut self.clock, Instant::now());
+        self.clock - before
+    }
+
+    /// The event loop began at `time`.
+    pub fn start(&mut self, time: Instant) {
+        self.clock = time;
+        self.share.iter_mut().for_each(|share| share.0 = time);
+    }
+
+    /// `events` are all so far.
+    pub fn processed(&mut self, events: u64) {
+        let lap = self.lap();
+        (self.busy.events, self.busy.processing) = (events, self.busy.processing + lap);
+    }
+
+    pub fn messaged(&mut self) {
+        let lap = self.lap();
+        self.busy.messaging += lap;
+    }
+
+    /// `time` is how far the worker has come.
+    pub fn waited(&mut self, worker: usize, time: Time) -> Duration {
+        let lap = self.lap();
+        if self.share.is_some_and(|share| self.clock - share.0 >= Self::SHORTEST_SHARE) {
+            self.end_share(worker, time);
+        }
+        lap
+    }
+
+    pub fn end_share(&mut self, worker: usize, time: Time) {
+        let Some((started, before)) = self.share else { return };
+        let share = self.busy.since(before).share(
+            self.shares.len() as u64,
+            time,
+            worker,
+            self.clock - started,
+        );
+        self.shares.push(share);
+        self.share = Some((self.clock, self.busy));
     }
 }

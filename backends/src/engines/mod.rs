@@ -2,12 +2,14 @@
 
 mod elp;
 mod mpi;
+mod run_ahead;
 mod sequential;
 mod static_lp;
 pub mod threaded_lp;
 
 pub use elp::{ADAPTIVE, Elp};
 pub use mpi::Mpi;
+pub use run_ahead::RunAhead;
 pub use sequential::Sequential;
 pub use static_lp::StaticLp;
 pub use threaded_lp::ThreadedLp;

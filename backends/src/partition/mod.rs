@@ -7,7 +7,7 @@
 mod multilevel;
 mod pieces;
 
-use simbench_kernel::{Graph, Result};
+use simbench_kernel::{Graph, Result, Time};
 
 pub use pieces::{HALVINGS, blocks, indivisible_pieces, relabel, weights};
 use pieces::{count, cut_from, median, median_above_zero};
@@ -84,4 +84,33 @@ pub fn owners(graph: &Graph, labels: &[u32], workers: usize) -> Result<Vec<u32>>
         ..=MOST_PIECES => multilevel::divide(graph, labels, workers),
         pieces => Ok(blocks(&vec![1; pieces], workers)),
     }
+}
+
+/// The largest pieces of which each of the `parts` can still have several, so that only long links
+/// are cut; and each node's part.
+pub fn for_long_lookahead(graph: &Graph, parts: usize) -> Result<(Vec<u32>, Vec<u32>)> {
+    const PIECES_A_PART: u64 = 4;
+    if parts == 1 {
+        return Ok((vec![0; graph.node_count()], vec![0; graph.node_count()]));
+    }
+    let longest = graph.links().map(|link| link.least_delay.0).max().unwrap_or(0);
+    let least = median_above_zero(graph).0 >> HALVINGS;
+    let bounds: Vec<u64> = (0..u64::BITS)
+        .map(|halvings| longest >> halvings)
+        .take_while(|&bound| bound > least)
+        .collect();
+    let has_large_piece = |&bound: &u64| {
+        let weights = weights(graph, &cut_from(graph, Time(bound)));
+        weights
+            .iter()
+            .max()
+            .is_some_and(|largest| largest * PIECES_A_PART * parts as u64 > weights.iter().sum())
+    };
+    let pieces = cut_from(
+        graph,
+        Time(*bounds.get(bounds.partition_point(has_large_piece)).unwrap_or(&least)),
+    );
+    let mut of_nodes = pieces.clone();
+    relabel(&mut of_nodes, &owners(graph, &pieces, parts)?);
+    Ok((pieces, of_nodes))
 }

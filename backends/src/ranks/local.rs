@@ -1,5 +1,6 @@
 //! The engine inside a rank.
 
+use crate::ahead::Part;
 use std::time::Instant;
 
 use rayon::ThreadPool;
@@ -10,7 +11,7 @@ use crate::base::{Busy, thread_pool};
 use crate::rounds::{Engine, Priority, Settings};
 
 pub enum Local {
-    /// All of the rank's nodes in one time order.
+    /// All of the rank's nodes, in one time order or running ahead.
     OneLp { lp: Box<dyn Lp>, worker: Box<Worker>, busy: Busy },
     /// The hybrid of Unison, section 5.2. One thread needs no pool.
     FineGrained { engine: Box<Engine>, pool: Option<ThreadPool> },
@@ -22,15 +23,18 @@ impl Local {
         layout: &Layout,
         rank: usize,
         threads: Option<usize>,
+        runs_ahead: bool,
     ) -> Result<Self> {
         let own = layout.lps_of(rank);
         if threads.is_none() && !own.is_empty() {
-            let lp = simulation.lp(&layout.partition, own.start);
-            return Ok(Self::OneLp {
-                lp,
-                worker: simulation.worker().into(),
-                busy: Busy::default(),
-            });
+            let mut worker = simulation.worker();
+            let lp = match runs_ahead {
+                true => {
+                    Box::new(Part::of_lp(simulation, &layout.partition, own.start, &mut worker))
+                }
+                false => simulation.lp(&layout.partition, own.start),
+            };
+            return Ok(Self::OneLp { lp, worker: worker.into(), busy: Busy::default() });
         }
         // This also serves a rank that got no nodes.
         let workers = threads.unwrap_or(1);

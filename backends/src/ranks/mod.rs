@@ -18,10 +18,10 @@ use layout::Neighbour;
 use local::Local;
 use rank::Rank;
 pub use report::{Report, joined_outcome, rank_metrics};
-use settings::{LOOKAHEAD, THREADS};
+use settings::{LOOKAHEAD, THREADS, runs_ahead};
 pub use settings::{
-    PARTITION, assign, has_forecast, has_rounds, needs_only_a_share, null_fraction, rank_options,
-    threads_per_rank,
+    PARTITION, assign, check_options, has_forecast, has_rounds, needs_only_a_share, null_fraction,
+    rank_options, threads_per_rank,
 };
 use transport::Collective;
 pub use transport::{Message, Transport};
@@ -49,7 +49,7 @@ pub fn run_rank(
 ) -> Result<Report> {
     let options = &request.options;
     let threads = options.whole_unless_word(&THREADS).map(|threads| threads as usize);
-    let local = Local::new(simulation, layout, transport.rank(), threads)?;
+    let local = Local::new(simulation, layout, transport.rank(), threads, runs_ahead(options))?;
     let of_rank = simulation.lookahead(&layout.cut_links_of(transport.rank()));
     let towards = |neighbour: &Neighbour| match options.word(&LOOKAHEAD) {
         "link" => simulation.lookahead(&neighbour.links),

@@ -1,6 +1,6 @@
 //! The options of every backend with ranks.
 
-use simbench_kernel::{Graph, Kind, Param, Params, Result, Scenario};
+use simbench_kernel::{Error, Graph, Kind, Param, Params, Result, Scenario};
 
 use crate::base::MOST_THREADS;
 use crate::partition;
@@ -44,8 +44,27 @@ pub const THREADS: Param = Param::new(
 .or_words(&["none"])
 .default("none");
 
+const ENGINE: Param = Param::new(
+    "engine",
+    Kind::Choice(&["sequential", "run-ahead"]),
+    "How a rank without `threads` runs its own nodes",
+)
+.default("sequential");
+
 pub fn rank_options() -> Vec<Param> {
-    vec![SYNC, PARTITION, LOOKAHEAD, NULL_FRACTION, THREADS]
+    vec![SYNC, PARTITION, LOOKAHEAD, NULL_FRACTION, THREADS, ENGINE]
+}
+
+pub fn runs_ahead(options: &Params) -> bool {
+    options.word(&ENGINE) == "run-ahead"
+}
+
+pub fn check_options(options: &Params) -> Result<()> {
+    match runs_ahead(options) && !options.is_word(&THREADS) {
+        true => Err(Error::input("engine = run-ahead has one thread in each rank")
+            .help("leave out `threads`, and start a rank for each core")),
+        false => Ok(()),
+    }
 }
 
 pub fn has_rounds(options: &Params) -> bool {
@@ -71,7 +90,7 @@ pub fn null_fraction(options: &Params) -> Option<f64> {
 }
 
 pub fn has_forecast(options: &Params) -> bool {
-    options.is_word(&THREADS)
+    options.is_word(&THREADS) && !runs_ahead(options)
 }
 
 /// Whether each rank can generate its own share, and needs no more.

@@ -52,8 +52,8 @@ impl Generated {
         notes: &mut Notes,
     ) -> Result<()> {
         let (file, content) = (self.out.join(path), content.as_ref());
-        let may_be_ours = !self.had_list
-            && !(path.starts_with("plots") && path.extension() == Some("csv".as_ref()));
+        let is_data = path.starts_with("plots") && path.extension() == Some("csv".as_ref());
+        let may_be_ours = !(self.had_list || is_data);
         if !may_be_ours
             && file.is_file()
             && fs::read(&file).is_ok_and(|old| old != content && !self.is_untouched(path, &old))

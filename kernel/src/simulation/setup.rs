@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::node::Interface;
+use super::lp::{Blueprint, PlaceOf, Turns};
+use super::node::{Address, Interface};
 use crate::{
     Alone, Change, Edge, Graph, LinkChange, LinkId, Lookahead, Lp, NodeId, Nodes, Partition, Port,
     Ranks, Request, Result, Scenario, Time, Worker,
@@ -64,20 +65,51 @@ impl<'a> Simulation<'a> {
 
     /// Builds one LP of a partition, at time 0.
     pub fn lp(&self, partition: &Partition, lp: usize) -> Box<dyn Lp> {
+        self.build(lp, partition.members(lp), &|node| partition.place(node), |plan| {
+            self.nodes.0.lp(plan)
+        })
+    }
+
+    /// Builds the members of an LP, for an engine that gives each its own turns.
+    #[doc(hidden)]
+    pub fn turns(&self, lp: usize, members: &[NodeId], place: PlaceOf) -> Box<dyn Turns> {
+        self.build(lp, members, place, |plan| self.nodes.0.turns(plan))
+    }
+
+    fn build<T>(
+        &self,
+        number: usize,
+        members: &[NodeId],
+        place: PlaceOf,
+        make: impl FnOnce(&Blueprint) -> T,
+    ) -> T {
         let Self { graph, scenario, .. } = self;
         let interface = |edge: &Edge| {
+            let [lp, member] = place(edge.peer);
             Interface::new(
                 edge.link,
                 graph.link(edge.link),
                 scenario.buffer,
-                partition.far_end(edge),
+                Address { lp, member, port: edge.peer_port },
             )
         };
-        let wiring = |node| {
+        let wiring = &|node| {
             let changes = self.changes.get(&node).cloned().unwrap_or_default();
             (graph.edges(node).iter().map(interface).collect(), changes)
         };
-        self.nodes.0(graph, partition.members(lp), lp, &wiring)
+        make(&Blueprint { number, members, graph, wiring })
+    }
+
+    /// The least time in which a packet ever crosses a link.
+    #[doc(hidden)]
+    pub fn least_lookahead(&self, link: LinkId) -> Time {
+        self.graph.link(link).lookahead(self.scenario.smallest_packet())
+    }
+
+    /// When the run ends.
+    #[doc(hidden)]
+    pub fn duration(&self) -> Time {
+        self.scenario.duration()
     }
 
     /// A worker for these LPs.

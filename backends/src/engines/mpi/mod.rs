@@ -13,7 +13,9 @@ use simbench_kernel::{
 };
 
 use crate::base::{HOSTFILE, LAUNCHER};
-use crate::ranks::{has_forecast, has_rounds, rank_metrics, rank_options, threads_per_rank};
+use crate::ranks::{
+    check_options, has_forecast, has_rounds, rank_metrics, rank_options, threads_per_rank,
+};
 
 pub struct Mpi(pub Forecaster);
 
@@ -50,6 +52,10 @@ impl Backend for Mpi {
     fn software(&self, _: &Params) -> Option<String> {
         let version = ::mpi::environment::library_version().ok()?;
         Some(version.split([',', '\n', '\0']).next()?.trim().into())
+    }
+
+    fn check_scenario(&self, _: &Scenario, options: &Params) -> Result<()> {
+        check_options(options)
     }
 
     fn forecaster(&self, options: &Params) -> Option<Forecaster> {

@@ -3,15 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::mpsc;
 use std::sync::mpsc::{Receiver, Sender};
-use std::time::{Duration, Instant};
 
 use simbench_kernel::{Error, Result};
 
-use crate::base::Placement;
+use crate::base::{Patience, Placement};
 use crate::ranks::{Message, Transport};
-
-/// A longer wait is slept through. Waking takes about a tenth of this.
-const POLL_FOR: Duration = Duration::from_micros(500);
 
 enum Signal {
     Message(Message),
@@ -25,6 +21,7 @@ enum Signal {
 struct Channels<'a> {
     rank: usize,
     inbox: Receiver<Signal>,
+    patience: Patience,
     outboxes: &'a [Sender<Signal>],
     /// What has arrived while the rank was waiting for something else.
     messages: VecDeque<Message>,
@@ -45,9 +42,9 @@ fn another_failed() -> Error {
     Error::failure("another rank failed")
 }
 
-/// Runs `rank` on so many threads. If one fails they all end, and its error is returned.
+/// Runs `rank` for so many ranks, which keep so many threads busy. If one fails they all end, and its error is returned.
 pub fn on_threads<T: Send>(
-    ranks: usize,
+    [ranks, threads]: [usize; 2],
     rank: impl Fn(&mut dyn Transport) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let (outboxes, inboxes): (Vec<_>, Vec<_>) = (0..ranks).map(|_| mpsc::channel()).unzip();
@@ -60,8 +57,15 @@ pub fn on_threads<T: Send>(
                 move || {
                     placement.place(number);
                     let (messages, parts, whole) = (VecDeque::new(), Vec::new(), None);
-                    let mut channels =
-                        Channels { rank: number, inbox, outboxes, messages, parts, whole };
+                    let mut channels = Channels {
+                        rank: number,
+                        inbox,
+                        patience: Patience::new(threads),
+                        outboxes,
+                        messages,
+                        parts,
+                        whole,
+                    };
                     rank(&mut channels).inspect(|_| std::mem::forget(guard))
                 },
             )
@@ -98,20 +102,12 @@ impl Channels<'_> {
     }
 
     fn wait_for<T>(&mut self, take: impl Fn(&mut Self) -> Option<T>) -> Result<T> {
-        let start = Instant::now();
         loop {
             if let Some(taken) = take(self) {
                 return Ok(taken);
             }
-            let signal = match self.inbox.try_recv() {
-                Ok(signal) => signal,
-                Err(_) if start.elapsed() < POLL_FOR => {
-                    // With more ranks than cores, the one that is waited for may need this core.
-                    std::thread::yield_now();
-                    continue;
-                }
-                Err(_) => self.inbox.recv().unwrap_or(Signal::Failed),
-            };
+            let polled = self.patience.poll(|| self.inbox.try_recv().ok());
+            let signal = polled.unwrap_or_else(|| self.inbox.recv().unwrap_or(Signal::Failed));
             self.sort(signal)?;
         }
     }
@@ -177,13 +173,13 @@ mod tests {
             }
             Ok(expected.iter().sum::<u64>())
         };
-        assert_eq!(on_threads(RANKS, run), Ok(vec![4000; RANKS]));
+        assert_eq!(on_threads([RANKS; 2], run), Ok(vec![4000; RANKS]));
     }
 
     #[test]
     fn a_rank_that_fails_or_panics_ends_the_others_with_its_cause() {
         for (faulty, cause) in [(0, "no luck"), (2, "no luck"), (3, "rank 3 panicked")] {
-            let ended = on_threads(4, |transport| match transport.rank() {
+            let ended = on_threads([4; 2], |transport| match transport.rank() {
                 3 if faulty == 3 => panic!("on purpose"),
                 rank if rank == faulty => Err(Error::failure("no luck")),
                 1 => transport.receive().map(drop),

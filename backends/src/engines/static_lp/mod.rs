@@ -8,8 +8,8 @@ use simbench_kernel::{
 
 use crate::base::check_threads;
 use crate::ranks::{
-    Layout, assign, has_forecast, has_rounds, joined_outcome, needs_only_a_share, rank_metrics,
-    rank_options, run_rank, run_share, threads_per_rank,
+    Layout, assign, check_options, has_forecast, has_rounds, joined_outcome, needs_only_a_share,
+    rank_metrics, rank_options, run_rank, run_share, threads_per_rank,
 };
 
 pub struct StaticLp(pub Forecaster);
@@ -39,20 +39,27 @@ impl Backend for StaticLp {
         workers * threads_per_rank(options)
     }
 
+    fn check_scenario(&self, _: &Scenario, options: &Params) -> Result<()> {
+        check_options(options)
+    }
+
     fn forecaster(&self, options: &Params) -> Option<Forecaster> {
         has_forecast(options).then_some(self.0)
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
-        check_threads(self.threads(&request.options, request.workers))?;
+        let threads = self.threads(&request.options, request.workers);
+        check_threads(threads)?;
         let (options, workers) = (&request.options, request.workers);
         let reports = if needs_only_a_share(scenario, options) {
-            channels::on_threads(workers, |transport| run_share(scenario, request, transport))?
+            channels::on_threads([workers, threads], |transport| {
+                run_share(scenario, request, transport)
+            })?
         } else {
             let simulation = Simulation::new(scenario, request)?;
             let ranks = assign(simulation.graph(), options, workers)?;
             let layout = Layout::new(simulation.graph(), &ranks, request);
-            channels::on_threads(workers, |transport| {
+            channels::on_threads([workers, threads], |transport| {
                 run_rank(&simulation, &layout, scenario.duration(), request, transport)
             })?
         };

@@ -28,6 +28,9 @@ pub struct FutureEvents {
     /// The events since the last scan, and how many there should be.
     served: usize,
     target: usize,
+    /// See [`with_lookaheads`](Self::with_lookaheads); otherwise empty.
+    lookaheads: Box<[Time]>,
+    least_span: u64,
 }
 
 impl FutureEvents {
@@ -44,8 +47,28 @@ impl FutureEvents {
             span: 1 << 20,
             served: 0,
             target: (next.len() / 8).max(16),
+            lookaheads: Box::default(),
+            least_span: 1,
             next,
         }
+    }
+
+    /// A list that does not sort the members which nothing can reach before the horizon. They come
+    /// first, by their numbers, and with a time that is only a lower bound. `lookaheads` has how soon
+    /// each member can be reached by another.
+    #[doc(hidden)]
+    pub fn with_lookaheads(next: Box<[Time]>, lookaheads: Box<[Time]>) -> Self {
+        let list = Self::new(next);
+        let least =
+            lookaheads.iter().min().map_or(1, |least| least.0.min(u64::MAX >> list.member_bits));
+        Self { lookaheads, least_span: least, span: least, ..list }
+    }
+
+    /// A member has no event before this, but for those that others may yet cause.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn time_of(&self, member: u32) -> Time {
+        self.next[member as usize]
     }
 
     /// Sets the time of a member's next event.
@@ -94,8 +117,8 @@ impl FutureEvents {
             let (event, is_late) = match (sorted, self.late.peek().map(|late| late.0)) {
                 (Some(sorted), Some(late)) if sorted.0 <= late.0 => (sorted, false),
                 (Some(sorted), None) => (sorted, false),
-                // Past this count the horizon has proved too far, and the heap is doing the work.
-                (_, Some(late)) if self.served <= 4 * self.target => (late, true),
+
+                (_, Some(late)) if !self.is_heap_overworked() => (late, true),
                 _ if self.scan() => continue,
                 _ => return None,
             };
@@ -104,6 +127,13 @@ impl FutureEvents {
             }
             self.discard(is_late);
         }
+    }
+
+    /// Whether the horizon has proved too far, or a scan would give many members their turns unsorted.
+    #[inline(always)]
+    fn is_heap_overworked(&self) -> bool {
+        self.served > 4 * self.target
+            || (self.span == self.least_span && self.late.len() > self.target)
     }
 
     #[inline(always)]
@@ -130,7 +160,7 @@ impl FutureEvents {
         if self.served < self.target / 2 {
             self.span = (self.span * 2).min(u64::MAX >> self.member_bits);
         } else if self.served > self.target * 2 {
-            self.span = self.span.div_ceil(2);
+            self.span = self.span.div_ceil(2).max(self.least_span);
         }
         // Events are left before the old horizon only if the heap is being abandoned.
         let mut base = self.late.peek().map_or(self.horizon, |late| late.0.0);
@@ -140,6 +170,14 @@ impl FutureEvents {
         if self.length == 0 {
             base = self.next.iter().copied().min().unwrap_or(Time::NEVER);
             self.collect_from(base);
+        }
+        if !self.lookaheads.is_empty() {
+            for key in &mut self.run[..self.length] {
+                let member = (*key % (1 << self.member_bits)) as usize;
+                if self.lookaheads[member].0 >= self.span {
+                    (*key, self.next[member]) = (member as u64, self.base);
+                }
+            }
         }
         self.run[..self.length].sort_unstable();
         self.length > 0

@@ -3,22 +3,26 @@
 use std::sync::Arc;
 
 use crate::simulation::node::{Node, Pool};
-use crate::{Behaviour, FutureEvents, Lp, Parcel, Result, Time, Worker};
+use crate::{Behaviour, FutureEvents, Lp, Parcel, Port, Result, Time, Worker};
 
 /// Below this many nodes all of their state stays in the cache.
 const PREFETCH_FROM: usize = 256;
+/// The cache misses of so many deliveries overlap.
+const PARCELS_AT_A_TIME: usize = 32;
 
 pub(crate) struct Group<B: Behaviour> {
     number: usize,
     nodes: Box<[Node<B>]>,
     future: FutureEvents,
+    /// Empty, but for its memory.
+    mail: Vec<Parcel>,
     behaviour: Arc<B>,
 }
 
 impl<B: Behaviour> Group<B> {
     pub fn new(number: usize, nodes: Box<[Node<B>]>, behaviour: Arc<B>) -> Self {
         let future = FutureEvents::new(nodes.iter().map(|node| node.core.next_event()).collect());
-        Self { number, nodes, future, behaviour }
+        Self { number, nodes, future, mail: Vec::new(), behaviour }
     }
 
     /// Runs events until one of the packets that they send is due, or `until`.
@@ -47,11 +51,29 @@ impl<B: Behaviour> Group<B> {
         }
     }
 
+    /// Delivers its own mail, and leaves the rest in the outbox.
+    #[inline]
+    fn post(&mut self, mail: &mut Vec<Parcel>, worker: &mut Worker) {
+        if self.nodes.len() >= PREFETCH_FROM && mail.len() <= PARCELS_AT_A_TIME {
+            for Parcel { to, .. } in mail.iter().filter(|parcel| parcel.lp() == self.number) {
+                let core = &self.nodes[to.member as usize].core;
+                core.prefetch_interface(to.port.index());
+                core.prefetch_queues();
+            }
+        }
+        for parcel in mail.drain(..) {
+            match parcel.lp() == self.number {
+                true => _ = self.accept(parcel, &mut worker.pool),
+                false => worker.outbox.push(parcel),
+            }
+        }
+    }
+
     #[inline]
     fn accept(&mut self, parcel: Parcel, pool: &mut Pool) -> Option<Time> {
-        let core = &mut self.nodes[parcel.to.member as usize].core;
-        let arrival = core.deliver(parcel.to.port, parcel.batch, pool)?;
-        self.future.wake(parcel.to.member, arrival);
+        let member = parcel.to.member;
+        let arrival = self.nodes[member as usize].core.deliver(parcel, pool)?;
+        self.future.wake(member, arrival);
         Some(arrival)
     }
 }
@@ -65,13 +87,24 @@ impl<B: Behaviour> Lp for Group<B> {
         loop {
             let older_mail = worker.outbox.len();
             self.run_until_mail_is_due(until, worker);
-            for (member, port) in worker.unsealed.drain(..) {
-                self.nodes[member as usize].core.seal(port, &mut worker.outbox);
+            let mut mail = std::mem::take(&mut self.mail);
+            mail.extend(worker.outbox.drain(older_mail..));
+            self.post(&mut mail, worker);
+            let mut unsealed = std::mem::take(&mut worker.unsealed);
+            for senders in unsealed.chunks(PARCELS_AT_A_TIME) {
+                if self.nodes.len() >= PREFETCH_FROM {
+                    senders.iter().for_each(|&(member, port)| {
+                        self.nodes[member as usize].core.prefetch_interface(port.index())
+                    });
+                }
+                let seal = |&(member, port): &(u32, Port)| {
+                    self.nodes[member as usize].core.seal(port, &mut worker.pool)
+                };
+                mail.extend(senders.iter().filter_map(seal));
+                self.post(&mut mail, worker);
             }
-            let own = self.number;
-            for parcel in worker.outbox.extract_if(older_mail.., |parcel| parcel.lp() == own) {
-                self.accept(parcel, &mut worker.pool);
-            }
+            unsealed.clear();
+            (self.mail, worker.unsealed) = (mail, unsealed);
             worker.check()?;
             if worker.mail_due == until {
                 return Ok(());

@@ -5,12 +5,16 @@
 
 mod future;
 mod group;
+mod inboxes;
 mod nodes;
 mod partition;
 mod process;
 mod single;
+mod turns;
 
 pub use future::FutureEvents;
+pub(crate) use nodes::Blueprint;
 pub use nodes::Nodes;
 pub use partition::Partition;
 pub use process::{Lp, Step};
+pub use turns::{PlaceOf, Turns};

@@ -1,5 +1,6 @@
 //! Builds LPs from a workload's behaviour, and erases its type.
 
+use super::turns::{Members, Turns};
 use std::sync::Arc;
 
 use super::group::Group;
@@ -8,29 +9,55 @@ use crate::simulation::node::{Interface, Node};
 use crate::{Behaviour, Graph, LinkChange, Lp, NodeId, Port, Time};
 
 /// A [`Behaviour`] whose type no longer matters.
-pub struct Nodes(pub(crate) Box<BuildLp>);
+pub struct Nodes(pub(crate) Box<dyn Build>);
 
 impl Nodes {
     /// Nodes that all follow `behaviour`.
     pub fn new(behaviour: impl Behaviour) -> Self {
-        let behaviour = Arc::new(behaviour);
-        Self(Box::new(move |graph, members, lp, wiring| {
-            let node = |&id: &NodeId| {
-                let (interfaces, changes) = wiring(id);
-                Node::new(&*behaviour, graph, id, interfaces, changes)
-            };
-            match members {
-                [only] => Box::new(Single::new(node(only), behaviour.clone())),
-                members => {
-                    Box::new(Group::new(lp, members.iter().map(node).collect(), behaviour.clone()))
-                }
-            }
-        }))
+        Self(Box::new(Arc::new(behaviour)))
     }
 }
 
 /// A node's ports, and the changes to its links.
-pub(crate) type Wiring = (Box<[Interface]>, Vec<(Time, Port, LinkChange)>);
+type Wiring = (Box<[Interface]>, Vec<(Time, Port, LinkChange)>);
 
-type BuildLp =
-    dyn Fn(&Graph, &[NodeId], usize, &dyn Fn(NodeId) -> Wiring) -> Box<dyn Lp> + Send + Sync;
+/// What an LP is made from.
+pub(crate) struct Blueprint<'a> {
+    pub number: usize,
+    pub members: &'a [NodeId],
+    pub graph: &'a Graph,
+    pub wiring: &'a dyn Fn(NodeId) -> Wiring,
+}
+
+impl Blueprint<'_> {
+    fn node<B: Behaviour>(&self, behaviour: &B, id: NodeId) -> Node<B> {
+        let (interfaces, changes) = (self.wiring)(id);
+        Node::new(behaviour, self.graph, id, interfaces, changes)
+    }
+
+    fn nodes<B: Behaviour>(&self, behaviour: &B) -> Vec<Node<B>> {
+        self.members.iter().map(|&id| self.node(behaviour, id)).collect()
+    }
+}
+
+pub(crate) trait Build: Send + Sync {
+    fn lp(&self, blueprint: &Blueprint) -> Box<dyn Lp>;
+    fn turns(&self, blueprint: &Blueprint) -> Box<dyn Turns>;
+}
+
+impl<B: Behaviour> Build for Arc<B> {
+    fn lp(&self, blueprint: &Blueprint) -> Box<dyn Lp> {
+        match *blueprint.members {
+            [only] => Box::new(Single::new(blueprint.node(&**self, only), self.clone())),
+            _ => Box::new(Group::new(
+                blueprint.number,
+                blueprint.nodes(&**self).into(),
+                self.clone(),
+            )),
+        }
+    }
+
+    fn turns(&self, blueprint: &Blueprint) -> Box<dyn Turns> {
+        Box::new(Members::new(blueprint.number, blueprint.nodes(&**self), self.clone()))
+    }
+}

@@ -1,7 +1,6 @@
 //! Which nodes belong to which LP.
 
-use crate::simulation::node::Address;
-use crate::{Edge, Graph, LinkId, NodeId, Port, Ranks, Result};
+use crate::{Graph, LinkId, NodeId, Port, Ranks, Result};
 
 /// A division of a graph's nodes into LPs.
 #[derive(Clone, Debug)]
@@ -71,11 +70,14 @@ impl Partition {
         Ok(Self { places, starts, members, known: Some(known), first })
     }
 
-    fn place(&self, node: NodeId) -> (u32, u32) {
-        self.places[self
+    /// A node's LP, and its place among that LP's members.
+    #[doc(hidden)]
+    pub fn place(&self, node: NodeId) -> [u32; 2] {
+        let at = self
             .known
             .as_ref()
-            .map_or(node.index(), |known| known.partition_point(|&other| other < node))]
+            .map_or(node.index(), |known| known.partition_point(|&other| other < node));
+        self.places[at].into()
     }
 
     /// One LP with every node.
@@ -90,7 +92,7 @@ impl Partition {
 
     /// The LP of a node.
     pub fn lp(&self, node: NodeId) -> usize {
-        self.place(node).0 as usize
+        self.place(node)[0] as usize
     }
 
     /// The nodes of an LP, in order.
@@ -106,10 +108,5 @@ impl Partition {
             .filter(|(_, link)| self.lp(link.ends[0]) != self.lp(link.ends[1]))
             .map(|(id, _)| id)
             .collect()
-    }
-
-    pub(crate) fn far_end(&self, edge: &Edge) -> Address {
-        let (lp, member) = self.place(edge.peer);
-        Address { lp, member, port: edge.peer_port }
     }
 }

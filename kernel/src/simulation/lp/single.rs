@@ -29,7 +29,7 @@ impl<B: Behaviour> Lp for Single<B> {
             self.node.step(behaviour, 0, worker);
         }
         for port in self.unsealed.drain(..).chain(worker.unsealed.drain(..).map(|(_, port)| port)) {
-            self.node.core.seal(port, &mut worker.outbox);
+            worker.outbox.extend(self.node.core.seal(port, &mut worker.pool));
         }
         worker.check()
     }
@@ -45,7 +45,7 @@ impl<B: Behaviour> Lp for Single<B> {
     }
 
     fn deliver(&mut self, parcel: Parcel, worker: &mut Worker) -> Option<Time> {
-        self.node.core.deliver(parcel.to.port, parcel.batch, &mut worker.pool)
+        self.node.core.deliver(parcel, &mut worker.pool)
     }
 
     fn finish(&mut self, worker: &mut Worker) {

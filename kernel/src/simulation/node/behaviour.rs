@@ -9,7 +9,7 @@ use crate::{Context, Graph, LinkChange, NodeId, Packet, Port, Statistics, Timer,
 /// The answer is the same on every backend as long as a node reads only `self`, which does not
 /// change, and its own `State`.
 pub trait Behaviour: Send + Sync + 'static {
-    /// Plain data, so that a packet can cross between processes. At most 492 bytes.
+    /// Plain data, so that a packet can cross between processes. At most 496 bytes.
     type Payload: Pod;
     /// What one node remembers.
     type State: Send;

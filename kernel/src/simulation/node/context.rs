@@ -1,5 +1,6 @@
 //! What a node can do during an event.
 
+use super::record::Record;
 use std::marker::PhantomData;
 
 use bytemuck::Pod;
@@ -63,7 +64,7 @@ impl<P: Pod> Context<'_, P> {
     pub fn send(&mut self, port: Port, packet: Packet<P>) -> bool {
         let (core, worker) = (&mut *self.core, &mut *self.worker);
         let interface = &mut core.interfaces[port.index()];
-        let (link, transmitter) = (interface.outgoing.link, &mut interface.transmitter);
+        let (link, transmitter) = (interface.incoming.link, &mut interface.transmitter);
         if packet.bytes < worker.smallest_packet {
             worker.fail(too_small(packet.bytes, worker.smallest_packet));
             return false;
@@ -78,9 +79,11 @@ impl<P: Pod> Context<'_, P> {
                 if interface.outgoing.is_empty() {
                     worker.expect_mail(self.member, port, arrival);
                 }
-                if interface.outgoing.push(arrival, path, packet, &mut worker.pool) {
-                    core.seal(port, &mut worker.outbox);
-                }
+                interface.outgoing.push(
+                    Record { arrival, path, packet },
+                    &mut worker.pool,
+                    &mut worker.outbox,
+                );
                 worker.count(EventKind::Send, core.id, self.now, link, packet.bytes, path);
                 return true;
             }
@@ -93,7 +96,7 @@ impl<P: Pod> Context<'_, P> {
     /// Drops a packet that was meant for `port`, as an active queue does.
     #[inline]
     pub fn discard(&mut self, port: Port, bytes: u32) {
-        let link = self.core.interfaces[port.index()].outgoing.link;
+        let link = self.core.interfaces[port.index()].incoming.link;
         self.core.log.drop(self.now, link, bytes);
         self.worker.count(EventKind::Drop, self.core.id, self.now, link, bytes, self.core.log.path);
     }

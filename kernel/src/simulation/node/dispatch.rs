@@ -1,5 +1,6 @@
 //! The loop that runs a node's events in order.
 
+use super::record::Record;
 use std::marker::PhantomData;
 
 use prefetch_index::prefetch_index;
@@ -31,7 +32,7 @@ impl<B: Behaviour> Node<B> {
         let ports = interfaces.len();
         let changes = (!changes.is_empty()).then(|| Box::new(Changes::new(ports, changes)));
         let mut events = EventQueue::new(ports + usize::from(changes.is_some()));
-        changes.iter().for_each(|changes| events.set_change(ports, changes.next_time()));
+        changes.iter().for_each(|changes| events.add_change(ports, changes.next_time()));
         let state = behaviour.start(id, graph, Timers { events: &mut events, now: Time::ZERO });
         Self {
             start: [],
@@ -69,9 +70,10 @@ impl<B: Behaviour> Node<B> {
                 let Some(interface) = core.interfaces.get_mut(port.index()) else {
                     return self.change_link(behaviour, now, member, worker);
                 };
-                let (packet, carried, next) = interface.incoming.pop(&mut worker.pool);
-                core.events.set_arrival(port, next);
-                let link = interface.outgoing.link;
+                let (Record { packet, path: carried, .. }, next) =
+                    interface.incoming.pop(&mut worker.pool);
+                core.events.follow_arrival(next);
+                let link = interface.incoming.link;
                 if !core.is_up(port) {
                     core.log.drop(now, link, packet.bytes);
                     return worker.count(
@@ -101,7 +103,7 @@ impl<B: Behaviour> Node<B> {
         let core = &mut self.core;
         let changes = core.changes.as_mut().expect("only a change has a slot beyond the ports");
         let (port, change) = changes.apply_next(&mut core.interfaces);
-        core.events.set_change(core.interfaces.len(), changes.next_time());
+        core.events.follow_arrival(changes.next_time());
         let mut context = Context { core, worker, now, member, payload: PhantomData };
         behaviour.on_link_change(&mut self.state, port, change, &mut context);
     }

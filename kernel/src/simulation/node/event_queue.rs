@@ -9,17 +9,22 @@ use super::tournament::Tournament;
 use crate::{Port, Time};
 
 const NONE: u32 = u32::MAX;
+/// Of more ports than this, only those that have packets get a slot.
+const FEW_PORTS: usize = 64;
 
 #[derive(Debug, PartialEq)]
 pub(super) enum Due {
-    /// At the port beyond the last, a change.
+    /// At a port beyond the last, a change.
     Arrival(Port),
     Timer(Timer),
 }
 
 pub(super) struct EventQueue {
-    /// A slot for each port, and in a node whose links change one more, for the next change.
+    /// A slot for each port, ranked by its number from 1, and one of rank 0 for the next change.
     arrivals: Tournament,
+    /// With many ports, the slots that none has.
+    #[expect(clippy::box_collection, reason = "it keeps a node within two cache lines")]
+    free_slots: Option<Box<Vec<u32>>>,
     /// A slot for each timer, ranked by when it was set.
     timers: Tournament,
     timers_set: u32,
@@ -30,8 +35,9 @@ pub(super) struct EventQueue {
 
 impl EventQueue {
     pub fn new(slots: usize) -> Self {
-        let (arrivals, timers) = (Tournament::new(slots), Tournament::new(0));
-        Self { arrivals, timers, timers_set: 0, fired: NONE }
+        let free_slots = (slots > FEW_PORTS).then(Box::default);
+        let arrivals = Tournament::new(if free_slots.is_some() { 0 } else { slots });
+        Self { arrivals, free_slots, timers: Tournament::new(0), timers_set: 0, fired: NONE }
     }
 
     #[inline(always)]
@@ -44,11 +50,11 @@ impl EventQueue {
         self.arrivals.first.time <= self.timers.first.time
     }
 
-    /// The next event. The caller then gives the port its next arrival, or calls `clear_fired`.
+    /// The next event. The caller then calls `follow_arrival` or `clear_fired`.
     #[inline(always)]
     pub fn take_next(&mut self) -> (Time, Due) {
         if self.arrival_is_next() {
-            return (self.arrivals.first.time, Due::Arrival(Port(self.arrivals.first.slot())));
+            return (self.arrivals.first.time, Due::Arrival(self.next_port()));
         }
         self.fired = self.timers.first.slot();
         (self.timers.first.time, Due::Timer(Timer(self.fired)))
@@ -63,12 +69,44 @@ impl EventQueue {
     }
 
     #[inline(always)]
-    pub fn set_arrival(&mut self, port: Port, time: Time) {
-        self.arrivals.set(port.0, time, 1);
+    fn next_port(&self) -> Port {
+        Port(self.arrivals.first.rank().wrapping_sub(1))
     }
 
-    pub fn set_change(&mut self, ports: usize, time: Time) {
-        self.arrivals.set(ports as u32, time, 0);
+    /// A port that had no packets has one.
+    #[inline(always)]
+    pub fn add_arrival(&mut self, port: Port, time: Time) {
+        let slot = if self.free_slots.is_some() { self.take_slot() } else { port.0 };
+        self.arrivals.set(slot, time, port.0 + 1);
+    }
+
+    pub fn add_change(&mut self, ports: usize, time: Time) {
+        let slot = if self.free_slots.is_some() { self.take_slot() } else { ports as u32 };
+        self.arrivals.set(slot, time, 0);
+    }
+
+    fn take_slot(&mut self) -> u32 {
+        let free = self.free_slots.get_or_insert_default();
+        free.pop().unwrap_or_else(|| {
+            let slots = self.arrivals.slots();
+            let smaller =
+                std::mem::replace(&mut self.arrivals, Tournament::new((2 * slots).max(2)));
+            smaller
+                .entries()
+                .for_each(|entry| self.arrivals.set(entry.slot(), entry.time, entry.rank()));
+            free.extend(slots as u32 + 1..self.arrivals.slots() as u32);
+            slots as u32
+        })
+    }
+
+    /// Replaces the first arrival, or change, with the one that comes after it.
+    #[inline(always)]
+    pub fn follow_arrival(&mut self, time: Time) {
+        let first = self.arrivals.first;
+        if let Some(free) = self.free_slots.as_mut().filter(|_| time == Time::NEVER) {
+            free.push(first.slot());
+        }
+        self.arrivals.set(first.slot(), time, first.rank());
     }
 
     #[inline(always)]
@@ -98,12 +136,19 @@ impl EventQueue {
     /// The port that the next event is likely to use: a timer often serves the port of its number.
     #[inline(always)]
     pub fn likely_port(&self) -> usize {
-        self.next_tournament().first.slot() as usize
+        select_unpredictable(self.arrival_is_next(), self.next_port().0, self.timers.first.slot())
+            as usize
     }
 
     #[inline(always)]
     pub fn prefetch(&self) {
         self.next_tournament().prefetch();
+    }
+
+    #[inline(always)]
+    pub fn prefetch_all(&self) {
+        self.arrivals.prefetch();
+        self.timers.prefetch();
     }
 
     #[inline(always)]
@@ -125,7 +170,7 @@ mod tests {
         while queue.next_time() != Time::NEVER {
             let (time, due) = queue.take_next();
             match due {
-                Due::Arrival(port) => queue.set_arrival(port, Time::NEVER),
+                Due::Arrival(_) => queue.follow_arrival(Time::NEVER),
                 Due::Timer(_) => queue.clear_fired(),
             }
             events.push((time.0, due));
@@ -138,10 +183,10 @@ mod tests {
         let mut queue = EventQueue::new(3);
         queue.set_timer(Timer(0), Time(5));
         queue.set_timer(Timer(9), Time(5));
-        queue.set_arrival(Port(2), Time(5));
+        queue.add_arrival(Port(2), Time(5));
         queue.set_timer(Timer(1), Time(1));
         queue.set_timer(Timer(1), Time::NEVER);
-        queue.set_arrival(Port(0), Time(5));
+        queue.add_arrival(Port(0), Time(5));
         queue.set_timer(Timer(0), Time(5));
         queue.set_timer(Timer(3000), Time(4));
         let expected = [
@@ -152,6 +197,18 @@ mod tests {
             (5, Due::Timer(Timer(0))),
         ];
         assert_eq!(drain(queue), expected);
+    }
+
+    #[test]
+    fn among_many_ports_a_change_still_goes_first_and_then_the_lowest_link() {
+        let mut queue = EventQueue::new(1000);
+        (0..100).for_each(|at| queue.add_arrival(Port(at * 37 % 100 * 10), Time(5)));
+        queue.add_change(1000, Time(5));
+        let ports = [u32::MAX].into_iter().chain((0..1000).step_by(10));
+        assert_eq!(
+            drain(queue),
+            ports.map(|port| (5, Due::Arrival(Port(port)))).collect::<Vec<_>>()
+        );
     }
 
     #[test]

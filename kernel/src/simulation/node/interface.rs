@@ -1,26 +1,25 @@
 //! A node's end of a link.
 
-use super::batch::{Incoming, Outgoing};
-use super::parcel::Address;
+use super::incoming::Incoming;
+use super::parcel::{Address, Outgoing};
 use super::transmitter::Transmitter;
 use crate::{Link, LinkId};
 
-/// The fields are ordered so that a send or a receive reads only the first cache line.
 #[repr(C, align(64))]
 pub(crate) struct Interface {
     pub(super) transmitter: Transmitter,
     pub(super) outgoing: Outgoing,
     pub(super) incoming: Incoming,
-    pub(super) peer: Address,
 }
+
+const _: () = assert!(size_of::<Interface>() <= 128, "a port takes two cache lines");
 
 impl Interface {
     pub fn new(id: LinkId, link: &Link, buffer: Option<u64>, peer: Address) -> Self {
         Self {
             transmitter: Transmitter::new(link, buffer),
-            outgoing: Outgoing::new(id),
-            incoming: Incoming::default(),
-            peer,
+            outgoing: Outgoing::new(peer),
+            incoming: Incoming::new(id),
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use prefetch_index::prefetch_index;
 
-use super::batch::{Batch, Pool};
 use super::changes::Changes;
+use super::chunk::Pool;
 use super::event_queue::EventQueue;
 use super::interface::Interface;
+use super::parcel::Address;
 use crate::report::EventLog;
 use crate::{NodeId, Parcel, Port, Time};
 
@@ -16,7 +17,7 @@ pub(crate) struct Core {
     pub(super) log: EventLog,
     /// `None` if its links never change.
     pub(super) changes: Option<Box<Changes>>,
-    pub(super) id: NodeId,
+    pub id: NodeId,
 }
 
 impl Core {
@@ -26,19 +27,24 @@ impl Core {
     }
 
     /// Takes in packets from the far end of a link. If the port had none, returns when they arrive.
-    #[inline]
-    pub fn deliver(&mut self, port: Port, batch: Batch, pool: &mut Pool) -> Option<Time> {
-        let arrival = self.interfaces[port.index()].incoming.append(batch, pool)?;
-        self.events.set_arrival(port, arrival);
+    #[inline(always)]
+    pub fn deliver(&mut self, parcel: Parcel, pool: &mut Pool) -> Option<Time> {
+        let port = parcel.to.port;
+        let arrival = self.interfaces[port.index()].incoming.append(parcel, pool)?;
+        self.events.add_arrival(port, arrival);
         Some(arrival)
     }
 
     /// Hands over what has been sent on `port` and is not yet in the mail.
-    #[inline]
-    pub fn seal(&mut self, port: Port, outbox: &mut Vec<Parcel>) {
-        let interface = &mut self.interfaces[port.index()];
-        if let Some(batch) = interface.outgoing.take() {
-            outbox.push(Parcel { to: interface.peer, batch });
+    #[inline(always)]
+    pub fn seal(&mut self, port: Port, pool: &mut Pool) -> Option<Parcel> {
+        self.interfaces[port.index()].outgoing.seal(pool)
+    }
+
+    /// Gives each port the LP and the place there of its far end.
+    pub fn readdress(&mut self, places: impl Iterator<Item = [u32; 2]>) {
+        for (Interface { outgoing, .. }, [lp, member]) in self.interfaces.iter_mut().zip(places) {
+            outgoing.to = Address { lp, member, ..outgoing.to };
         }
     }
 
@@ -51,7 +57,29 @@ impl Core {
     #[inline]
     pub fn prefetch_port(&self) {
         self.events.prefetch();
-        prefetch_index(&*self.interfaces, self.events.likely_port());
+        self.prefetch_interface(self.events.likely_port());
+    }
+
+    #[inline(always)]
+    pub fn prefetch_interface(&self, port: usize) {
+        prefetch_index(&*self.interfaces, port);
+        self.interfaces.get(port).iter().for_each(|interface| interface.incoming.prefetch_own());
+    }
+
+    #[inline(always)]
+    pub fn prefetch_queues(&self) {
+        self.events.prefetch_all();
+    }
+
+    /// Starts to load what several events are likely to read.
+    #[inline(always)]
+    pub fn prefetch_ports(&self) {
+        const MOST_PORTS: usize = 16;
+        if self.interfaces.len() > MOST_PORTS {
+            return self.prefetch_port();
+        }
+        self.prefetch_queues();
+        (0..self.interfaces.len()).for_each(|port| self.prefetch_interface(port));
     }
 
     /// Starts to load the next event's packet. Follows [`Self::prefetch_port`].

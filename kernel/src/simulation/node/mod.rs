@@ -1,25 +1,28 @@
 //! One node: its ports, its timers and the loop that runs its events in order.
 
-mod batch;
 mod behaviour;
 mod changes;
+mod chunk;
 mod context;
 mod dispatch;
 mod event_queue;
+mod incoming;
 mod interface;
 mod kernel_state;
 mod parcel;
+mod record;
 mod tournament;
 mod transmitter;
 mod worker;
 
-pub use batch::Packet;
-pub(crate) use batch::Pool;
 pub use behaviour::Behaviour;
+pub(crate) use chunk::Pool;
 pub use context::{Context, Timers};
 pub(crate) use dispatch::Node;
 pub use event_queue::Timer;
 pub(crate) use interface::Interface;
+pub use record::Packet;
+
 pub(crate) use parcel::Address;
 pub use parcel::Parcel;
 pub use worker::Worker;

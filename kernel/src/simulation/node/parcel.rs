@@ -1,7 +1,17 @@
-//! Mail between LPs.
+//! Mail between nodes.
+//!
+//! The sender fills a chunk and the whole chunk moves to the receiver, so a packet is written once
+//! and read once, and no two threads ever share a queue. A packet or two travel in the parcel itself.
 
-use super::batch::Batch;
-use crate::Port;
+use bytemuck::Pod;
+use prefetch_index::prefetch_index;
+
+use super::chunk::{CHUNK_BYTES, Chunk, Pool};
+use super::record::{Record, arrival_of};
+use crate::{Port, Time};
+
+/// What fills a parcel up to one cache line.
+pub(super) const INLINE_BYTES: usize = 40;
 
 /// The far end of a link.
 #[derive(Clone, Copy, Debug)]
@@ -12,12 +22,28 @@ pub(crate) struct Address {
 }
 
 /// Packets of one link direction, on their way to an LP.
+#[repr(align(64))]
 pub struct Parcel {
     pub(crate) to: Address,
-    pub(crate) batch: Batch,
+    pub(super) bytes: u32,
+    /// The records, if they are too many for `start`.
+    pub(super) chunk: Option<Box<Chunk>>,
+    /// Their first bytes, in any case.
+    pub(super) start: [u8; INLINE_BYTES],
 }
 
 impl Parcel {
+    #[inline(always)]
+    pub(super) fn new(to: Address, chunk: Box<Chunk>, bytes: u32, pool: &mut Pool) -> Self {
+        let start = std::array::from_fn(|at| chunk.0[at]);
+        let mut chunk = Some(chunk);
+        chunk
+            .take_if(|_| bytes as usize <= INLINE_BYTES)
+            .into_iter()
+            .for_each(|spare| pool.give(spare));
+        Self { to, bytes, chunk, start }
+    }
+
     /// The LP that it is for.
     #[inline]
     pub fn lp(&self) -> usize {
@@ -27,6 +53,89 @@ impl Parcel {
     /// The memory that its packets take, which is in proportion to their number.
     #[inline]
     pub fn size(&self) -> usize {
-        self.batch.bytes as usize
+        self.bytes as usize
+    }
+
+    /// When its first packet arrives.
+    #[inline(always)]
+    pub(crate) fn arrival(&self) -> Time {
+        arrival_of(&self.start)
+    }
+
+    #[inline(always)]
+    pub(super) fn records(&self) -> &[u8] {
+        &self.chunk.as_ref().map_or(&self.start[..], |chunk| &chunk.0)[..self.size()]
+    }
+
+    #[inline(always)]
+    pub(super) fn recycle(self, pool: &mut Pool) {
+        self.chunk.into_iter().for_each(|chunk| pool.give(chunk));
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self) {
+        self.chunk.iter().for_each(|chunk| chunk.prefetch(128));
+    }
+}
+
+/// The packets that a port has sent and that are not yet in the mail.
+pub(super) struct Outgoing {
+    chunk: Option<Box<Chunk>>,
+    bytes: u32,
+    pub to: Address,
+}
+
+impl Outgoing {
+    pub fn new(to: Address) -> Self {
+        Self { chunk: None, bytes: 0, to }
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.chunk.is_none()
+    }
+
+    /// Adds a packet. A chunk that is full goes to the `outbox`.
+    #[inline(always)]
+    pub fn push<P: Pod>(&mut self, record: Record<P>, pool: &mut Pool, outbox: &mut Vec<Parcel>) {
+        const { assert!(Record::<P>::BYTES <= CHUNK_BYTES, "the payload is too large") };
+        if record.is_wide() {
+            self.push_upper_bits(record, pool, outbox);
+        }
+        record.write(&mut self.chunk.get_or_insert_with(|| pool.take()).0[self.bytes as usize..]);
+        self.bytes += Record::<P>::BYTES as u32;
+        if self.bytes as usize + Record::<P>::BYTES > CHUNK_BYTES {
+            self.post(pool, outbox);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn push_upper_bits<P: Pod>(
+        &mut self,
+        record: Record<P>,
+        pool: &mut Pool,
+        outbox: &mut Vec<Parcel>,
+    ) {
+        self.push(record.upper_bits(), pool, outbox);
+    }
+
+    #[inline(never)]
+    fn post(&mut self, pool: &mut Pool, outbox: &mut Vec<Parcel>) {
+        outbox.extend(self.seal(pool));
+    }
+
+    #[inline(always)]
+    pub fn seal(&mut self, pool: &mut Pool) -> Option<Parcel> {
+        self.chunk
+            .take()
+            .map(|chunk| Parcel::new(self.to, chunk, std::mem::take(&mut self.bytes), pool))
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        if let Some(chunk) = &self.chunk {
+            prefetch_index(chunk.0.as_slice(), self.bytes as usize + 15);
+        }
     }
 }

@@ -17,6 +17,7 @@ pub(super) struct Entry {
 impl Entry {
     const IDLE: Self = Self { time: Time::NEVER, tie: 0 };
 
+    #[inline(always)]
     pub fn rank(self) -> u32 {
         (self.tie >> 32) as u32
     }

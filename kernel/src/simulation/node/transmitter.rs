@@ -21,7 +21,7 @@ pub(super) struct Transmitter {
     queue: Option<Box<Queue>>,
 }
 
-/// The packets whose transmission has not started.
+/// The packets that had to wait. Those that have started are cleared only when room is needed.
 struct Queue {
     free_bytes: u64,
     starts: VecDeque<(Time, u32)>,
@@ -44,7 +44,8 @@ impl Transmitter {
     #[inline(always)]
     pub fn hand_over(&mut self, now: Time, bytes: u32) -> Result<Time, Refusal> {
         let start = now.max(self.busy_until);
-        if let Some(queue) = &mut self.queue
+        if start > now
+            && let Some(queue) = &mut self.queue
             && !queue.admit(now, start, bytes)
         {
             return Err(Refusal::Dropped);
@@ -58,14 +59,14 @@ impl Transmitter {
 impl Queue {
     #[inline]
     fn admit(&mut self, now: Time, start: Time, bytes: u32) -> bool {
-        while let Some((_, started)) = self.starts.pop_front_if(|waiting| waiting.0 <= now) {
-            self.free_bytes += u64::from(started);
+        if self.free_bytes < bytes.into() || self.starts.len() == self.starts.capacity() {
+            while let Some((_, started)) = self.starts.pop_front_if(|waiting| waiting.0 <= now) {
+                self.free_bytes += u64::from(started);
+            }
         }
-        if start > now {
-            let Some(free_bytes) = self.free_bytes.checked_sub(bytes.into()) else { return false };
-            self.free_bytes = free_bytes;
-            self.starts.push_back((start, bytes));
-        }
+        let Some(free_bytes) = self.free_bytes.checked_sub(bytes.into()) else { return false };
+        self.free_bytes = free_bytes;
+        self.starts.push_back((start, bytes));
         true
     }
 }

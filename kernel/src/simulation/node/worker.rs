@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use super::batch::{Batch, Pool};
+use super::chunk::Pool;
 use super::parcel::Address;
 use crate::base::{LinkId, NodeId, Request};
 use crate::report::{EventKind, TraceEvent, Tracer};
@@ -129,16 +129,17 @@ impl Parcel {
     /// Appends it to a message for another process, which must have the same partition and the
     /// same byte order.
     pub fn pack(self, message: &mut Vec<u8>, worker: &mut Worker) {
-        let Self { to, batch } = self;
-        message.extend(bytemuck::bytes_of(&[to.lp, to.member, to.port.0, batch.bytes]));
-        batch.pack(message, &mut worker.pool);
+        let Address { lp, member, port } = self.to;
+        message.extend(bytemuck::bytes_of(&[lp, member, port.0, self.bytes]));
+        message.extend(self.records());
+        self.recycle(&mut worker.pool);
     }
 
     /// Takes the next parcel off the front of a message, if there is one.
     pub fn unpack(message: &mut &[u8], worker: &mut Worker) -> Option<Self> {
         let header = message.split_off(..size_of::<[u32; 4]>())?;
         let [lp, member, port, bytes]: [u32; 4] = bytemuck::pod_read_unaligned(header);
-        let batch = Batch::unpack(message.split_off(..bytes as usize)?, &mut worker.pool);
-        Some(Self { to: Address { lp, member, port: Port(port) }, batch })
+        let chunk = worker.pool.filled_with(message.split_off(..bytes as usize)?);
+        Some(Self::new(Address { lp, member, port: Port(port) }, chunk, bytes, &mut worker.pool))
     }
 }

@@ -1,0 +1,40 @@
+//! How long a worker polls for another before it gives up its core.
+//!
+//! Yielding gives a busy process the rest of a time slice, which is thousands of windows. So a worker
+//! yields only where the workers themselves must share cores.
+
+use std::time::{Duration, Instant};
+
+use simbench_kernel::cores;
+
+/// Waking a thread takes up to a fifth of the longest poll.
+const LONGEST: Duration = Duration::from_micros(500);
+const SHORTEST: Duration = Duration::from_micros(30);
+
+pub struct Patience {
+    polls_for: Duration,
+    shares_cores: bool,
+}
+
+impl Patience {
+    pub fn new(threads: usize) -> Self {
+        Self { polls_for: LONGEST, shares_cores: threads > cores() }
+    }
+
+    /// Tries again and again. If that comes to nothing, the caller should sleep.
+    pub fn poll<T>(&mut self, mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+        let start = Instant::now();
+        loop {
+            if let Some(found) = attempt() {
+                self.polls_for = (self.polls_for + SHORTEST).min(LONGEST);
+                return Some(found);
+            }
+            if start.elapsed() > self.polls_for {
+                // The other has probably lost its core, and may be waiting for this one.
+                self.polls_for = (self.polls_for / 2).max(SHORTEST);
+                return None;
+            }
+            if self.shares_cores { std::thread::yield_now() } else { std::hint::spin_loop() }
+        }
+    }
+}
