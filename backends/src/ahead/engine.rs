@@ -116,8 +116,6 @@ impl<'a> Engine<'a> {
             let exchange = Exchange::new(self.threads.len());
             let most_waiting =
                 (self.rebuilding * WAITING_FOR_A_HAND_OVER).max(LEAST_WAITING) * backoff;
-            let most_waiting =
-                if std::env::var_os("NOB").is_some() { Duration::MAX } else { most_waiting };
             let ended = self.on_each(|_, thread| {
                 let guard = HaltGuard(&exchange);
                 thread.run(&exchange, stop, most_waiting).inspect(|_| std::mem::forget(guard))

@@ -3,6 +3,7 @@
 //! Yielding gives a busy process the rest of a time slice, which is thousands of windows. So a worker
 //! yields only where the workers themselves must share cores.
 
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use simbench_kernel::cores;
@@ -11,6 +12,7 @@ use simbench_kernel::cores;
 const LONGEST: Duration = Duration::from_micros(500);
 const SHORTEST: Duration = Duration::from_micros(30);
 
+#[derive(Clone)]
 pub struct Patience {
     polls_for: Duration,
     shares_cores: bool,
@@ -18,7 +20,22 @@ pub struct Patience {
 
 impl Patience {
     pub fn new(threads: usize) -> Self {
-        Self { polls_for: LONGEST, shares_cores: threads > cores() }
+        static CORES: LazyLock<usize> = LazyLock::new(cores);
+        Self::with_cores_shared(threads > *CORES)
+    }
+
+    pub fn with_cores_shared(shares_cores: bool) -> Self {
+        Self { polls_for: LONGEST, shares_cores }
+    }
+
+    /// For what has nothing to sleep on.
+    pub fn poll_and_nap<T>(&mut self, mut attempt: impl FnMut() -> Option<T>) -> T {
+        loop {
+            match self.poll(&mut attempt) {
+                Some(found) => return found,
+                None => std::thread::sleep(SHORTEST),
+            }
+        }
     }
 
     /// Tries again and again. If that comes to nothing, the caller should sleep.

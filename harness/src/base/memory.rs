@@ -21,7 +21,7 @@ pub fn for_network(topology: &dyn Topology) -> f64 {
 /// The packet events of a run, if its workload can tell, and its peak memory on an in-house backend.
 pub fn for_run(scenario: &Scenario) -> (Option<f64>, f64) {
     let estimate = scenario.estimate();
-    let packets = estimate.map_or(0.0, |e| e.packets_in_flight * (26.0 + e.payload_bytes as f64));
+    let packets = estimate.map_or(0.0, |e| e.packets_in_flight * (22.0 + e.payload_bytes as f64));
     (estimate.map(|estimate| estimate.events), for_network(scenario.network().topology()) + packets)
 }
 

@@ -1,5 +1,6 @@
 //! The worker threads of the paper's algorithm 1.
 
+use crate::base::Patience;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::Instant;
@@ -37,12 +38,15 @@ impl Drop for Leaving<'_> {
 pub fn run(central: &mut Central, workers: &mut [Worker], most: u64) -> Result<Phase> {
     let queue = Mutex::new(Queue { central, allowance: most });
     let shared = Shared { queue, given_back: AtomicU64::new(0), closed: AtomicBool::new(false) };
-    let start = Instant::now();
-    let per_worker = workers.par_iter_mut().with_max_len(1).map(|worker| work(&shared, worker));
+    let (patience, start) = (Patience::new(workers.len()), Instant::now());
+    let per_worker = workers
+        .par_iter_mut()
+        .with_max_len(1)
+        .map(|worker| work(&shared, worker, patience.clone()));
     Ok(Phase { per_worker: per_worker.collect::<Result<_>>()?, wall: start.elapsed() })
 }
 
-fn work(shared: &Shared, worker: &mut Worker) -> Result<WorkerCounts> {
+fn work(shared: &Shared, worker: &mut Worker, mut patience: Patience) -> Result<WorkerCounts> {
     let _leaving = Leaving(&shared.closed);
     let is_closed = || shared.closed.load(Ordering::Relaxed);
     let (mut counts, mut executed, mut clock) = (WorkerCounts::default(), None, Instant::now());
@@ -50,7 +54,7 @@ fn work(shared: &Shared, worker: &mut Worker) -> Result<WorkerCounts> {
         let now = Instant::now();
         now - std::mem::replace(&mut clock, now)
     };
-    while let Some(mut queue) = shared.lock() {
+    while let Some(mut queue) = shared.lock(&mut patience) {
         if let Some(event) = executed.take() {
             queue.central.give_back(event, worker);
             shared.given_back.fetch_add(1, Ordering::Relaxed);
@@ -70,7 +74,7 @@ fn work(shared: &Shared, worker: &mut Worker) -> Result<WorkerCounts> {
             counts.found += 1;
             counts.busy.processing += lap();
         } else {
-            spin_until(|| {
+            spin_until(&mut patience, || {
                 (is_closed() || shared.given_back.load(Ordering::Relaxed) != seen).then_some(())
             });
             lap();
@@ -82,8 +86,8 @@ fn work(shared: &Shared, worker: &mut Worker) -> Result<WorkerCounts> {
 impl<'a, 'b> Shared<'a, 'b> {
     /// The lock is held far more briefly than a thread takes to sleep and wake, so this polls.
     /// Gives `None` if a worker panicked while it held the lock.
-    fn lock(&self) -> Option<MutexGuard<'_, Queue<'a, 'b>>> {
-        spin_until(|| match self.queue.try_lock() {
+    fn lock(&self, patience: &mut Patience) -> Option<MutexGuard<'_, Queue<'a, 'b>>> {
+        spin_until(patience, || match self.queue.try_lock() {
             Ok(queue) => Some(Some(queue)),
             Err(TryLockError::WouldBlock) => None,
             Err(TryLockError::Poisoned(_)) => Some(None),
@@ -91,15 +95,6 @@ impl<'a, 'b> Shared<'a, 'b> {
     }
 }
 
-/// After a few tries it offers its core, which the thread that it waits for may need.
-fn spin_until<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
-    let mut tries = 0_u64;
-    loop {
-        match attempt() {
-            Some(value) => return value,
-            None if tries < 32 => std::hint::spin_loop(),
-            None => std::thread::yield_now(),
-        }
-        tries += 1;
-    }
+fn spin_until<T>(patience: &mut Patience, mut attempt: impl FnMut() -> Option<T>) -> T {
+    attempt().unwrap_or_else(|| patience.poll_and_nap(attempt))
 }

@@ -3,6 +3,7 @@
 //! A large message leaves only once its receiver asks for it. So every wait here, also for a send
 //! or an all-gather, keeps taking messages in; two ranks that send to each other cannot block.
 
+use crate::base::Patience;
 use std::collections::VecDeque;
 
 use mpi::request::{LocalScope, Request};
@@ -20,11 +21,17 @@ const MOST_ITEMS: usize = 1 << 26;
 pub struct World {
     world: SimpleCommunicator,
     arrived: VecDeque<Message>,
+    patience: Patience,
 }
 
 impl World {
     pub fn new(world: SimpleCommunicator) -> Self {
-        Self { world, arrived: VecDeque::new() }
+        Self { world, arrived: VecDeque::new(), patience: Patience::with_cores_shared(true) }
+    }
+
+    /// Tells it whether this rank has to share its cores with others.
+    pub fn set_oversubscribed(&mut self, is_oversubscribed: bool) {
+        self.patience = Patience::with_cores_shared(is_oversubscribed);
     }
 
     pub fn size(&self) -> usize {
@@ -64,22 +71,16 @@ fn poll(world: &SimpleCommunicator, arrived: &mut VecDeque<Message>) -> bool {
     true
 }
 
-fn poll_or_yield(world: &SimpleCommunicator, arrived: &mut VecDeque<Message>) {
-    if !poll(world, arrived) {
-        std::thread::yield_now();
-    }
+fn complete<'a, D: ?Sized>(request: Request<'a, D, &LocalScope<'a>>, own: &mut Waiter) {
+    let ((world, arrived, patience), mut pending) = (own, Some(request));
+    patience.poll_and_nap(|| {
+        pending = pending.take().and_then(|request| request.test().err());
+        while pending.is_some() && poll(world, arrived) {}
+        pending.is_none().then_some(())
+    });
 }
 
-fn complete<'a, D: ?Sized>(
-    mut request: Request<'a, D, &LocalScope<'a>>,
-    world: &SimpleCommunicator,
-    arrived: &mut VecDeque<Message>,
-) {
-    while let Err(pending) = request.test() {
-        request = pending;
-        poll_or_yield(world, arrived);
-    }
-}
+type Waiter<'a> = (&'a SimpleCommunicator, &'a mut VecDeque<Message>, &'a mut Patience);
 
 impl Transport for World {
     fn rank(&self) -> usize {
@@ -87,7 +88,7 @@ impl Transport for World {
     }
 
     fn send(&mut self, messages: Vec<Message>) -> Result<()> {
-        let Self { world, arrived } = self;
+        let Self { world, arrived, patience } = self;
         mpi::request::scope(|scope| {
             let requests: Vec<_> = (messages.iter())
                 .map(|(to, message)| {
@@ -98,7 +99,9 @@ impl Transport for World {
                     )
                 })
                 .collect();
-            requests.into_iter().for_each(|request| complete(request, world, arrived));
+            requests
+                .into_iter()
+                .for_each(|request| complete(request, &mut (world, arrived, patience)));
         });
         Ok(())
     }
@@ -111,20 +114,19 @@ impl Transport for World {
     }
 
     fn receive(&mut self) -> Result<Message> {
-        loop {
-            match self.arrived.pop_front() {
-                Some(message) => return Ok(message),
-                None => poll_or_yield(&self.world, &mut self.arrived),
-            }
-        }
+        let Self { world, arrived, patience } = self;
+        Ok(patience.poll_and_nap(|| {
+            _ = arrived.is_empty() && poll(world, arrived);
+            arrived.pop_front()
+        }))
     }
 
     fn all_gather(&mut self, own: [u64; 3]) -> Result<Vec<[u64; 3]>> {
         let mut all = vec![[0; 3]; self.size()];
-        let Self { world, arrived } = self;
+        let Self { world, arrived, patience } = self;
         mpi::request::scope(|scope| {
             let request = world.immediate_all_gather_into(scope, &own[..], all.as_flattened_mut());
-            complete(request, world, arrived);
+            complete(request, &mut (world, arrived, patience));
         });
         Ok(all)
     }

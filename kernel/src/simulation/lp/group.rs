@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::simulation::node::{Node, Pool};
-use crate::{Behaviour, FutureEvents, Lp, Parcel, Port, Result, Time, Worker};
+use crate::{Behaviour, FutureEvents, Lp, Parcel, Result, Time, Worker};
 
 /// Below this many nodes all of their state stays in the cache.
 const PREFETCH_FROM: usize = 256;
@@ -61,16 +61,17 @@ impl<B: Behaviour> Group<B> {
                 core.prefetch_queues();
             }
         }
-        for parcel in mail.drain(..) {
+        for parcel in mail.iter_mut() {
             match parcel.lp() == self.number {
                 true => _ = self.accept(parcel, &mut worker.pool),
-                false => worker.outbox.push(parcel),
+                false => worker.outbox.push(std::mem::replace(parcel, Parcel::EMPTY)),
             }
         }
+        mail.clear();
     }
 
     #[inline]
-    fn accept(&mut self, parcel: Parcel, pool: &mut Pool) -> Option<Time> {
+    fn accept(&mut self, parcel: &mut Parcel, pool: &mut Pool) -> Option<Time> {
         let member = parcel.to.member;
         let arrival = self.nodes[member as usize].core.deliver(parcel, pool)?;
         self.future.wake(member, arrival);
@@ -97,10 +98,11 @@ impl<B: Behaviour> Lp for Group<B> {
                         self.nodes[member as usize].core.prefetch_interface(port.index())
                     });
                 }
-                let seal = |&(member, port): &(u32, Port)| {
-                    self.nodes[member as usize].core.seal(port, &mut worker.pool)
-                };
-                mail.extend(senders.iter().filter_map(seal));
+                for &(member, port) in senders {
+                    self.nodes[member as usize]
+                        .core
+                        .seal(port, &mut worker.pool, |_, _| mail.push_mut(Parcel::EMPTY));
+                }
                 self.post(&mut mail, worker);
             }
             unsealed.clear();
@@ -112,8 +114,8 @@ impl<B: Behaviour> Lp for Group<B> {
         }
     }
 
-    fn deliver(&mut self, parcel: Parcel, worker: &mut Worker) -> Option<Time> {
-        self.accept(parcel, &mut worker.pool)
+    fn deliver(&mut self, mut parcel: Parcel, worker: &mut Worker) -> Option<Time> {
+        self.accept(&mut parcel, &mut worker.pool)
     }
 
     fn finish(&mut self, worker: &mut Worker) {

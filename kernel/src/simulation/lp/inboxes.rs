@@ -20,7 +20,7 @@ const EMPTY: Inbox = Inbox { newest: NONE, parcels: 0 };
 /// A stack for each member, and one of the free slots, all linked through `below`.
 pub(super) struct Inboxes {
     of_members: Vec<Inbox>,
-    slots: Vec<Option<Parcel>>,
+    slots: Vec<Parcel>,
     below: Vec<u32>,
     free: u32,
 }
@@ -30,31 +30,35 @@ impl Inboxes {
         Self { of_members: vec![EMPTY; members], slots: Vec::new(), below: Vec::new(), free: NONE }
     }
 
-    /// Returns how many parcels its inbox then has.
+    /// An empty parcel in a member's inbox.
     #[inline(always)]
-    pub fn put(&mut self, parcel: Parcel) -> u32 {
+    pub fn add(&mut self, member: u32) -> &mut Parcel {
         if self.free == NONE {
             self.free = self.slots.len() as u32;
-            self.slots.push(None);
+            self.slots.push(Parcel::EMPTY);
             self.below.push(NONE);
         }
-        let (slot, inbox) = (self.free, &mut self.of_members[parcel.to.member as usize]);
+        let (slot, inbox) = (self.free, &mut self.of_members[member as usize]);
         self.free = std::mem::replace(&mut self.below[slot as usize], inbox.newest);
         *inbox = Inbox { newest: slot, parcels: inbox.parcels + 1 };
-        self.slots[slot as usize] = Some(parcel);
-        inbox.parcels
+        &mut self.slots[slot as usize]
+    }
+
+    #[inline(always)]
+    pub fn parcels(&self, member: u32) -> u32 {
+        self.of_members[member as usize].parcels
     }
 
     /// Hands over a member's parcels, oldest first.
     #[inline(always)]
-    pub fn empty(&mut self, member: u32, mut take: impl FnMut(Parcel)) {
+    pub fn empty(&mut self, member: u32, mut take: impl FnMut(&mut Parcel)) {
         let (mut slot, mut oldest) =
             (std::mem::replace(&mut self.of_members[member as usize], EMPTY).newest, NONE);
         while let Some(below) = self.below.get_mut(slot as usize) {
             (slot, oldest) = (std::mem::replace(below, oldest), slot);
         }
         while let Some(next) = self.below.get_mut(oldest as usize) {
-            self.slots[oldest as usize].take().into_iter().for_each(&mut take);
+            take(&mut self.slots[oldest as usize]);
             (self.free, oldest) = (oldest, std::mem::replace(next, self.free));
         }
     }
@@ -69,7 +73,7 @@ impl Inboxes {
 
     #[inline(always)]
     pub fn of(&self, member: usize) -> impl Iterator<Item = &Parcel> {
-        self.slots_of(member).filter_map(|slot| self.slots[slot].as_ref())
+        self.slots_of(member).map(|slot| &self.slots[slot])
     }
 
     #[inline(always)]

@@ -29,7 +29,9 @@ impl<B: Behaviour> Lp for Single<B> {
             self.node.step(behaviour, 0, worker);
         }
         for port in self.unsealed.drain(..).chain(worker.unsealed.drain(..).map(|(_, port)| port)) {
-            worker.outbox.extend(self.node.core.seal(port, &mut worker.pool));
+            self.node
+                .core
+                .seal(port, &mut worker.pool, |_, _| worker.outbox.push_mut(Parcel::EMPTY));
         }
         worker.check()
     }
@@ -44,8 +46,8 @@ impl<B: Behaviour> Lp for Single<B> {
         Ok(Step { next_event, mail_due: worker.mail_due })
     }
 
-    fn deliver(&mut self, parcel: Parcel, worker: &mut Worker) -> Option<Time> {
-        self.node.core.deliver(parcel, &mut worker.pool)
+    fn deliver(&mut self, mut parcel: Parcel, worker: &mut Worker) -> Option<Time> {
+        self.node.core.deliver(&mut parcel, &mut worker.pool)
     }
 
     fn finish(&mut self, worker: &mut Worker) {

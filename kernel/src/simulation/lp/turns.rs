@@ -47,19 +47,32 @@ pub trait Turns: Any + Send {
 
 /// More than this are handed over at once, since a port keeps packets more densely.
 const MOST_WAITING: u32 = 32;
-/// Below this many nodes all of their state stays in the cache.
-const PREFETCH_FROM: usize = 256;
+/// So is a parcel with enough packets to pay for that.
+const LARGE_PARCEL: usize = 400;
+/// With fewer ports than this the nodes stay in the cache, and neither inboxes nor prefetching pay.
+const MANY_PORTS: usize = 10_000;
 
 pub(super) struct Members<B: Behaviour> {
     number: usize,
     nodes: Vec<Node<B>>,
     inboxes: Inboxes,
+    is_large: bool,
+    /// For mail that is handed over at once.
+    spare: Parcel,
     behaviour: Arc<B>,
 }
 
 impl<B: Behaviour> Members<B> {
     pub fn new(number: usize, nodes: Vec<Node<B>>, behaviour: Arc<B>) -> Self {
-        Self { number, inboxes: Inboxes::new(nodes.len()), nodes, behaviour }
+        let is_large = nodes.iter().map(|node| node.core.ports()).sum::<usize>() >= MANY_PORTS;
+        Self {
+            number,
+            inboxes: Inboxes::new(nodes.len()),
+            is_large,
+            spare: Parcel::EMPTY,
+            nodes,
+            behaviour,
+        }
     }
 
     #[inline(always)]
@@ -72,11 +85,23 @@ impl<B: Behaviour> Members<B> {
         (0..self.nodes.len() as u32).for_each(|member| self.open_mail(member, pool));
     }
 
-    #[inline(always)]
-    fn post(&mut self, parcel: Parcel, future: &mut FutureEvents, pool: &mut Pool) {
+    fn post(&mut self, mut parcel: Parcel, future: &mut FutureEvents, pool: &mut Pool) {
         let member = parcel.to.member;
         future.wake(member, parcel.arrival());
-        if self.inboxes.put(parcel) > MOST_WAITING {
+        if self.is_large && parcel.size() < LARGE_PARCEL {
+            *self.inboxes.add(member) = parcel;
+            return self.hand_over(member, pool);
+        }
+        self.open_mail(member, pool);
+        self.nodes[member as usize].core.deliver(&mut parcel, pool);
+    }
+
+    /// A parcel for the member has just been filled.
+    #[inline(always)]
+    fn hand_over(&mut self, member: u32, pool: &mut Pool) {
+        if !self.is_large {
+            self.nodes[member as usize].core.deliver(&mut self.spare, pool);
+        } else if self.inboxes.parcels(member) > MOST_WAITING {
             self.open_crowded(member, pool);
         }
     }
@@ -89,7 +114,8 @@ impl<B: Behaviour> Members<B> {
     /// A turn reads its node and its mail, and then the ports and packets that those point to.
     #[inline(always)]
     fn prefetch(&self, future: &FutureEvents) {
-        if let Some([near, far]) = future.upcoming([1, 3]) {
+        if let Some([next, near, far]) = future.upcoming([0, 2, 4]) {
+            self.nodes[next].core.prefetch_packets();
             let core = &self.nodes[near].core;
             core.prefetch_ports();
             for parcel in self.inboxes.of(near) {
@@ -115,10 +141,15 @@ impl<B: Behaviour> Turns for Members<B> {
         future: &mut FutureEvents,
         worker: &mut Worker,
     ) -> Result<()> {
-        if self.nodes.len() >= PREFETCH_FROM {
+        if self.is_large {
             self.prefetch(future);
+            self.open_mail(member, &mut worker.pool);
+        } else if Parcel::needs_a_chunk::<B::Payload>()
+            && let Some([next, near]) = future.upcoming([0, 1])
+        {
+            self.nodes[next].core.prefetch_packets();
+            self.nodes[near].core.prefetch_ports();
         }
-        self.open_mail(member, &mut worker.pool);
         let (node, older_mail, own) =
             (&mut self.nodes[member as usize], worker.outbox.len(), self.number);
         while node.core.next_event() < until {
@@ -131,11 +162,17 @@ impl<B: Behaviour> Turns for Members<B> {
             }
         }
         while let Some((_, port)) = worker.unsealed.pop() {
-            match self.nodes[member as usize].core.seal(port, &mut worker.pool) {
-                Some(parcel) if parcel.lp() == own => self.post(parcel, future, &mut worker.pool),
-                Some(parcel) => worker.outbox.push(parcel),
-                None => {}
-            }
+            let mut local = None;
+
+            self.nodes[member as usize].core.seal(port, &mut worker.pool, |to, arrival| {
+                if to.lp as usize != own {
+                    return worker.outbox.push_mut(Parcel::EMPTY);
+                }
+                local = Some(to.member);
+                future.wake(to.member, arrival);
+                if self.is_large { self.inboxes.add(to.member) } else { &mut self.spare }
+            });
+            local.into_iter().for_each(|peer| self.hand_over(peer, &mut worker.pool));
         }
         worker.check()
     }
@@ -173,7 +210,7 @@ impl<B: Behaviour> Turns for Members<B> {
         for Node { core, .. } in &mut self.nodes {
             core.readdress(graph.edges(core.id).iter().map(|edge| place(edge.peer)));
         }
-        self.inboxes = Inboxes::new(self.nodes.len());
+        *self = Self::new(self.number, std::mem::take(&mut self.nodes), self.behaviour.clone());
     }
 
     fn finish(&mut self, worker: &mut Worker) {

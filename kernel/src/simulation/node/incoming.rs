@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use bytemuck::Pod;
 use prefetch_index::prefetch_index;
 
-use super::chunk::{CHUNK_BYTES, Chunk, Pool};
+use super::chunk::{CACHE_LINE, CHUNK_BYTES, Chunk, Pool};
 use super::parcel::{INLINE_BYTES, Parcel};
 use super::record::{Record, arrival_of};
 use crate::{LinkId, Time};
@@ -35,18 +35,18 @@ impl Incoming {
 
     /// Adds packets at the back. If the queue was empty, returns the first one's arrival time.
     #[inline(always)]
-    pub fn append(&mut self, parcel: Parcel, pool: &mut Pool) -> Option<Time> {
+    pub fn append(&mut self, parcel: &mut Parcel, pool: &mut Pool) -> Option<Time> {
         if self.at < self.end {
             self.append_behind(parcel, pool);
             return None;
         }
         let arrival = parcel.arrival();
         self.own[..INLINE_BYTES].copy_from_slice(&parcel.start);
-        (self.head, self.at, self.end) = (parcel.chunk, 0, parcel.bytes as u16);
+        (self.head, self.at, self.end) = (parcel.chunk.take(), 0, parcel.bytes as u16);
         Some(arrival)
     }
 
-    fn append_behind(&mut self, mut parcel: Parcel, pool: &mut Pool) {
+    fn append_behind(&mut self, parcel: &mut Parcel, pool: &mut Pool) {
         let bytes = parcel.bytes as u16;
         if self.head.is_none() && usize::from(self.end + bytes) > OWN_BYTES {
             let mut chunk = pool.take();
@@ -110,6 +110,7 @@ impl Incoming {
         };
         backlog.front().iter().for_each(|following| following.0.prefetch(CHUNK_BYTES));
         (self.at, self.end) = (0, bytes);
+        chunk.prefetch(bytes.into());
         arrival_of(&self.head.insert(chunk).0)
     }
 
@@ -117,6 +118,17 @@ impl Incoming {
     #[inline(always)]
     pub fn prefetch_own(&self) {
         prefetch_index(self.own.as_slice(), 0);
+    }
+
+    /// Starts to load the packets of its first chunk.
+    #[inline(always)]
+    pub fn prefetch_chunk(&self) {
+        if let Some(head) = &self.head {
+            (self.at..self.end)
+                .step_by(CACHE_LINE)
+                .for_each(|at| prefetch_index(head.0.as_slice(), at.into()));
+            prefetch_index(head.0.as_slice(), self.end.into());
+        }
     }
 
     /// Starts to load its first packet, and the time of the next.
@@ -150,9 +162,11 @@ mod tests {
                 sent.push_back(record);
                 outgoing.push(record, &mut pool, &mut outbox);
             }
-            outbox.extend(outgoing.seal(&mut pool));
-            let woken: Vec<_> =
-                outbox.drain(..).filter_map(|parcel| incoming.append(parcel, &mut pool)).collect();
+            outgoing.seal(&mut pool, |_, _| outbox.push_mut(Parcel::EMPTY));
+            let woken: Vec<_> = outbox
+                .drain(..)
+                .filter_map(|mut parcel| incoming.append(&mut parcel, &mut pool))
+                .collect();
             assert_eq!(woken, Vec::from_iter(was_empty.then_some(Time(100 * round))));
             for _ in 0..random.below(2 * most + 2).min(sent.len() as u64) {
                 let expected = (

@@ -10,6 +10,9 @@ use super::parcel::Address;
 use crate::report::EventLog;
 use crate::{NodeId, Parcel, Port, Time};
 
+/// Of more ports than this, a turn is likely to use only some.
+const MOST_PORTS: usize = 32;
+
 /// What the kernel keeps of a node, whatever the workload.
 pub(crate) struct Core {
     pub(super) events: EventQueue,
@@ -26,19 +29,29 @@ impl Core {
         self.events.next_time()
     }
 
+    pub fn ports(&self) -> usize {
+        self.interfaces.len()
+    }
+
     /// Takes in packets from the far end of a link. If the port had none, returns when they arrive.
     #[inline(always)]
-    pub fn deliver(&mut self, parcel: Parcel, pool: &mut Pool) -> Option<Time> {
+    pub fn deliver(&mut self, parcel: &mut Parcel, pool: &mut Pool) -> Option<Time> {
         let port = parcel.to.port;
         let arrival = self.interfaces[port.index()].incoming.append(parcel, pool)?;
         self.events.add_arrival(port, arrival);
         Some(arrival)
     }
 
-    /// Hands over what has been sent on `port` and is not yet in the mail.
+    /// Hands over what has been sent on `port` and is not yet in the mail, in the parcel that `room`
+    /// gives for its address and its first arrival.
     #[inline(always)]
-    pub fn seal(&mut self, port: Port, pool: &mut Pool) -> Option<Parcel> {
-        self.interfaces[port.index()].outgoing.seal(pool)
+    pub fn seal<'a>(
+        &mut self,
+        port: Port,
+        pool: &mut Pool,
+        room: impl FnOnce(Address, Time) -> &'a mut Parcel,
+    ) {
+        self.interfaces[port.index()].outgoing.seal(pool, room);
     }
 
     /// Gives each port the LP and the place there of its far end.
@@ -74,12 +87,22 @@ impl Core {
     /// Starts to load what several events are likely to read.
     #[inline(always)]
     pub fn prefetch_ports(&self) {
-        const MOST_PORTS: usize = 16;
         if self.interfaces.len() > MOST_PORTS {
             return self.prefetch_port();
         }
         self.prefetch_queues();
         (0..self.interfaces.len()).for_each(|port| self.prefetch_interface(port));
+    }
+
+    /// Starts to load the ports' packets and queues. Follows [`Self::prefetch_ports`].
+    #[inline(always)]
+    pub fn prefetch_packets(&self) {
+        if self.interfaces.len() <= MOST_PORTS {
+            for interface in &self.interfaces {
+                interface.incoming.prefetch_chunk();
+                interface.transmitter.prefetch();
+            }
+        }
     }
 
     /// Starts to load the next event's packet. Follows [`Self::prefetch_port`].

@@ -33,15 +33,28 @@ pub struct Parcel {
 }
 
 impl Parcel {
+    /// One without packets, to be filled.
+    pub(crate) const EMPTY: Self = Self {
+        to: Address { lp: 0, member: 0, port: Port(0) },
+        bytes: 0,
+        chunk: None,
+        start: [0; INLINE_BYTES],
+    };
+
+    /// In place, because a parcel that is copied right after it was written stalls the processor.
     #[inline(always)]
-    pub(super) fn new(to: Address, chunk: Box<Chunk>, bytes: u32, pool: &mut Pool) -> Self {
-        let start = std::array::from_fn(|at| chunk.0[at]);
-        let mut chunk = Some(chunk);
-        chunk
-            .take_if(|_| bytes as usize <= INLINE_BYTES)
-            .into_iter()
-            .for_each(|spare| pool.give(spare));
-        Self { to, bytes, chunk, start }
+    pub(super) fn fill(&mut self, to: Address, chunk: Box<Chunk>, bytes: u32, pool: &mut Pool) {
+        (self.to, self.bytes) = (to, bytes);
+        self.start.copy_from_slice(&chunk.0[..INLINE_BYTES]);
+        match bytes as usize <= INLINE_BYTES {
+            true => pool.give(chunk),
+            false => self.chunk = Some(chunk),
+        }
+    }
+
+    /// Whether even one packet is too large to travel in a parcel itself.
+    pub(crate) const fn needs_a_chunk<P: Pod>() -> bool {
+        Record::<P>::BYTES > INLINE_BYTES
     }
 
     /// The LP that it is for.
@@ -68,13 +81,13 @@ impl Parcel {
     }
 
     #[inline(always)]
-    pub(super) fn recycle(self, pool: &mut Pool) {
-        self.chunk.into_iter().for_each(|chunk| pool.give(chunk));
+    pub(super) fn recycle(&mut self, pool: &mut Pool) {
+        self.chunk.take().into_iter().for_each(|chunk| pool.give(chunk));
     }
 
     #[inline(always)]
     pub(crate) fn prefetch(&self) {
-        self.chunk.iter().for_each(|chunk| chunk.prefetch(128));
+        self.chunk.iter().for_each(|chunk| chunk.prefetch(self.size()));
     }
 }
 
@@ -122,14 +135,24 @@ impl Outgoing {
 
     #[inline(never)]
     fn post(&mut self, pool: &mut Pool, outbox: &mut Vec<Parcel>) {
-        outbox.extend(self.seal(pool));
+        self.seal(pool, |_, _| outbox.push_mut(Parcel::EMPTY));
     }
 
+    /// If there are packets, fills the parcel that `room` gives for their address and first arrival.
     #[inline(always)]
-    pub fn seal(&mut self, pool: &mut Pool) -> Option<Parcel> {
-        self.chunk
-            .take()
-            .map(|chunk| Parcel::new(self.to, chunk, std::mem::take(&mut self.bytes), pool))
+    pub fn seal<'a>(
+        &mut self,
+        pool: &mut Pool,
+        room: impl FnOnce(Address, Time) -> &'a mut Parcel,
+    ) {
+        if let Some(chunk) = self.chunk.take() {
+            room(self.to, arrival_of(&chunk.0)).fill(
+                self.to,
+                chunk,
+                std::mem::take(&mut self.bytes),
+                pool,
+            );
+        }
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! Link timing and the drop-tail queue.
 
+use prefetch_index::prefetch_index;
 use std::collections::VecDeque;
 
 use crate::{Bandwidth, Link, Time};
@@ -38,6 +39,11 @@ impl Transmitter {
     #[inline(always)]
     pub fn wait(&self, now: Time) -> Time {
         Time(self.busy_until.0.saturating_sub(now.0))
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        self.queue.iter().for_each(|queue| prefetch_index(std::slice::from_ref(&**queue), 0));
     }
 
     /// Takes a packet at `now`, and returns when it arrives.

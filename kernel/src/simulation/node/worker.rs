@@ -128,7 +128,7 @@ fn churn(operations: u64) {
 impl Parcel {
     /// Appends it to a message for another process, which must have the same partition and the
     /// same byte order.
-    pub fn pack(self, message: &mut Vec<u8>, worker: &mut Worker) {
+    pub fn pack(mut self, message: &mut Vec<u8>, worker: &mut Worker) {
         let Address { lp, member, port } = self.to;
         message.extend(bytemuck::bytes_of(&[lp, member, port.0, self.bytes]));
         message.extend(self.records());
@@ -140,6 +140,8 @@ impl Parcel {
         let header = message.split_off(..size_of::<[u32; 4]>())?;
         let [lp, member, port, bytes]: [u32; 4] = bytemuck::pod_read_unaligned(header);
         let chunk = worker.pool.filled_with(message.split_off(..bytes as usize)?);
-        Some(Self::new(Address { lp, member, port: Port(port) }, chunk, bytes, &mut worker.pool))
+        let mut parcel = Self::EMPTY;
+        parcel.fill(Address { lp, member, port: Port(port) }, chunk, bytes, &mut worker.pool);
+        Some(parcel)
     }
 }
