@@ -39,6 +39,8 @@ pub struct Engine<'a> {
     record: Record,
 }
 
+type Newcomers<'a> = (&'a [NodeId], Vec<Box<dyn Turns>>);
+
 /// Keeps the others from waiting for a worker that has failed, unless it is forgotten.
 struct HaltGuard<'a>(&'a Exchange<Parcel>);
 
@@ -155,8 +157,7 @@ impl<'a> Engine<'a> {
         if leaving.iter().all(Vec::is_empty) {
             return false;
         }
-        let arriving: Vec<Mutex<(&[NodeId], Vec<Box<dyn Turns>>)>> =
-            loads.iter().map(|_| Mutex::default()).collect();
+        let arriving: Vec<Mutex<Newcomers>> = loads.iter().map(|_| Mutex::default()).collect();
         self.on_each(|number, thread| {
             let Some((to, _)) = transfers[number] else { return };
             leaving[number].iter().for_each(|&node| places.hand_over(node, to));

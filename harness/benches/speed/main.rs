@@ -3,6 +3,7 @@
 //! The programs of a group run in turn, several times over. Each figure is the median of a ratio
 //! taken within one pass, so that a change in the machine's speed falls on both of its sides.
 
+mod map;
 mod measure;
 
 use measure::{Bench, Figures, Target::*};
@@ -10,6 +11,9 @@ use measure::{Bench, Figures, Target::*};
 type Group = fn(&Bench);
 
 const GROUPS: &[(&str, Group)] = &[
+    ("map", map::speed),
+    ("largest", map::largest),
+    ("busy", map::busy),
     ("barnes", barnes),
     ("elp", elp),
     ("mpi", mpi),
@@ -44,8 +48,7 @@ fn barnes(bench: &Bench) {
         sequential.time_over(&floor).report("sequential / floor", AtMost(sequential_target));
         if n == 10_000 {
             for (name, runs) in [("sequential", &sequential), ("threaded-lp on 2 workers", &two)] {
-                let bytes =
-                    runs.each(|run| run("peak_rss_bytes") / (run("sends") - run("receives")));
+                let bytes = runs.bytes_a_packet();
                 bytes.report(&format!("{name}, bytes a packet in flight"), AtMost(48.0));
             }
         }

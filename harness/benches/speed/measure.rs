@@ -2,14 +2,34 @@
 
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde_json::Value;
 
 const SIMBENCH: &str = env!("CARGO_BIN_EXE_simbench");
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 
-/// A name and a command line.
-pub struct Program(String, Vec<String>);
+/// A name, a command line, and the threads that are kept busy beside it.
+pub struct Program(String, Vec<String>, usize);
+
+impl Program {
+    pub fn beside_busy_threads(self, threads: usize) -> Self {
+        Self(format!("{}, on a busy machine", self.0), self.1, threads)
+    }
+
+    fn output(&self) -> Vec<u8> {
+        let is_over = AtomicBool::new(false);
+        std::thread::scope(|scope| {
+            for _ in 0..self.2 {
+                scope.spawn(|| while !std::hint::black_box(&is_over).load(Ordering::Relaxed) {});
+            }
+            let printed =
+                scope.spawn(|| output(Command::new(&self.1[0]).args(&self.1[1..]))).join();
+            is_over.store(true, Ordering::Relaxed);
+            printed.expect("a run that succeeds")
+        })
+    }
+}
 
 #[derive(Clone)]
 pub struct Bench {
@@ -64,6 +84,7 @@ impl Bench {
         Program(
             "forecast".into(),
             [SIMBENCH].into_iter().chain(arguments.split(' ')).map(Into::into).collect(),
+            0,
         )
     }
 
@@ -71,7 +92,7 @@ impl Bench {
     pub fn run(&self, model: &str, engine: &str) -> Program {
         let arguments = format!("run {model} --json --backend {engine}");
         let words = self.prefix.iter().copied().chain([SIMBENCH]).chain(arguments.split(' '));
-        Program(engine.into(), words.map(Into::into).collect())
+        Program(engine.into(), words.map(Into::into).collect(), 0)
     }
 
     /// The hand-fused loop, on the model's own edges.
@@ -89,15 +110,15 @@ impl Bench {
         let table = std::fs::read_to_string(links).expect("the export");
         let pair = |row: &str| row.split(',').take(2).collect::<Vec<_>>().join(" ") + "\n";
         std::fs::write(&edges, table.lines().skip(1).map(pair).collect::<String>()).expect("room");
-        Program("floor".into(), vec![floor, edges, seconds.into()])
+        Program("floor".into(), vec![floor, edges, seconds.into()], 0)
     }
 
     pub fn measure<const N: usize>(&self, title: &str, programs: [Program; N]) -> [Runs; N] {
         println!("\n{title}");
         let mut all = [const { Runs(Vec::new()) }; N];
         for _ in 0..self.passes {
-            for (Program(_, words), runs) in programs.iter().zip(&mut all) {
-                let printed = output(Command::new(&words[0]).args(&words[1..]));
+            for (program, runs) in programs.iter().zip(&mut all) {
+                let printed = program.output();
                 let json: Value = serde_json::from_slice(&printed).expect("JSON");
                 runs.0.push(json.get(0).cloned().unwrap_or(json));
             }
@@ -107,7 +128,7 @@ impl Bench {
             let first = digests.entry(run["nodes"].as_u64()).or_insert(&run["digest"]);
             assert_eq!(**first, run["digest"], "the engines disagree");
         }
-        for (Program(name, _), runs) in
+        for (Program(name, ..), runs) in
             programs.iter().zip(&all).filter(|(_, runs)| runs.0[0]["n_events"].as_u64() > Some(0))
         {
             let nanos = runs.each(|run| 1e9 * run("wall_s") / run("n_events")).median();
@@ -128,9 +149,13 @@ pub struct Runs(Vec<Value>);
 
 impl Runs {
     pub fn each(&self, figure: impl Fn(&dyn Fn(&str) -> f64) -> f64) -> Figures {
-        Figures(
+        Figures::of(
             self.0.iter().map(|run| figure(&|key| run[key].as_f64().expect("a number"))).collect(),
         )
+    }
+
+    pub fn bytes_a_packet(&self) -> Figures {
+        self.each(|run| run("peak_rss_bytes") / (run("sends") - run("receives")))
     }
 
     /// The ratio of the times for each event.
@@ -139,8 +164,8 @@ impl Runs {
     }
 
     pub fn over(&self, other: &Self, figure: impl Fn(&dyn Fn(&str) -> f64) -> f64) -> Figures {
-        let [ours, theirs] = [self, other].map(|runs| runs.each(&figure).0);
-        Figures(ours.iter().zip(theirs).map(|(ours, theirs)| ours / theirs).collect())
+        let [ours, theirs] = [self, other].map(|runs| runs.each(&figure).all);
+        Figures::of(ours.iter().zip(theirs).map(|(ours, theirs)| ours / theirs).collect())
     }
 }
 
@@ -150,26 +175,44 @@ pub enum Target {
 }
 
 /// A figure for each pass.
-pub struct Figures(Vec<f64>);
+pub struct Figures {
+    all: Vec<f64>,
+    /// Whether they are of unlike scenarios, and so have a geometric mean in place of a median.
+    are_unlike: bool,
+}
 
 impl Figures {
+    fn of(all: Vec<f64>) -> Self {
+        Self { all, are_unlike: false }
+    }
+
     pub fn one(figure: f64) -> Self {
-        Self(vec![figure])
+        Self::of(vec![figure])
+    }
+
+    pub fn mean_of(all: Vec<f64>) -> Self {
+        Self { all, are_unlike: true }
     }
 
     pub fn median(&mut self) -> f64 {
-        self.0.sort_by(f64::total_cmp);
-        self.0[self.0.len() / 2].midpoint(self.0[(self.0.len() - 1) / 2])
+        let all = &mut self.all;
+        all.sort_by(f64::total_cmp);
+        match self.are_unlike {
+            true => (all.iter().map(|figure| figure.ln()).sum::<f64>() / all.len() as f64).exp(),
+            false => all[all.len() / 2].midpoint(all[(all.len() - 1) / 2]),
+        }
     }
 
-    pub fn report(mut self, what: &str, target: Target) {
+    /// Returns the median.
+    pub fn report(mut self, what: &str, target: Target) -> f64 {
         let median = self.median();
         let (met, target) = match target {
             Target::AtMost(most) => (median <= most, format!("at most {most}")),
             Target::AtLeast(least) => (median >= least, format!("at least {least}")),
         };
         let (verdict, low, high) =
-            (if met { "met" } else { "MISSED" }, self.0[0], self.0[self.0.len() - 1]);
+            (if met { "met" } else { "MISSED" }, self.all[0], self.all[self.all.len() - 1]);
         println!("  {verdict:<6} {what:<57} {median:8.2} ({low:.2} to {high:.2}); target {target}");
+        median
     }
 }

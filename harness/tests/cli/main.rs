@@ -29,6 +29,7 @@ mod paper;
 mod ranks;
 mod resume;
 mod routing;
+mod run_ahead;
 mod shares;
 mod support;
 mod sweep;

@@ -27,6 +27,7 @@ pub fn engines() -> Vec<&'static str> {
     if cfg!(feature = "mpi") {
         engines.extend([
             "mpi -o threads=2",
+            "mpi -o engine=run-ahead",
             "mpi -o sync=null-message -o partition=block -o lookahead=link -o null_fraction=0.9",
         ]);
     }

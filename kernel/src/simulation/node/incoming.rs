@@ -183,6 +183,6 @@ mod tests {
         comes_out_as_it_went_in(|_| ());
         comes_out_as_it_went_in(|word| word);
         comes_out_as_it_went_in(|word| [word as u32; 7]);
-        comes_out_as_it_went_in(|word| [word as u32; 124]);
+        comes_out_as_it_went_in(|word| [[word as u32; 31]; 4]);
     }
 }
