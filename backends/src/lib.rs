@@ -12,7 +12,7 @@ mod rounds;
 use simbench_kernel::Backend;
 
 use engines::{Elp, Mpi, RunAhead, Sequential, StaticLp, ThreadedLp};
-use forecast::{of_elp, of_ranks, of_threads};
+use forecast::{of_elp, of_ranks, of_run_ahead, of_threads};
 use outside::{AnyCommand, Fpga, Ns2, Ns3};
 
 /// Every built-in backend. Forecasts stand above the engines, so an engine is handed its own.
@@ -20,7 +20,7 @@ pub fn backends() -> Vec<Box<dyn Backend>> {
     vec![
         Box::new(Sequential),
         Box::new(ThreadedLp(of_threads)),
-        Box::new(RunAhead),
+        Box::new(RunAhead(of_run_ahead)),
         Box::new(Elp(of_elp)),
         Box::new(StaticLp(of_ranks)),
         Box::new(Mpi(of_ranks)),

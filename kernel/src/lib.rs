@@ -11,7 +11,7 @@ mod report;
 mod simulation;
 
 #[doc(hidden)]
-pub use base::{AROUND_EVENT_LOOP, Alone, Ranks, Scratch, cannot_write};
+pub use base::{AROUND_EVENT_LOOP, Alone, Ranks, Scratch, cannot_write, cpu_time, cpus};
 pub use base::{
     Bandwidth, Error, Exponential, Kind, LinkId, Measure, Metric, NodeId, Notes, Param, Params,
     PerLink, Place, Port, Request, Result, Stream, TextFile, Time, Value, common, cores, hash,

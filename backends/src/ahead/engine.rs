@@ -57,7 +57,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl<'a> Engine<'a> {
     pub fn new(simulation: &'a Simulation, workers: usize, keep_shares: bool) -> Result<Self> {
         let (graph, pool) = (simulation.graph(), thread_pool(workers)?);
-        let (pieces, owners) = partition::for_long_lookahead(graph, workers)?;
+        let pieces = if workers == 1 {
+            vec![0; graph.node_count()]
+        } else {
+            partition::with_long_lookahead(graph, workers)
+        };
+        let mut owners = pieces.clone();
+        partition::relabel(&mut owners, &partition::owners(graph, &pieces, workers)?);
         let (places, mut members) = (Places::new(&owners), vec![Vec::new(); workers]);
         graph.nodes().zip(&owners).for_each(|(node, &owner)| members[owner as usize].push(node));
         members.iter_mut().for_each(|own| places.arrange(own, graph));

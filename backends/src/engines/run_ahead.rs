@@ -1,6 +1,8 @@
 //! Threads without barriers, whose nodes each run to a horizon of their own.
 
-use simbench_kernel::{Backend, Metric, Outcome, Request, Result, Scenario, Simulation, Timing};
+use simbench_kernel::{
+    Backend, Forecaster, Metric, Outcome, Params, Request, Result, Scenario, Simulation, Timing,
+};
 
 use crate::ahead::Engine;
 use crate::base::time_split;
@@ -8,7 +10,7 @@ use crate::base::time_split;
 const TURNS: Metric = Metric::new("turns", "Times that a node ran to its horizon");
 const HAND_OVERS: Metric = Metric::new("hand_overs", "Times that nodes moved to another worker");
 
-pub struct RunAhead;
+pub struct RunAhead(pub Forecaster);
 
 impl Backend for RunAhead {
     fn name(&self) -> &'static str {
@@ -21,6 +23,10 @@ impl Backend for RunAhead {
 
     fn metrics(&self) -> Vec<Metric> {
         vec![time_split::P, time_split::S, time_split::M, TURNS, HAND_OVERS]
+    }
+
+    fn forecaster(&self, _: &Params) -> Option<Forecaster> {
+        Some(self.0)
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {

@@ -13,6 +13,9 @@ use crate::base::{Placement, thread_pool};
 /// About a window's mail, which is still in its sender's cache.
 const MESSAGE_BYTES: usize = 1 << 17;
 
+/// Each has new threads, since the costs depend on which two cores they get.
+const TRIES: usize = 5;
+
 /// Measures those that are not given.
 pub fn complete(given: Costs<Option<f64>>) -> Result<Costs<f64>> {
     let or = |given: Option<f64>, measure: &dyn Fn() -> Result<f64>| match given {
@@ -21,7 +24,7 @@ pub fn complete(given: Costs<Option<f64>>) -> Result<Costs<f64>> {
             Err(Error::input("the costs of a forecast cannot be measured on one core")
                 .help("give its barrier, latency and bandwidth"))
         }
-        None => measure(),
+        None => (0..TRIES).map(|_| measure()).collect::<Result<_>>().map(median),
     };
     Ok(Costs {
         barrier_s: or(given.barrier_s, &barrier_s)?,

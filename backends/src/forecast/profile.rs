@@ -87,6 +87,16 @@ impl Profile {
         self.weight * self.rounds.iter().map(Round::work_s).sum::<f64>()
     }
 
+    /// Each LP's share of the work, in millionths and at least 1.
+    pub fn loads(&self) -> Vec<u64> {
+        let (mut loads, all) = (vec![0.0; self.lps], self.work_s() / self.weight);
+        self.rounds
+            .iter()
+            .flat_map(|round| &round.jobs)
+            .for_each(|&(lp, seconds)| loads[lp as usize] += f64::from(seconds));
+        loads.into_iter().map(|load| 1 + (1e6 * load / all) as u64).collect()
+    }
+
     /// How many of `workers` could be kept busy on average, if nothing but the windows held them up.
     pub fn concurrency(&self, workers: usize) -> f64 {
         let span = |round: &Round| {

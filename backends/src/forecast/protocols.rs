@@ -1,4 +1,4 @@
-//! The protocols of `static-lp` and `mpi`, simulated.
+//! The protocols of `static-lp`, `mpi` and `run-ahead`, simulated.
 
 use std::collections::HashSet;
 
@@ -6,6 +6,15 @@ use simbench_kernel::{Costs, Forecast, Simulation, Time};
 
 use super::costs::tree_barrier_s;
 use super::profile::{Profile, Round};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Protocol {
+    Window,
+    /// After this share of the lookahead.
+    NullMessages(f64),
+    /// As in `run-ahead`, which skips idle time.
+    Promises,
+}
 
 pub struct Protocols {
     /// By LP.
@@ -53,7 +62,7 @@ impl Protocols {
         &self,
         profile: &Profile,
         slowness: f64,
-        null_fraction: Option<f64>,
+        sync: Protocol,
         stop: Time,
     ) -> Forecast {
         let (count, latency) = (self.neighbours.len(), self.costs.latency_s);
@@ -64,16 +73,17 @@ impl Protocols {
             let end = first.start.or_never_after(self.lookahead);
             let window;
             (window, rest) = rest.split_at(rest.partition_point(|round| round.start < end).max(1));
-            let busy = self.busy(window, slowness, null_fraction.is_none(), &mut sum);
-            clocks = match null_fraction {
+            let busy =
+                self.busy(window, slowness, !matches!(sync, Protocol::NullMessages(_)), &mut sum);
+            clocks = match sync {
                 // The first gathering nearly always finds a message in transit, so there are two.
-                None => vec![
+                Protocol::Window => vec![
                     clocks[0]
                         + busy.into_iter().fold(0.0, f64::max)
                         + 2.0 * tree_barrier_s(count, &self.costs);
                     count
                 ],
-                Some(_) => {
+                _ => {
                     let ready = |rank: usize| {
                         self.neighbours[rank]
                             .iter()
@@ -86,7 +96,7 @@ impl Protocols {
         }
         let [mut wall_s, p_s, mut m_s] =
             [clocks.into_iter().fold(0.0, f64::max), sum.p_s, sum.m_s].map(|s| s * profile.weight);
-        if let Some(fraction) = null_fraction {
+        if let Protocol::NullMessages(fraction) = sync {
             // Every neighbour gets a message at each step, in idle time too.
             let steps = (stop.0 as f64 / (fraction * self.lookahead.0 as f64)).ceil();
             let messages = self.neighbours.iter().map(|own| own.len() as f64 * steps * latency);
@@ -134,12 +144,19 @@ mod tests {
     fn a_window_waits_for_the_slowest_rank_and_null_messages_only_for_neighbours() {
         // Protocols 0 and 2 take turns at the work, and only rank 1 is a neighbour of both.
         let profile = Profile::of(&[&[4.0, 0.0, 0.0], &[0.0, 0.0, 4.0]], &[]);
-        let wall = |lookahead, latency_s, null_fraction| {
+        let wall = |lookahead, latency_s, null_fraction: Option<f64>| {
             let costs = Costs { barrier_s: 0.25, latency_s, bandwidth_bps: 1.0 };
             let neighbours = vec![vec![1], vec![0, 2], vec![1]];
             let ranks =
                 Protocols { owners: vec![0, 1, 2], neighbours, lookahead: Time(lookahead), costs };
-            ranks.forecast(&profile, 1.0, null_fraction, Time(2000)).wall_s
+            ranks
+                .forecast(
+                    &profile,
+                    1.0,
+                    null_fraction.map_or(Protocol::Window, Protocol::NullMessages),
+                    Time(2000),
+                )
+                .wall_s
         };
         assert_eq!([wall(1000, 0.0, None), wall(2000, 0.0, None)], [10.0, 5.0]);
         assert_eq!([wall(1000, 0.0, Some(1.0)), wall(1000, 0.5, Some(0.5))], [4.0, 5.0 + 4.0]);

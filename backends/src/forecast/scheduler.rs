@@ -32,8 +32,9 @@ pub fn forecast(
         let active = workers.min(round.jobs.len()).min(worth(round.work_s() * 1e9)).max(1);
         for &[from, to, bytes] in round.mail.iter().filter(|_| active > 1) {
             if owners[from as usize] != owners[to as usize] {
-                crossing_s[from as usize] +=
-                    2.0 * costs.latency_s * f64::from(bytes.div_ceil(CACHE_LINE));
+                crossing_s[from as usize] += f64::from(2 * 8 * CACHE_LINE)
+                    * f64::from(1 + bytes / CACHE_LINE)
+                    / costs.bandwidth_bps;
             }
         }
         let mut jobs = round.jobs.clone();
@@ -73,7 +74,7 @@ mod tests {
 
     #[test]
     fn the_longest_job_goes_first_once_it_is_known_and_crossings_and_barriers_cost() {
-        let costs = Costs { barrier_s: 0.25, latency_s: 0.5, bandwidth_bps: 8.0 };
+        let costs = Costs { barrier_s: 0.25, latency_s: 0.0, bandwidth_bps: 1024.0 };
         let wall = |mail, priority, workers| {
             let profile = Profile::of(&[&[1.0, 1.0, 2.0], &[1.0, 1.0, 2.0]], mail);
             forecast(&profile, &[0, 0, 1], priority, Some(1), workers, &costs).wall_s

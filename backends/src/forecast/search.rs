@@ -12,7 +12,8 @@ const MOST_WORKERS: usize = 16_384;
 pub fn answer(
     question: &Question,
     lps: usize,
-    model: impl Fn(usize, &Costs<f64>) -> Result<Forecast>,
+    known_error: [f64; 2],
+    mut model: impl FnMut(usize, &Costs<f64>) -> Result<Forecast>,
 ) -> Result<Forecasts> {
     let costs = costs::complete(question.costs)?;
     let alone = model(1, &costs)?;
@@ -36,7 +37,7 @@ pub fn answer(
         workers *= 2;
     }
     let each = question.workers.iter().map(|&workers| forecast(workers)).collect::<Result<_>>()?;
-    Ok(Forecasts { each, alone, useful_workers: best.0.min(lps), costs })
+    Ok(Forecasts { each, alone, useful_workers: best.0.min(lps), costs, known_error })
 }
 #[cfg(test)]
 mod tests {
@@ -51,7 +52,7 @@ mod tests {
         let amdahl = |workers: usize, _: &_| {
             Ok(Forecast { wall_s: 0.01 + 0.99 / workers as f64, ..Forecast::default() })
         };
-        let answer = answer(&question, 10_000, amdahl).unwrap();
+        let answer = answer(&question, 10_000, [0.0; 2], amdahl).unwrap();
         assert_eq!(
             (answer.each[0].wall_s, answer.each[1].wall_s, answer.useful_workers),
             (0.505, 1.0 / 80.0, 512)

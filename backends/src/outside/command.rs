@@ -1,5 +1,6 @@
 //! Any program that reads the scenario's files and prints the JSON object.
 
+use simbench_kernel::cores;
 use std::process::Command;
 
 use simbench_kernel::{
@@ -104,13 +105,14 @@ impl Backend for AnyCommand {
         let mut command = Command::new(&words[0]);
         command.args(words[1..].iter().map(fill));
         command.env("SIMBENCH_SCENARIO", &folder).env("SIMBENCH_WORKERS", &workers);
-        let _session = launcher::prepare_open_mpi(&mut command, request.workers, false);
+        let _session = launcher::prepare(&mut command, is_local, request.workers > cores());
         let printed = run_for_results(&mut command, request)?;
         let runs_again = options.word(&VERIFY) == "trace" && !request.trace;
         if runs_again {
             job.write_facts(scenario, request.workers, true)?;
             run_for_results(&mut command, request)?;
         }
-        job.outcome(printed, job.trace(request.trace || runs_again)?, request)
+        let outcome = job.outcome(printed, job.trace(request.trace || runs_again)?, request)?;
+        Ok(if is_local { outcome } else { outcome.with(launcher::OTHER_LOAD, None::<f64>) })
     }
 }

@@ -9,6 +9,7 @@ mod pieces;
 
 use simbench_kernel::{Graph, Result, Time};
 
+pub use multilevel::divide_by;
 pub use pieces::{HALVINGS, blocks, indivisible_pieces, relabel, weights};
 use pieces::{count, cut_from, median, median_above_zero};
 
@@ -86,13 +87,9 @@ pub fn owners(graph: &Graph, labels: &[u32], workers: usize) -> Result<Vec<u32>>
     }
 }
 
-/// The largest pieces of which each of the `parts` can still have several, so that only long links
-/// are cut; and each node's part.
-pub fn for_long_lookahead(graph: &Graph, parts: usize) -> Result<(Vec<u32>, Vec<u32>)> {
+/// The largest pieces of which each of the `parts` can still have several, so that only long links are cut.
+pub fn with_long_lookahead(graph: &Graph, parts: usize) -> Vec<u32> {
     const PIECES_A_PART: u64 = 4;
-    if parts == 1 {
-        return Ok((vec![0; graph.node_count()], vec![0; graph.node_count()]));
-    }
     let longest = graph.links().map(|link| link.least_delay.0).max().unwrap_or(0);
     let least = median_above_zero(graph).0 >> HALVINGS;
     let bounds: Vec<u64> = (0..u64::BITS)
@@ -106,11 +103,5 @@ pub fn for_long_lookahead(graph: &Graph, parts: usize) -> Result<(Vec<u32>, Vec<
             .max()
             .is_some_and(|largest| largest * PIECES_A_PART * parts as u64 > weights.iter().sum())
     };
-    let pieces = cut_from(
-        graph,
-        Time(*bounds.get(bounds.partition_point(has_large_piece)).unwrap_or(&least)),
-    );
-    let mut of_nodes = pieces.clone();
-    relabel(&mut of_nodes, &owners(graph, &pieces, parts)?);
-    Ok((pieces, of_nodes))
+    cut_from(graph, Time(*bounds.get(bounds.partition_point(has_large_piece)).unwrap_or(&least)))
 }

@@ -7,7 +7,16 @@ use super::pieces::{blocks, weights};
 
 /// A part for each of the pieces that `labels` make of the graph.
 pub fn divide(graph: &Graph, labels: &[u32], parts: usize) -> Result<Vec<u32>> {
-    let mut weights = weights(graph, labels);
+    divide_by(graph, labels, weights(graph, labels), parts)
+}
+
+/// The same, for pieces whose loads are known. None may be 0.
+pub fn divide_by(
+    graph: &Graph,
+    labels: &[u32],
+    mut weights: Vec<u64>,
+    parts: usize,
+) -> Result<Vec<u32>> {
     let total: u64 = weights.iter().sum();
     if Idx::try_from(total).is_err() {
         return Err(

@@ -183,26 +183,25 @@ fn million(bench: &Bench) {
     }
 }
 
-/// `project` against the measurement, on two workers.
+/// `project` against the measurement, on two workers, over the speed map.
 fn forecast(bench: &Bench) {
-    for model in [
-        "watts-strogatz -p n=3000",
-        "torus -p duration=20ms",
-        "fat-tree -p k=8 -p transport=dctcp -p incast=1 -p duration=20ms",
-    ] {
-        for backend in ["threaded-lp", "static-lp"] {
+    for backend in ["run-ahead", "threaded-lp", "static-lp", "elp"] {
+        let mut errors = Vec::new();
+        for model in map::scenarios() {
             let [one, two] =
-                [1, 2].map(|workers| bench.run(model, &format!("{backend} --workers {workers}")));
+                [1, 2].map(|workers| bench.run(&model, &format!("{backend} --workers {workers}")));
             let [one, two, forecast] =
-                bench.measure(model, [one, two, bench.project(model, backend)]);
+                bench.at_most(3).measure(&model, [one, two, bench.project(&model, backend)]);
             let [forecast, measured] =
                 [forecast.each(|run| run("self_speedup")), one.time_over(&two)]
                     .map(|mut all| all.median());
-            Figures::one(100.0 * (forecast / measured - 1.0).abs()).report(
-                &format!("forecast {forecast:.2} against {measured:.2}, % off"),
-                AtMost(15.0),
+            let what = format!("forecast {forecast:.2} against {measured:.2}, % off");
+            errors.push(
+                Figures::one(100.0 * (forecast / measured - 1.0).abs()).report(&what, AtMost(15.0)),
             );
         }
+        println!("\n{backend}, over the map");
+        Figures::of(errors).report("the forecast's median error, %", AtMost(15.0));
     }
 }
 

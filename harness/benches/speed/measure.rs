@@ -182,7 +182,7 @@ pub struct Figures {
 }
 
 impl Figures {
-    fn of(all: Vec<f64>) -> Self {
+    pub fn of(all: Vec<f64>) -> Self {
         Self { all, are_unlike: false }
     }
 

@@ -1,6 +1,7 @@
 //! Summaries, comparisons and the verdict of the gate. Rows in, rows out; no files and no clock.
 
 mod comparison;
+mod forecast_error;
 mod gate;
 mod matching;
 mod noise;
@@ -8,6 +9,7 @@ mod shape;
 mod sources;
 mod summary;
 
+pub use forecast_error::{FORECAST_ERROR, with_errors};
 pub use gate::{Check, Finding, Findings, Verdict, judge, shortfalls, suspects};
 pub use shape::{UNREACHED, describe_network, hops_from};
 pub use sources::{SideBySide, side_by_side};

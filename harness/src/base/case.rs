@@ -198,6 +198,10 @@ impl<'a> Engine<'a> {
         self.backend.check_ready_on(&self.options, self.workers)
     }
 
+    pub fn is_spread(&self) -> bool {
+        self.backend.spreads_over_hosts(&self.options)
+    }
+
     pub fn forecaster(&self) -> Option<Forecaster> {
         self.backend.forecaster(&self.options)
     }

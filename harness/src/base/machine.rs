@@ -1,9 +1,11 @@
 //! Facts about this machine.
 
+use std::fs::read_to_string;
+use std::path::Path;
 use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
-use simbench_kernel::cores;
+use simbench_kernel::{cores, cpus};
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
 
 fn system() -> Option<&'static System> {
@@ -16,15 +18,41 @@ fn system() -> Option<&'static System> {
 /// The memory that this process may use, by the machine and its cgroup.
 pub fn memory_bytes() -> Option<u64> {
     let system = system()?;
-    let limit = system.cgroup_limits().map(|limits| limits.total_memory);
+    let limit = cgroup_limit(
+        Path::new("/sys/fs/cgroup"),
+        &read_to_string("/proc/self/cgroup").unwrap_or_default(),
+    );
     Some(system.total_memory().min(limit.unwrap_or(u64::MAX))).filter(|&bytes| bytes > 0)
+}
+
+/// The least limit of the process's own cgroup and of those above it, in version 1 or 2.
+fn cgroup_limit(root: &Path, memberships: &str) -> Option<u64> {
+    let limit = |line: &str| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
+        let (mount, file) = match controllers {
+            "" => (root.into(), "memory.max"),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                (root.join(controllers), "memory.limit_in_bytes")
+            }
+            _ => return None,
+        };
+        Path::new(group)
+            .ancestors()
+            .filter_map(|group| {
+                read_to_string(mount.join(group).join(file)).ok()?.trim().parse().ok()
+            })
+            .min()
+    };
+    memberships.lines().filter_map(limit).min()
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Machine {
     pub cpu: Option<String>,
+    /// Hardware threads.
     pub cores: usize,
+    pub physical_cores: Option<usize>,
     pub memory_bytes: Option<u64>,
     pub os: Option<String>,
     pub kernel: Option<String>,
@@ -39,6 +67,7 @@ impl Machine {
         Self {
             cpu: system().and_then(|system| system.cpus().first()).map(|c| c.brand().trim().into()),
             cores: cores(),
+            physical_cores: Some(cpus::physical_cores()),
             memory_bytes: memory_bytes(),
             os: System::long_os_version().ok(),
             kernel: System::kernel_version().ok(),
@@ -54,7 +83,13 @@ impl Machine {
             self.memory_bytes.map(|bytes| format!("{:.0} GiB", bytes as f64 / 2_f64.powi(30)));
         [
             ("CPU", text(&self.cpu)),
-            ("cores", self.cores.to_string()),
+            (
+                "cores",
+                match self.physical_cores.filter(|&physical| physical < self.cores) {
+                    Some(physical) => format!("{physical}, with {} hardware threads", self.cores),
+                    None => self.cores.to_string(),
+                },
+            ),
             ("memory", text(&memory)),
             ("OS", text(&self.os)),
             ("kernel", text(&self.kernel)),
@@ -63,11 +98,38 @@ impl Machine {
         ]
     }
 
+    /// As [`difference`](Self::difference), where another host of the same kind is as good.
+    pub fn difference_in_kind(&self, other: &Self) -> Option<String> {
+        self.difference(&Self { host: self.host.clone(), ..other.clone() })
+    }
+
     /// How `other` differs, if it does: `cores 2 and 8`.
     pub fn difference(&self, other: &Self) -> Option<String> {
         let differing = self.facts().into_iter().zip(other.facts()).filter(|(a, b)| a != b);
         let facts: Vec<_> =
             differing.map(|((name, a), (_, b))| format!("{name} {a} and {b}")).collect();
         (!facts.is_empty()).then(|| facts.join("; "))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limit_is_that_of_the_jobs_own_cgroup() {
+        let root = tempfile::tempdir().unwrap();
+        for (file, limit) in [
+            ("slurm/job_7/step/memory.max", "max"),
+            ("slurm/job_7/memory.max", "4000\n"),
+            ("slurm/memory.max", "9000"),
+            ("memory/job/memory.limit_in_bytes", "70"),
+        ] {
+            std::fs::create_dir_all(root.path().join(file).parent().unwrap()).unwrap();
+            std::fs::write(root.path().join(file), limit).unwrap();
+        }
+        let limits = ["0::/slurm/job_7/step", "5:cpu:/slurm\n4:memory:/job", "0::/"]
+            .map(|own| cgroup_limit(root.path(), own));
+        assert_eq!(limits, [Some(4000), Some(70), None]);
     }
 }

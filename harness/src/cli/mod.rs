@@ -6,13 +6,13 @@ mod completions;
 mod conform;
 mod gate;
 mod init;
+mod merge;
 mod project;
 mod report;
 mod run;
 mod sweep;
 mod topology;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -42,6 +42,8 @@ enum Command {
     Sweep(sweep::Arguments),
     /// Draw the tables, figures and page of saved results again, without running anything
     Report(report::Arguments),
+    /// Join the shards of a sweep, and write their tables and plots
+    Merge(merge::Arguments),
     /// Put the results of several sweeps side by side, with their ratios
     Compare(compare::Arguments),
     /// Compare two sets of results, and fail on a slowdown or a changed answer
@@ -66,18 +68,8 @@ enum Command {
         #[arg(long, conflicts_with_all = ["name", "json"])]
         markdown: bool,
     },
-    /// Write a commented experiments.toml to start from
-    #[command(
-        after_help = "Example:\n  simbench init study && simbench sweep study/experiments.toml"
-    )]
-    Init {
-        /// Where to write it
-        #[arg(default_value = ".")]
-        dir: PathBuf,
-        /// Write the C kit for an engine of your own, with an example and its experiment
-        #[arg(long)]
-        engine: bool,
-    },
+    /// Write experiments to start from
+    Init(init::Arguments),
     /// Print a script that completes commands, flags and names in a shell
     #[command(after_help = "Example:\n  source <(simbench completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -95,6 +87,7 @@ pub fn main(registry: Registry) -> ExitCode {
     let result = match Cli::parse().command {
         Command::Sweep(arguments) => sweep::sweep(&registry, &arguments),
         Command::Report(arguments) => report::report(&registry, &arguments),
+        Command::Merge(arguments) => one_or_more(merge::merge(&arguments)),
         Command::Compare(arguments) => one(compare::compare(&arguments)),
         Command::Gate(arguments) => gate::gate(&registry, &arguments),
         Command::Run(arguments) => one(run::run(&registry, &arguments)),
@@ -104,7 +97,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::List { name, json, .. } => {
             one(listing(&registry, name.as_deref(), json).and_then(console::print))
         }
-        Command::Init { dir, engine } => one(init::init(&dir, engine)),
+        Command::Init(arguments) => one(init::init(&arguments)),
         Command::Conform(arguments) => one(conform::conform(&registry, &arguments)),
         Command::Completions { shell } => {
             one(completions::completions(&registry, Cli::command(), shell))
@@ -115,4 +108,9 @@ pub fn main(registry: Registry) -> ExitCode {
     let messages: Vec<String> = errors.iter().map(|error| format!("error: {error}")).collect();
     console::tell(messages.join("\n\n"));
     ExitCode::from(if errors.iter().all(Error::is_bad_input) { 2 } else { 1 })
+}
+
+fn one_or_more(problems: Result<Vec<Error>>) -> Result<(), Vec<Error>> {
+    let problems = problems.unwrap_or_else(|error| vec![error]);
+    if problems.is_empty() { Ok(()) } else { Err(problems) }
 }

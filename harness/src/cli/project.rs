@@ -20,7 +20,7 @@ pub struct Arguments {
     /// The worker counts to forecast
     #[arg(long, value_name = "N,N", value_delimiter = ',', required = true)]
     workers: Vec<String>,
-    /// threaded-lp, static-lp, mpi or elp
+    /// run-ahead, threaded-lp, static-lp, mpi or elp
     #[arg(long, value_name = "NAME", default_value = "threaded-lp")]
     backend: String,
     /// Set an option of the backend
@@ -53,7 +53,7 @@ pub fn project(registry: &Registry, arguments: &Arguments) -> Result<()> {
     let backend = engine.backend;
     let forecaster = engine.forecaster().ok_or_else(|| {
         Error::input(format!("there is no forecast for {} with these options", backend.name()))
-            .help("use threaded-lp, elp, or static-lp or mpi without `threads`")
+            .help("use run-ahead, threaded-lp, elp, or static-lp or mpi without `threads`")
     })?;
     let count = |text: &String| Ok(Located::from(&**text).whole(&WORKERS)? as usize);
     let workers = arguments.workers.iter().map(count).collect::<Result<_>>()?;

@@ -114,7 +114,9 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
         request.rank_command = own.chain(folder).chain(std::env::args_os().skip(2)).collect();
     }
     // A sweep has checked its runs already.
-    let memory_check = MemoryCheck(arguments.model.memory.check().0 && !arguments.supervised);
+    let memory_check = MemoryCheck(
+        arguments.model.memory.check().0 && !arguments.supervised && !engine.is_spread(),
+    );
     let scenario = case.scenario(memory_check, &mut notes)?;
     let checking = Instant::now();
     engine.check(&case, &scenario)?;

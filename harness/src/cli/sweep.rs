@@ -7,10 +7,10 @@ use simbench_kernel::{Error, Notes, Result};
 use super::arguments::{MemoryFlag, SelectionFlags, load_experiments};
 use super::report::{Formats, show_results};
 use crate::analysis::shortfalls;
-use crate::base::{Registry, console, one_line};
-use crate::experiment::Experiment;
+use crate::base::{Registry, console, one_line, shell_word};
+use crate::experiment::{Experiment, Shard};
 use crate::measure::{Program, dry_run, failures, run_missing};
-use crate::store::{Build, check_folder, lock};
+use crate::store::{Build, Results, check_folder, lock, shard_folder};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Move earlier results aside and run everything anew
     #[arg(long)]
     fresh: bool,
+    /// Run only part I of N, as a task of a job array; `simbench merge` joins the parts
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     /// Check the file and list its runs with their estimated size, without running any
     #[arg(long)]
     dry_run: bool,
@@ -37,12 +40,13 @@ pub struct Arguments {
 }
 
 pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
-    let experiments = load_experiments(
+    let mut experiments = load_experiments(
         registry,
         &arguments.file,
         &arguments.selection,
         arguments.memory.check(),
     )?;
+    arguments.shard.into_iter().for_each(|shard| Experiment::keep_shard(&mut experiments, shard));
     let problems =
         sweep_these(&experiments, registry, arguments).unwrap_or_else(|error| vec![error]);
     let engines = experiments.iter().flat_map(|experiment| &experiment.engines);
@@ -62,7 +66,8 @@ fn sweep_these(
 ) -> Result<Vec<Error>> {
     let path = std::env::current_exe()
         .map_err(|e| Error::failure(format!("cannot find this program: {e}")))?;
-    let out = arguments.out.strip_prefix(".").unwrap_or(&arguments.out);
+    let whole = arguments.out.strip_prefix(".").unwrap_or(&arguments.out);
+    let out = &arguments.shard.map_or(whole.into(), |shard| shard_folder(whole, shard));
     let build = Build::this(registry).with_checksum_of(&path)?;
     let programs = [Program { path, build, out: out.into(), paired: None }];
     let folder = arguments.file.parent().unwrap_or(Path::new(""));
@@ -80,9 +85,29 @@ fn sweep_these(
     }
     let _lock = lock(out)?;
     let [all] = run_missing(experiments, &programs, folder, arguments.fresh, None)?;
-    let mut problems = show_results(out, &all, &arguments.formats)?;
-    for (experiment, results) in experiments.iter().zip(&all) {
-        problems.extend(failures(experiment, results, out));
+    let failed = experiments
+        .iter()
+        .zip(&all)
+        .flat_map(|(experiment, results)| failures(experiment, results, out));
+    if arguments.shard.is_some() {
+        let whole = shell_word(&arguments.out.to_string_lossy());
+        console::print(format!(
+            "wrote {}; when every shard has, run `simbench merge {whole}`",
+            out.display()
+        ))?;
+        return Ok(failed.collect());
+    }
+    Ok(show_results(out, &all, &arguments.formats)?
+        .into_iter()
+        .chain(failed)
+        .chain(unmet(&all))
+        .collect())
+}
+
+/// The expectations that are not met. Those in doubt get a warning.
+pub fn unmet(all: &[Results]) -> Vec<Error> {
+    let mut problems = Vec::new();
+    for results in all {
         for (is_sure, shortfall) in shortfalls(results) {
             match format!("{}: {shortfall}", results.name) {
                 message if is_sure => problems.push(Error::failure(message)),
@@ -90,5 +115,5 @@ fn sweep_these(
             }
         }
     }
-    Ok(problems)
+    problems
 }

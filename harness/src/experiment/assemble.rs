@@ -1,5 +1,7 @@
 //! A checked experiment: which engines run which cases.
 
+use super::baseline::Baseline;
+use super::shard::{Portion, Shard};
 use simbench_kernel::Notes;
 
 use super::axis::combinations;
@@ -20,6 +22,9 @@ pub struct Experiment<'a> {
     /// Case by case, and the baseline first in each.
     pub configurations: Vec<Configuration>,
     pub policy: RunPolicy,
+    pub baseline: Baseline,
+    /// If it is a shard's.
+    pub portion: Option<Portion>,
     pub forecast: Option<ForecastSpec>,
     pub columns: Columns,
     pub outputs: Outputs,
@@ -47,7 +52,9 @@ impl<'a> Experiment<'a> {
         let model = name.map(|name| planner.registry.model(&name.text).map_err(|e| name.locate(e)));
         let model = model.and_then(|model| planner.errors.keep(model));
         let axes = model.and_then(|model| planner.params(model));
-        let engines = planner.engines(&workers);
+        let baseline =
+            planner.errors.keep(Baseline::new(definition, planner.folder)).unwrap_or_default();
+        let engines = planner.engines(&workers, baseline != Baseline::None);
         let (model, axes) = (model?, axes?);
 
         let scaled: Vec<_> =
@@ -70,6 +77,7 @@ impl<'a> Experiment<'a> {
         columns
             .measures
             .extend(COUNTERS.iter().filter(|_| policy.counters).map(|&name| name.into()));
+        columns.lacks_baseline = engines.iter().all(|engine| engine.backend.name() != BASELINE);
         let (names, errors) = (ColumnNames::new(&cases, &engines, &columns), planner.errors);
         let mut configurations = Vec::new();
         for (at, (case, scale)) in cases.iter().zip(scales).enumerate() {
@@ -87,10 +95,9 @@ impl<'a> Experiment<'a> {
         for (place, table) in definition.tables("exclude", errors) {
             let Some(filter) = errors.keep(names.filter(table)) else { continue };
             // The baseline goes only with the last of its case.
-            if !configurations
-                .iter()
-                .any(|c| (c.engine > 0 || engines.len() == 1) && filter.matches(&c.row))
-            {
+            if !configurations.iter().any(|c| {
+                (c.row.text("backend") != BASELINE || engines.len() == 1) && filter.matches(&c.row)
+            }) {
                 errors.add(place.error("this excludes nothing but for the baseline, which stays"));
             }
             excluded.push(filter);
@@ -101,6 +108,15 @@ impl<'a> Experiment<'a> {
         }
         for same_case in configurations.chunk_by(|a, b| a.case == b.case) {
             let case = &cases[same_case[0].case];
+            let is_stored = matches!(baseline, Baseline::Stored(_));
+            let runs_here = |engine: &Engine| {
+                !engine.is_spread()
+                    && !(engine.backend.name() == BASELINE
+                        && matches!(baseline, Baseline::Stored(_)))
+            };
+            let memory_check = MemoryCheck(
+                memory_check.0 && same_case.iter().any(|each| runs_here(&engines[each.engine])),
+            );
             let checked = case.scenario(memory_check, notes).and_then(|scenario| {
                 same_case
                     .iter()
@@ -121,11 +137,34 @@ impl<'a> Experiment<'a> {
             cases,
             engines,
             configurations,
+            baseline,
+            portion: None,
             policy,
             forecast,
             columns,
             outputs,
         })
+    }
+
+    /// Leaves each experiment with the shard's cases, and drops those that then have none.
+    pub fn keep_shard(experiments: &mut Vec<Self>, shard: Shard) {
+        let mut before = 0;
+        experiments.retain_mut(|experiment| {
+            let mut cases: Vec<usize> =
+                experiment.configurations.iter().map(|each| each.case).collect();
+            cases.dedup();
+            let portion = *experiment.portion.insert(shard.portion(before, cases.len()));
+            let own: Vec<usize> = portion.places().map(|place| cases[place]).collect();
+            before += cases.len();
+            experiment.configurations.retain(|each| own.binary_search(&each.case).is_ok());
+            !own.is_empty()
+        });
+    }
+
+    /// Whether its runs are taken from another sweep.
+    pub fn is_stored(&self, configuration: &Configuration) -> bool {
+        matches!(self.baseline, Baseline::Stored(_))
+            && self.engines[configuration.engine].backend.name() == BASELINE
     }
 
     pub fn parts(&self, configuration: &Configuration) -> (&Case<'a>, &Engine<'a>) {

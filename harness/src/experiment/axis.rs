@@ -1,6 +1,6 @@
 //! The values that a key takes in turn: a list, a range, or a value that grows with the workers.
 
-use simbench_kernel::{Kind, Param, Result, Value};
+use simbench_kernel::{Kind, Param, Result, Value, cores, cpus};
 
 use super::tree::{Node, Table};
 use crate::base::{Located, Setting};
@@ -71,7 +71,7 @@ pub fn values(node: &Node, param: &Param) -> Result<Vec<Located>> {
     for item in node.items() {
         match item.as_table() {
             Some(table) => values.extend(range(&item.located, table, param)?),
-            None => values.push(item.one()?.clone()),
+            None => values.push(resolved(item.one()?, param)),
         }
         if values.len() as u64 > MOST_RUNS {
             return Err(too_many(&item.located));
@@ -80,6 +80,16 @@ pub fn values(node: &Node, param: &Param) -> Result<Vec<Located>> {
     match values.is_empty() {
         true => Err(node.located.error("this list is empty, so nothing would run")),
         false => Ok(values),
+    }
+}
+
+/// As a number of workers, `cores` is those of the Slurm job, or else of this machine.
+fn resolved(value: &Located, param: &Param) -> Located {
+    match (param.name(), &*value.text) {
+        ("workers", "cores") => value.with_text(
+            cpus::allocation().map_or_else(cores, |nodes| nodes.iter().sum()).to_string(),
+        ),
+        _ => value.clone(),
     }
 }
 
@@ -93,6 +103,7 @@ fn range(place: &Located, table: &Table, param: &Param) -> Result<Vec<Located>> 
         error.help("as in { from = 10, to = 1000, count = 5, scale = \"log\" }")
     };
     let (first, last) = from?.zip(to?).ok_or_else(malformed)?;
+    let [first, last] = &[first, last].map(|end| resolved(end, param));
     let (from, to) = (number(first, param)?, number(last, param)?);
     let scale = scale?.map(|scale| scale.parse(&SCALE)).transpose()?;
     let (step, factor, count) = (step?, factor?, count?);

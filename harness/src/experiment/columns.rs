@@ -14,7 +14,7 @@ pub const COUNTS: [&str; 4] = ["workers", "seed", "scale", "repeat"];
 pub const SOURCE: &str = "source";
 
 /// What every backend reports.
-const MEASURES: [&str; 19] = [
+const MEASURES: [&str; 20] = [
     "nodes",
     "links",
     "n_events",
@@ -32,6 +32,7 @@ const MEASURES: [&str; 19] = [
     "peak_rss_bytes",
     "total_threads",
     "oversubscribed",
+    "cores_used",
     "model_revision",
     "workload_revision",
 ];
@@ -72,6 +73,8 @@ pub struct Columns {
     quantities: BTreeMap<String, String>,
     /// For each quantity that the experiment sets, each value as it was written.
     written: BTreeMap<String, BTreeMap<String, String>>,
+    /// With `baseline = "none"`.
+    pub lacks_baseline: bool,
     #[serde(skip)]
     has_sources: bool,
     /// The parameters that grow with the workers.

@@ -6,7 +6,7 @@ use super::errors::Errors;
 use super::tree::{Node, Table};
 use crate::base::Located;
 
-const KEYS: [&str; 22] = [
+const KEYS: [&str; 23] = [
     "name",
     "model",
     "backends",
@@ -29,6 +29,7 @@ const KEYS: [&str; 22] = [
     "about",
     "counters",
     "table",
+    "baseline",
 ];
 
 pub struct Definition<'a> {

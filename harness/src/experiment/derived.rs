@@ -27,6 +27,10 @@ pub const TIMES: [&str; 2] = ["time_vs_sequential", "time_vs_best"];
 pub const RATIO: &str = "ratio";
 pub const SAME_ANSWER: &str = "same_answer";
 
+/// Without a baseline: against the same engine on its fewest workers, and their number.
+pub const RELATIVE: [&str; 2] = ["relative_speedup", "relative_efficiency"];
+pub const RELATIVE_TO: &str = "relative_to";
+
 pub const WEAK: &str = "weak_efficiency";
 
 /// The columns that have intervals.
@@ -37,6 +41,7 @@ pub fn estimated(columns: &Columns) -> impl Iterator<Item = &'static str> + Clon
         .into_iter()
         .chain(RATIOS)
         .chain(times)
+        .chain(RELATIVE.into_iter().take(if columns.lacks_baseline { 2 } else { 0 }))
         .chain(columns.scale().map(|_| WEAK))
         .chain(columns.source().map(|_| RATIO))
 }
@@ -51,13 +56,14 @@ pub fn result_columns(columns: &Columns) -> Vec<String> {
         .cloned()
         .chain(ratios)
         .chain(intervals)
+        .chain(columns.lacks_baseline.then(|| RELATIVE_TO.into()))
         .chain([WAITING, "outliers"].map(Into::into))
         .chain(columns.source().map(|_| SAME_ANSWER.into()))
         .collect()
 }
 
 /// What `simbench project` gives for each worker count. Each column has `forecast_` before it.
-pub const FORECAST_KEYS: [&str; 11] = [
+pub const FORECAST_KEYS: [&str; 13] = [
     "speedup",
     "self_speedup",
     "pi",
@@ -69,6 +75,8 @@ pub const FORECAST_KEYS: [&str; 11] = [
     "barrier_s",
     "latency_s",
     "bandwidth_bps",
+    "known_error",
+    "worst_known_error",
 ];
 
 /// The share of the workers' time that goes in waiting.

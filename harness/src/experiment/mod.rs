@@ -2,6 +2,7 @@
 
 mod assemble;
 mod axis;
+mod baseline;
 mod column_names;
 mod columns;
 mod definition;
@@ -14,6 +15,7 @@ mod outputs;
 mod plan;
 mod policy;
 mod read_outputs;
+mod shard;
 mod tree;
 
 use std::collections::BTreeSet;
@@ -24,14 +26,15 @@ use simbench_kernel::{Error, Notes, TextFile};
 
 use crate::base::{MemoryCheck, Registry};
 pub use assemble::{Configuration, Experiment};
+pub use baseline::Baseline;
 pub use columns::{
     ANSWER, CACHE_MISSES, COUNTED_BY, COUNTERS, COUNTS, Columns, INSTRUCTIONS, SOURCE, deviation,
     tolerance,
 };
 pub use definition::is_safe_name;
 pub use derived::{
-    AGAINST_SERIAL, FORECAST_KEYS, RATIO, RATIOS, SAME_ANSWER, TIMES, WAITING, WEAK, estimated,
-    forecast_header, result_columns, unit_of,
+    AGAINST_SERIAL, FORECAST_KEYS, RATIO, RATIOS, RELATIVE, RELATIVE_TO, SAME_ANSWER, TIMES,
+    WAITING, WEAK, estimated, forecast_header, result_columns, unit_of,
 };
 use errors::Errors;
 pub use figure::{Appearance, Chart, FigureSpec, Format};
@@ -39,6 +42,7 @@ pub use forecast::{COSTS, ForecastSpec};
 pub use outputs::{Expectation, Outputs, TableSpec};
 use plan::Planner;
 pub use policy::RunPolicy;
+pub use shard::{Portion, Shard};
 
 const MOST_BYTES: usize = 10_000_000;
 

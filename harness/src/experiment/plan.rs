@@ -122,10 +122,13 @@ impl<'a> Planner<'a, '_> {
     }
 
     /// The baseline comes first.
-    pub fn engines(&mut self, workers: &[u64]) -> Vec<Engine<'a>> {
+    pub fn engines(&mut self, workers: &[u64], adds_baseline: bool) -> Vec<Engine<'a>> {
         let listed = self.definition.get("backends").map(|node| axis::values(node, &WORKLOAD));
         let listed = self.errors.keep(listed.unwrap_or(Ok(vec!["threaded-lp".into()])));
-        let names = [BASELINE.into()].into_iter().chain(listed.unwrap_or_default());
+        let listed = listed.unwrap_or_default();
+        let has_baseline = adds_baseline
+            || listed.iter().any(|name| name.text.trim().eq_ignore_ascii_case(BASELINE));
+        let names = has_baseline.then(|| BASELINE.into()).into_iter().chain(listed);
         let backends: Vec<_> = names.filter_map(|name| self.backend(&name)).collect();
         let layers = [Some(self.definition.own), self.definition.defaults]
             .map(|table| self.errors.keep(table?.get("options")?.table(OPTIONS)));
@@ -145,8 +148,9 @@ impl<'a> Planner<'a, '_> {
             let count = combinations(&axes).saturating_mul(workers.len() as u64);
             for settings in self.check_size(count).iter().flat_map(|()| product(&axes, 1)) {
                 // An outside simulator's speedup is against itself on one worker.
-                let alone =
-                    Engine::new(backend, &settings, 1, self.folder).is_ok_and(|e| e.is_outside());
+                let alone = has_baseline
+                    && Engine::new(backend, &settings, 1, self.folder)
+                        .is_ok_and(|e| e.is_outside());
                 for &workers in alone.then_some(&1).into_iter().chain(workers) {
                     let engine = Engine::new(backend, &settings, workers as usize, self.folder);
                     let engine =

@@ -39,13 +39,12 @@ pub fn check(
         return Ok(());
     };
     let differs = |row: &Row, name: &str| {
-        let who = Some(reference.text("backend")).filter(|backend| backend == BASELINE);
-        format!(
-            "{name} is {}, but {} gave {}",
-            row.text(name),
-            who.as_deref().unwrap_or("one worker"),
-            reference.text(name)
-        )
+        let who = match reference.text("backend") {
+            backend if backend == BASELINE => backend,
+            backend => format!("{backend} on {} workers", reference.text("workers"))
+                .replace(" 1 workers", " one worker"),
+        };
+        format!("{name} is {}, but {who} gave {}", row.text(name), reference.text(name))
     };
     let tolerances = engine.backend.tolerances(case.workload.has_flows(), &engine.options);
     let mut causes = Vec::new();
@@ -63,7 +62,10 @@ pub fn check(
             ));
         }
     }
-    row.set(CHECKED, checked(row, true, &experiment.columns));
+    let settings = experiment.columns.of_configuration();
+    let is_other =
+        engine.backend.name() == BASELINE || reference.key(&settings) != row.key(&settings);
+    row.set(CHECKED, checked(row, is_other, &experiment.columns));
     // An outside simulator that gives a digest claims the very same answer.
     let is_exact = |name: &&String| {
         tolerances.is_none() || !(row.text("digest").is_empty() || row.text(name).is_empty())

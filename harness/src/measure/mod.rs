@@ -25,4 +25,4 @@ pub use preview::dry_run;
 pub use process_tree::{end_tidily_on_signals, end_with_the_parent};
 pub use projection::project_here;
 pub use runner::Program;
-pub use sweep::{Further, failures, run_missing};
+pub use sweep::{Further, failed_runs, failures, run_missing};

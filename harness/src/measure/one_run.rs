@@ -1,6 +1,6 @@
 //! One run, in this process.
 
-use simbench_kernel::{Outcome, Request, Result, Scenario, cores, peak_rss_bytes};
+use simbench_kernel::{Outcome, Request, Result, Scenario, cores, cpus, peak_rss_bytes};
 
 use crate::base::{Case, Engine, Row};
 use crate::store::{PERCENTILES, SLOWDOWNS};
@@ -25,6 +25,7 @@ pub fn run_here(
     row.set("links", u64::from(topology.links()));
     row.set("total_threads", threads as u64);
     row.set("oversubscribed", threads > cores());
+    row.set("cores_used", threads.min(cpus::physical_cores()) as u64);
     row.set("peak_rss_bytes", peak_rss_bytes());
     outcome.measures().for_each(|(name, value)| row.set(name, value.clone()));
     scenario

@@ -40,6 +40,8 @@ pub fn project_here(
             .for_each(|(name, time)| row.set(name, time));
         row.set("useful_workers", answer.useful_workers as u64);
         row.set("parallelism", parallelism);
+        row.set("known_error", answer.known_error[0]);
+        row.set("worst_known_error", answer.known_error[1]);
         row.set("barrier_s", answer.costs.barrier_s);
         row.set("latency_s", answer.costs.latency_s);
         row.set("bandwidth_bps", answer.costs.bandwidth_bps);

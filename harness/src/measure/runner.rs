@@ -11,8 +11,10 @@ use super::child::{self, Problem};
 use super::load::Load;
 use super::schedule::Schedule;
 use crate::base::{BASELINE, Row, one_line};
-use crate::experiment::{COUNTERS, Configuration, Experiment};
-use crate::store::{Build, Meta, PERCENTILES, SLOWDOWNS, Store, flags, input_files};
+use crate::experiment::{Baseline, COUNTERS, Configuration, Experiment};
+use crate::store::{
+    Build, Meta, PERCENTILES, SLOWDOWNS, Store, flags, input_files, stored_baselines,
+};
 
 pub struct Runner<'a> {
     experiment: &'a Experiment<'a>,
@@ -43,6 +45,9 @@ pub fn schedule_after(experiment: &Experiment, rows: &[Row]) -> Schedule {
         all.iter().enumerate().map(|(at, c)| (c.row.key(&settings), at)).collect();
     let mut schedule =
         Schedule::new(experiment.policy, all.iter().map(|configuration| configuration.case));
+    (0..all.len())
+        .filter(|&at| experiment.is_stored(&all[at]))
+        .for_each(|at| schedule.leave_out(at));
     rows.iter().for_each(|row| schedule.record(places[&row.key(&settings)], row));
     schedule
 }
@@ -60,12 +65,27 @@ impl<'a> Runner<'a> {
             inputs.chain([program.path.clone()]).map(|path| (path.clone(), stamp(&path))).collect();
         let mut meta = Meta::new(experiment, &program.build, folder)?;
         meta.paired.clone_from(&program.paired);
-        let store = Store::open(&program.out, experiment, meta, fresh, notes)?;
+        let stored = match &experiment.baseline {
+            Baseline::Stored(out) => stored_baselines(out, experiment, &meta, notes)?,
+            _ => Vec::new(),
+        };
+        let mut store = Store::open(&program.out, experiment, meta, fresh, notes)?;
+        let is_elsewhere = |run: &Row| {
+            run.text("host") != store.results.meta.machine.host.clone().unwrap_or_default()
+        };
+        if store.results.runs.iter().any(is_elsewhere) {
+            notes.add(format!(
+                "{}: it goes on from another host of the same kind; see the column `host`",
+                experiment.name
+            ));
+        }
+        stored.into_iter().try_for_each(|run| store.append(run))?;
 
         let (rows, of_case) = (&store.results.runs, experiment.columns.of_case());
         let cases: HashMap<_, _> =
             experiment.configurations.iter().map(|c| (c.row.key(&of_case), c.case)).collect();
-        let baselines = rows.iter().enumerate().rev().filter(|(_, row)| is_baseline(row));
+        let baselines =
+            rows.iter().enumerate().rev().filter(|(_, row)| is_baseline(row, experiment));
         let ready = experiment.engines.iter().map(|engine| engine.check_ready());
         Ok(Self {
             schedule: schedule_after(experiment, rows),
@@ -144,6 +164,14 @@ impl<'a> Runner<'a> {
         let results = self.attempt(number);
         row.set("elapsed_s", started.elapsed());
         row.set("other_load", load.end());
+        row.set("host", self.store.results.meta.machine.host.as_deref());
+        if results
+            .as_ref()
+            .is_ok_and(|results| results.iter().any(|(name, _)| name == "other_load"))
+        {
+            // Its ranks may have been no descendants of ours, and would count against the next runs.
+            *load = Load::default();
+        }
         if let Some((path, _)) = self.sources.iter().find(|(path, old)| stamp(path) != *old) {
             return Err(Error::failure(format!("{} changed during the sweep", path.display()))
                 .help("sweep again; the rows so far are kept apart from the new ones"));
@@ -165,7 +193,7 @@ impl<'a> Runner<'a> {
             row.set(PERCENTILES, Measure::Undefined);
             row.set(SLOWDOWNS, Measure::Undefined);
         }
-        if is_baseline(&row) {
+        if is_baseline(&row, self.experiment) {
             self.baselines.entry(configuration.case).or_insert(self.store.results.runs.len());
         }
         self.schedule.record(number, &row);
@@ -173,8 +201,11 @@ impl<'a> Runner<'a> {
     }
 }
 
-fn is_baseline(row: &Row) -> bool {
-    row.is_ok() && row.text("backend") == BASELINE
+/// Without a baseline, any run with a digest stands for it.
+fn is_baseline(row: &Row, experiment: &Experiment) -> bool {
+    row.is_ok()
+        && (row.text("backend") == BASELINE
+            || (experiment.columns.lacks_baseline && !row.text("digest").is_empty()))
 }
 
 /// A simbench program to measure, and where its results go.

@@ -27,6 +27,8 @@ struct Record {
     done: HashSet<u64>,
     walls: Vec<f64>,
     has_failed: bool,
+    /// Its runs come from another sweep.
+    is_stored: bool,
 }
 
 impl Schedule {
@@ -45,7 +47,12 @@ impl Schedule {
     }
 
     pub fn is_done(&self, configuration: usize, repeat: u64) -> bool {
-        self.configurations[configuration].done.contains(&repeat)
+        let record = &self.configurations[configuration];
+        record.is_stored || record.done.contains(&repeat)
+    }
+
+    pub fn leave_out(&mut self, configuration: usize) {
+        self.configurations[configuration].is_stored = true;
     }
 
     /// The repeat after the configuration's last.
@@ -81,7 +88,7 @@ impl Schedule {
                 self.is_wanted = !is_extra || self.needs_more(case);
             }
             self.at.1 += 1;
-            if self.is_wanted && !record.done.contains(&pass) && !(is_extra && record.has_failed) {
+            if self.is_wanted && !self.is_done(place, pass) && !(is_extra && record.has_failed) {
                 return Some((place, pass));
             }
         }
@@ -94,6 +101,7 @@ impl Schedule {
         let is_wide = |record: &Record| {
             let wall = Estimate::of_repeats(record.walls.clone(), true);
             !record.has_failed
+                && !record.is_stored
                 && wall.and_then(Estimate::relative_error).is_none_or(|e| e > precision)
         };
         self.spent_s < budget && records.iter().any(is_wide)

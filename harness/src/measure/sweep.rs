@@ -155,16 +155,24 @@ fn take_turns(
 
 /// What went wrong in a sweep of the experiment.
 pub fn failures(experiment: &Experiment, results: &Results, out: &Path) -> Vec<Error> {
-    let Results { name, runs, .. } = results;
     let unmade = forecasts::missing(experiment, &results.forecasts).len();
-    let unmade = (unmade > 0).then(|| Error::failure(format!("{name}: {unmade} forecasts failed")));
-    let kinds =
-        [("failed", "failed"), ("timeout", "timed out"), ("mismatch", "disagreed with sequential")];
+    let unmade = (unmade > 0)
+        .then(|| Error::failure(format!("{}: {unmade} forecasts failed", results.name)));
+    unmade.into_iter().chain(failed_runs(results, out)).collect()
+}
+
+pub fn failed_runs(Results { name, runs, meta, .. }: &Results, out: &Path) -> Vec<Error> {
+    let disagreed = if meta.columns.lacks_baseline {
+        "disagreed with another"
+    } else {
+        "disagreed with sequential"
+    };
+    let kinds = [("failed", "failed"), ("timeout", "timed out"), ("mismatch", disagreed)];
     let error = |(status, what)| {
         let count = runs.iter().filter(|run| run.text("status") == status).count();
         let path = out.join("results").join(name).join(RUNS);
         let error = Error::failure(format!("{name}: {count} of {} runs {what}", runs.len()));
         (count > 0).then(|| error.help(format!("see `error` in {}", path.display())))
     };
-    unmade.into_iter().chain(kinds.into_iter().filter_map(error)).collect()
+    kinds.into_iter().filter_map(error).collect()
 }

@@ -60,7 +60,7 @@ fn for_terminal(
 ) -> String {
     let mut text = format!("{name}\n{}\n\n", View::of(summary, &meta.columns).for_terminal());
     if !forecasts.is_empty() {
-        let table = View::of_forecasts(forecasts, &meta.columns).for_terminal();
+        let table = View::of_forecasts(forecasts, summary, &meta.columns).for_terminal();
         text += &format!("{name}: forecasts, not measurements\n{table}\n\n");
     }
     text

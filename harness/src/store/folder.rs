@@ -1,5 +1,6 @@
 //! An experiment's folder of results, while a sweep adds to it. No result in it is ever deleted.
 
+use super::flags;
 use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
 use std::io;
@@ -91,6 +92,7 @@ impl Store {
         for row in earlier.runs {
             match &*row.text("status") {
                 "skipped" => {}
+                _ if flags::has(&row, flags::STORED) => {}
                 _ if !planned.contains(&row.key(&settings)) => {
                     found.cause =
                         Some("some are of configurations that the file no longer has".into());
@@ -172,6 +174,34 @@ impl Store {
             error.help("the rows so far are saved; sweep again to go on from them")
         })
     }
+}
+
+/// Writes a whole record, in place of any that is there, which is set aside.
+pub fn save(
+    out: &Path,
+    Results { name, meta, runs, forecasts }: &Results,
+    notes: &mut Notes,
+) -> Result<()> {
+    check_folder(out, name)?;
+    let folder = out.join("results").join(name);
+    fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
+    let known: Vec<String> = runs_header(&meta.columns).into_iter().map(Into::into).collect();
+    let record = csv_of_rows(
+        &[own_columns(runs, &known), known].into_iter().rev().flatten().collect::<Vec<_>>(),
+        runs,
+    );
+    if fs::read(folder.join(RUNS)).is_ok_and(|earlier| earlier != record) {
+        let aside = set_aside(out, name, false).map_err(cannot_write(&folder))?;
+        notes.add(format!("{name}: the earlier results are now in {}", aside.display()));
+    }
+    meta.write(&folder.join(META))?;
+    if !forecasts.is_empty() {
+        write_whole(
+            &folder.join(FORECASTS),
+            csv_of_rows(&forecast_header(&meta.columns), forecasts),
+        )?;
+    }
+    write_whole(&folder.join(RUNS), record)
 }
 
 /// With `goes_on`, the record is copied and not moved, since some of its rows stay. The user's own

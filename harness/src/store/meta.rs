@@ -10,7 +10,7 @@ use serde_json::{Map, json};
 use simbench_kernel::{Error, Notes, Params, Result, TextFile, Value, cannot_write};
 
 use crate::base::{Machine, Registry, Row, group_by, write_whole};
-use crate::experiment::{Columns, Experiment, ForecastSpec, Outputs, RunPolicy};
+use crate::experiment::{Columns, Experiment, ForecastSpec, Outputs, Portion, RunPolicy};
 
 /// The version of the files in a results folder.
 const FORMAT_VERSION: u64 = 1;
@@ -29,6 +29,8 @@ pub struct Meta {
     /// Two folders with the same mark were measured in pairs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub paired: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub portion: Option<Portion>,
     pub experiment: Described,
     pub columns: Columns,
 }
@@ -98,7 +100,8 @@ impl Meta {
         }
         let input = |path: PathBuf| Ok((path.display().to_string(), checksum(&folder.join(path))?));
         let (policy, outputs) = (experiment.policy, experiment.outputs.clone());
-        Ok(Self {
+        let mut meta = Self {
+            portion: experiment.portion,
             format_version: FORMAT_VERSION,
             build: build.clone(),
             machine: Machine::this(),
@@ -109,10 +112,24 @@ impl Meta {
                 policy,
                 outputs,
                 forecast: experiment.forecast.clone(),
-                axes: axes(experiment),
+                axes: Map::new(),
             },
             columns: experiment.columns.clone(),
-        })
+        };
+        meta.describe_axes(
+            &experiment.configurations.iter().map(|c| &c.row).collect::<Vec<_>>(),
+            &experiment.name,
+        );
+        Ok(meta)
+    }
+
+    pub fn describe_axes(&mut self, rows: &[&Row], name: &str) {
+        self.experiment.axes = axes(rows, name, &self.columns);
+    }
+
+    /// An input file that is not what it was under `earlier`.
+    pub fn changed_input(&self, earlier: &Self) -> Option<String> {
+        changed(&self.inputs, &earlier.inputs)
     }
 
     pub fn read(path: &Path) -> Result<Self> {
@@ -136,18 +153,12 @@ impl Meta {
 
     /// Why rows that were recorded under `earlier` cannot stand beside new ones, if they cannot.
     pub fn conflict(&self, earlier: &Self) -> Option<String> {
-        let changed = |ours: &BTreeMap<String, String>, theirs: &BTreeMap<String, String>| {
-            let differs = |(key, value): &(_, _)| theirs.get(*key).is_some_and(|old| old != *value);
-            ours.iter().find(differs).map(|(key, _)| key.clone())
-        };
         if self.build.checksum != earlier.build.checksum {
             return Some("they are of another build".into());
         }
-        let machine = earlier.machine.difference(&self.machine);
+        let machine = earlier.machine.difference_in_kind(&self.machine);
         (machine.map(|difference| format!("they are of another machine ({difference})")))
-            .or_else(|| {
-                changed(&self.inputs, &earlier.inputs).map(|path| format!("{path} has changed"))
-            })
+            .or_else(|| self.changed_input(earlier).map(|path| format!("{path} has changed")))
             .or_else(|| {
                 let backend = changed(&self.software, &earlier.software)?;
                 Some(format!("the software of `{backend}` has changed"))
@@ -160,6 +171,11 @@ impl Meta {
                 (self.paired != earlier.paired).then(|| "they were measured in pairs".into())
             })
     }
+}
+
+fn changed(ours: &BTreeMap<String, String>, theirs: &BTreeMap<String, String>) -> Option<String> {
+    let differs = |(key, value): &(_, _)| theirs.get(*key).is_some_and(|old| old != *value);
+    ours.iter().find(differs).map(|(key, _)| key.clone())
 }
 
 /// The files that an experiment's runs read, as they were written.
@@ -187,8 +203,7 @@ fn checksum(path: &Path) -> Result<String> {
     sum().map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))
 }
 
-fn axes(experiment: &Experiment) -> Map<String, serde_json::Value> {
-    let rows: Vec<&Row> = experiment.configurations.iter().map(|c| &c.row).collect();
+fn axes(rows: &[&Row], name: &str, columns: &Columns) -> Map<String, serde_json::Value> {
     let values = |rows: &[&Row], column: &str| {
         let given = rows.iter().filter(|row| !row.text(column).is_empty());
         json!(
@@ -202,18 +217,19 @@ fn axes(experiment: &Experiment) -> Map<String, serde_json::Value> {
         let lists = columns.iter().map(|column| (column.clone(), values(rows, column)));
         lists.filter(|(_, list)| *list != json!([])).collect()
     };
-    let of_backend = |rows: Vec<&Row>| {
-        (rows[0].text("backend"), json!(table(&rows, &experiment.columns.options)))
-    };
-    let options: Map<_, _> =
-        group_by(rows.clone(), |row| row.text("backend")).into_iter().map(of_backend).collect();
+    let of_backend =
+        |rows: Vec<&Row>| (rows[0].text("backend"), json!(table(&rows, &columns.options)));
+    let options: Map<_, _> = group_by(rows.iter().copied(), |row| row.text("backend"))
+        .into_iter()
+        .map(of_backend)
+        .collect();
     let entries = [
-        ("name", json!(experiment.name)),
-        ("model", json!(experiment.cases[0].model.name())),
-        ("backends", values(&rows, "backend")),
-        ("workers", values(&rows, "workers")),
-        ("seeds", values(&rows, "seed")),
-        ("params", json!(table(&rows, &experiment.columns.params))),
+        ("name", json!(name)),
+        ("model", json!(rows.first().map(|row| row.text("model")))),
+        ("backends", values(rows, "backend")),
+        ("workers", values(rows, "workers")),
+        ("seeds", values(rows, "seed")),
+        ("params", json!(table(rows, &columns.params))),
         ("options", json!(options)),
     ];
     entries.into_iter().map(|(key, value)| (key.into(), value)).collect()

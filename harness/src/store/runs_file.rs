@@ -18,7 +18,7 @@ pub fn runs_header(columns: &Columns) -> Vec<&str> {
     let has_flows = columns.measures.iter().any(|name| name == "fct_mean_s");
     (["status", "repeat"].into_iter().chain(columns.of_configuration()))
         .chain(columns.measures.iter().map(String::as_str))
-        .chain(["elapsed_s", "other_load", "flags"])
+        .chain(["elapsed_s", "other_load", "host", "flags"])
         .chain([PERCENTILES, SLOWDOWNS].into_iter().filter(move |_| has_flows))
         .chain([CHECKED, "error"])
         .collect()
@@ -86,7 +86,7 @@ fn read_rows(
     let kind = |name: &String| {
         let is_own = known.iter().all(|known| known.as_ref() != name);
         let is_word = settings.contains(&&**name)
-            || ["status", "digest", "flags", "error", PERCENTILES].contains(&&**name);
+            || ["status", "digest", "flags", "host", "error", PERCENTILES].contains(&&**name);
         (is_own || (is_word && !COUNTS.contains(&&**name)), delimiter != b',' && !is_own)
     };
     let kinds: Vec<(bool, bool)> = names.iter().map(kind).collect();

@@ -65,7 +65,7 @@ fn what_is_too_large_or_damaged_is_refused_at_once() {
     }
     folder.write("e.toml", &experiment("watts-strogatz", "params.n = 1e9"));
     folder.expect(2, "sweep e.toml --dry-run");
-    assert_says(&folder.expect(0, "sweep e.toml --dry-run --no-memory-check").0, &["18 TB"]);
+    assert_says(&folder.expect(0, "sweep e.toml --dry-run --no-memory-check").0, &["15 TB"]);
 }
 
 #[test]

@@ -30,7 +30,10 @@ mod ranks;
 mod resume;
 mod routing;
 mod run_ahead;
+mod shards;
 mod shares;
+#[cfg(feature = "mpi")]
+mod slurm;
 mod support;
 mod sweep;
 mod tcp;

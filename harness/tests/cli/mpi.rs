@@ -138,6 +138,35 @@ mod with_ranks {
     }
 
     #[test]
+    fn the_users_binding_and_tags_are_kept_and_a_failure_is_told_briefly() {
+        let folder = Folder::with(&[(
+            "loud.sh",
+            "yes 'a long line' | head -c 200000 | tr -d '\\n'; exit 3",
+        )]);
+        let run = |status, launcher: &str| {
+            let mut command = folder.command("run torus -p duration=1ms --backend mpi --json -o");
+            expect(status, command.arg(format!("launcher={launcher}")).env("PMI_RANK", "0"))
+        };
+        let tagged: serde_json::Value = serde_json::from_str(
+            &run(0, "mpirun -n 1 --map-by hwthread --bind-to hwthread --tag-output").0,
+        )
+        .unwrap();
+        assert_eq!(answer(&tagged), answer(&folder.run("torus -p duration=1ms")));
+        assert!(
+            tagged["placement"]
+                .as_str()
+                .unwrap()
+                .rsplit(' ')
+                .next()
+                .unwrap()
+                .parse::<u32>()
+                .is_ok()
+        );
+        let said = run(1, "sh loud.sh").1;
+        assert!(said.len() < 500 && said.contains("help: "), "{said}");
+    }
+
+    #[test]
     fn a_sweep_uses_a_host_file_and_marks_more_ranks_than_cores() {
         let many = simbench::kernel::cores() + 1;
         let text = EXPERIMENT.replace("workers = 2", &format!("workers = [1, {many}]"))

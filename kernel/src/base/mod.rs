@@ -1,6 +1,7 @@
 //! What every part needs: errors, units, parameters, text and random numbers.
 
 pub mod common;
+pub mod cpus;
 mod error;
 mod ids;
 mod measure;
@@ -18,8 +19,7 @@ pub use error::{Error, Notes, Place, Result, cannot_write};
 pub use ids::{LinkId, NodeId, Port};
 pub use measure::{Measure, Metric};
 pub use param::{Kind, Param, Params, PerLink, Value};
-pub(crate) use process::cpu_time;
-pub use process::{AROUND_EVENT_LOOP, cores, peak_rss_bytes};
+pub use process::{AROUND_EVENT_LOOP, cores, cpu_time, peak_rss_bytes};
 pub use random::{Exponential, Stream, hash};
 pub use ranks::{Alone, Ranks};
 pub use request::Request;

@@ -20,7 +20,8 @@ pub fn peak_rss_bytes() -> Option<u64> {
     Some(kib.trim().parse::<u64>().ok()? * 1024)
 }
 
-pub(crate) fn cpu_time() -> Duration {
+/// The processor time of this process so far.
+pub fn cpu_time() -> Duration {
     let usage = getrusage(UsageWho::RUSAGE_SELF);
     let micros =
         usage.map_or(0, |usage| (usage.user_time() + usage.system_time()).num_microseconds());

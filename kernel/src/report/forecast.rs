@@ -44,4 +44,6 @@ pub struct Forecasts {
     pub useful_workers: usize,
     /// As they were given or measured.
     pub costs: Costs<f64>,
+    /// By how much such forecasts have been off for two workers: at the median, and at worst.
+    pub known_error: [f64; 2],
 }

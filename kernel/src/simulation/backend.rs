@@ -37,6 +37,12 @@ pub trait Backend: Send + Sync {
         workers
     }
 
+    /// Whether it divides the network among hosts, so that this one's memory is no limit.
+    #[doc(hidden)]
+    fn spreads_over_hosts(&self, _options: &Params) -> bool {
+        false
+    }
+
     /// Whether it can run in this build and on this machine. The error says how to make it so.
     /// A sweep skips a backend that cannot.
     fn check_ready(&self, _options: &Params) -> Result<()> {

@@ -5,11 +5,14 @@ use std::io::Write;
 use serde::{Deserialize, Serialize};
 use simbench_kernel::{Error, Outcome, Params, Request, Result};
 
-use crate::base::launcher;
+use crate::base::launcher::{self, Launch};
 use crate::ranks::threads_per_rank;
 
-/// Tells a rank's result from whatever else a launcher or a model prints.
+/// Tell a rank's result from whatever else a launcher or a model prints: its last line, and the others.
 const MARK: &str = "simbench-verdict ";
+const PART: &str = "simbench-part ";
+/// Launchers break longer lines.
+const LINE_BYTES: usize = 800;
 
 /// What a rank tells the launching process.
 #[derive(Serialize, Deserialize)]
@@ -20,15 +23,26 @@ pub enum RankResult {
 
 impl RankResult {
     pub fn print(&self) {
-        let mut out = std::io::BufWriter::new(std::io::stdout().lock());
+        let (mut out, text) =
+            (std::io::stdout().lock(), serde_json::to_string(self).unwrap_or_default());
+        let mut rest = &*text;
         // If this fails there is nobody left to tell.
-        _ = write!(out, "\n{MARK}");
-        _ = serde_json::to_writer(&mut out, self);
-        _ = writeln!(out).and_then(|()| out.flush());
+        _ = writeln!(out);
+        while !rest.is_empty() {
+            let part;
+            (part, rest) = rest.split_at(rest.floor_char_boundary(LINE_BYTES));
+            _ = writeln!(out, "{}{part}", if rest.is_empty() { MARK } else { PART });
+        }
     }
 
-    fn read(line: &str) -> Option<Result<Outcome>> {
-        let mut values = serde_json::Deserializer::from_str(line.split_once(MARK)?.1).into_iter();
+    /// `parts` has what earlier lines brought.
+    fn read(line: &str, parts: &mut String) -> Option<Result<Outcome>> {
+        if let Some((_, part)) = line.split_once(PART) {
+            *parts += part;
+            return None;
+        }
+        let text = std::mem::take(line.contains(MARK).then_some(parts)?) + line.split_once(MARK)?.1;
+        let mut values = serde_json::Deserializer::from_str(&text).into_iter();
         Some(match values.next()?.ok()? {
             Self::Done(outcome) => Ok(*outcome),
             Self::Failed { bad_input: true, cause } => Err(Error::input(cause)),
@@ -42,6 +56,13 @@ pub fn check_ready(options: &Params) -> Result<()> {
 }
 
 pub fn run(request: &Request) -> Result<Outcome> {
-    let threads = request.workers * threads_per_rank(&request.options);
-    launcher::run(request, &request.rank_command, threads, RankResult::read)
+    let (options, mut parts) = (&request.options, String::new());
+    let is_mpich = library().is_some_and(|library| !library.contains("Open MPI"));
+    let launch = Launch { ranks: request.workers, threads: threads_per_rank(options), is_mpich };
+    launcher::run(options, launch, &request.rank_command, |line| RankResult::read(line, &mut parts))
+}
+
+pub fn library() -> Option<String> {
+    let version = mpi::environment::library_version().ok()?;
+    Some(version.split([',', '\n', '\0']).next()?.split_whitespace().collect::<Vec<_>>().join(" "))
 }

@@ -1,6 +1,8 @@
 //! Ranks as processes, over MPI. Without the cargo feature `mpi` only the declarations are here,
 //! so that an experiment file means the same in every build.
 
+#[cfg_attr(not(feature = "mpi"), allow(dead_code, reason = "only its metrics are declared"))]
+mod hosts;
 #[cfg(feature = "mpi")]
 mod launch;
 #[cfg(feature = "mpi")]
@@ -8,6 +10,8 @@ mod rank;
 #[cfg(feature = "mpi")]
 mod world;
 
+use crate::base::launcher::is_local;
+use crate::ranks::PARTITION;
 use simbench_kernel::{
     Backend, Forecaster, Metric, Outcome, Param, Params, Request, Result, Scenario,
 };
@@ -33,7 +37,7 @@ impl Backend for Mpi {
     }
 
     fn metrics(&self) -> Vec<Metric> {
-        rank_metrics()
+        [rank_metrics(), vec![hosts::HOSTS, hosts::PLACEMENT]].concat()
     }
 
     fn has_rounds(&self, options: &Params) -> bool {
@@ -50,8 +54,11 @@ impl Backend for Mpi {
 
     #[cfg(feature = "mpi")]
     fn software(&self, _: &Params) -> Option<String> {
-        let version = ::mpi::environment::library_version().ok()?;
-        Some(version.split([',', '\n', '\0']).next()?.trim().into())
+        launch::library()
+    }
+
+    fn spreads_over_hosts(&self, options: &Params) -> bool {
+        !is_local(options) && options.word(&PARTITION) == "block"
     }
 
     fn check_scenario(&self, _: &Scenario, options: &Params) -> Result<()> {

@@ -1,14 +1,13 @@
 //! The life of one MPI process.
 
+use super::hosts::{Process, describe};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
 use mpi::Threading;
 use mpi::traits::Communicator;
-use serde::{Deserialize, Serialize};
-use simbench_kernel::{
-    Error, LinkId, Metric, Network, Request, Result, Scenario, Simulation, cores, peak_rss_bytes,
-};
+
+use simbench_kernel::{Error, LinkId, Network, Request, Result, Scenario, Simulation, hash};
 
 use super::launch::RankResult;
 use super::world::World;
@@ -17,16 +16,13 @@ use crate::ranks::{
     threads_per_rank,
 };
 
-/// These replace the launching process's own.
-const PEAK_RSS: Metric = Metric::new("peak_rss_bytes", "The largest rank's peak memory");
-const OVERSUBSCRIBED: Metric = Metric::new("oversubscribed", "Whether ranks had to share cores");
-
 pub fn run(load: &dyn Fn() -> Result<Scenario>, mut request: Request) -> Result<()> {
     let started = mpi::initialize_with_threading(Threading::Funneled);
-    let (universe, _) = started.ok_or_else(|| Error::failure("cannot start MPI"))?;
+    let (universe, level) = started.ok_or_else(|| Error::failure("cannot start MPI"))?;
     let mut world = World::new(universe.world());
     request.started = Instant::now();
-    let error = match catch_unwind(AssertUnwindSafe(|| simulate(load, &request, &mut world))) {
+    let error = match catch_unwind(AssertUnwindSafe(|| simulate(load, &request, level, &mut world)))
+    {
         Ok(Ok(())) => return Ok(()),
         Ok(Err(error)) => error,
         Err(panic) => {
@@ -44,6 +40,7 @@ pub fn run(load: &dyn Fn() -> Result<Scenario>, mut request: Request) -> Result<
 fn simulate(
     load: &dyn Fn() -> Result<Scenario>,
     request: &Request,
+    level: Threading,
     world: &mut World,
 ) -> Result<()> {
     if world.size() != request.workers {
@@ -56,6 +53,16 @@ fn simulate(
             "it needs {workers}, and must belong to the MPI library that simbench was built with",
         ));
     }
+    let threads = threads_per_rank(&request.options);
+    if threads > 1 && level < Threading::Funneled {
+        return Err(Error::input(
+            "this MPI library allows no threads beside the one that calls it",
+        )
+        .help("leave out `threads`"));
+    }
+    let process = Process::at_start(mpi::environment::processor_name().unwrap_or_default());
+    let (started, is_crowded) = (Instant::now(), is_crowded(&process, threads, world)?);
+    world.set_oversubscribed(is_crowded);
     let scenario = load()?;
     check_same_network(scenario.network(), world)?;
     let report = match needs_only_a_share(&scenario, &request.options) {
@@ -64,17 +71,12 @@ fn simulate(
     };
 
     let unsound = |cause| Error::failure(format!("cannot pass on a rank's results: {cause}"));
-    let own = postcard::to_allocvec(&(report, Process::own())).map_err(unsound)?;
+    let own = postcard::to_allocvec(&(report, process.at_end(started))).map_err(unsound)?;
     let Some(all) = world.gather(own) else { return Ok(()) };
     let all = all.iter().map(|bytes| postcard::from_bytes::<(Report, Process)>(bytes));
-    let (reports, mut processes): (_, Vec<_>) = all.collect::<Result<_, _>>().map_err(unsound)?;
+    let (reports, processes): (_, Vec<_>) = all.collect::<Result<_, _>>().map_err(unsound)?;
 
-    processes.sort();
-    let threads = threads_per_rank(&request.options);
-    let mut sharing = processes.chunk_by(|one, other| one.cpus == other.cpus);
-    let outcome = joined_outcome(reports, &request.options, false)
-        .with(PEAK_RSS, processes.iter().filter_map(|process| process.peak_rss_bytes).max())
-        .with(OVERSUBSCRIBED, sharing.any(|ranks| ranks.len() * threads > ranks[0].cores));
+    let outcome = describe(joined_outcome(reports, &request.options, false), processes, threads);
     RankResult::Done(outcome.into()).print();
     Ok(())
 }
@@ -98,7 +100,7 @@ fn check_same_network(network: &Network, world: &mut World) -> Result<()> {
     let compared = (0..links).step_by(1 + (links / MOST_COMPARED) as usize).fold(0, |sum, link| {
         let link = network.link(LinkId(link));
         let [a, b] = link.ends.map(|node| node.0.into());
-        simbench_kernel::hash([sum, a, b, link.bandwidth.bps(), link.delay.0])
+        hash([sum, a, b, link.bandwidth.bps(), link.delay.0])
     });
     let all = world.all_gather([nodes.into(), links.into(), compared])?;
     match all.iter().position(|other| *other != all[0]) {
@@ -107,23 +109,10 @@ fn check_same_network(network: &Network, world: &mut World) -> Result<()> {
     }
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-struct Process {
-    /// The host, and the processors there that the process may use.
-    cpus: (String, Option<String>),
-    cores: usize,
-    peak_rss_bytes: Option<u64>,
-}
-
-impl Process {
-    fn own() -> Self {
-        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-        let allowed = status.lines().find(|line| line.starts_with("Cpus_allowed_list"));
-        let host = mpi::environment::processor_name().unwrap_or_default();
-        Self {
-            cpus: (host, allowed.map(Into::into)),
-            cores: cores(),
-            peak_rss_bytes: peak_rss_bytes(),
-        }
-    }
+/// Whether more threads than it has cores have this process's host and binding.
+fn is_crowded(own: &Process, threads: usize, world: &mut World) -> Result<bool> {
+    let key = |text: &str| text.bytes().fold(0, |key, byte| hash([key, byte.into()]));
+    let place = [key(&own.host), key(&own.binding), 0];
+    Ok(world.all_gather(place)?.into_iter().filter(|other| *other == place).count() * threads
+        > own.cores)
 }

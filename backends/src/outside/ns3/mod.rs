@@ -3,6 +3,7 @@
 mod driver;
 mod install;
 
+use crate::base::launcher::Launch;
 use std::ffi::OsString;
 use std::process::Command;
 
@@ -147,15 +148,21 @@ impl Backend for Ns3 {
             module.map_or("serial", |_| options.word(&SYNC)).into(),
         ];
         let prepared = request.started.elapsed();
-        let printed = match has_ranks {
-            true => launcher::run(request, &program, workers, |line| read_results(line, prepared)),
-            false => run_for_results(Command::new(&program[0]).args(&program[1..]), request),
-        }?;
-        let outcome = job
-            .outcome(printed, job.trace(request.trace)?, request)?
-            .with(VERSION, &*installation.version)
-            .with(PROFILE, installation.profile)
-            .with(LOGGING, installation.has_logging());
+        let outcome = |printed| job.outcome(printed, job.trace(request.trace)?, request);
+        let outcome = match has_ranks {
+            true => {
+                // The driver writes its trace before it prints its results.
+                let launch = Launch { ranks: workers, threads: 1, is_mpich: false };
+                launcher::run(options, launch, &program, |line| {
+                    Some(read_results(line, prepared)?.and_then(outcome))
+                })
+            }
+            false => run_for_results(Command::new(&program[0]).args(&program[1..]), request)
+                .and_then(outcome),
+        }?
+        .with(VERSION, &*installation.version)
+        .with(PROFILE, installation.profile)
+        .with(LOGGING, installation.has_logging());
         Ok(match installation.profile {
             "debug" => outcome.with_note(
                 "this ns-3 is a debug build, and several times slower than an optimised one",

@@ -8,7 +8,8 @@ use simbench_kernel::Measure;
 
 use crate::base::{BASELINE, Estimate, Row, group_by, median, outliers};
 use crate::experiment::{
-    Columns, RATIOS, TIMES, WAITING, WEAK, deviation, result_columns, tolerance,
+    Columns, RATIOS, RELATIVE, RELATIVE_TO, TIMES, WAITING, WEAK, deviation, result_columns,
+    tolerance,
 };
 use crate::store::{CHECKED, Meta, NOTHING, flags};
 
@@ -127,6 +128,35 @@ fn with_ratios(own: &Measured, case: &[Measured], columns: &Columns) -> Row {
     RATIOS.into_iter().zip(ratios).for_each(|(name, ratio)| row.set_estimate(name, ratio));
     for (name, other) in TIMES.into_iter().zip([baseline, best]) {
         row.set_estimate(name, ratio(Some(own), other));
+    }
+    if columns.lacks_baseline {
+        let same = case
+            .iter()
+            .filter(|other| other.wall.is_some() && self::variant(&other.row, columns) == variant);
+        let fewest = same
+            .min_by_key(|other| other.row.number("workers").map(|count| count as u64))
+            .filter(|_| own.wall.is_some());
+        let (base, speedup) =
+            (fewest.and_then(|fewest| fewest.row.number("workers")), ratio(fewest, Some(own)));
+        row.set(RELATIVE_TO, base.map(|count| count as u64));
+        row.set_estimate(RELATIVE[0], speedup);
+        row.set_estimate(
+            RELATIVE[1],
+            times(speedup, base.zip(row.number("workers")).map(|(base, own)| base / own)),
+        );
+    }
+    // The run that came first had nothing to be compared with, but the others were compared with it.
+    let agrees = |other: &Measured| {
+        other.row.is_ok()
+            && other.row.text(CHECKED) == "digest"
+            && other.row.get("digest") == own.row.get("digest")
+    };
+    if flags::is_unchecked(&row) && row.is_ok() && case.iter().any(agrees) {
+        row.set(CHECKED, "digest");
+        flags::lower(&mut row, "unchecked");
+    }
+    if speedup.is_some() && serial.is_some_and(|serial| flags::has(&serial.row, flags::STORED)) {
+        flags::raise(&mut row, flags::STORED);
     }
     // A ratio's interval is no better than that of its other side.
     if own.wall.is_some()

@@ -13,6 +13,8 @@ pub fn of_result(column: &str) -> (String, &'static str) {
         "one_worker_gain" => "gain over sequential on one worker",
         "self_speedup" => "speedup over its own one worker",
         RATIO => "wall time over the first folder's",
+        "relative_speedup" => "speedup over its fewest workers",
+        "relative_efficiency" => "efficiency from its fewest workers",
         "weak_efficiency" => "weak-scaling efficiency",
         "events_per_s" | "n_events" => "packet events",
         "l_cp" => "critical path",

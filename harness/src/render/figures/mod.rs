@@ -21,7 +21,9 @@ use std::path::Path;
 use simbench_kernel::{Error, Notes, Result, cannot_write};
 
 use crate::base::Row;
-use crate::experiment::{Chart, Columns, FORECAST_KEYS, FigureSpec, Format, RATIO, is_safe_name};
+use crate::experiment::{
+    Chart, Columns, FORECAST_KEYS, FigureSpec, Format, RATIO, RELATIVE, is_safe_name,
+};
 use crate::store::{Generated, Results};
 
 pub use font::font_face;
@@ -148,6 +150,7 @@ fn default_specs(columns: &Columns, has_forecasts: bool) -> Vec<FigureSpec> {
     let bars = |y: &str| FigureSpec { chart: Chart::Bars, ..lines("backend", y) };
     let results = match is_comparison {
         true => &[RATIO, "events_per_s", "self_speedup", "pi_vs_best"][..],
+        false if columns.lacks_baseline => &[RELATIVE[0], RELATIVE[1], "events_per_s"],
         false => {
             &["one_worker_gain", "self_speedup", "speedup", "pi", "pi_vs_best", "events_per_s"]
         }

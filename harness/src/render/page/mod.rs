@@ -55,7 +55,7 @@ fn section(number: usize, Section { results, summary, drawings, sources }: &Sect
     html += &table(&View::of(summary, &results.meta.columns));
     if !results.forecasts.is_empty() {
         html += "<h3>Forecasts, not measurements</h3>\n";
-        html += &table(&View::of_forecasts(&results.forecasts, &results.meta.columns));
+        html += &table(&View::of_forecasts(&results.forecasts, summary, &results.meta.columns));
     }
     html += "<div class=\"figures\">\n";
     for drawing in drawings {

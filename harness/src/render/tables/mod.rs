@@ -8,7 +8,7 @@ mod view;
 
 use simbench_kernel::Result;
 
-use crate::analysis::{across_seeds, summary_header};
+use crate::analysis::{FORECAST_ERROR, across_seeds, summary_header, with_errors};
 use crate::base::{Row, csv_of_rows};
 use crate::experiment::is_safe_name;
 use crate::store::{Results, runs_header};
@@ -39,6 +39,16 @@ pub fn files(results: &Results, summary: &[Row]) -> Result<Vec<(String, Vec<u8>)
         across_seeds(summary, columns)
             .map(|(header, rows)| ("across-seeds.csv".into(), csv_of_rows(&header, &rows))),
     );
+    let mut checked = with_errors(&results.forecasts, summary, columns);
+    checked.retain(|row| row.number(FORECAST_ERROR[1]).is_some());
+    if !checked.is_empty() {
+        let header =
+            [&columns.of_configuration()[..], &["forecast_self_speedup"], &FORECAST_ERROR].concat();
+        files.push((
+            "forecast-error.csv".into(),
+            csv_of_rows(&header.into_iter().map(String::from).collect::<Vec<_>>(), &checked),
+        ));
+    }
     files.push((format!("{name}.parquet"), parquet_of(&header, summary)?));
     if columns.source().is_none() {
         files.push(("runs.parquet".into(), parquet_of(&runs_header(columns), &results.runs)?));

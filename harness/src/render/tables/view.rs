@@ -1,11 +1,13 @@
 //! The part of a summary that people read: what varies, and the main results, rounded.
 
+use super::projection::known_error;
+use crate::analysis::{FORECAST_ERROR, with_errors};
 use simbench_kernel::Measure;
 
-use crate::base::{Row, aligned, show_bytes, significant};
+use crate::base::{Row, aligned, as_change, group_by, show_bytes, significant};
 use crate::experiment::{
-    CACHE_MISSES, Columns, INSTRUCTIONS, RATIO, SAME_ANSWER, TableSpec, WAITING, deviation,
-    tolerance,
+    CACHE_MISSES, Columns, INSTRUCTIONS, RATIO, RELATIVE, RELATIVE_TO, SAME_ANSWER, TableSpec,
+    WAITING, deviation, tolerance,
 };
 use crate::store::{CHECKED, flags};
 
@@ -13,13 +15,16 @@ use crate::store::{CHECKED, flags};
 const INTERVAL: &str = "95% interval";
 
 /// The results that a summary shows, if any row has them.
-const RESULTS: [&str; 16] = [
+const RESULTS: [&str; 19] = [
     "n_events",
     "l_cp",
     "parallelism",
     "wall_s",
     "one_worker_gain",
     "self_speedup",
+    RELATIVE_TO,
+    RELATIVE[0],
+    RELATIVE[1],
     "speedup",
     INTERVAL,
     "predicted_speedup",
@@ -74,7 +79,7 @@ impl View {
                 view.add(
                     name,
                     name != SAME_ANSWER,
-                    ALWAYS.contains(&name),
+                    ALWAYS.contains(&name) && !columns.lacks_baseline,
                     summary.iter().map(cell).collect(),
                 );
             }
@@ -82,6 +87,9 @@ impl View {
         if !columns.outside.is_empty() {
             view.add(CHECKED, false, false, summary.iter().map(|row| row.text(CHECKED)).collect());
             view.footnotes = agreement(summary, columns);
+        }
+        if columns.lacks_baseline {
+            view.footnotes.push("there is no baseline: relative_speedup is against the same engine on its fewest workers, which are relative_to".into());
         }
         let is_parallel = |row: &&Row| {
             row.number("workers") > Some(1.0)
@@ -159,7 +167,8 @@ impl View {
         self.add("flags", false, false, own.iter().map(|flags| flags.join(" ")).collect());
     }
 
-    pub fn of_forecasts(forecasts: &[Row], columns: &Columns) -> Self {
+    pub fn of_forecasts(forecasts: &[Row], summary: &[Row], columns: &Columns) -> Self {
+        let forecasts = &with_errors(forecasts, summary, columns);
         let mut view = Self::of_settings(forecasts, columns);
         for name in ["speedup", "self_speedup", "pi", WAITING, "useful_workers"]
             .map(|key| format!("forecast_{key}"))
@@ -169,6 +178,22 @@ impl View {
                 true,
                 true,
                 forecasts.iter().map(|row| cell(row, &name, columns)).collect(),
+            );
+        }
+        let [measured, error] = FORECAST_ERROR;
+        view.add(
+            measured,
+            true,
+            false,
+            forecasts.iter().map(|row| cell(row, measured, columns)).collect(),
+        );
+        let change =
+            |row: &Row| row.number(error).map(|error| as_change(1.0 + error)).unwrap_or_default();
+        view.add(error, true, false, forecasts.iter().map(change).collect());
+        for rows in group_by(forecasts, |row| row.text("backend")) {
+            view.footnotes.extend(
+                known_error(rows[0], "forecast_")
+                    .map(|known| format!("{}: {known}", rows[0].text("backend"))),
             );
         }
         view

@@ -1,0 +1,99 @@
+//! Starts MPI ranks, and hears how they did.
+//!
+//! The ranks report on their standard output, which every launcher forwards, so nothing depends on
+//! a shared folder.
+
+mod environment;
+mod output;
+mod template;
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use simbench_kernel::{Error, Metric, Outcome, Params, Result, cores};
+
+use crate::base::tools;
+pub use environment::prepare;
+pub use template::{HOSTFILE, LAUNCHER, Launch};
+
+/// A backend whose ranks are not its descendants gives this, known or not. A sweep would otherwise
+/// count them as other load.
+pub const OTHER_LOAD: Metric =
+    Metric::new("other_load", "The cores that other processes used on the busiest host");
+
+/// Whether the ranks are sure to be on this machine.
+pub fn is_local(options: &Params) -> bool {
+    options.is_word(&HOSTFILE) && template::is_default(options) && !is_in_batch_job()
+}
+
+/// In a job of a cluster's, the ranks are spread over the job's machines.
+pub fn is_in_batch_job() -> bool {
+    ["SLURM_JOB_ID", "PBS_JOBID", "LSB_JOBID"].iter().any(|name| std::env::var_os(name).is_some())
+}
+
+/// Only the default launcher can be missing from a machine; any other that fails is a failed run.
+pub fn check_ready(options: &Params) -> Result<()> {
+    let is_there = |program| tools::find(program).is_some();
+    if !template::is_default(options)
+        || is_there("mpirun")
+        || (is_in_batch_job() && is_there("srun"))
+    {
+        return Ok(());
+    }
+    Err(Error::input("mpirun is not on the PATH")
+        .help("run `apt-get install openmpi-bin`, or set `launcher`"))
+}
+
+/// Runs `program` on the ranks. Returns what `read` makes of the first line that is a result.
+pub fn run(
+    options: &Params,
+    launch: Launch,
+    program: &[OsString],
+    read: impl FnMut(&str) -> Option<Result<Outcome>>,
+) -> Result<Outcome> {
+    if std::env::var_os("OMPI_COMM_WORLD_RANK").is_some() {
+        return Err(Error::input("simbench starts the ranks itself").help("run it without mpirun"));
+    }
+    if !options.is_word(&HOSTFILE) && !Path::is_file(options.path(&HOSTFILE)) {
+        return Err(Error::input(format!("cannot read {}", options.path(&HOSTFILE).display())));
+    }
+    let words = launch.words(options)?;
+    let (mut command, is_srun) = (Command::new(&words[0]), Path::new(&words[0]).ends_with("srun"));
+    let prepared = prepare(
+        command.args(&words[1..]),
+        is_local(options),
+        launch.ranks * launch.threads > cores(),
+    );
+    if is_srun && template::is_default(options) {
+        command.env_remove("SLURM_NTASKS_PER_NODE");
+    } else if is_srun && !Launch::has_slurm_default() {
+        command.envs(launch.slurm_plugin().map(|plugin| ("SLURM_MPI_TYPE", plugin)));
+    }
+    let child = command
+        .args(program)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn();
+    let mut child =
+        child.map_err(|cause| Error::input(format!("cannot run {}: {cause}", words[0])))?;
+    // Rank 0 ends when this closes, and the launcher then ends the rest, however this process dies.
+    let mut input = child.stdin.take();
+    _ = input.as_mut().map(|pipe| pipe.write_all(b"\n"));
+    let (verdict, said) = output::listen(&mut child, read);
+    let status =
+        child.wait().map_err(|cause| Error::failure(format!("lost {}: {cause}", words[0])))?;
+    let outcome = verdict.unwrap_or_else(|| {
+        let advice = match is_srun {
+            true => "`srun --mpi=list` shows the plugins: Open MPI needs --mpi=pmix, and MPICH --mpi=pmi2. Or set `launcher` to \"mpiexec -n {workers}\"",
+            false => "check that `launcher` belongs to the MPI library that the program was built with, and that it can start `hostname`",
+        };
+        Err(Error::failure(format!("{} ended without a result ({status}): {}", words[0], output::excerpt(&said))).help(advice))
+    })?;
+    let is_measured =
+        is_local(options) || outcome.measures().any(|(name, _)| name == OTHER_LOAD.name);
+    let outcome = if is_measured { outcome } else { outcome.with(OTHER_LOAD, None::<f64>) };
+    Ok(prepared.note.into_iter().fold(outcome, Outcome::with_note))
+}

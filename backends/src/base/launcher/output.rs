@@ -1,0 +1,115 @@
+//! What a launcher prints: the ranks' result, or why there is none.
+
+use std::io::{BufRead, BufReader, Read};
+use std::process::Child;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use simbench_kernel::Result;
+
+/// What Open MPI prints once it has given up on the ranks.
+const LAST_WORDS: [&str; 2] = ["exited on signal", "exited with non-zero status"];
+/// How long a launcher may stay silent when the run is over. Many ranks take a while to finalise.
+const AFTER_FAILURE: Duration = Duration::from_secs(5);
+const AFTER_SUCCESS: Duration = Duration::from_secs(60);
+
+/// Enough to find the cause in.
+const MOST_KEPT: usize = 1 << 20;
+
+/// The first rank's result, and whatever else the launcher prints. Open MPI 4 can deadlock as it cleans up
+/// after a rank that died, so a launcher that lingers once the run is over is ended.
+pub fn listen<T>(
+    launcher: &mut Child,
+    mut read: impl FnMut(&str) -> Option<Result<T>>,
+) -> (Option<Result<T>>, String) {
+    let (sender, lines) = mpsc::channel();
+    launcher.stdout.take().into_iter().for_each(|pipe| forward(pipe, sender.clone()));
+    launcher.stderr.take().into_iter().for_each(|pipe| forward(pipe, sender.clone()));
+    drop(sender);
+    let (mut verdict, mut said, mut patience) = (None, String::new(), Duration::MAX);
+    loop {
+        let line = match lines.recv_timeout(patience) {
+            Ok(line) => line,
+            Err(RecvTimeoutError::Disconnected) => break,
+            Err(RecvTimeoutError::Timeout) => {
+                _ = launcher.kill();
+                break;
+            }
+        };
+        if LAST_WORDS.iter().any(|words| line.contains(words)) {
+            patience = AFTER_FAILURE;
+        }
+        match read(&untagged(&line)) {
+            Some(read) => {
+                patience = patience.min(if read.is_ok() { AFTER_SUCCESS } else { AFTER_FAILURE });
+                verdict.get_or_insert(read);
+            }
+            None if said.len() < MOST_KEPT => said += &format!("{line}\n"),
+            None => {}
+        }
+    }
+    (verdict, said)
+}
+
+fn forward(pipe: impl Read + Send + 'static, to: Sender<String>) {
+    std::thread::spawn(move || {
+        let mut lines = BufReader::new(pipe).split(b'\n').map_while(std::io::Result::ok);
+        lines.try_for_each(|line| to.send(String::from_utf8_lossy(&line).into_owned()))
+    });
+}
+
+/// A launcher can put a rank's number before its output, and before each further block of a long line.
+fn untagged(line: &str) -> String {
+    let bracketed = || {
+        let end = line.find(']').filter(|_| line.starts_with('['))? + 1;
+        Some(
+            ["<stdout>: ", "<stdout>:", " "]
+                .iter()
+                .find(|mark| line[end..].starts_with(**mark))?
+                .len()
+                + end,
+        )
+    };
+    match (bracketed(), line.trim_start().split_once(": ")) {
+        (Some(length), _) => line.replace(&line[..length], ""),
+        (None, Some((rank, rest))) if rank.parse::<u32>().is_ok() => rest.into(),
+        _ => line.into(),
+    }
+}
+
+/// A few different lines: those that name a signal or an error if there are any, and otherwise the first.
+pub fn excerpt(said: &str) -> String {
+    let lines = said.lines().map(str::trim).filter(|line| line.contains(char::is_alphanumeric));
+    let is_telling = |line: &&str| {
+        line.contains("on signal") || line.starts_with("error: ") || line.starts_with("srun: error")
+    };
+    let (has_telling, mut chosen) =
+        (lines.clone().any(|line| is_telling(&line)), Vec::<String>::new());
+    for line in lines
+        .filter(|line| !has_telling || is_telling(line))
+        .map(|line| line.chars().take(160).collect())
+    {
+        if chosen.len() < if has_telling { 2 } else { 5 } && !chosen.contains(&line) {
+            chosen.push(line);
+        }
+    }
+    chosen.join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tags_of_each_launcher_are_taken_off() {
+        for line in [
+            "[1,0]<stdout>:{a[1,0]<stdout>:b}",
+            "[p-h-1@1,0]<stdout>: {ab}",
+            "[0] {a[0] b}",
+            " 0: {ab}",
+            "{ab}",
+        ] {
+            assert_eq!(untagged(line), "{ab}");
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The command that starts the ranks.
+
+use std::process::Command;
+
+use simbench_kernel::{Error, Kind, Param, Params, Result, cpus};
+
+use crate::base::tools;
+
+pub const LAUNCHER: Param = Param::new(
+    "launcher",
+    Kind::Text,
+    "The command that starts the ranks, with {workers}, {threads} and {hostfile} filled in; no shell reads it. \
+     In a Slurm job the default gives way to srun",
+)
+.default("mpirun -n {workers}");
+pub const HOSTFILE: Param = Param::new(
+    "hostfile",
+    Kind::Path,
+    "A file of hosts, given to the launcher as --hostfile unless it has {hostfile}",
+)
+.or_words(&["none"])
+.default("none");
+
+/// What is to be started.
+#[derive(Clone, Copy)]
+pub struct Launch {
+    pub ranks: usize,
+    /// In each rank.
+    pub threads: usize,
+    /// Whether the program's library is MPICH or derives from it, and is not Open MPI.
+    pub is_mpich: bool,
+}
+
+pub fn is_default(options: &Params) -> bool {
+    Some(options.word(&LAUNCHER)) == LAUNCHER.default_text()
+}
+
+fn printed(program: &str, arguments: &[&str]) -> String {
+    let output = Command::new(program).args(arguments).output();
+    output
+        .map(|output| String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into())
+        .unwrap_or_default()
+}
+
+impl Launch {
+    /// The plugin by which srun can start these ranks, if it has one.
+    pub fn slurm_plugin(self) -> Option<&'static str> {
+        let wanted = if self.is_mpich { "pmi2" } else { "pmix" };
+        printed("srun", &["--mpi=list"]).contains(wanted).then_some(wanted)
+    }
+
+    /// Whether the site or the user has told srun of a plugin.
+    pub fn has_slurm_default() -> bool {
+        let config = printed("scontrol", &["show", "config"]);
+        let default = config.lines().find(|line| line.starts_with("MpiDefault"));
+        std::env::var_os("SLURM_MPI_TYPE").is_some()
+            || default.is_some_and(|line| !line.contains("none") && !line.contains("(null)"))
+    }
+
+    /// A step on as few of the job's `nodes` as hold the ranks.
+    fn srun(self, plugin: &str, nodes: &[usize]) -> String {
+        let least = nodes.iter().copied().min().unwrap_or(1);
+        let needed = self.ranks.div_ceil((least / self.threads).max(1));
+        let cpus = if needed > nodes.len() || self.threads > least {
+            "--overcommit --cpu-bind=none"
+        } else {
+            "--cpus-per-task={threads}"
+        };
+        let plugin = if std::env::var_os("SLURM_MPI_TYPE").is_some() {
+            String::new()
+        } else {
+            format!("--mpi={plugin}")
+        };
+        // The job's processors may belong to the step that simbench itself is in.
+        format!(
+            "srun {plugin} --overlap --kill-on-bad-exit=1 --nodes={} --ntasks={{workers}} {cpus}",
+            needed.min(nodes.len())
+        )
+    }
+
+    fn template(self, options: &Params) -> String {
+        let job = cpus::allocation().filter(|_| is_default(options) && options.is_word(&HOSTFILE));
+        match job.and_then(|nodes| Some(self.srun(self.slurm_plugin()?, &nodes))) {
+            Some(srun) => srun,
+            None if is_default(options)
+                && self.is_mpich
+                && tools::find("mpirun.mpich").is_some() =>
+            {
+                "mpirun.mpich -n {workers}".into()
+            }
+            None => options.word(&LAUNCHER).into(),
+        }
+    }
+
+    /// The launcher's program and arguments. The template is split into words before anything is
+    /// filled in, so a path stays one word.
+    pub fn words(self, options: &Params) -> Result<Vec<String>> {
+        let template = self.template(options);
+        let words = shlex::split(&template).filter(|words| !words.is_empty());
+        let mut words =
+            words.ok_or_else(|| Error::input("`launcher` is empty or has an open quote"))?;
+        let hostfile =
+            (!options.is_word(&HOSTFILE)).then(|| options.path(&HOSTFILE).to_string_lossy());
+        match (&hostfile, template.contains("{hostfile}")) {
+            (None, true) => {
+                return Err(Error::input("`launcher` has {hostfile}, but `hostfile` is not set"));
+            }
+            (Some(_), false) => words.extend(["--hostfile".into(), "{hostfile}".into()]),
+            _ => {}
+        }
+        let ([workers, threads], hostfile) = (
+            [self.ranks, self.threads].map(|count| count.to_string()),
+            hostfile.unwrap_or_default(),
+        );
+        let fill = |word: String| {
+            word.replace("{workers}", &workers)
+                .replace("{threads}", &threads)
+                .replace("{hostfile}", &hostfile)
+        };
+        Ok(words.into_iter().map(fill).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LAUNCH: Launch = Launch { ranks: 3, threads: 16, is_mpich: false };
+
+    fn words(template: &str, hostfile: &str) -> Result<Vec<String>> {
+        let given =
+            [("launcher", LAUNCHER.parse(template)?), ("hostfile", HOSTFILE.parse(hostfile)?)];
+        LAUNCH.words(&Params::new(&[LAUNCHER, HOSTFILE], &given)?)
+    }
+
+    #[test]
+    fn a_template_becomes_words_without_a_shell() {
+        assert_eq!(
+            words("srun -n {workers} -c{threads} -J 'a b;$x'", "none").unwrap(),
+            ["srun", "-n", "3", "-c16", "-J", "a b;$x"]
+        );
+        assert_eq!(words("mpirun", "my hosts").unwrap(), ["mpirun", "--hostfile", "my hosts"]);
+        assert_eq!(words("mpiexec -f {hostfile}", "h").unwrap(), ["mpiexec", "-f", "h"]);
+        assert!(words("mpiexec -f {hostfile}", "none").is_err() && words("a 'b", "none").is_err());
+    }
+
+    #[test]
+    fn a_step_takes_the_fewest_nodes_on_which_each_thread_has_a_processor() {
+        assert!(
+            LAUNCH
+                .srun("pmix", &[40; 8])
+                .ends_with("--nodes=2 --ntasks={workers} --cpus-per-task={threads}")
+        );
+        assert!(LAUNCH.srun("pmix", &[40]).contains("--nodes=1 --ntasks={workers} --overcommit"));
+    }
+}

@@ -1,0 +1,88 @@
+//! The processors of this host, as Linux numbers them, and those of a Slurm job.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::read_to_string;
+
+/// The hardware threads that this process may use, as in `0-3,8`. Empty where that is unknown.
+pub fn binding() -> String {
+    let status = read_to_string("/proc/self/status").unwrap_or_default();
+    status
+        .lines()
+        .find_map(|line| line.strip_prefix("Cpus_allowed_list:"))
+        .unwrap_or_default()
+        .trim()
+        .into()
+}
+
+fn listed(list: &str) -> impl Iterator<Item = u32> {
+    let range = |range: &str| {
+        let (first, last) = range.split_once('-').unwrap_or((range, range));
+        Some(first.parse().ok()?..=last.parse().ok()?)
+    };
+    list.trim().split(',').filter_map(range).flatten()
+}
+
+/// For each of those hardware threads, the first one of its core.
+pub fn cores_of_threads() -> BTreeMap<u32, u32> {
+    let core = |cpu| {
+        let siblings = read_to_string(format!(
+            "/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list"
+        ));
+        (cpu, listed(&siblings.unwrap_or_default()).next().unwrap_or(cpu))
+    };
+    listed(&binding()).map(core).collect()
+}
+
+/// As [`cores`](super::cores), but the hardware threads of one core count once.
+pub fn physical_cores() -> usize {
+    match cores_of_threads().into_values().collect::<BTreeSet<_>>().len() {
+        0 => super::cores(),
+        found => found.min(super::cores()),
+    }
+}
+
+/// The seconds that each of those hardware threads has worked, or been lent to another virtual machine.
+pub fn busy_seconds() -> BTreeMap<u32, f64> {
+    let own: BTreeSet<u32> = listed(&binding()).collect();
+    let busy = |line: &str| {
+        let mut words = line.split(' ');
+        let cpu =
+            words.next()?.strip_prefix("cpu")?.parse().ok().filter(|cpu| own.contains(cpu))?;
+        let ticks: Vec<u64> = words.map_while(|word| word.parse().ok()).collect();
+        // User, nice, system, irq, softirq and steal.
+        Some((
+            cpu,
+            [0, 1, 2, 5, 6, 7].iter().map(|&at| ticks.get(at)).sum::<Option<u64>>()? as f64 / 100.0,
+        ))
+    };
+    read_to_string("/proc/stat").unwrap_or_default().lines().filter_map(busy).collect()
+}
+
+/// The kernel counts those in hundredths of a second, so a shorter time than this says little.
+pub const SHORTEST_FOR_LOAD: std::time::Duration = std::time::Duration::from_millis(250);
+
+/// The processors of each node of the Slurm job that this process is in.
+pub fn allocation() -> Option<Vec<usize>> {
+    std::env::var_os("SLURM_JOB_ID")?;
+    nodes_of(&std::env::var("SLURM_JOB_CPUS_PER_NODE").ok()?)
+}
+
+fn nodes_of(list: &str) -> Option<Vec<usize>> {
+    let alike = |entry: &str| {
+        let (cpus, nodes) = entry.trim_end_matches(')').split_once("(x").unwrap_or((entry, "1"));
+        Some(vec![cpus.parse().ok().filter(|&cpus| cpus > 0)?; nodes.parse::<u16>().ok()?.into()])
+    };
+    Some(list.split(',').map(alike).collect::<Option<Vec<_>>>()?.concat())
+        .filter(|nodes| !nodes.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_are_read_as_linux_and_slurm_write_them() {
+        assert_eq!(listed("0-2,8,10-11\n").collect::<Vec<_>>(), [0, 1, 2, 8, 10, 11]);
+        assert_eq!(["72(x2),36", "", "0"].map(nodes_of), [Some(vec![72, 72, 36]), None, None]);
+    }
+}
