@@ -32,6 +32,8 @@
 
 /* The link of an event that is no arrival, but a packet of the node's own. */
 #define SB_OWN UINT32_MAX
+/* The link of an event that is the end of a PHOLD token's stay. */
+#define SB_HOLD (UINT32_MAX - 1)
 /* No time, no limit, or no such fact. */
 #define SB_NEVER UINT64_MAX
 
@@ -45,6 +47,7 @@ typedef struct {
 typedef struct {
     uint64_t sends, receives, drops, delivered, unroutable, digest;
     uint64_t l_cp, peak_rss_bytes; /* The greatest of any part counts; the others add up. */
+    uint64_t holds;
 } sb_result;
 
 typedef struct {
@@ -84,6 +87,9 @@ typedef struct {
     uint64_t random, timers_set;
     double next_gap;
     size_t first_train, last_train;
+    /* PHOLD: the tokens that are still to start, and the node's links, with those to hot spots again at the end. */
+    uint64_t tokens, holds;
+    uint32_t *port, ports, hot_ports, ahead;
     uint32_t rank; /* In a partition with few cut links, which you are free to pass over. */
 } sb_node;
 
@@ -99,7 +105,9 @@ typedef struct {
     const char *folder;
     char *facts;
     sb_train *train;
-    int has_streams, has_random_gaps;
+    int has_streams, has_random_gaps, has_tokens;
+    double hold, remote, hot_share;
+    uint64_t heavy_nodes, heavy_factor;
     double edge[257];
     FILE *trace;
 } sb_scenario;
@@ -160,6 +168,12 @@ static inline double sb_times(double a, double b) {
 /* A number in (0, 1]. */
 static inline double sb_uniform(uint64_t *stream) { return (double)((sb_bits(stream) >> 11) + 1) / 9007199254740992.0; }
 
+/* A number from 0 to bound - 1. */
+static inline uint32_t sb_below(uint64_t *stream, uint32_t bound) {
+    const uint64_t bits = sb_bits(stream);
+    return (uint32_t)(((bits >> 32) * bound + ((bits & UINT32_MAX) * bound >> 32)) >> 32);
+}
+
 /* c[0] + x (c[1] + x (...)). */
 static inline double sb_polynomial(const double *c, int terms, double x) {
     double sum = c[--terms];
@@ -214,15 +228,25 @@ static inline double sb_gap(const sb_scenario *s, sb_node *node) {
     return s->has_random_gaps ? sb_exponential(s, &node->random) : 1;
 }
 
+static inline uint64_t sb_later(uint64_t now, double mean, double gap) {
+    const double wait = sb_times(mean, gap) + 0.5;
+    return wait < 18446744073709551616.0 && (uint64_t)wait < SB_NEVER - now ? now + (uint64_t)wait : SB_NEVER;
+}
+
 static inline void sb_set_timer(sb_node *node, sb_train *train, uint64_t now, double gap) {
-    const double wait = sb_times(train->mean_gap, gap) + 0.5;
-    train->time = wait < 18446744073709551616.0 && (uint64_t)wait < SB_NEVER - now ? now + (uint64_t)wait : SB_NEVER;
+    train->time = sb_later(now, train->mean_gap, gap);
     train->order = node->timers_set++;
 }
 
 /* Gives the node's own packets one by one, in their order. Returns 0 when none is left. */
 static inline int sb_next_packet(sb_scenario *s, uint32_t number, sb_event *event) {
     sb_node *node = &s->node[number];
+    if (node->tokens) {
+        const sb_event token = {0, 0, number, SB_OWN, 0, 0, s->smallest_packet};
+        *event = token;
+        --node->tokens;
+        return 1;
+    }
     if (!node->first_train) return 0;
     sb_train *train = &s->train[node->first_train];
     for (size_t at = s->has_streams ? train->next : 0; at; at = s->train[at].next) {
@@ -312,6 +336,14 @@ enum { SB_SEND = 1, SB_RECEIVE = 2, SB_DROP = 3 };
 
 static inline uint64_t sb_rotate(uint64_t word, int bits) { return word << bits | word >> (64 - bits); }
 
+/* The parameter `work`: a chain of operations that no compiler can fold. */
+static inline void sb_work(uint64_t operations) {
+    volatile uint64_t kept = SB_GOLDEN;
+    uint64_t step = kept, state = step;
+    for (uint64_t done = 0; done < operations; done += 2) state = sb_rotate(state, 5) + step;
+    kept = state;
+}
+
 /* Counts a send, a receive or a drop. `carried` is the path that a received packet has brought.
  * Returns the node's path, which a sent packet takes along. */
 static inline uint64_t sb_count(sb_scenario *s, int kind, uint32_t number, uint32_t link, uint64_t now, uint32_t bytes,
@@ -326,13 +358,7 @@ static inline uint64_t sb_count(sb_scenario *s, int kind, uint32_t number, uint3
         fprintf(s->trace, "%" PRIu64 ",%" PRIu32 ",%s,%" PRIu32 ",%" PRIu32 ",%" PRIu64 "\n", now, number,
                 kind == SB_SEND ? "send" : kind == SB_RECEIVE ? "receive" : "drop", link, bytes, node->path);
     }
-    if (s->work && kind != SB_DROP) {
-        /* The parameter `work`: a chain of operations that no compiler can fold. */
-        volatile uint64_t kept = SB_GOLDEN;
-        uint64_t step = kept, state = step;
-        for (uint64_t done = 0; done < s->work; done += 2) state = sb_rotate(state, 5) + step;
-        kept = state;
-    }
+    if (s->work && kind != SB_DROP) sb_work(s->work);
     return node->path;
 }
 
@@ -343,21 +369,52 @@ static inline int sb_before(const sb_event *a, const sb_event *b) {
     return a->time != b->time ? a->time < b->time : a->link < b->link;
 }
 
-/* Runs an event. Returns 1 if the packet goes on: the event is then its arrival at the next node. */
+/* Sends the event's packet. Returns 1 unless it is dropped: the event is then its arrival. */
+static inline int sb_send(sb_scenario *s, sb_event *event, uint32_t link) {
+    const uint64_t arrival = sb_transmit(s, event->node, link, event->time, event->bytes);
+    event->path = sb_count(s, arrival ? SB_SEND : SB_DROP, event->node, link, event->time, event->bytes, 0);
+    event->node = sb_peer(s, event->node, link);
+    event->link = link;
+    event->time = arrival;
+    return arrival != 0;
+}
+
+static inline void sb_draw_port(const sb_scenario *s, sb_node *node) {
+    const int is_hot = node->hot_ports && sb_uniform(&node->random) <= s->hot_share;
+    node->ahead = (is_hot ? node->ports : 0) + sb_below(&node->random, is_hot ? node->hot_ports : node->ports);
+}
+
+/* A PHOLD token has started, arrived, or ended a stay. */
+static inline int sb_process_token(sb_scenario *s, sb_event *event) {
+    sb_node *node = &s->node[event->node];
+    node->delivered += event->link < SB_HOLD;
+    if (event->link == SB_HOLD) {
+        ++node->holds;
+        if (s->work) sb_work(s->work * (event->node < s->heavy_nodes ? s->heavy_factor : 1));
+        if (sb_uniform(&node->random) <= s->remote && node->ports) {
+            const uint32_t link = node->port[node->ahead];
+            sb_draw_port(s, node);
+            return sb_send(s, event, link);
+        }
+    }
+    const uint64_t end = sb_later(event->time, s->hold, sb_exponential(s, &node->random));
+    event->time = end > event->time ? end : event->time + 1;
+    event->link = SB_HOLD;
+    return 1;
+}
+
+/* Runs an event. Returns 1 if another follows from it, which it has then become: the packet's arrival
+ * at the next node or, in PHOLD, the end of a stay at the same node. */
 static inline int sb_process(sb_scenario *s, sb_event *event) {
-    const sb_route *route = &s->route[event->route];
     const uint32_t node = event->node;
-    if (event->link != SB_OWN) sb_count(s, SB_RECEIVE, node, event->link, event->time, event->bytes, event->path);
+    if (event->link < SB_HOLD) sb_count(s, SB_RECEIVE, node, event->link, event->time, event->bytes, event->path);
+    if (s->has_tokens) return sb_process_token(s, event);
+    const sb_route *route = &s->route[event->route];
     if (event->hop == route->hops) {
         ++*(route->hops ? &s->node[node].delivered : &s->node[node].unroutable);
         return 0;
     }
-    event->link = s->route_links[route->first + event->hop++];
-    const uint64_t arrival = sb_transmit(s, node, event->link, event->time, event->bytes);
-    event->path = sb_count(s, arrival ? SB_SEND : SB_DROP, node, event->link, event->time, event->bytes, 0);
-    event->node = sb_peer(s, node, event->link);
-    event->time = arrival;
-    return arrival != 0;
+    return sb_send(s, event, s->route_links[route->first + event->hop++]);
 }
 
 /* ---- Reading a scenario ---- */
@@ -443,17 +500,46 @@ static inline void sb_read_network(sb_scenario *s) {
     }
 }
 
+static inline void sb_read_ziggurat(sb_scenario *s) {
+    size_t at = 0;
+    for (sb_rows rows = sb_rows_of(s, "ziggurat.csv"); sb_next_row(&rows);) s->edge[at++] = sb_double(rows.cell[0]);
+}
+
+static inline void sb_read_tokens(sb_scenario *s) {
+    const uint64_t hot_spots = sb_fact(s, "hot_spots"), population = sb_fact(s, "population");
+    sb_read_ziggurat(s);
+    s->hold = (double)sb_fact(s, "hold_ps");
+    s->remote = sb_double(sb_fact(s, "remote_bits"));
+    s->hot_share = sb_double(sb_fact(s, "hot_share_bits"));
+    s->heavy_nodes = sb_fact(s, "heavy_nodes");
+    s->heavy_factor = sb_fact(s, "heavy_factor");
+    for (int is_hot = 0; is_hot < 2; ++is_hot) {
+        for (uint64_t end = 0; end < 2 * (uint64_t)s->links; ++end) {
+            const uint32_t *ends = s->link[end / 2].ends;
+            sb_node *node = &s->node[ends[end % 2]];
+            if (is_hot && ends[1 - end % 2] >= hot_spots) continue;
+            node->port = (uint32_t *)sb_grow(node->port, node->ports + node->hot_ports, sizeof *node->port);
+            node->port[node->ports + node->hot_ports] = (uint32_t)(end / 2);
+            ++*(is_hot ? &node->hot_ports : &node->ports);
+        }
+    }
+    for (uint32_t node = 0; node < s->nodes; ++node) {
+        s->node[node].random = sb_stream(s->seed, "phold", node);
+        s->node[node].tokens = population;
+        sb_draw_port(s, &s->node[node]);
+    }
+}
+
 static inline void sb_read_traffic(sb_scenario *s) {
     const int is_drawn = sb_fact_is(s, "traffic", "\"drawn\"");
-    size_t at = 0;
     s->has_streams = *sb_fact_text(s, "gaps") != 0;
     s->has_random_gaps = sb_fact_is(s, "gaps", "\"exponential\"");
     if (s->has_streams) {
-        for (sb_rows rows = sb_rows_of(s, "ziggurat.csv"); sb_next_row(&rows);) s->edge[at++] = sb_double(rows.cell[0]);
+        sb_read_ziggurat(s);
         for (uint32_t node = 0; node < s->nodes; ++node) s->node[node].random = sb_stream(s->seed, "neighbour", node);
     }
     sb_rows rows = sb_rows_of(s, s->has_streams ? "streams.csv" : is_drawn ? "trains.csv" : "packets.csv");
-    for (at = 1; sb_next_row(&rows); ++at) {
+    for (size_t at = 1; sb_next_row(&rows); ++at) {
         const uint64_t *cell = rows.cell;
         sb_train train = {cell[0], 0, 1, 0, 0, (uint32_t)cell[1], (uint32_t)cell[2], 0};
         sb_node *node = &s->node[s->route[train.route].source];
@@ -494,7 +580,9 @@ static inline sb_scenario *sb_open(const char *folder, int rank) {
     s->seed = sb_fact(s, "seed");
     s->work = sb_fact(s, "work");
     sb_read_network(s);
-    if (!sb_fact_is(s, "tcp", "true")) sb_read_traffic(s);
+    s->has_tokens = sb_fact(s, "population") != SB_NEVER;
+    if (s->has_tokens) sb_read_tokens(s);
+    else if (!sb_fact_is(s, "tcp", "true")) sb_read_traffic(s);
     if (sb_fact_is(s, "trace", "true")) {
         char name[32];
         snprintf(name, sizeof name, "trace-%d.csv", rank);
@@ -514,20 +602,21 @@ static inline void sb_merge(sb_result *all, sb_result part) {
     all->delivered += part.delivered;
     all->unroutable += part.unroutable;
     all->digest += part.digest;
+    all->holds += part.holds;
     if (part.l_cp > all->l_cp) all->l_cp = part.l_cp;
     if (part.peak_rss_bytes > all->peak_rss_bytes) all->peak_rss_bytes = part.peak_rss_bytes;
 }
 
 /* Ends the trace, and returns the result of the nodes that this process has run. */
 static inline sb_result sb_finish(sb_scenario *s) {
-    sb_result all = {0, 0, 0, 0, 0, 0, 0, 0};
+    sb_result all = {0, 0, 0, 0, 0, 0, 0, 0, 0};
     for (uint32_t number = 0; number < s->nodes; ++number) {
         const sb_node *node = &s->node[number];
         /* An idle node has a share in the digest too, and another process may have run this one.
          * So only the difference from an idle node is added here, and sb_print adds the rest. */
         const uint64_t own = sb_hash(0, number), digest = sb_hash(own, node->hash) - sb_hash(own, 0);
         const sb_result part = {node->sends,      node->receives, node->drops, node->delivered,
-                                node->unroutable, digest,         node->path,  0};
+                                node->unroutable, digest,         node->path,  0, node->holds};
         sb_merge(&all, part);
     }
     if (s->trace && fclose(s->trace) != 0) sb_fail("cannot write the trace", "");
@@ -548,6 +637,7 @@ static inline void sb_print(const sb_scenario *s, sb_result all, double wall_s, 
     printf("{\"wall_s\": %" PRIu64 "e-9, \"sends\": %" PRIu64 ", \"receives\": %" PRIu64 ", \"drops\": %" PRIu64
            ", \"delivered\": %" PRIu64 ", \"unroutable\": %" PRIu64 ", \"l_cp\": %" PRIu64 ", \"digest\": \"%016" PRIx64 "\"",
            (uint64_t)(wall_s * 1e9), all.sends, all.receives, all.drops, all.delivered, all.unroutable, all.l_cp, all.digest);
+    if (s->has_tokens) printf(", \"holds\": %" PRIu64, all.holds);
     if (all.peak_rss_bytes) printf(", \"peak_rss_bytes\": %" PRIu64, all.peak_rss_bytes);
     printf("%s%s}\n", more ? ", " : "", more ? more : "");
     fflush(stdout);

@@ -11,9 +11,10 @@ mod workloads;
 use simbench_kernel::{Model, Workload};
 
 use topologies::{
-    Bcube, Dumbbell, FatTree, File, Grid, Reconfigurable, SpineLeaf, Tiers, Torus, WattsStrogatz,
+    Bcube, Complete, Dumbbell, FatTree, File, Grid, Reconfigurable, SpineLeaf, Tiers, Torus,
+    WattsStrogatz,
 };
-use workloads::{CbrRows, Flows, Neighbour, RandomPairs, Replay};
+use workloads::{CbrRows, Collective, Flows, Neighbour, Phold, RandomPairs, Replay};
 
 pub use changes::{CHANGES, with_changes};
 
@@ -29,6 +30,7 @@ pub fn models() -> Vec<Box<dyn Model>> {
         Box::new(SpineLeaf),
         Box::new(Dumbbell),
         Box::new(Tiers),
+        Box::new(Complete),
         Box::new(File),
     ]
 }
@@ -40,6 +42,8 @@ pub fn workloads() -> Vec<Box<dyn Workload>> {
         Box::new(CbrRows),
         Box::new(RandomPairs),
         Box::new(Flows),
+        Box::new(Phold),
+        Box::new(Collective),
         Box::new(Replay),
     ]
 }

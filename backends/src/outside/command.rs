@@ -73,7 +73,11 @@ impl Backend for AnyCommand {
             };
             return Err(Error::input(format!("there is no program `{program}`")).help(help));
         }
-        check_script(scenario, &[ScriptKind::Packets, ScriptKind::Tcp], packets(options))
+        check_script(
+            scenario,
+            &[ScriptKind::Packets, ScriptKind::Tcp, ScriptKind::Tokens],
+            packets(options),
+        )
     }
 
     fn tolerances(&self, has_flows: bool, options: &Params) -> Option<Vec<Tolerance>> {

@@ -21,6 +21,7 @@ impl Job {
         self.write_network(ranks)?;
         match (scenario.script_kind()?, self.packets) {
             (ScriptKind::Tcp, _) => self.write_flows(),
+            (ScriptKind::Tokens, _) => self.write_ziggurat(),
             (_, Packets::Listed) => self.write_packets(),
             _ if self.script.settings.iter().any(|setting| setting.0 == "gaps") => {
                 self.write_streams(scenario)
@@ -82,14 +83,18 @@ impl Job {
     }
 
     /// Real numbers go as their bits, which no parser can round.
-    fn write_streams(&self, scenario: &Scenario) -> Result<()> {
+    fn write_ziggurat(&self) -> Result<()> {
         self.write("ziggurat.csv", |out| {
             writeln!(out, "edge_bits")?;
             Exponential::standard()
                 .edges()
                 .iter()
                 .try_for_each(|edge| writeln!(out, "{}", edge.to_bits()))
-        })?;
+        })
+    }
+
+    fn write_streams(&self, scenario: &Scenario) -> Result<()> {
+        self.write_ziggurat()?;
         self.write("streams.csv", |out| {
             writeln!(out, "mean_gap_bits,route,bytes")?;
             let mut sending =

@@ -22,7 +22,12 @@ pub enum Packets {
 /// Checks that the scenario has a script of one of these kinds, which is not too long to write.
 pub fn check_script(scenario: &Scenario, kinds: &[ScriptKind], packets: Packets) -> Result<()> {
     const MOST_EVENTS: f64 = 4e8;
-    if !kinds.contains(&scenario.script_kind()?) {
+    let kind = scenario.script_kind()?;
+    if kind == ScriptKind::Tokens && !(kinds.contains(&kind) && packets == Packets::Drawn) {
+        return Err(Error::input("its tokens cannot be listed in advance")
+            .help("use the backend `command`, with traffic = \"drawn\""));
+    }
+    if !kinds.contains(&kind) {
         return Err(Error::input("it takes packets, and no TCP")
             .help("use neighbour, cbr-rows, random-pairs or replay"));
     }

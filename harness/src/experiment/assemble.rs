@@ -110,9 +110,7 @@ impl<'a> Experiment<'a> {
             let case = &cases[same_case[0].case];
             let is_stored = matches!(baseline, Baseline::Stored(_));
             let runs_here = |engine: &Engine| {
-                !engine.is_spread()
-                    && !(engine.backend.name() == BASELINE
-                        && matches!(baseline, Baseline::Stored(_)))
+                !(engine.is_spread() || is_stored && engine.backend.name() == BASELINE)
             };
             let memory_check = MemoryCheck(
                 memory_check.0 && same_case.iter().any(|each| runs_here(&engines[each.engine])),

@@ -101,7 +101,10 @@ impl Columns {
         let answer = ANSWER.into_iter().chain(statistics.clone().map(|metric| metric.name));
         columns.answer = answer.map(Into::into).collect();
         let metrics = statistics.chain(engines.iter().flat_map(|engine| engine.backend.metrics()));
-        for name in MEASURES.into_iter().chain(metrics.map(|metric| metric.name)) {
+        for name in MEASURES
+            .into_iter()
+            .chain(metrics.flat_map(|metric| [Some(metric.name), metric.rate]).flatten())
+        {
             add(&mut columns.measures, name.into());
         }
         for (engine, case) in
@@ -195,6 +198,11 @@ impl Columns {
         ] = joined;
         self.quantities.extend(other.quantities.clone());
         self.has_sources = true;
+    }
+
+    /// The workloads' own measures of speed.
+    pub fn rates(&self) -> impl Iterator<Item = &str> {
+        self.measures.iter().map(String::as_str).filter(|name| name.ends_with("_per_s"))
     }
 
     pub fn source(&self) -> Option<&'static str> {

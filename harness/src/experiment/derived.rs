@@ -93,7 +93,7 @@ pub fn forecast_header(columns: &Columns) -> Vec<String> {
 /// The unit that a result's name gives it.
 pub fn unit_of(column: &str) -> &'static str {
     let units = [
-        ("events_per_s", "per second"),
+        ("_per_s", "per second"),
         ("l_cp", "events"),
         ("_s", "s"),
         ("_bytes", "B"),

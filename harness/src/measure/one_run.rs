@@ -1,6 +1,6 @@
 //! One run, in this process.
 
-use simbench_kernel::{Outcome, Request, Result, Scenario, cores, cpus, peak_rss_bytes};
+use simbench_kernel::{Metric, Outcome, Request, Result, Scenario, cores, cpus, peak_rss_bytes};
 
 use crate::base::{Case, Engine, Row};
 use crate::store::{PERCENTILES, SLOWDOWNS};
@@ -33,11 +33,16 @@ pub fn run_here(
         .into_iter()
         .filter(|(name, _)| percentiles || *name != SLOWDOWNS)
         .for_each(|(name, value)| row.set(name, value));
+    for Metric { name, rate, .. } in case.workload.metrics() {
+        let per_second =
+            row.number(name).zip(row.number("wall_s")).map(|(count, wall)| count / wall);
+        rate.into_iter().for_each(|rate| row.set(rate, per_second));
+    }
     if percentiles && case.workload.has_flows() {
         let seconds =
             |percent| Some(format!("{:.3e}", outcome.statistics().percentile(percent)? / 1e12));
         let all: Option<Vec<String>> = (0..=100).map(seconds).collect();
         row.set(PERCENTILES, all.map(|all| all.join(" ")).as_deref());
     }
-    Ok((outcome, row))
+    Ok((scenario.warning(&outcome).into_iter().fold(outcome, Outcome::with_note), row))
 }

@@ -108,7 +108,7 @@ fn a_dry_run_estimates_events_and_memory() {
         Folder::with(&[("e.toml", &experiment("watts-strogatz", "params.n = [1000, 10000]"))]);
     assert_says(
         &folder.expect(0, "sweep e.toml --dry-run").0,
-        &["5.8 million", "58 million", "170 MB"],
+        &["5.8 million", "58 million", "174 MB"],
     );
     assert!(!folder.path("results").exists());
 }

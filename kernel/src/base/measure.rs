@@ -12,12 +12,19 @@ pub struct Metric {
     pub name: &'static str,
     /// What it measures.
     pub help: &'static str,
+    /// The column of this count over `wall_s`, if it is to have one.
+    pub rate: Option<&'static str>,
 }
 
 impl Metric {
     /// Declares a metric.
     pub const fn new(name: &'static str, help: &'static str) -> Self {
-        Self { name, help }
+        Self { name, help, rate: None }
+    }
+
+    /// Gives a workload's count a further column, for each second of wall time. Its name ends in `_per_s`.
+    pub const fn with_rate(self, column: &'static str) -> Self {
+        Self { rate: Some(column), ..self }
     }
 }
 

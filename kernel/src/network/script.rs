@@ -11,6 +11,9 @@ pub enum ScriptKind {
     Packets,
     /// Flows over TCP.
     Tcp,
+    /// The tokens of PHOLD, which the simulator must draw.
+    #[doc(hidden)]
+    Tokens,
 }
 
 /// Everything that is sent before the end of a run.

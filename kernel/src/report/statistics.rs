@@ -19,6 +19,7 @@ pub struct Statistics {
     /// By the source, above that source's count.
     flows: Option<BTreeMap<u64, FlowRecord>>,
     pub(crate) finished: FlowSample,
+    keyed: BTreeMap<u64, u64>,
 }
 
 impl Statistics {
@@ -58,6 +59,16 @@ impl Statistics {
     /// A sum.
     pub fn sum(&self, sum: usize) -> u128 {
         self.sums[sum]
+    }
+
+    /// Adds to one of any number of further sums, which are slower.
+    pub fn add_keyed(&mut self, key: u64, value: u64) {
+        *self.keyed.entry(key).or_default() += value;
+    }
+
+    /// One of those.
+    pub fn keyed(&self, key: u64) -> u64 {
+        self.keyed.get(&key).copied().unwrap_or(0)
     }
 
     /// Adds a sample to the distribution.
@@ -103,6 +114,7 @@ impl Statistics {
 
     pub(crate) fn merge(&mut self, other: Self) {
         self.finished.merge(other.finished);
+        other.keyed.into_iter().for_each(|(key, value)| self.add_keyed(key, value));
         self.sums.iter_mut().zip(other.sums).for_each(|(sum, other)| *sum += other);
         for (key, (count, sum)) in other.buckets {
             let bucket = self.buckets.entry(key).or_default();

@@ -63,6 +63,18 @@ impl Scenario {
         measures
     }
 
+    /// What the workload has to say of a run.
+    #[doc(hidden)]
+    pub fn warning(&self, outcome: &Outcome) -> Option<String> {
+        let is_lost = |measure| match measure {
+            ("drops" | "unroutable", &Measure::Count(count)) => count,
+            _ => 0,
+        };
+        self.traffic
+            .warning(outcome.statistics(), outcome.measures().map(is_lost).sum())
+            .filter(|_| !outcome.is_reported)
+    }
+
     /// How long each of [`Statistics::flows`](crate::Statistics::flows) would take alone on its route.
     #[doc(hidden)]
     pub fn ideal_times(&self, flows: &[(NodeId, FlowRecord)]) -> Vec<Option<Time>> {

@@ -115,6 +115,11 @@ pub trait Traffic: Send + Sync {
         Vec::new()
     }
 
+    /// What the user should know of a run, in which so many packets were `lost`.
+    fn warning(&self, _statistics: &Statistics, _lost: u64) -> Option<String> {
+        None
+    }
+
     /// The values of [`Workload::metrics`], from what the nodes have recorded.
     fn measures(&self, _statistics: &Statistics) -> Vec<(&'static str, Measure)> {
         Vec::new()

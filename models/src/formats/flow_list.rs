@@ -10,29 +10,61 @@ use super::table::Table;
 const SOURCE: Param = Param::new("source", Kind::Text, "").also(&["src", "from"]);
 const DESTINATION: Param = Param::new("destination", Kind::Text, "").also(&["dst", "to", "target"]);
 
+const ID: Param = Param::new("id", Kind::Text, "");
+const AFTER: Param = Param::new("after", Kind::Text, "");
+
 /// A packet or a flow.
 pub struct Listed<'a> {
     pub time: Time,
     pub ends: [&'a str; 2],
     pub bytes: u64,
+    /// Its `id` and its `after`, in a table that has the second.
+    pub waiting: Option<[&'a str; 2]>,
 }
 
-/// Calls `each` for every row, and gives its errors the row's place. `time` declares a table's first column.
+#[derive(Clone, Copy)]
+pub struct Columns {
+    /// A table's first.
+    pub time: Param,
+    pub most_bytes: u64,
+    pub may_wait: bool,
+}
+
+/// Calls `each` for every row, and gives its errors the row's place.
 pub fn read(
     file: &TextFile,
-    time: Param,
-    most_bytes: u64,
+    Columns { time, most_bytes, may_wait }: Columns,
     notes: &mut Notes,
     mut each: impl FnMut(Listed) -> Result<()>,
 ) -> Result<()> {
     let bytes = Param::new("bytes", Kind::Size, "").also(&["size"]).range(1.0, most_bytes as f64);
     let columns = [time, SOURCE, DESTINATION, bytes];
+    let waiting = [SOURCE, DESTINATION, bytes, AFTER];
+    if may_wait && Table::find(file, &waiting, &[]).is_some() {
+        return Table::open(file, &waiting, &[time, ID], notes)?.for_each(|row| {
+            let (ends, waiting) = (
+                [row.text(&SOURCE)?, row.text(&DESTINATION)?],
+                Some([row.optional_text(&ID)?, row.optional_text(&AFTER)?]),
+            );
+            each(Listed {
+                ends,
+                time: Time(row.optional_whole(&time)?.unwrap_or(0)),
+                bytes: row.whole(&bytes)?,
+                waiting,
+            })
+        });
+    }
     match lines(file).next().filter(|_| Table::find(file, &columns, &[]).is_none()) {
         Some(first) if first.wholes() == Some(1) => hpcc(file, first, &bytes, notes, each),
         Some(first) if first.text.starts_with("Nodes ") => htsim(file, first, &bytes, notes, each),
         _ => Table::open(file, &columns, &[], notes)?.for_each(|row| {
             let ends = [row.text(&SOURCE)?, row.text(&DESTINATION)?];
-            each(Listed { ends, time: Time(row.whole(&time)?), bytes: row.whole(&bytes)? })
+            each(Listed {
+                ends,
+                time: Time(row.whole(&time)?),
+                bytes: row.whole(&bytes)?,
+                waiting: None,
+            })
         }),
     }
 }
@@ -68,7 +100,7 @@ fn hpcc(
         }
         let (time, bytes) =
             (Time(line.quantity(&START, start, "s")?), line.quantity(bytes, size, "B")?);
-        line.at(line.text, each(Listed { time, ends, bytes }))?;
+        line.at(line.text, each(Listed { time, ends, bytes, waiting: None }))?;
         found += 1;
     }
     if found < count {
@@ -136,7 +168,10 @@ fn htsim(
         unused.extend(
             pairs.iter().map(|pair| pair[0]).filter(|key| !["start", "size", "id"].contains(key)),
         );
-        line.at(line.text, each(Listed { time, ends: [source, destination], bytes }))?;
+        line.at(
+            line.text,
+            each(Listed { time, ends: [source, destination], bytes, waiting: None }),
+        )?;
         found += 1;
     }
     if !unused.is_empty() {

@@ -93,10 +93,19 @@ fn flows_sizes_and_changes_give_an_error_or_sound_values() {
             assert!(points.is_sorted_by(|a, b| a.0 <= b.0 && a.1 <= b.1));
             assert_eq!([points[0].1, points[points.len() - 1].1], [0.0, 1.0]);
         }
-        _ = flow_list::read(&file, Param::new("start", Kind::Time, ""), 1 << 40, notes, |flow| {
-            assert!((1..=1 << 40).contains(&flow.bytes));
-            Ok(())
-        });
+        _ = flow_list::read(
+            &file,
+            flow_list::Columns {
+                time: Param::new("start", Kind::Time, ""),
+                most_bytes: 1 << 40,
+                may_wait: true,
+            },
+            notes,
+            |flow| {
+                assert!((1..=1 << 40).contains(&flow.bytes));
+                Ok(())
+            },
+        );
         let changes = change_list::read(&file, network.topology(), notes).unwrap_or_default();
         assert!(changes.iter().all(|change| change.link.0 < network.topology().links()));
     });

@@ -42,7 +42,6 @@ use simbench_kernel::{Notes, Result, TextFile};
 
 use link_list::LinkList;
 
-pub use flow_list::Listed;
 pub use geography::PS_PER_KM;
 pub use values::ReadOptions;
 

@@ -225,6 +225,11 @@ impl Row<'_> {
             .unwrap_or(cell))
     }
 
+    /// As [`text`](Self::text), but empty if the cell is, or the column is absent.
+    pub fn optional_text(&self, column: &Param) -> Result<&str> {
+        self.cell(column).map_or(Ok(""), |_| self.text(column))
+    }
+
     /// As [`text`](Self::text), with a point for the table's decimal mark.
     pub fn decimal(&self, column: &Param) -> Result<String> {
         self.with_point(self.text(column)?.into())

@@ -1,6 +1,7 @@
 //! One file a model.
 
 mod bcube;
+mod complete;
 mod dumbbell;
 mod fat_tree;
 mod file;
@@ -13,6 +14,7 @@ mod torus;
 mod watts_strogatz;
 
 pub use bcube::Bcube;
+pub use complete::Complete;
 pub use dumbbell::Dumbbell;
 pub use fat_tree::FatTree;
 pub use file::File;

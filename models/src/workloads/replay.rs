@@ -39,7 +39,7 @@ impl Workload for Replay {
         notes: &mut Notes,
     ) -> Result<Box<dyn Traffic>> {
         let mut timetable =
-            Timetable::read(&PACKETS, TIME, u32::MAX.into(), params, network, notes)?;
+            Timetable::read(&PACKETS, TIME, (u32::MAX.into(), None), params, network, notes)?;
         if let Some(bytes) = params.whole_unless_word(&PACKET_SIZE) {
             timetable.departures.iter_mut().for_each(|packet| packet.bytes = bytes);
         }
@@ -98,7 +98,8 @@ impl Traffic for Packets {
     }
 
     fn script(&self, network: &Network, graph: &Graph, duration: Time) -> Result<Script> {
-        let (Timetable { departures, pairs }, mut script) = (&*self.timetable, Script::default());
+        let (Timetable { departures, pairs, .. }, mut script) =
+            (&*self.timetable, Script::default());
         script.routes =
             self.routing.routes(network, graph, pairs, |at| pair_key(network, pairs[at]));
         let sent = departures.iter().filter(|packet| packet.time < duration);

@@ -21,6 +21,7 @@ pub fn of_result(column: &str) -> (String, &'static str) {
         "wall_s" => "wall time",
         "peak_rss_bytes" => "peak memory",
         "fct_mean_s" => "mean completion time",
+        _ if measured.ends_with("_per_s") => measured.trim_end_matches("_per_s"),
         _ if unit_of(measured).is_empty() => measured,
         _ => measured.rsplit_once('_').map_or(measured, |(name, _)| name),
     };

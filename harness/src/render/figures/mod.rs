@@ -155,7 +155,8 @@ fn default_specs(columns: &Columns, has_forecasts: bool) -> Vec<FigureSpec> {
             &["one_worker_gain", "self_speedup", "speedup", "pi", "pi_vs_best", "events_per_s"]
         }
     };
-    let mut specs = Vec::new();
+    let (results, mut specs): (Vec<&str>, _) =
+        (results.iter().copied().chain(columns.rates()).collect(), Vec::new());
     for (x, &y) in
         ["workers"].into_iter().chain(params).flat_map(|x| results.iter().map(move |y| (x, y)))
     {

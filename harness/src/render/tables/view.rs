@@ -84,6 +84,14 @@ impl View {
                 );
             }
         }
+        for name in columns.rates() {
+            view.add(
+                name,
+                true,
+                false,
+                summary.iter().map(|row| cell(row, name, columns)).collect(),
+            );
+        }
         if !columns.outside.is_empty() {
             view.add(CHECKED, false, false, summary.iter().map(|row| row.text(CHECKED)).collect());
             view.footnotes = agreement(summary, columns);

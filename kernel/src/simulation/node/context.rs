@@ -119,6 +119,18 @@ impl<P: Pod> Context<'_, P> {
         self.core.is_up(port)
     }
 
+    /// Starts to load what a send on `port` will read. It is only a hint, for a node with very many ports.
+    #[inline(always)]
+    pub fn prefetch(&self, port: Port) {
+        self.core.prefetch_interface(port.index());
+    }
+
+    /// Spends the parameter `work`, so many times over, on something that is no packet event.
+    #[inline(always)]
+    pub fn work(&self, times: u32) {
+        self.worker.spend(times);
+    }
+
     /// Where the workload records its results. Other nodes write to it too, so it must not be read.
     #[inline(always)]
     pub fn statistics(&mut self) -> &mut Statistics {

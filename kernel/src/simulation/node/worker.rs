@@ -100,6 +100,13 @@ impl Worker {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn spend(&self, times: u32) {
+        if self.work > 0 {
+            churn(self.work * u64::from(times));
+        }
+    }
+
     /// Ends the run at the running LP's next pause.
     #[cold]
     pub(crate) fn fail(&mut self, error: Error) {

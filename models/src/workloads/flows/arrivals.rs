@@ -1,13 +1,19 @@
 //! When flows start, where they go and how large they are. Each host draws its own as time passes.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 use std::ops::Range;
 use std::sync::Arc;
 
 use simbench_kernel::{
     Error, Exponential, Graph, Kind, LinkId, Network, NodeId, Notes, Param, Params, Ranks, Result,
-    Stream, Time,
+    Statistics, Stream, Time,
 };
 
+use super::groups::{Groups, Progress};
+use super::order::{Order, Waits};
+use super::segment::MOST_TAGS;
 use super::sizes::{SAMPLING, SIZE_UNIT, SIZES, Sizes};
 use crate::node_set::NodeSet;
 use crate::survey;
@@ -26,7 +32,7 @@ const VICTIM: Param = Param::new("victim", Kind::Text, "The host that incast flo
 const FLOW_FILE: Param = Param::new(
     "flow_file",
     Kind::Path,
-    "In place of random flows: a CSV file with start, source, destination and bytes, or a flow file of HPCC or htsim",
+    "In place of random flows: a CSV file with start, source, destination and bytes, and perhaps id and after; or a flow file of HPCC or htsim",
 )
 .or_words(&["none"])
 .default("none");
@@ -38,6 +44,7 @@ pub const PARAMS: [Param; 7] = [SIZES, SIZE_UNIT, SAMPLING, LOAD, INCAST, VICTIM
 pub enum Demand {
     Poisson { hosts: NodeSet, sizes: Sizes, load: f64, incast: f64, victim: NodeId },
     Listed(Arc<Timetable>),
+    Collective(Groups),
 }
 
 impl Demand {
@@ -49,7 +56,15 @@ impl Demand {
     ) -> Result<Self> {
         if !params.is_word(&FLOW_FILE) {
             return Ok(Self::Listed(
-                Timetable::read(&FLOW_FILE, START, most_bytes, params, network, notes)?.into(),
+                Timetable::read(
+                    &FLOW_FILE,
+                    START,
+                    (most_bytes, Some(MOST_TAGS)),
+                    params,
+                    network,
+                    notes,
+                )?
+                .into(),
             ));
         }
         let (topology, hosts) = (network.topology(), survey::hosts(network));
@@ -71,6 +86,14 @@ impl Demand {
         })
     }
 
+    pub fn has_waits(&self) -> bool {
+        match self {
+            Self::Poisson { .. } => false,
+            Self::Listed(timetable) => !timetable.waiters.is_empty(),
+            Self::Collective(_) => true,
+        }
+    }
+
     /// Roughly the payload that is offered in `duration`, with the hops and latency of its paths.
     pub fn volume(&self, network: &Network, duration: Time, packet_bytes: u32) -> [f64; 3] {
         let [hops, latency] = match self {
@@ -78,6 +101,11 @@ impl Demand {
                 let mut random = Stream::new(0, "survey", 0);
                 let pair = |from| [from, survey::another_host(hosts, from, &mut random)];
                 survey::typical_path(network, hosts.some(survey::SAMPLES).map(pair), packet_bytes)
+            }
+            Self::Collective(Groups { hosts, .. }) => {
+                let next =
+                    |from| [from, hosts.get((hosts.position(from).unwrap_or(0) + 1) % hosts.len())];
+                survey::typical_path(network, hosts.some(survey::SAMPLES).map(next), packet_bytes)
             }
             Self::Listed(list) => {
                 survey::typical_path(network, survey::some_pairs(&list.pairs), packet_bytes)
@@ -94,6 +122,9 @@ impl Demand {
                 // One host takes little of what is sent to it.
                 load * (1.0 - incast).max(0.02)
                     * bytes(&weight).min(most_bps(network, hosts) * duration.0 as f64 / 8e12)
+            }
+            Self::Collective(groups) => {
+                groups.steps.volume() * f64::from(groups.count()) * groups.iterations as f64
             }
             Self::Listed(list) => {
                 let started = list.departures.iter().filter(|flow| flow.time < duration);
@@ -169,16 +200,23 @@ pub struct Arrivals {
 }
 
 /// Where one host is in its arrivals.
+#[derive(Clone)]
 pub struct Cursor {
     random: Stream,
     unsent: Range<usize>,
+    waits: Waits,
+    /// The listed flows whose waits are over, by their starts.
+    released: BinaryHeap<Reverse<(Time, u32)>>,
+    progress: Option<Progress>,
 }
 
 impl Arrivals {
     /// The nodes at which flows start or end, in order.
     pub fn ends(&self) -> NodeSet {
         let mut ends = match &self.demand {
-            Demand::Poisson { hosts, .. } => return hosts.clone(),
+            Demand::Poisson { hosts, .. } | Demand::Collective(Groups { hosts, .. }) => {
+                return hosts.clone();
+            }
             Demand::Listed(timetable) => timetable.pairs.concat(),
         };
         ends.sort_unstable();
@@ -188,14 +226,20 @@ impl Arrivals {
 
     /// A node's cursor, and when its first flow starts.
     pub fn start(&self, node: NodeId) -> (Cursor, Time) {
-        let mut cursor =
-            Cursor { random: Stream::new(self.seed, "flows", node.0.into()), unsent: 0..0 };
+        let mut cursor = Cursor {
+            random: Stream::new(self.seed, "flows", node.0.into()),
+            unsent: 0..0,
+            waits: Waits::default(),
+            released: BinaryHeap::new(),
+            progress: None,
+        };
         match &self.demand {
             Demand::Poisson { hosts, .. } if hosts.position(node).is_none() => {
                 return (cursor, Time::NEVER);
             }
             Demand::Poisson { .. } => {}
             Demand::Listed(timetable) => cursor.unsent = timetable.of(node),
+            Demand::Collective(groups) => cursor.progress = groups.start(node),
         }
         let first = self.wait(&mut cursor, Time::ZERO);
         (cursor, first)
@@ -210,23 +254,68 @@ impl Arrivals {
                     self.mean_gap_ps.max(1.0) * Exponential::standard().sample(&mut cursor.random);
                 Time((gap + 0.5) as u64)
             }
-            Demand::Listed(timetable) => timetable.wait(&cursor.unsent, now),
+            Demand::Listed(timetable) => {
+                let released =
+                    cursor.released.peek().map_or(Time::NEVER, |first| Time(first.0.0.0 - now.0));
+                timetable.wait(&cursor.unsent, now).min(released)
+            }
+            Demand::Collective(groups) => cursor
+                .progress
+                .as_mut()
+                .map_or(Time::NEVER, |at| groups.wait(at, &mut cursor.waits, now)),
         }
     }
 
-    /// The destination and the size of the flow that starts now.
-    pub fn take(&self, cursor: &mut Cursor, source: NodeId) -> (NodeId, u64) {
+    /// The flow that starts now.
+    pub fn take(&self, cursor: &mut Cursor, source: NodeId) -> Order {
         match &self.demand {
             Demand::Poisson { hosts, sizes, incast, victim, .. } => {
                 let anyone = survey::another_host(hosts, source, &mut cursor.random);
                 let is_incast = cursor.random.uniform() <= *incast && source != *victim;
-                (if is_incast { *victim } else { anyone }, sizes.sample(&mut cursor.random))
+                Order::plain(
+                    if is_incast { *victim } else { anyone },
+                    sizes.sample(&mut cursor.random),
+                )
             }
             Demand::Listed(timetable) => {
-                let flow = &timetable.departures[cursor.unsent.start];
-                cursor.unsent.start += 1;
-                (timetable.pairs[flow.pair as usize][1], flow.bytes)
+                let next = timetable.departures[cursor.unsent.clone()]
+                    .first()
+                    .map_or(Time::NEVER, |flow| flow.time);
+                let released = cursor
+                    .released
+                    .peek_mut()
+                    .filter(|first| first.0.0 < next)
+                    .map(|first| PeekMut::pop(first).0.1 as usize);
+                let flow = &timetable.departures
+                    [released.or_else(|| cursor.unsent.next()).expect("a flow that is due")];
+                Order {
+                    tag: flow.tag,
+                    sent_tag: flow.tag,
+                    ..Order::plain(timetable.pairs[flow.pair as usize][1], flow.bytes)
+                }
+            }
+            Demand::Collective(groups) => groups.take(cursor.progress.as_mut().expect("a member")),
+        }
+    }
+
+    /// The host `node` has learnt of the end of a flow with a tag.
+    pub fn on_end(&self, cursor: &mut Cursor, tag: u32, node: NodeId, now: Time) {
+        let Demand::Listed(timetable) = &self.demand else { return cursor.waits.count(tag) };
+        for &waiter in &timetable.waiters[tag as usize - 1] {
+            let flow = &timetable.departures[waiter as usize];
+            if flow.source == node {
+                cursor.waits.count(waiter);
+                cursor.released.extend(
+                    cursor
+                        .waits
+                        .is_over(waiter, flow.waits)
+                        .then(|| Reverse((flow.time.max(now), waiter))),
+                );
             }
         }
+    }
+
+    pub fn finish(&self, cursor: &Cursor, statistics: &mut Statistics) {
+        cursor.progress.iter().for_each(|at| Groups::finish(at, statistics));
     }
 }

@@ -15,10 +15,27 @@ use super::settings::Hosts;
 use super::totals;
 use crate::routing::{Application, Frame, Net, Router};
 
+#[derive(Clone)]
 pub struct Host {
     cursor: Cursor,
     outbound: Outbound,
     inbound: Inbound,
+    /// The tags of the flows that have just ended.
+    ended: Vec<u32>,
+}
+
+impl Hosts {
+    /// Lets those flows start that have waited for them.
+    #[inline]
+    fn follow_up(&self, host: &mut Host, net: &mut Net<Self, impl Router>) {
+        if !host.ended.is_empty() {
+            let (node, now) = (net.context.node(), net.context.now());
+            host.ended
+                .drain(..)
+                .for_each(|tag| self.arrivals.on_end(&mut host.cursor, tag, node, now));
+            net.set_timer(0, self.arrivals.wait(&mut host.cursor, now));
+        }
+    }
 }
 
 impl Application for Hosts {
@@ -29,20 +46,26 @@ impl Application for Hosts {
     fn start(&self, node: NodeId, graph: &Graph) -> (Box<Host>, Queues, Time) {
         let ((cursor, first), edges) = (self.arrivals.start(node), graph.edges(node));
         let bandwidth = edges.first().map(|edge| graph.link(edge.link).bandwidth);
-        let host = Host { cursor, outbound: Outbound::new(bandwidth), inbound: Inbound::default() };
+        let host = Host {
+            cursor,
+            outbound: Outbound::new(bandwidth),
+            inbound: Inbound::default(),
+            ended: Vec::new(),
+        };
         (host.into(), self.discipline.queues(self.seed, node, edges.len()), first)
     }
 
     fn on_timer(&self, host: &mut Box<Host>, timer: u32, net: &mut Net<Self, impl Router>) {
         match timer.checked_sub(1).map(|timer| (timer as usize / 2, timer % 2)) {
-            Some((slot, 0)) => host.outbound.on_timer(self, slot, net),
+            Some((slot, 0)) => host.outbound.on_timer(self, slot, &mut host.ended, net),
             Some((slot, _)) => host.inbound.on_timer(slot, net),
             None => {
-                let (destination, bytes) = self.arrivals.take(&mut host.cursor, net.context.node());
-                host.outbound.open(self, destination, bytes, net);
+                let order = self.arrivals.take(&mut host.cursor, net.context.node());
+                host.outbound.open(self, order, &mut host.ended, net);
                 net.set_timer(0, self.arrivals.wait(&mut host.cursor, net.context.now()));
             }
         }
+        self.follow_up(host, net);
     }
 
     #[inline(never)]
@@ -53,9 +76,10 @@ impl Application for Hosts {
         net: &mut Net<Self, impl Router>,
     ) {
         match packet.payload.has(ACK) {
-            true => host.outbound.on_ack(self, &packet.payload, net),
-            false => host.inbound.on_data(self, packet, net),
+            true => host.outbound.on_ack(self, &packet.payload, &mut host.ended, net),
+            false => host.inbound.on_data(self, packet, &mut host.ended, net),
         }
+        self.follow_up(host, net);
     }
 
     #[inline(always)]
@@ -84,5 +108,6 @@ impl Application for Hosts {
 
     fn finish(&self, host: &mut Box<Host>, statistics: &mut Statistics) {
         host.inbound.finish(self.duration, statistics);
+        self.arrivals.finish(&host.cursor, statistics);
     }
 }

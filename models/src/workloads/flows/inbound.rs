@@ -3,6 +3,7 @@
 //! A finished flow leaves only its count behind, so that a late copy of one of its segments is not
 //! taken for a new flow. That goes too once its source says that it has had the last ACK.
 
+use super::lasting::Parts;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
@@ -10,11 +11,12 @@ use simbench_kernel::{FlowRecord, NodeId, Packet, Statistics, Time};
 use slab::Slab;
 
 use super::receiver::{Ack, Receiver};
-use super::segment::{ACK, EVERYTHING, HEADER_BYTES, MARKED, Segment};
+use super::segment::{ACK, EVERYTHING, HEADER_BYTES, LASTING, MARKED, Segment};
 use super::settings::{Hosts, Transport, receiving_timer};
 use super::totals::{self, FlowId};
 use crate::routing::{Application, Flow, Net, Router};
 
+#[derive(Clone)]
 struct Incoming {
     id: FlowId,
     start: Time,
@@ -22,9 +24,11 @@ struct Incoming {
     reverse: Flow,
     delivered: u64,
     receiver: Receiver,
+    /// If the connection is a lasting one.
+    parts: Option<Box<Parts>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Inbound {
     flows: Slab<Incoming>,
     slots: FxHashMap<FlowId, usize>,
@@ -34,11 +38,13 @@ pub struct Inbound {
 }
 
 impl Inbound {
+    /// `ended` gets the tags of the flows that have arrived in full.
     #[inline]
     pub fn on_data(
         &mut self,
         hosts: &Hosts,
         packet: Packet<Segment>,
+        ended: &mut Vec<u32>,
         net: &mut Net<impl Application<Body = Segment>, impl Router>,
     ) {
         let (segment, payload) = (&packet.payload, packet.bytes - HEADER_BYTES);
@@ -48,7 +54,17 @@ impl Inbound {
             return;
         };
         let flow = &mut self.flows[slot];
-        let is_over = if let Transport::Udp { .. } = hosts.transport {
+        if let Some(parts) =
+            flow.parts.as_mut().filter(|_| segment.number >= flow.receiver.expected())
+        {
+            parts.note(segment, payload);
+        }
+        let is_udp = matches!(hosts.transport, Transport::Udp { .. });
+        let is_over = if is_udp && flow.parts.is_some() {
+            // After a loss nothing more is in order.
+            flow.delivered += flow.receiver.on_segment(segment, payload as u16, 1).delivered;
+            false
+        } else if is_udp {
             flow.receiver.on_datagram(segment);
             flow.delivered += u64::from(payload);
             flow.receiver.is_complete()
@@ -69,15 +85,20 @@ impl Inbound {
             }
             flow.receiver.is_complete() && self.finished.insert(id)
         };
+        while let Some((part, bytes)) = flow
+            .parts
+            .as_mut()
+            .and_then(|parts| parts.pop_finished(flow.receiver.expected(), hosts.segment_bytes))
+        {
+            flow.delivered -= bytes;
+            finish((id.0, part.count), part.start, bytes, net);
+            ended.push(part.tag);
+        }
         if is_over {
             self.slots.remove(&id);
-            let (flow, now, destination) =
-                (self.flows.remove(slot), net.context.now(), net.context.node());
-            let mut record = FlowRecord::default();
-            (record.destination, record.bytes, record.start, record.finish) =
-                (destination, flow.delivered, flow.start, Some(now));
-            net.context.statistics().sample_flow((id.0, id.1, record));
-            flow.close(now, net.context.statistics());
+            let flow = self.flows.remove(slot);
+            finish(id, flow.start, flow.delivered, net);
+            ended.extend(Some(segment.tag()).filter(|&tag| tag > 0));
         }
     }
 
@@ -90,12 +111,14 @@ impl Inbound {
     ) -> Option<usize> {
         let id @ (source, count) = (NodeId(segment.source), segment.count);
         let reverse = Flow { destination: source, index: 0, key: hosts.keys(source, count)[1] };
-        let done_below = self.done_below.entry(source).or_default();
-        *done_below = segment.done_below.max(*done_below);
-        self.finished.extract_if((source, 0)..(source, *done_below), |_| true).for_each(drop);
-        if count < *done_below || self.finished.contains(&id) {
-            acknowledge(reverse, id, (EVERYTHING, false), net);
-            return None;
+        if !segment.has(LASTING) {
+            let done_below = self.done_below.entry(source).or_default();
+            *done_below = segment.done_below.max(*done_below);
+            self.finished.extract_if((source, 0)..(source, *done_below), |_| true).for_each(drop);
+            if count < *done_below || self.finished.contains(&id) {
+                acknowledge(reverse, id, (EVERYTHING, false), net);
+                return None;
+            }
         }
         let flow = Incoming {
             id,
@@ -103,6 +126,7 @@ impl Inbound {
             reverse,
             delivered: 0,
             receiver: Receiver::default(),
+            parts: segment.has(LASTING).then(Box::default),
         };
         Some(*self.slots.entry(id).or_insert(self.flows.insert(flow)))
     }
@@ -118,20 +142,28 @@ impl Inbound {
     }
 
     pub fn finish(&mut self, end: Time, statistics: &mut Statistics) {
-        self.flows.drain().for_each(|flow| flow.close(end, statistics));
+        for Incoming { id, start, delivered, parts, .. } in self.flows.drain() {
+            let unfinished = parts.map_or(Some((id.1, start)), |parts| {
+                parts.open.front().map(|part| (part.count, part.start))
+            });
+            unfinished.into_iter().for_each(|(count, start)| {
+                totals::close(statistics, (id.0, count), delivered, [start, end], false)
+            });
+        }
     }
 }
 
-impl Incoming {
-    fn close(self, end: Time, statistics: &mut Statistics) {
-        totals::close(
-            statistics,
-            self.id,
-            self.delivered,
-            [self.start, end],
-            self.receiver.is_complete(),
-        );
-    }
+fn finish(
+    id: FlowId,
+    start: Time,
+    bytes: u64,
+    net: &mut Net<impl Application<Body = Segment>, impl Router>,
+) {
+    let (now, mut record) = (net.context.now(), FlowRecord::default());
+    (record.destination, record.bytes, record.start, record.finish) =
+        (net.context.node(), bytes, start, Some(now));
+    net.context.statistics().sample_flow((id.0, id.1, record));
+    totals::close(net.context.statistics(), id, bytes, [start, now], true);
 }
 
 fn acknowledge(

@@ -47,6 +47,7 @@ pub enum Discipline {
 }
 
 /// What RED remembers at a node.
+#[derive(Clone)]
 pub struct Queues {
     random: Stream,
     ports: Box<[Average]>,

@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 
-use super::segment::{LAST, MARKED, Segment};
+use super::segment::{LAST, LASTING, MARKED, Segment};
 
 /// An ACK: the next segment that is expected, and whether it echoes a mark.
 pub type Ack = (u32, bool);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Receiver {
     expected: u32,
     /// For each segment from `expected` on, its payload if it has arrived, and otherwise 0.
@@ -32,6 +32,10 @@ impl Receiver {
         self.segments == Some(self.expected)
     }
 
+    pub fn expected(&self) -> u32 {
+        self.expected
+    }
+
     pub fn owes_an_ack(&self) -> bool {
         self.unacknowledged > 0
     }
@@ -48,7 +52,7 @@ impl Receiver {
         let has_flipped = segment.has(MARKED) != self.is_marked;
         let before = (has_flipped && self.owes_an_ack()).then(|| self.take_ack());
         self.is_marked = segment.has(MARKED);
-        if segment.has(LAST) {
+        if segment.has(LAST) && !segment.has(LASTING) {
             self.segments = Some(segment.number + 1);
         }
 
@@ -69,6 +73,7 @@ impl Receiver {
             || has_flipped
             || segment.number == 0
             || self.unacknowledged >= ack_every
+            || segment.has(LAST)
             || self.is_complete();
         Arrival { delivered, acks: [before, is_due.then(|| self.take_ack())] }
     }

@@ -1,5 +1,6 @@
 //! The flows of a run, written out for another simulator.
 
+use super::order::Order;
 use simbench_kernel::{Graph, Network, Script, ScriptedFlow};
 
 use super::queue::Discipline;
@@ -11,7 +12,7 @@ pub fn script(hosts: &Hosts, routing: Routing, network: &Network, graph: &Graph)
     for source in graph.nodes() {
         let ((mut cursor, mut start), mut count) = (hosts.arrivals.start(source), 0);
         while start < hosts.duration {
-            let (destination, bytes) = hosts.arrivals.take(&mut cursor, source);
+            let Order { destination, bytes, .. } = hosts.arrivals.take(&mut cursor, source);
             script.flows.push(ScriptedFlow {
                 start,
                 routes: [0, 1].map(|way| ends.len() as u32 + way),

@@ -25,7 +25,7 @@ pub struct Reaction {
     pub round_trip: Option<Time>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Sender {
     segments: u32,
     /// The first segment that is not acknowledged, the next to send, and the first never sent.
@@ -83,6 +83,15 @@ impl Sender {
 
     pub fn is_done(&self) -> bool {
         self.unacknowledged == self.segments
+    }
+
+    pub fn has_had_ack_of(&self, segment: u32) -> bool {
+        self.unacknowledged > segment
+    }
+
+    /// There is more to send.
+    pub fn extend_to(&mut self, segments: u32) {
+        self.segments = segments;
     }
 
     fn flight(&self) -> u32 {

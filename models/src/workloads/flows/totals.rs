@@ -2,7 +2,7 @@
 
 use simbench_kernel::{FlowRecord, Measure, Metric, NodeId, Statistics, Time};
 
-const STARTED: usize = 0;
+pub const STARTED: usize = 0;
 const OFFERED_BYTES: usize = 1;
 const FINISHED: usize = 2;
 const COMPLETION_TIMES: usize = 3;

@@ -1,0 +1,127 @@
+//! The collective operations of a training run, over the transports of `flows`.
+
+use simbench_kernel::common::DURATION;
+use simbench_kernel::{
+    Error, Kind, Metric, Network, Notes, Param, Params, Result, Traffic, Workload,
+};
+
+use super::arrivals::Demand;
+use super::groups::Groups;
+use super::setup::{self, MAX_WINDOW, TRANSPORT};
+use super::steps::{Algorithm, Operation, Steps};
+use super::{report, slowdown, totals};
+use crate::survey;
+
+const OPERATION: Param = Param::new(
+    "operation",
+    Kind::Choice(&["all-reduce", "all-gather", "reduce-scatter", "all-to-all"]),
+    "The collective operation",
+)
+.default("all-reduce");
+const ALGORITHM: Param = Param::new(
+    "algorithm",
+    Kind::Choice(&["ring", "tree"]),
+    "Round a ring, or up and down a binomial tree; all-to-all goes straight to each host",
+)
+.default("ring");
+const SIZE: Param =
+    Param::new("size", Kind::Size, "The whole buffer").default("16MB").range(1.0, f64::INFINITY);
+const GROUP: Param = Param::new("group", Kind::Count, "Consecutive hosts in each group")
+    .range(2.0, 1e7)
+    .or_words(&["all"])
+    .default("all");
+const ITERATIONS: Param =
+    Param::new("iterations", Kind::Count, "Times that each group repeats the operation")
+        .default("1")
+        .range(1.0, 1e9);
+const COMPUTE: Param =
+    Param::new("compute", Kind::Time, "The time between a host's iterations").default("0s");
+
+pub struct Collective;
+
+impl Workload for Collective {
+    fn name(&self) -> &'static str {
+        "collective"
+    }
+
+    fn about(&self) -> &'static str {
+        "All-reduce, all-gather, reduce-scatter or all-to-all in groups of hosts, as in a training run"
+    }
+
+    fn params(&self) -> Vec<Param> {
+        // A window that is kept grows until one step's burst would overflow its own host's queue.
+        let defaults = vec![MAX_WINDOW.default("1MB"), DURATION.default("1s")];
+        Params::distinct(
+            &[setup::params(&[OPERATION, ALGORITHM, SIZE, GROUP, ITERATIONS, COMPUTE]), defaults]
+                .concat(),
+        )
+    }
+
+    fn metrics(&self) -> Vec<Metric> {
+        [&report::METRICS[..], &totals::METRICS, &slowdown::METRICS].concat()
+    }
+
+    fn has_flows(&self) -> bool {
+        true
+    }
+
+    fn traffic(
+        &self,
+        params: &Params,
+        network: &Network,
+        notes: &mut Notes,
+    ) -> Result<Box<dyn Traffic>> {
+        let hosts = survey::hosts(network);
+        survey::check_two_hosts(&hosts, self.name())?;
+        let (all, members) =
+            (hosts.len(), params.whole_unless_word(&GROUP).map_or(hosts.len(), |size| size as u32));
+        match all % members {
+            _ if members > all => {
+                return Err(Error::input(format!(
+                    "`group` is {members}, but there are only {all} hosts"
+                ))
+                .blame(&GROUP));
+            }
+            0 => {}
+            1 => notes.add(format!("`group` does not divide the {all} hosts, so the last is idle")),
+            rest => notes.add(format!(
+                "`group` does not divide the {all} hosts, so the last group has {rest}"
+            )),
+        }
+        let operation = match params.word(&OPERATION) {
+            "all-reduce" => Operation::AllReduce,
+            "all-gather" => Operation::AllGather,
+            "reduce-scatter" => Operation::ReduceScatter,
+            _ => Operation::AllToAll,
+        };
+        let algorithm = match (operation, params.word(&ALGORITHM)) {
+            (Operation::AllToAll, "tree") => {
+                return Err(Error::input("all-to-all has no tree algorithm").blame(&ALGORITHM));
+            }
+            // Each UDP flow takes the whole of its link.
+            (Operation::AllToAll, _) if params.word(&TRANSPORT) == "udp" => Algorithm::InTurn,
+            (Operation::AllToAll, _) => Algorithm::AtOnce,
+            (_, "tree") => Algorithm::Tree,
+            _ => Algorithm::Ring,
+        };
+        let (steps, iterations) = (
+            Steps { operation, algorithm, members, size: params.whole(&SIZE) },
+            params.whole(&ITERATIONS),
+        );
+        // A step's last segment may be nearly empty.
+        let segment = (setup::most_bytes(params) >> 31) as f64 + 1.0;
+        if iterations as f64 * 2.0 * (steps.size as f64 + f64::from(members) * segment)
+            > setup::most_bytes(params) as f64
+        {
+            return Err(Error::input("a connection would carry more than 2^31 segments")
+                .help("lower `size` or `iterations`")
+                .blame(&SIZE));
+        }
+        setup::traffic(
+            Demand::Collective(Groups { hosts, steps, iterations, compute: params.time(&COMPUTE) }),
+            params,
+            network,
+            notes,
+        )
+    }
+}

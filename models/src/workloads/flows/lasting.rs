@@ -1,0 +1,53 @@
+//! The flows that arrive one after another on a lasting connection.
+
+use std::collections::VecDeque;
+
+use simbench_kernel::Time;
+
+use super::segment::{LAST, Segment};
+
+#[derive(Clone, Copy)]
+pub struct Part {
+    pub count: u32,
+    pub start: Time,
+    pub tag: u32,
+    /// Its last segment and that one's payload, once it has been seen.
+    last: Option<(u32, u32)>,
+}
+
+#[derive(Clone, Default)]
+pub struct Parts {
+    /// Those of which something has been seen, in order.
+    pub open: VecDeque<Part>,
+    /// The first segment of the first.
+    first: u32,
+}
+
+impl Parts {
+    /// A segment has come that was not yet delivered.
+    #[inline]
+    pub fn note(&mut self, segment: &Segment, payload: u32) {
+        let count = segment.done_below;
+        let at = self.open.iter().position(|part| part.count >= count).unwrap_or(self.open.len());
+        if self.open.get(at).is_none_or(|part| part.count != count) {
+            self.open.insert(
+                at,
+                Part { count, start: Time(segment.start), tag: segment.tag(), last: None },
+            );
+        }
+        if segment.has(LAST) {
+            self.open[at].last = Some((segment.number, payload));
+        }
+    }
+
+    /// The first flow and its bytes, if it lies before the segment that is `expected`.
+    #[inline]
+    pub fn pop_finished(&mut self, expected: u32, segment_bytes: u32) -> Option<(Part, u64)> {
+        let (last, payload) = self.open.front()?.last.filter(|last| last.0 < expected)?;
+        let whole = last - std::mem::replace(&mut self.first, last + 1);
+        Some((
+            self.open.pop_front()?,
+            u64::from(whole) * u64::from(segment_bytes) + u64::from(payload),
+        ))
+    }
+}
