@@ -11,7 +11,7 @@ mod rounds;
 
 use simbench_kernel::Backend;
 
-use engines::{Elp, Mpi, RunAhead, Sequential, StaticLp, ThreadedLp};
+use engines::{Elp, Mpi, RunAhead, Sequential, StaticLp, ThreadedLp, TimeWarp};
 use forecast::{of_elp, of_ranks, of_run_ahead, of_threads};
 use outside::{AnyCommand, Fpga, Ns2, Ns3};
 
@@ -22,6 +22,7 @@ pub fn backends() -> Vec<Box<dyn Backend>> {
         Box::new(ThreadedLp(of_threads)),
         Box::new(RunAhead(of_run_ahead)),
         Box::new(Elp(of_elp)),
+        Box::new(TimeWarp),
         Box::new(StaticLp(of_ranks)),
         Box::new(Mpi(of_ranks)),
         Box::new(Ns3),

@@ -31,4 +31,4 @@ pub use simulation::{
     Scenario, Simulation, Step, Timer, Timers, Tolerance, Traffic, Worker, Workload,
 };
 #[doc(hidden)]
-pub use simulation::{Forecaster, PlaceOf, Turns};
+pub use simulation::{Forecaster, Optimistic, Outbox, PlaceOf, Speculation, Turns};

@@ -1,6 +1,6 @@
 //! The workers together: they run by themselves, and meet only to hand work over.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use rayon::ThreadPool;
@@ -10,7 +10,7 @@ use super::balance;
 use super::exchange::Exchange;
 use super::places::Places;
 use super::thread::Thread;
-use crate::base::{Account, Busy, thread_pool};
+use crate::base::{Account, Busy, OnFailure, lock, thread_pool};
 use crate::partition;
 
 /// A worker asks for a hand-over when it has waited so many times as long as one takes.
@@ -40,19 +40,6 @@ pub struct Engine<'a> {
 }
 
 type Newcomers<'a> = (&'a [NodeId], Vec<Box<dyn Turns>>);
-
-/// Keeps the others from waiting for a worker that has failed, unless it is forgotten.
-struct HaltGuard<'a>(&'a Exchange<Parcel>);
-
-impl Drop for HaltGuard<'_> {
-    fn drop(&mut self) {
-        self.0.halt();
-    }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 impl<'a> Engine<'a> {
     pub fn new(simulation: &'a Simulation, workers: usize, keep_shares: bool) -> Result<Self> {
@@ -125,8 +112,7 @@ impl<'a> Engine<'a> {
             let most_waiting =
                 (self.rebuilding * WAITING_FOR_A_HAND_OVER).max(LEAST_WAITING) * backoff;
             let ended = self.on_each(|_, thread| {
-                let guard = HaltGuard(&exchange);
-                thread.run(&exchange, stop, most_waiting).inspect(|_| std::mem::forget(guard))
+                OnFailure(|| exchange.halt()).around(|| thread.run(&exchange, stop, most_waiting))
             });
             if ended.into_iter().collect::<Result<Vec<bool>>>()?.contains(&true) {
                 return Ok(());

@@ -37,10 +37,15 @@ impl<T> Mailbox<T> {
         }
     }
 
+    #[inline]
+    pub fn has_news(&self) -> bool {
+        self.state.load(Relaxed) == NEWS
+    }
+
     /// The content, if there is news.
     #[inline]
     pub fn news(&self) -> Option<MutexGuard<'_, T>> {
-        (self.state.load(Relaxed) == NEWS).then(|| self.wait())
+        self.has_news().then(|| self.wait())
     }
 
     /// Sleeps until there is news.

@@ -11,5 +11,5 @@ pub mod tools;
 pub use launcher::{HOSTFILE, LAUNCHER};
 pub use mailbox::Mailbox;
 pub use patience::Patience;
-pub use threads::{MOST_THREADS, Placement, check_threads, thread_pool};
+pub use threads::{MOST_THREADS, OnFailure, Placement, check_threads, lock, thread_pool};
 pub use time_split::{Account, Busy};

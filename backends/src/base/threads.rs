@@ -4,6 +4,7 @@
 //! is only placed and not pinned, so the system can still make room for other processes.
 
 use simbench_kernel::{Error, Result};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 #[cfg(target_os = "linux")]
 use nix::sched::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
@@ -58,4 +59,24 @@ pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().start_handler(move |number| placement.place(number));
     let pool = pool.num_threads(threads).build();
     pool.map_err(|cause| Error::failure(format!("cannot start {threads} threads: {cause}")))
+}
+
+/// Keeps other workers from waiting for one that fails or panics.
+pub struct OnFailure<F: Fn()>(pub F);
+
+impl<F: Fn()> OnFailure<F> {
+    pub fn around<T>(self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        work().inspect(|_| std::mem::forget(self))
+    }
+}
+
+impl<F: Fn()> Drop for OnFailure<F> {
+    fn drop(&mut self) {
+        self.0();
+    }
+}
+
+/// For a mutex that only lends a worker's state to its own thread.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

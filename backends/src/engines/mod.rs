@@ -6,6 +6,7 @@ mod run_ahead;
 mod sequential;
 mod static_lp;
 pub mod threaded_lp;
+mod time_warp;
 
 pub use elp::{ADAPTIVE, Elp};
 pub use mpi::Mpi;
@@ -13,3 +14,4 @@ pub use run_ahead::RunAhead;
 pub use sequential::Sequential;
 pub use static_lp::StaticLp;
 pub use threaded_lp::ThreadedLp;
+pub use time_warp::TimeWarp;

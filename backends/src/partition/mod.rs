@@ -105,3 +105,16 @@ pub fn with_long_lookahead(graph: &Graph, parts: usize) -> Vec<u32> {
     };
     cut_from(graph, Time(*bounds.get(bounds.partition_point(has_large_piece)).unwrap_or(&least)))
 }
+
+/// Each node's part, of about equal load. It cuts long links where that will do, and otherwise any.
+pub fn for_balance(graph: &Graph, parts: usize) -> Result<Vec<u32>> {
+    let mut labels = with_long_lookahead(graph, parts);
+    let weights = weights(graph, &labels);
+    if weights.iter().max().is_some_and(|largest| 2 * largest * parts as u64 > weights.iter().sum())
+    {
+        labels = (0..graph.node_count() as u32).collect();
+    }
+    let of_pieces = owners(graph, &labels, parts)?;
+    relabel(&mut labels, &of_pieces);
+    Ok(labels)
+}

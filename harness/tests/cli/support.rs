@@ -16,6 +16,8 @@ pub fn engines() -> Vec<&'static str> {
         "run-ahead",
         "static-lp -o engine=run-ahead",
         "static-lp -o engine=run-ahead -o sync=null-message -o partition=block",
+        "time-warp",
+        "time-warp -o optimism=1000s",
         "elp",
         "elp -o search=head -o adaptive=false",
         "elp -o search=window -o adaptive=false",

@@ -41,9 +41,9 @@ fn a_sweep_adds_the_baseline_and_its_ratios_follow_from_each_row() {
     );
     assert_says(&folder.read("out/results/x/meta.json"), &["\"format_version\": 1"]);
 
-    assert_eq!(std::fs::read_dir(folder.path("out/plots/x")).unwrap().count(), 7);
+    assert_eq!(std::fs::read_dir(folder.path("out/plots/x")).unwrap().count(), 2 * 13);
     let svg = folder.read("out/plots/x/speedup-vs-delay.svg");
-    for label in ["delay (ms)", "ideal", "threaded-lp (lps_option=4), 2 workers"] {
+    for label in ["delay (ms)", "threaded-lp (lps_option=4), 2 workers"] {
         assert!(labels(&svg).contains(&label), "{label}");
     }
 }

@@ -69,10 +69,15 @@ impl FlowSample {
     }
 
     pub fn merge(&mut self, other: Self) {
-        self.zeros = self.zeros.max(other.zeros);
-        self.flows.extend(other.flows);
-        self.flows.retain(|flow| zeros(flow) >= self.zeros);
-        self.thin();
+        if other.zeros > self.zeros {
+            self.zeros = other.zeros;
+            self.flows.retain(|flow| zeros(flow) >= self.zeros);
+        }
+        other.flows.into_iter().for_each(|flow| self.add(flow));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.flows.is_empty()
     }
 
     pub fn in_order(&self) -> Vec<CountedFlow> {

@@ -112,6 +112,25 @@ impl Statistics {
         flows
     }
 
+    /// Moves its sums to `own`, which are made when they are first needed, and takes out all else.
+    #[inline]
+    pub(crate) fn take_apart(
+        &mut self,
+        own: &mut Option<Box<[u128; Self::SUMS]>>,
+    ) -> Option<Box<Self>> {
+        if self.sums.iter().fold(0, |any, sum| any | sum) != 0 {
+            own.get_or_insert_default()
+                .iter_mut()
+                .zip(&mut self.sums)
+                .for_each(|(own, sum)| *own += std::mem::take(sum));
+        }
+        let has_more = !(self.buckets.is_empty()
+            && self.finished.is_empty()
+            && self.keyed.is_empty()
+            && self.flows.as_ref().is_none_or(BTreeMap::is_empty));
+        has_more.then(|| Box::new(std::mem::replace(self, Self::new(self.has_flows()))))
+    }
+
     pub(crate) fn merge(&mut self, other: Self) {
         self.finished.merge(other.finished);
         other.keyed.into_iter().for_each(|(key, value)| self.add_keyed(key, value));

@@ -19,6 +19,16 @@ pub struct Totals {
 }
 
 impl Totals {
+    pub(crate) fn counts(&mut self) -> [&mut u64; 5] {
+        [
+            &mut self.sends,
+            &mut self.receives,
+            &mut self.drops,
+            &mut self.delivered,
+            &mut self.unroutable,
+        ]
+    }
+
     /// Adds the totals of other nodes. The order in which totals are merged does not matter.
     pub fn merge(&mut self, mut other: Self) {
         self.sends += other.sends;

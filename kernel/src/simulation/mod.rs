@@ -8,7 +8,9 @@ mod setup;
 mod workload;
 
 pub use backend::{Backend, Forecaster, Tolerance};
-pub use lp::{FutureEvents, Lp, Nodes, Partition, PlaceOf, Step, Turns};
+pub use lp::{
+    FutureEvents, Lp, Nodes, Optimistic, Outbox, Partition, PlaceOf, Speculation, Step, Turns,
+};
 pub use node::{Behaviour, Context, Packet, Parcel, Timer, Timers, Worker};
 pub use scenario::Scenario;
 pub use setup::Simulation;

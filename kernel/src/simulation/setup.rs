@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::lp::{Blueprint, PlaceOf, Turns};
+use super::lp::{Blueprint, Optimistic, PlaceOf, Turns};
 use super::node::{Address, Interface};
 use crate::{
     Alone, Change, Edge, Graph, LinkChange, LinkId, Lookahead, Lp, NodeId, Nodes, Partition, Port,
@@ -74,6 +74,20 @@ impl<'a> Simulation<'a> {
     #[doc(hidden)]
     pub fn turns(&self, lp: usize, members: &[NodeId], place: PlaceOf) -> Box<dyn Turns> {
         self.build(lp, members, place, |plan| self.nodes.0.turns(plan))
+    }
+
+    /// Builds one LP of a partition for an optimistic engine, unless the workload cannot save its state.
+    #[doc(hidden)]
+    pub fn optimistic(
+        &self,
+        partition: &Partition,
+        lp: usize,
+        worker: &Worker,
+    ) -> Result<Box<dyn Optimistic>> {
+        let members = if lp < partition.lps() { partition.members(lp) } else { &[] };
+        self.build(lp, members, &|node| partition.place(node), |plan| {
+            self.nodes.0.optimistic(plan, worker)
+        })
     }
 
     fn build<T>(

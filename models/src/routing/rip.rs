@@ -100,6 +100,7 @@ struct Route {
     has_changed: bool,
 }
 
+#[derive(Clone)]
 pub struct RipState {
     routes: Box<[Route]>,
     ports: u32,

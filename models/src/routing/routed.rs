@@ -12,9 +12,9 @@ use super::router::{Flow, Frame, NEIGHBOUR, Router};
 pub trait Application: Send + Sync + Sized + 'static {
     /// What its packets carry.
     type Body: Pod;
-    type State: Send;
+    type State: Clone + Send;
     /// What a node's queues remember.
-    type Queues: Send;
+    type Queues: Clone + Send;
 
     /// Makes a node, and tells when its timer 0 first fires.
     fn start(&self, node: NodeId, graph: &Graph) -> (Self::State, Self::Queues, Time);
@@ -158,6 +158,10 @@ impl<A: Application, R: Router> Behaviour for Routed<A, R> {
         context: &mut Context<Self::Payload>,
     ) {
         self.router.on_link_change(&mut state.2, port, change, context);
+    }
+
+    fn save(&self, state: &Self::State) -> Option<Self::State> {
+        Some(state.clone())
     }
 
     fn finish(&self, state: &mut Self::State, statistics: &mut Statistics) {

@@ -44,7 +44,7 @@ pub fn choose(key: u32, node: NodeId, choices: usize) -> usize {
 pub trait Router: Send + Sync + 'static {
     /// What its own packets carry.
     type Extra: Pod;
-    type State: Send;
+    type State: Clone + Send;
     /// It has the timers below this number.
     const TIMERS: u32 = 0;
 

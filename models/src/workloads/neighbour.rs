@@ -173,6 +173,7 @@ impl Traffic for Streams {
 }
 
 /// A node. Timer `i` sends on port `i`.
+#[derive(Clone)]
 struct Router {
     random: Stream,
     /// Drawn one packet early, so that the next event never waits for it.
@@ -180,6 +181,7 @@ struct Router {
     mean_gap_ps: MeanGaps,
 }
 
+#[derive(Clone)]
 enum MeanGaps {
     /// The usual case, which costs no memory outside the node.
     Same(f64),
@@ -256,5 +258,9 @@ impl Behaviour for Streams {
         context.timers().set(timer, router.gap(port));
         context.send(port, Packet { bytes: self.bytes, payload: () });
         router.next_gap = self.gaps.next(&mut router.random);
+    }
+
+    fn save(&self, router: &Router) -> Option<Router> {
+        Some(router.clone())
     }
 }

@@ -245,6 +245,10 @@ impl Behaviour for Tokens {
         host.set_timer(&mut context.timers(), now);
     }
 
+    fn save(&self, host: &Host) -> Option<Host> {
+        Some(host.clone())
+    }
+
     fn finish(&self, host: &mut Host, statistics: &mut Statistics) {
         statistics.add(0, host.holds);
     }

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, Sender};
 
 use simbench_kernel::{Error, Result};
 
-use crate::base::{Patience, Placement};
+use crate::base::{OnFailure, Patience, Placement};
 use crate::ranks::{Message, Transport};
 
 enum Signal {
@@ -29,15 +29,6 @@ struct Channels<'a> {
     whole: Option<Vec<[u64; 3]>>,
 }
 
-/// Tells every rank that one has failed, unless it is forgotten. It also works in a panic.
-struct FailureGuard<'a>(&'a [Sender<Signal>]);
-
-impl Drop for FailureGuard<'_> {
-    fn drop(&mut self) {
-        self.0.iter().for_each(|outbox| _ = outbox.send(Signal::Failed));
-    }
-}
-
 fn another_failed() -> Error {
     Error::failure("another rank failed")
 }
@@ -51,7 +42,9 @@ pub fn on_threads<T: Send>(
     let (outboxes, rank, placement) = (&*outboxes, &rank, Placement::from_here());
     let results: Vec<Result<T>> = std::thread::scope(|scope| {
         let start = |(number, inbox)| {
-            let guard = FailureGuard(outboxes);
+            let guard = OnFailure(|| {
+                outboxes.iter().for_each(|outbox: &Sender<_>| _ = outbox.send(Signal::Failed))
+            });
             std::thread::Builder::new().name(format!("rank {number}")).spawn_scoped(
                 scope,
                 move || {
@@ -66,7 +59,7 @@ pub fn on_threads<T: Send>(
                         parts,
                         whole,
                     };
-                    rank(&mut channels).inspect(|_| std::mem::forget(guard))
+                    guard.around(|| rank(&mut channels))
                 },
             )
         };

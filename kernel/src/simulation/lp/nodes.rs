@@ -1,12 +1,13 @@
 //! Builds LPs from a workload's behaviour, and erases its type.
 
+use super::optimistic::{Optimistic, Speculators};
 use super::turns::{Members, Turns};
 use std::sync::Arc;
 
 use super::group::Group;
 use super::single::Single;
 use crate::simulation::node::{Interface, Node};
-use crate::{Behaviour, Graph, LinkChange, Lp, NodeId, Port, Time};
+use crate::{Behaviour, Graph, LinkChange, Lp, NodeId, Port, Result, Time, Worker};
 
 /// A [`Behaviour`] whose type no longer matters.
 pub struct Nodes(pub(crate) Box<dyn Build>);
@@ -43,6 +44,7 @@ impl Blueprint<'_> {
 pub(crate) trait Build: Send + Sync {
     fn lp(&self, blueprint: &Blueprint) -> Box<dyn Lp>;
     fn turns(&self, blueprint: &Blueprint) -> Box<dyn Turns>;
+    fn optimistic(&self, blueprint: &Blueprint, worker: &Worker) -> Result<Box<dyn Optimistic>>;
 }
 
 impl<B: Behaviour> Build for Arc<B> {
@@ -55,6 +57,11 @@ impl<B: Behaviour> Build for Arc<B> {
                 self.clone(),
             )),
         }
+    }
+
+    fn optimistic(&self, blueprint: &Blueprint, worker: &Worker) -> Result<Box<dyn Optimistic>> {
+        let nodes = blueprint.members.iter().map(|&id| blueprint.node(&**self, id));
+        Ok(Box::new(Speculators::new(blueprint.number, nodes, self.clone(), worker)?))
     }
 
     fn turns(&self, blueprint: &Blueprint) -> Box<dyn Turns> {

@@ -39,6 +39,12 @@ pub trait Behaviour: Send + Sync + 'static {
     ) {
     }
 
+    /// A copy of a node's state, for an engine that may have to go back to it. `Some(state.clone())`
+    /// is all that it takes, if the node changes nothing but through its state and its [`Context`].
+    fn save(&self, _state: &Self::State) -> Option<Self::State> {
+        None
+    }
+
     /// The run is over; the node may record what was still going on.
     fn finish(&self, _state: &mut Self::State, _statistics: &mut Statistics) {}
 }

@@ -10,7 +10,9 @@ use super::event_queue::{Due, EventQueue};
 use super::interface::Interface;
 use super::kernel_state::Core;
 use crate::report::{EventKind, EventLog};
-use crate::{Behaviour, Context, Graph, LinkChange, NodeId, Port, Time, Timers, Totals, Worker};
+use crate::{
+    Behaviour, Context, Graph, LinkChange, LinkId, NodeId, Port, Time, Timers, Totals, Worker,
+};
 
 /// A node of a workload.
 #[repr(C, align(64))]
@@ -18,7 +20,7 @@ pub(crate) struct Node<B: Behaviour> {
     /// Gives the address of each cache line, for prefetching.
     start: [u8; 0],
     pub core: Core,
-    state: B::State,
+    pub(super) state: B::State,
 }
 
 impl<B: Behaviour> Node<B> {
@@ -70,25 +72,16 @@ impl<B: Behaviour> Node<B> {
                 let Some(interface) = core.interfaces.get_mut(port.index()) else {
                     return self.change_link(behaviour, now, member, worker);
                 };
-                let (Record { packet, path: carried, .. }, next) =
-                    interface.incoming.pop(&mut worker.pool);
+                let (record, next) = interface.incoming.pop(&mut worker.pool);
                 core.events.follow_arrival(next);
                 let link = interface.incoming.link;
-                if !core.is_up(port) {
-                    core.log.drop(now, link, packet.bytes);
-                    return worker.count(
-                        EventKind::Drop,
-                        core.id,
-                        now,
-                        link,
-                        packet.bytes,
-                        core.log.path,
-                    );
-                }
-                core.log.receive(now, link, packet.bytes, carried);
-                worker.count(EventKind::Receive, core.id, now, link, packet.bytes, core.log.path);
-                let mut context = Context { core, worker, now, member, payload: PhantomData };
-                behaviour.on_packet(&mut self.state, port, packet, &mut context);
+                self.receive(
+                    behaviour,
+                    (port, link),
+                    Record { arrival: now, ..record },
+                    member,
+                    worker,
+                );
             }
             Due::Timer(timer) => {
                 let mut context = Context { core, worker, now, member, payload: PhantomData };
@@ -96,6 +89,26 @@ impl<B: Behaviour> Node<B> {
                 self.core.events.clear_fired();
             }
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn receive(
+        &mut self,
+        behaviour: &B,
+        (port, link): (Port, LinkId),
+        record: Record<B::Payload>,
+        member: u32,
+        worker: &mut Worker,
+    ) {
+        let (core, Record { arrival: now, path: carried, packet }) = (&mut self.core, record);
+        if !core.is_up(port) {
+            core.log.drop(now, link, packet.bytes);
+            return worker.count(EventKind::Drop, core.id, now, link, packet.bytes, core.log.path);
+        }
+        core.log.receive(now, link, packet.bytes, carried);
+        worker.count(EventKind::Receive, core.id, now, link, packet.bytes, core.log.path);
+        let mut context = Context { core, worker, now, member, payload: PhantomData };
+        behaviour.on_packet(&mut self.state, port, packet, &mut context);
     }
 
     #[cold]

@@ -19,6 +19,7 @@ pub(super) enum Due {
     Timer(Timer),
 }
 
+#[derive(Clone)]
 pub(super) struct EventQueue {
     /// A slot for each port, ranked by its number from 1, and one of rank 0 for the next change.
     arrivals: Tournament,
@@ -48,6 +49,21 @@ impl EventQueue {
     #[inline(always)]
     fn arrival_is_next(&self) -> bool {
         self.arrivals.first.time <= self.timers.first.time
+    }
+
+    /// Whether a packet that arrives at `time` goes before all that is here, which is no packet.
+    #[inline(always)]
+    pub fn comes_after_arrival(&self, time: Time) -> bool {
+        time < self.arrivals.first.time && time <= self.timers.first.time
+    }
+
+    /// Leaves room only for the next change, which is at `time`.
+    pub fn without_arrivals(&mut self, time: Time) {
+        (self.arrivals, self.free_slots) = (Tournament::new(0), None);
+        if time != Time::NEVER {
+            self.arrivals = Tournament::new(1);
+            self.add_change(0, time);
+        }
     }
 
     /// The next event. The caller then calls `follow_arrival` or `clear_fired`.

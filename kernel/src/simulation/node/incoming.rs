@@ -69,6 +69,10 @@ impl Incoming {
         self.backlog.get_or_insert_default().push_back((chunk, bytes));
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.at == self.end
+    }
+
     /// Removes the first packet. Also returns the next arrival time.
     #[inline(always)]
     pub fn pop<P: Pod>(&mut self, pool: &mut Pool) -> (Record<P>, Time) {

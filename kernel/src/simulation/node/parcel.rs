@@ -14,7 +14,7 @@ use crate::{Port, Time};
 pub(super) const INLINE_BYTES: usize = 40;
 
 /// The far end of a link.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Address {
     pub lp: u32,
     pub member: u32,

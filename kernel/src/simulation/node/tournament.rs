@@ -41,6 +41,7 @@ impl Entry {
 
 /// A tournament tree. Setting, moving and clearing a slot all cost one branch-free walk to the
 /// root.
+#[derive(Clone)]
 pub(super) struct Tournament {
     pub first: Entry,
     /// A complete binary tree in heap order, whose root is `first` and whose second half is the

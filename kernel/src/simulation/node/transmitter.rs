@@ -15,7 +15,7 @@ pub(super) enum Refusal {
 
 /// One direction of a link: a FIFO transmitter.
 pub(super) struct Transmitter {
-    busy_until: Time,
+    pub busy_until: Time,
     pub delay: Time,
     pub bandwidth: Bandwidth,
     /// `None` for an unlimited buffer, which needs no account.
@@ -46,6 +46,29 @@ impl Transmitter {
         self.queue.iter().for_each(|queue| prefetch_index(std::slice::from_ref(&**queue), 0));
     }
 
+    /// Takes a packet that has started by `now` out of the queue's account.
+    pub fn clear_started(&mut self, now: Time) -> Option<(Time, u32)> {
+        self.queue.as_mut()?.clear_started(now)
+    }
+
+    /// Undoes that.
+    pub fn put_back(&mut self, (start, bytes): (Time, u32)) {
+        self.queue.iter_mut().for_each(|queue| {
+            queue.free_bytes -= u64::from(bytes);
+            queue.starts.push_front((start, bytes));
+        });
+    }
+
+    /// Undoes a hand-over, before which it was busy until `before`.
+    pub fn take_back(&mut self, before: Time) {
+        self.busy_until = before;
+        if let Some(queue) = &mut self.queue
+            && let Some((_, bytes)) = queue.starts.pop_back_if(|last| last.0 == before)
+        {
+            queue.free_bytes += u64::from(bytes);
+        }
+    }
+
     /// Takes a packet at `now`, and returns when it arrives.
     #[inline(always)]
     pub fn hand_over(&mut self, now: Time, bytes: u32) -> Result<Time, Refusal> {
@@ -63,12 +86,17 @@ impl Transmitter {
 }
 
 impl Queue {
+    #[inline(always)]
+    fn clear_started(&mut self, now: Time) -> Option<(Time, u32)> {
+        self.starts
+            .pop_front_if(|waiting| waiting.0 <= now)
+            .inspect(|started| self.free_bytes += u64::from(started.1))
+    }
+
     #[inline]
     fn admit(&mut self, now: Time, start: Time, bytes: u32) -> bool {
         if self.free_bytes < bytes.into() || self.starts.len() == self.starts.capacity() {
-            while let Some((_, started)) = self.starts.pop_front_if(|waiting| waiting.0 <= now) {
-                self.free_bytes += u64::from(started);
-            }
+            while self.clear_started(now).is_some() {}
         }
         let Some(free_bytes) = self.free_bytes.checked_sub(bytes.into()) else { return false };
         self.free_bytes = free_bytes;

@@ -6,7 +6,7 @@ use super::chunk::Pool;
 use super::parcel::Address;
 use crate::base::{LinkId, NodeId, Request};
 use crate::report::{EventKind, TraceEvent, Tracer};
-use crate::{Error, Parcel, Port, Result, Statistics, Time, Totals};
+use crate::{Error, Params, Parcel, Port, Result, Statistics, Time, Totals};
 
 /// One thread's counters, spare memory and outgoing mail. Any worker can advance any LP.
 ///
@@ -44,6 +44,23 @@ impl Worker {
             has_extras: work > 0 || request.trace,
             fault: None,
         }
+    }
+
+    /// One for events that may yet be undone. It holds their trace until that is taken.
+    pub(crate) fn for_speculation(&self) -> Self {
+        let mut request = Request::new(1, Params::default());
+        (request.trace, request.flows) =
+            (self.tracer.is_some(), self.totals.statistics.has_flows());
+        Self::new(self.smallest_packet, self.work, &request)
+    }
+
+    #[inline]
+    pub(crate) fn take_trace(&mut self) -> impl Iterator<Item = TraceEvent> {
+        self.tracer.iter_mut().flat_map(|tracer| tracer.events.drain(..))
+    }
+
+    pub(crate) fn keep_trace(&mut self, event: TraceEvent) -> Result<()> {
+        self.tracer.as_mut().map_or(Ok(()), |tracer| tracer.keep(event))
     }
 
     /// The packet events that it has run.
@@ -95,7 +112,7 @@ impl Worker {
         if self.work > 0 && event.kind != EventKind::Drop {
             churn(self.work);
         }
-        if let Some(Err(error)) = self.tracer.as_mut().map(|tracer| tracer.keep(event)) {
+        if let Err(error) = self.keep_trace(event) {
             self.fail(error);
         }
     }

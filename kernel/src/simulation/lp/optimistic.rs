@@ -1,0 +1,195 @@
+//! Nodes that run their events as they come, and go back when a packet proves that they were too early.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use crate::simulation::node::{EVENTS_A_CHECKPOINT, History, Message, Node, Workspace};
+use crate::{Behaviour, Error, FutureEvents, Result, Time, Worker};
+
+/// What has come of speculating, in events of any kind.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Speculation {
+    /// Not counting those that were `coasted`.
+    pub run: u64,
+    /// Those that were taken back.
+    pub undone: u64,
+    /// Those that were run again, to get from a saved state to a straggler.
+    pub coasted: u64,
+    /// The times that a node went back.
+    pub rollbacks: u64,
+    /// Those of them that a cancellation caused.
+    pub secondary_rollbacks: u64,
+}
+
+/// Messages for other LPs.
+#[derive(Default)]
+pub struct Outbox {
+    /// Each LP's, which must reach it in this order.
+    pub bytes: Vec<Vec<u8>>,
+    /// The LPs that have some.
+    pub lps: Vec<usize>,
+    /// The earliest time that any is for.
+    pub earliest: Option<Time>,
+}
+
+/// The members of one LP, under Time Warp. Only the kernel implements this.
+///
+/// It holds payloads, which need not be `Send`, and so stays on the thread that built it.
+pub trait Optimistic {
+    /// The time of its next event.
+    fn next_event(&mut self) -> Time;
+
+    /// Runs events before `until`, for as long as `goes_on` and its messages can wait.
+    fn run(
+        &mut self,
+        until: Time,
+        goes_on: &mut dyn FnMut() -> bool,
+        outbox: &mut Outbox,
+    ) -> Result<()>;
+
+    /// Takes in another LP's messages, and rolls back as they demand.
+    fn receive(&mut self, bytes: &[u8], outbox: &mut Outbox) -> Result<()>;
+
+    /// No event before `gvt` can be undone any more. The error is that of such an event.
+    fn commit(&mut self, gvt: Time, worker: &mut Worker) -> Result<()>;
+
+    /// About how many events it remembers, beyond a few for each node.
+    fn uncommitted(&self) -> usize;
+
+    /// What it has done so far.
+    fn speculation(&self) -> Speculation;
+
+    /// Adds its nodes' results to a worker's totals, once all is committed.
+    fn finish(&mut self, worker: &mut Worker) -> Result<()>;
+}
+
+pub(super) struct Speculators<B: Behaviour> {
+    number: u32,
+    nodes: Vec<History<B>>,
+    future: FutureEvents,
+    workspace: Workspace<B::Payload>,
+    /// When which member has saved its state. Once that time is committed, its older states can go.
+    saved: BinaryHeap<Reverse<(Time, u32)>>,
+    /// The events that have failed, and may yet be undone.
+    faults: Vec<(Time, u32, Error)>,
+    speculation: Speculation,
+    behaviour: Arc<B>,
+}
+
+impl<B: Behaviour> Speculators<B> {
+    pub fn new(
+        number: usize,
+        nodes: impl Iterator<Item = Node<B>>,
+        behaviour: Arc<B>,
+        worker: &Worker,
+    ) -> Result<Self> {
+        let nodes: Vec<_> =
+            nodes.map(|node| History::new(node, &*behaviour)).collect::<Result<_>>()?;
+        Ok(Self {
+            number: number as u32,
+            future: FutureEvents::new(nodes.iter().map(History::next_event).collect()),
+            nodes,
+            workspace: Workspace::new(worker),
+            saved: BinaryHeap::new(),
+            faults: Vec::new(),
+            speculation: Speculation::default(),
+            behaviour,
+        })
+    }
+
+    /// Passes on the messages, and those that their rollbacks cause.
+    #[inline(always)]
+    fn pass_on(&mut self, outbox: &mut Outbox) -> Result<()> {
+        while let Some(message) = self.workspace.messages.pop_front() {
+            let (lp, member, time) =
+                (message.to.lp as usize, message.to.member, message.record.arrival);
+            if message.to.lp != self.number {
+                outbox.lps.extend(outbox.bytes[lp].is_empty().then_some(lp));
+                outbox.earliest = Some(outbox.earliest.map_or(time, |earliest| earliest.min(time)));
+                message.pack(&mut outbox.bytes[lp]);
+                continue;
+            }
+            if self.nodes[member as usize].has_passed(time) {
+                self.speculation.secondary_rollbacks += u64::from(message.is_cancellation());
+                self.roll_back(member, time)?;
+            }
+            let node = &mut self.nodes[member as usize];
+            node.accept(message);
+            self.future.schedule(member, node.next_event());
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn roll_back(&mut self, member: u32, time: Time) -> Result<()> {
+        let [undone, coasted] =
+            self.nodes[member as usize].roll_back(time, &self.behaviour, &mut self.workspace)?;
+        self.faults.retain(|fault| fault.1 != member);
+        self.speculation.rollbacks += 1;
+        self.speculation.undone += undone;
+        self.speculation.coasted += coasted;
+        Ok(())
+    }
+}
+
+impl<B: Behaviour> Optimistic for Speculators<B> {
+    fn next_event(&mut self) -> Time {
+        self.future.first().map_or(Time::NEVER, |first| first.0)
+    }
+
+    fn run(
+        &mut self,
+        until: Time,
+        goes_on: &mut dyn FnMut() -> bool,
+        outbox: &mut Outbox,
+    ) -> Result<()> {
+        let mut limit = until;
+        while let Some((now, member)) = self.future.pop_before(limit) {
+            let node = &mut self.nodes[member as usize];
+            match node.step(&self.behaviour, &mut self.workspace) {
+                Ok(has_saved) => self.saved.extend(has_saved.then_some(Reverse((now, member)))),
+                Err(error) => self.faults.push((now, member, error)),
+            }
+            self.future.schedule(member, node.next_event());
+            self.speculation.run += 1;
+            self.pass_on(outbox)?;
+            // A message may wait for others to join it, for a quarter of its time on the link.
+            if let Some(earliest) = outbox.earliest {
+                limit = limit.min(Time(now.0 + earliest.0.saturating_sub(now.0) / 4));
+            }
+            if !goes_on() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self, mut bytes: &[u8], outbox: &mut Outbox) -> Result<()> {
+        self.workspace
+            .messages
+            .extend(std::iter::from_fn(|| Message::unpack(&mut bytes, self.number)));
+        self.pass_on(outbox)
+    }
+
+    fn commit(&mut self, gvt: Time, worker: &mut Worker) -> Result<()> {
+        while let Some(&Reverse((_, member))) = self.saved.peek().filter(|first| first.0.0 < gvt) {
+            self.saved.pop();
+            self.nodes[member as usize].collect_fossils(gvt, worker)?;
+        }
+        let first = self.faults.iter().filter(|fault| fault.0 < gvt).min_by_key(|fault| fault.0);
+        first.map_or(Ok(()), |fault| Err(fault.2.clone()))
+    }
+
+    fn uncommitted(&self) -> usize {
+        self.saved.len() * EVENTS_A_CHECKPOINT
+    }
+
+    fn speculation(&self) -> Speculation {
+        self.speculation
+    }
+
+    fn finish(&mut self, worker: &mut Worker) -> Result<()> {
+        self.nodes.iter_mut().try_for_each(|node| node.finish(&self.behaviour, worker))
+    }
+}
