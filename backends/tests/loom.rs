@@ -1,7 +1,10 @@
-//! The code that run-ahead's workers share, under every order of its steps that loom finds.
+//! The code that the workers of run-ahead and of time-warp share, under every order of its steps that loom finds.
 
 #[path = "../src/ahead/exchange.rs"]
 mod exchange;
+#[path = "../src/engines/time_warp/gvt.rs"]
+#[expect(dead_code, reason = "a halt is tried on the exchange")]
+mod gvt;
 #[path = "../src/base/mailbox.rs"]
 mod mailbox;
 
@@ -81,5 +84,28 @@ fn mail_comes_with_its_promise_and_a_halt_wakes_a_sleeper() {
         }
         threads.into_iter().for_each(|thread| thread.join().unwrap());
         assert_eq!(letters, 1);
+    });
+}
+
+/// Worker 1 runs an event at 5, which sends worker 0 a message for 7, while worker 0 begins a round.
+#[test]
+fn global_virtual_time_never_passes_a_message_in_transit() {
+    check(4, || {
+        let rounds = Arc::new(gvt::Rounds::new(2));
+        let theirs = rounds.clone();
+        let other = loom::thread::spawn(move || {
+            theirs.send(0, &mut vec![7]);
+            let sent = if theirs.begun() > 0 { Time(7) } else { Time::NEVER };
+            while theirs.begun() == 0 {
+                drop(theirs.mailboxes[1].wait());
+            }
+            theirs.report(sent);
+        });
+        let mut news = gvt::News::default();
+        rounds.begin();
+        rounds.mailboxes[0].lock().move_to(&mut news);
+        rounds.report(news.messages.pop().map_or(Time(100), |time| Time(time.into())));
+        other.join().unwrap();
+        assert_eq!(rounds.mailboxes[0].lock().gvt, Time(7));
     });
 }

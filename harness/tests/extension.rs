@@ -70,18 +70,95 @@ impl Topology for Brittle {
     }
 }
 
+/// Node 0 is slow to send node 1 a packet. Node 1 panics at its own timer, unless that packet has come.
+#[derive(Clone, Copy)]
+struct Impatient {
+    name: &'static str,
+}
+
+impl Workload for Impatient {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+    fn about(&self) -> &'static str {
+        "A workload that fails in a wrong future"
+    }
+    fn params(&self) -> Vec<Param> {
+        Vec::new()
+    }
+    fn traffic(&self, _: &Params, _: &Network, _: &mut Notes) -> Result<Box<dyn Traffic>> {
+        Ok(Box::new(*self))
+    }
+}
+
+impl Traffic for Impatient {
+    fn smallest_packet(&self) -> u32 {
+        1
+    }
+    fn nodes(&self, _: &Network, _: &Graph) -> Result<Nodes> {
+        Ok(Nodes::new(*self))
+    }
+}
+
+impl Behaviour for Impatient {
+    type Payload = ();
+    type State = bool;
+    fn start(&self, node: NodeId, _: &Graph, mut timers: Timers) -> bool {
+        timers.set(Timer(0), Time(u64::from(node.0) * 50_000_000_000));
+        false
+    }
+    fn on_packet(&self, has_come: &mut bool, _: Port, _: Packet<()>, _: &mut Context<()>) {
+        *has_come = true;
+    }
+    fn on_timer(&self, has_come: &mut bool, _: Timer, context: &mut Context<()>) {
+        if context.node().0 == 0 && self.name != "doomed" {
+            std::thread::sleep(std::time::Duration::from_secs(1));
+            context.send(Port(0), Packet { bytes: 1, payload: () });
+        }
+        assert!(*has_come || context.node().0 == 0, "nothing has come");
+    }
+    fn save(&self, state: &bool) -> Option<bool> {
+        (self.name != "unsaved").then_some(*state)
+    }
+}
+
+fn only_a_committed_error_ends_an_optimistic_run() {
+    for (workload, status, says) in [
+        ("impatient", 0, "\"rollbacks\":1"),
+        ("doomed", 1, "panicked: nothing has come"),
+        ("unsaved", 2, "fn save"),
+    ] {
+        let arguments = format!(
+            "run brittle -p workload={workload} --json --backend time-warp --workers 2 -o optimism=1s"
+        );
+        let output = Command::new(std::env::current_exe().unwrap())
+            .args(arguments.split(' '))
+            .output()
+            .unwrap();
+        let [printed, said] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!((output.status.code(), said.is_empty()), (Some(status), status == 0), "{said}");
+        assert!((printed + &said).contains(says), "{workload}");
+    }
+    println!("test only_a_committed_error_ends_an_optimistic_run ... ok");
+}
+
 fn main() -> ExitCode {
     match std::env::args().nth(1).as_deref() {
         Some("run" | "sweep") => {
             let registry = simbench::Registry::default()
                 .with_model(Brittle)
                 .with_backend(Faulty { crashes: false });
+            let registry = ["impatient", "doomed", "unsaved"]
+                .into_iter()
+                .fold(registry, |all, name| all.with_workload(Impatient { name }));
             return simbench::main(registry.with_backend(Faulty { crashes: true }));
         }
         Some("--list") if std::env::args().any(|word| word == "--ignored") => {}
         Some("--list") => println!("faults_are_caught: test"),
         _ => {
             faulty_backends_are_caught();
+            only_a_committed_error_ends_an_optimistic_run();
             #[cfg(feature = "mpi")]
             a_rank_that_panics_ends_the_run_with_its_message();
         }

@@ -38,8 +38,7 @@ impl Slowdown {
             false => makespan(jobs.collect(), self.workers).max(even),
         };
         self.actual_nanos += actual;
-        // With foresight, one could at least have done what was done.
-        self.ideal_nanos += ideal.min(actual);
+        self.ideal_nanos += ideal;
     }
 
     /// Not a number if there was no round.
@@ -73,6 +72,18 @@ mod tests {
     fn the_ideal_is_longest_job_first() {
         assert_eq!(makespan(vec![2, 3, 2, 3, 2], 2), 7);
         assert_eq!(makespan(vec![1, 9], 4), 9);
+    }
+
+    #[test]
+    fn alpha_is_below_1_where_the_workers_did_better_than_longest_job_first() {
+        let mut slowdown = Slowdown::new(2);
+        slowdown.add_round(
+            Duration::from_nanos(6),
+            Duration::from_nanos(12),
+            3,
+            [2, 3, 2, 3, 2].into_iter(),
+        );
+        assert_eq!(slowdown.alpha(), 6.0 / 7.0);
     }
 
     #[test]

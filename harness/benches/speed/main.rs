@@ -5,6 +5,7 @@
 
 mod map;
 mod measure;
+mod workloads;
 
 use measure::{Bench, Figures, Target::*};
 
@@ -14,6 +15,9 @@ const GROUPS: &[(&str, Group)] = &[
     ("map", map::speed),
     ("largest", map::largest),
     ("busy", map::busy),
+    ("phold", workloads::phold),
+    ("optimism", workloads::optimism),
+    ("collective", workloads::collective),
     ("barnes", barnes),
     ("elp", elp),
     ("mpi", mpi),
@@ -138,7 +142,7 @@ fn one_core(bench: &Bench) {
     }
 }
 
-/// `threaded-lp` on one worker against the real simulators.
+/// `run-ahead` on one worker against the real simulators.
 fn peers(bench: &Bench) {
     for (model, peer, target) in [
         ("watts-strogatz", "ns3 -o scheduler=priority-queue", 50.0),
@@ -147,10 +151,10 @@ fn peers(bench: &Bench) {
     ] {
         let [ours, theirs] = bench
             .at_most(3)
-            .measure(model, ["threaded-lp", peer].map(|engine| bench.run(model, engine)));
+            .measure(model, ["run-ahead", peer].map(|engine| bench.run(model, engine)));
         theirs
             .time_over(&ours)
-            .report(&format!("{} / threaded-lp, for each event", &peer[..3]), AtLeast(target));
+            .report(&format!("{} / run-ahead, for each event", &peer[..3]), AtLeast(target));
     }
 }
 

@@ -125,7 +125,9 @@ impl Bench {
         }
         let mut digests = std::collections::HashMap::new();
         for run in all.iter().flat_map(|runs| &runs.0).filter(|run| run["digest"].is_string()) {
-            let first = digests.entry(run["nodes"].as_u64()).or_insert(&run["digest"]);
+            let first = digests
+                .entry((run["nodes"].as_u64(), run["collectives_finished"].as_u64()))
+                .or_insert(&run["digest"]);
             assert_eq!(**first, run["digest"], "the engines disagree");
         }
         for (Program(name, ..), runs) in
@@ -154,6 +156,12 @@ impl Runs {
         )
     }
 
+    /// The time for each of PHOLD's holds, over that for each of the floor's events.
+    pub fn holds_over(&self, floor: &Self) -> Figures {
+        self.each(|run| run("wall_s") / run("holds"))
+            .over(floor.each(|run| run("wall_s") / run("n_events")))
+    }
+
     pub fn bytes_a_packet(&self) -> Figures {
         self.each(|run| run("peak_rss_bytes") / (run("sends") - run("receives")))
     }
@@ -164,8 +172,7 @@ impl Runs {
     }
 
     pub fn over(&self, other: &Self, figure: impl Fn(&dyn Fn(&str) -> f64) -> f64) -> Figures {
-        let [ours, theirs] = [self, other].map(|runs| runs.each(&figure).all);
-        Figures::of(ours.iter().zip(theirs).map(|(ours, theirs)| ours / theirs).collect())
+        self.each(&figure).over(other.each(&figure))
     }
 }
 
@@ -184,6 +191,10 @@ pub struct Figures {
 impl Figures {
     pub fn of(all: Vec<f64>) -> Self {
         Self { all, are_unlike: false }
+    }
+
+    fn over(self, other: Self) -> Self {
+        Self::of(self.all.iter().zip(other.all).map(|(ours, theirs)| ours / theirs).collect())
     }
 
     pub fn one(figure: f64) -> Self {

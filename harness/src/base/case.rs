@@ -121,6 +121,13 @@ impl<'a> Case<'a> {
         texts(&self.params)
     }
 
+    /// The files that it reads.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.resolved.iter().filter_map(|(_, value)| {
+            if let Value::Path(path) = value { Some(&**path) } else { None }
+        })
+    }
+
     pub fn network(&self, notes: &mut Notes) -> Result<Network> {
         Network::new(self.model, &self.resolved, self.seed, notes)
             .map_err(|error| self.locate(error))

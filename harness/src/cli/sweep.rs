@@ -78,6 +78,9 @@ fn sweep_these(
         console::tell_notes(&notes);
         return console::print(plan).map(|()| Vec::new());
     }
+    if experiments.is_empty() {
+        return console::print("there is nothing to run").map(|()| Vec::new());
+    }
     if cfg!(debug_assertions) {
         console::tell(
             "note: this is a debug build; build with --release for times that mean something",

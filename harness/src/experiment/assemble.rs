@@ -1,8 +1,9 @@
 //! A checked experiment: which engines run which cases.
 
 use super::baseline::Baseline;
+use super::definition::Definition;
 use super::shard::{Portion, Shard};
-use simbench_kernel::Notes;
+use simbench_kernel::{Notes, Result};
 
 use super::axis::combinations;
 use super::column_names::ColumnNames;
@@ -73,6 +74,17 @@ impl<'a> Experiment<'a> {
             return None;
         }
 
+        let missing = cases.iter().flat_map(Case::files).find(|file| !file.exists());
+        if let (Some(true), Some(file)) =
+            (planner.errors.keep(definition.flag("optional")).flatten(), missing)
+        {
+            notes.add(format!(
+                "{} is skipped, because {} is missing",
+                definition.name.text,
+                file.display()
+            ));
+            return None;
+        }
         let mut columns = Columns::new(&cases, &engines, &scaled);
         columns
             .measures
@@ -125,7 +137,8 @@ impl<'a> Experiment<'a> {
         }
         let rows: Vec<&Row> =
             configurations.iter().map(|configuration| &configuration.row).collect();
-        let outputs = read_outputs::read(definition, &names, &rows, errors);
+        let mut outputs = read_outputs::read(definition, &names, &rows, errors);
+        outputs.digest = errors.keep(known_digest(definition, cases.len())).flatten();
         let forecast = definition
             .get("forecast")
             .and_then(|node| errors.keep(ForecastSpec::new(node, &engines)));
@@ -184,4 +197,13 @@ fn without(configurations: Vec<Configuration>, excluded: &[Filter]) -> Vec<Confi
         .into_iter()
         .filter(|c| stays(c) || (is_baseline(c) && is_needed[c.case]))
         .collect()
+}
+
+fn known_digest(definition: &Definition, cases: usize) -> Result<Option<String>> {
+    let Some(given) = definition.one("digest")? else { return Ok(None) };
+    match given.text.len() == 16 && given.text.chars().all(|c| c.is_ascii_hexdigit()) {
+true if cases == 1 => Ok(Some(given.text.to_lowercase())),
+true => Err(given.error("a digest is that of one seed and one set of parameters, and this experiment has several")),
+false => Err(given.error("a digest is 16 hex digits, in quotes")),
+}
 }

@@ -6,7 +6,7 @@ use super::errors::Errors;
 use super::tree::{Node, Table};
 use crate::base::Located;
 
-const KEYS: [&str; 23] = [
+const KEYS: [&str; 25] = [
     "name",
     "model",
     "backends",
@@ -30,6 +30,8 @@ const KEYS: [&str; 23] = [
     "counters",
     "table",
     "baseline",
+    "digest",
+    "optional",
 ];
 
 pub struct Definition<'a> {
@@ -107,7 +109,8 @@ pub fn check_name(name: &Located) -> Result<()> {
 pub fn is_safe_name(name: &str) -> bool {
     let allowed =
         |c: char| c.is_alphanumeric() || "-_.+ ".contains(c) || ('\u{300}'..'\u{370}').contains(&c);
-    let is_taken = name.to_lowercase().ends_with(".html");
+    let is_taken =
+        name.to_lowercase().ends_with(".html") || name.to_lowercase().starts_with("scorecard.");
     name.starts_with(char::is_alphanumeric)
         && name.chars().all(allowed)
         && name.len() <= 200

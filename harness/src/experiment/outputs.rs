@@ -11,6 +11,8 @@ use super::filter::Filter;
 #[serde(default)]
 pub struct Outputs {
     pub about: Option<String>,
+    /// What every run must give.
+    pub digest: Option<String>,
     pub figures: Vec<FigureSpec>,
     pub tables: Vec<TableSpec>,
     pub omits_default_figures: bool,

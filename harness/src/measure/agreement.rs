@@ -34,8 +34,19 @@ pub fn check(
     configuration: &Configuration,
 ) -> Result<(), Problem> {
     let (case, engine) = experiment.parts(configuration);
+    let known = experiment.outputs.digest.as_ref().filter(|_| !row.text("digest").is_empty());
+    if let Some(known) = known.filter(|known| **known != row.text("digest")) {
+        row.set(CHECKED, "digest");
+        return Err((
+            "mismatch",
+            format!("digest is {}, but the experiment's is {known}", row.text("digest")),
+        ));
+    }
     let Some(reference) = reference else {
-        row.set(CHECKED, checked(row, engine.backend.name() == BASELINE, &experiment.columns));
+        row.set(
+            CHECKED,
+            checked(row, known.is_some() || engine.backend.name() == BASELINE, &experiment.columns),
+        );
         return Ok(());
     };
     let differs = |row: &Row, name: &str| {
@@ -63,8 +74,9 @@ pub fn check(
         }
     }
     let settings = experiment.columns.of_configuration();
-    let is_other =
-        engine.backend.name() == BASELINE || reference.key(&settings) != row.key(&settings);
+    let is_other = known.is_some()
+        || engine.backend.name() == BASELINE
+        || reference.key(&settings) != row.key(&settings);
     row.set(CHECKED, checked(row, is_other, &experiment.columns));
     // An outside simulator that gives a digest claims the very same answer.
     let is_exact = |name: &&String| {

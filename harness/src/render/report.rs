@@ -7,8 +7,8 @@ use simbench_kernel::{Error, Notes, Result};
 use super::figures;
 use super::page::{self, Section};
 use super::tables::{self, View};
-use crate::analysis::SideBySide;
-use crate::base::one_line;
+use crate::analysis::{SCORED, SCORES, SideBySide, overview, scorecard};
+use crate::base::{csv_of_rows, one_line};
 use crate::experiment::Format;
 use crate::store::{Generated, Results};
 
@@ -108,7 +108,40 @@ fn write(
         other.drawings =
             figures::draw(other.results, &other.summary, &mut Notes::default()).unwrap_or_default();
     }
-    let path = Path::new("results/report.html");
-    Generated::open(out, "").write(path, page::page(&sections), notes)?;
-    Ok((format!("{text}wrote{written}\n  {}", out.join(path).display()), problems))
+    let scored: Vec<_> = sections
+        .iter()
+        .map(|section| (&*section.results.name, &section.results.meta, &*section.summary))
+        .collect();
+    let (mut generated, page, card) =
+        (Generated::open(out, ""), Path::new("results/report.html"), scorecard(&scored));
+    generated.write(page, page::page(&sections, &card), notes)?;
+    let page = out.join(page).display().to_string();
+    if sections[..count]
+        .iter()
+        .any(|section| section.results.meta.experiment.outputs.digest.is_some())
+    {
+        let (view, path) = (View::of_scores(&card), Path::new("results/scorecard.csv"));
+        generated.write(
+            path,
+            csv_of_rows(
+                &[SCORED, SCORES].concat().into_iter().map(String::from).collect::<Vec<_>>(),
+                &card,
+            ),
+            notes,
+        )?;
+        generated.write(&path.with_extension("md"), tables::markdown::table(&view), notes)?;
+        text += &format!(
+            "The scorecard\n{}\n\nwrote {} and {page}",
+            view.for_terminal(),
+            out.join(path).display()
+        );
+    } else if count > 1 {
+        let table = View::of_scores(&overview(&scored[..count])).for_terminal();
+        text += &format!(
+            "The fastest run of each experiment, and whether all its answers were correct\n{table}\n\nOpen {page} for every table and figure."
+        );
+    } else {
+        text += &format!("wrote{written}\n  {page}");
+    }
+    Ok((text, problems))
 }

@@ -89,10 +89,15 @@ fn drawn_traffic_is_exact_under_any_optimisation() {
         ),
         ("grid -p side=4 -p duration=20ms -p work=10", 2),
         ("tiers", 2),
+        ("complete -p n=40 -p duration=1ms -p hot_spots=3 -p work=3 -p heavy_nodes=2", 2),
+        (
+            "torus -p side=3 -p workload=phold -p hold=2ps -p population=3 -p delay=0s -p buffer=64 -p duration=20us",
+            1,
+        ),
     ] {
         let (ours, theirs) =
             (folder.run(model), folder.run(&format!("{model} {engine} --workers {workers}")));
-        let answer = ["digest", "n_events", "l_cp", "drops", "delivered"];
+        let answer = ["digest", "n_events", "l_cp", "drops", "delivered", "holds"];
         assert_eq!(answer.map(|key| &theirs[key]), answer.map(|key| &ours[key]), "{model}");
         assert!(!folder.path("kept/packets.csv").exists());
     }

@@ -15,7 +15,7 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect()
 }
 
-/// The manual's blocks of code in one language. The tutorial has a test of its own.
+/// The manual's blocks of code in one language. The tutorials have tests of their own.
 fn blocks(language: &str) -> Vec<String> {
     let of_page = |page: PathBuf| -> Vec<String> {
         let (text, first_line) = (read_to_string(page).unwrap(), format!("{language}\n"));
@@ -26,7 +26,11 @@ fn blocks(language: &str) -> Vec<String> {
     };
     let blocks: Vec<_> = files("docs", "md")
         .into_iter()
-        .filter(|page| !page.ends_with("own-simulator.md"))
+        .filter(|page| {
+            !["own-simulator.md", "gate-ci.md", "paper-figure.md"]
+                .iter()
+                .any(|name| page.ends_with(name))
+        })
         .flat_map(of_page)
         .collect();
     assert!(blocks.len() > 3, "the manual has lost its examples in {language}");
@@ -36,7 +40,7 @@ fn blocks(language: &str) -> Vec<String> {
 /// Runs a line of the manual, and returns what it prints.
 pub fn shell(folder: &Folder, line: &str) -> String {
     let mut shell = Command::new("bash");
-    shell.args(["-c", &format!("simbench() {{ \"$0\" \"$@\"; }}; {line}"), SIMBENCH]);
+    shell.args(["-c", &format!("PATH=$(dirname \"$0\"):$PATH; {line}"), SIMBENCH]);
     let usual = folder.command("");
     shell.envs(usual.get_envs().filter_map(|(name, value)| Some((name, value?))));
     expect(0, shell.current_dir(folder.path(""))).0
@@ -76,10 +80,6 @@ fn the_papers_experiments_are_sound_at_both_sizes() {
     let folder = Folder::new();
     for file in files("experiments", "toml") {
         let text = read_to_string(&file).unwrap();
-        if text.contains("wans/") && !checkout().join("experiments/wans").exists() {
-            skip("the WANs need `just wans`");
-            continue;
-        }
         for preset in ["", "--preset large"].iter().take(1 + usize::from(text.contains("preset.")))
         {
             let arguments = format!("sweep --dry-run --no-memory-check {preset}");

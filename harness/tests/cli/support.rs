@@ -149,7 +149,8 @@ pub fn expect(status: i32, command: &mut Command) -> (String, String) {
 pub fn answer(run: &Value) -> Vec<&Value> {
     let keys = "digest n_events l_cp sends receives drops delivered unroutable flows_started \
         flows_finished fct_mean_s fct_median_s fct_p99_s rtt_mean_s offered_bps throughput_bps \
-        flow_throughput_bps queue_delay_s jain delivered_bytes retransmits marks";
+        flow_throughput_bps queue_delay_s jain delivered_bytes retransmits marks \
+        holds collectives_finished collective_mean_s";
     keys.split(' ').map(|key| &run[key]).collect()
 }
 

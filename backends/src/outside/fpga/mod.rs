@@ -137,10 +137,7 @@ impl Backend for Fpga {
 
         let mut bench = Command::new(build(&code, self.software(options))?);
         let is_traced = request.trace || design.is_exact();
-        bench
-            .arg(graph.node_count().to_string())
-            .args(is_traced.then_some("events.csv"))
-            .current_dir(&job.folder);
+        bench.arg(graph.node_count().to_string()).current_dir(&job.folder);
         let mut outcome = Outcome::reported(run_for_results(&mut bench, request)?);
         if let Some(router) = count(&outcome, "overflowed") {
             let name = scenario.network().topology().name(NodeId(router as u32));
@@ -150,6 +147,8 @@ impl Backend for Fpga {
             .help("raise the option `packet_memory`"));
         }
         if is_traced {
+            // A second run, so that writing the trace is not timed.
+            run_for_results(bench.arg("events.csv"), request)?;
             outcome = outcome.with_trace(job.rows("events.csv", |cells| event(cells, &job, tick))?);
         }
         if design.is_exact() {

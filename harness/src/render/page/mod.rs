@@ -9,12 +9,17 @@ use crate::analysis::{shortfalls, summarise};
 use crate::base::{Row, group_by};
 use crate::store::{Meta, Results, flags};
 
-pub fn page(sections: &[Section]) -> String {
+pub fn page(sections: &[Section], scorecard: &[Row]) -> String {
     let link = |(at, section): (usize, &Section)| {
         format!("<a href=\"#e{at}\">{}</a>\n", escape(&section.results.name))
     };
     let links: String = sections.iter().enumerate().map(link).collect();
-    let body: String = sections.iter().enumerate().map(|(at, each)| section(at, each)).collect();
+    let card = (!scorecard.is_empty())
+        .then(|| format!("<h2>Scorecard</h2>\n{}", table(&View::of_scores(scorecard))));
+    let body: String = card
+        .into_iter()
+        .chain(sections.iter().enumerate().map(|(at, each)| section(at, each)))
+        .collect();
     let drawings = sections.iter().flat_map(|section| &section.drawings);
     let font =
         font_face(&drawings.flat_map(|drawing| drawing.svg.chars()).collect::<BTreeSet<_>>());

@@ -1,7 +1,7 @@
 //! The part of a summary that people read: what varies, and the main results, rounded.
 
 use super::projection::known_error;
-use crate::analysis::{FORECAST_ERROR, with_errors};
+use crate::analysis::{FORECAST_ERROR, SCORED, SCORES, with_errors};
 use simbench_kernel::Measure;
 
 use crate::base::{Row, aligned, as_change, group_by, show_bytes, significant};
@@ -173,6 +173,26 @@ impl View {
             self.footnotes.push(format!("{label}: {meaning}"));
         }
         self.add("flags", false, false, own.iter().map(|flags| flags.join(" ")).collect());
+    }
+
+    /// The rows of a scorecard or an overview.
+    pub fn of_scores(rows: &[Row]) -> Self {
+        let (mut view, columns) =
+            (Self { rows: vec![Vec::new(); rows.len()], ..Self::default() }, Columns::default());
+        for name in SCORED.into_iter().chain(SCORES) {
+            let cell = |row: &Row| match (name, row.number(name)) {
+                ("events_per_s", Some(rate)) => format!("{} million", significant(rate / 1e6, 3)),
+                ("peak_rss_bytes", Some(bytes)) => show_bytes(bytes),
+                _ => cell(row, name, &columns),
+            };
+            view.add(
+                name,
+                name == "workers" || SCORES.contains(&name),
+                false,
+                rows.iter().map(cell).collect(),
+            );
+        }
+        view
     }
 
     pub fn of_forecasts(forecasts: &[Row], summary: &[Row], columns: &Columns) -> Self {

@@ -1,0 +1,84 @@
+//! What several experiments come to, in a few rows.
+
+use statrs::statistics::Statistics;
+
+use crate::base::{Row, group_by};
+use crate::experiment::SOURCE;
+use crate::store::{CHECKED, Meta};
+
+pub const SCORES: [&str; 5] = ["events_per_s", "speedup", "self_speedup", "pi", "peak_rss_bytes"];
+/// What says whose they are, and whether they count.
+pub const SCORED: [&str; 5] = ["experiment", "engine", "workers", SOURCE, "correct"];
+
+/// An experiment's name, its record and its summary.
+pub type Scored<'a> = (&'a str, &'a Meta, &'a [Row]);
+
+/// `yes` by the digest, `roughly` by counts within their tolerances, or else what stands in the way.
+fn correct(rows: &[&Row]) -> &'static str {
+    let any = |column: &str, text: &str| rows.iter().any(|row| row.text(column) == text);
+    let verdicts = [
+        ("status", "mismatch", "NO"),
+        ("status", "failed", "failed"),
+        ("status", "timeout", "timeout"),
+        (CHECKED, "nothing", "unchecked"),
+        (CHECKED, "counts", "roughly"),
+        (CHECKED, "digest", "yes"),
+    ];
+    verdicts
+        .into_iter()
+        .find(|verdict| any(verdict.0, verdict.1))
+        .map_or("skipped", |verdict| verdict.2)
+}
+
+fn scores((name, meta, _): Scored, shown: &Row, judged: &[&Row]) -> Row {
+    let (mut row, correct) = (Row::default(), correct(judged));
+    row.set("experiment", name);
+    row.set("engine", &*meta.columns.variant(shown));
+    row.set("correct", correct);
+    for name in ["workers", SOURCE].into_iter().chain(SCORES) {
+        row.set(name, shown.get(name).clone());
+    }
+    row
+}
+
+/// The fastest row of each experiment, with a verdict on all of its answers.
+pub fn overview(all: &[Scored]) -> Vec<Row> {
+    let fastest = |&scored: &Scored| {
+        let rate = |row: &&Row| row.number("events_per_s").unwrap_or(0.0);
+        let best = scored.2.iter().max_by(|a, b| rate(a).total_cmp(&rate(b)))?;
+        Some(scores(scored, best, &scored.2.iter().collect::<Vec<_>>()))
+    };
+    all.iter().filter_map(fastest).collect()
+}
+
+/// For the experiments whose digests are known: each engine on its most workers, and then its geometric means.
+pub fn scorecard(all: &[Scored]) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for &scored @ (_, meta, summary) in
+        all.iter().filter(|scored| scored.1.experiment.outputs.digest.is_some())
+    {
+        for own in group_by(summary, |row| (meta.columns.variant(row), row.text(SOURCE))) {
+            let most = own.iter().max_by_key(|row| row.number("workers").map(|count| count as u64));
+            rows.extend(most.map(|most| scores(scored, most, &own)));
+        }
+    }
+    let mean = |own: Vec<&Row>| {
+        let (mut row, right) =
+            (own[0].clone(), own.iter().filter(|row| row.text("correct") == "yes").count());
+        row.set("experiment", "geometric mean");
+        row.set("correct", &*format!("{right} of {}", own.len()));
+        for name in SCORES {
+            let values: Option<Vec<f64>> = own.iter().map(|row| row.number(name)).collect();
+            row.set(
+                name,
+                values
+                    .filter(|_| own.iter().all(|row| row.text("correct") != "NO"))
+                    .map(Statistics::geometric_mean),
+            );
+        }
+        row
+    };
+    let means: Vec<Row> =
+        group_by(&rows, |row| row.key(&SCORED[1..4])).into_iter().map(mean).collect();
+    [rows, means].concat()
+}
