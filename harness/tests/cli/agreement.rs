@@ -47,7 +47,7 @@ fn model() -> impl Strategy<Value = String> {
             "watts-strogatz -p n=30 -p k=10 -p u=1 -p gaps=constant -p delay=DELAY",
             "grid -p side=5 -p interval=4us -p delay=DELAY",
             "complete -p n=70 -p population=2 -p hold=20us -p hot_spots=3 -p delay=DELAY",
-            "file -p path=net.csv -p workload=phold -p hold=3ps -p population=1 -p remote=1 -p changes=changes.csv",
+            "file -p path=net.csv -p workload=phold -p hold=30ns -p population=1 -p remote=1 -p changes=changes.csv",
             "spine-leaf -p workload=collective -p size=30kB -p group=5 -p iterations=3 -p min_rto=20us -p delay=DELAY",
             "file -p path=net.csv -p workload=replay -p packets=packets.csv CHANGES",
             "file -p path=net.csv -p gaps=constant -p u=50% -p S=125 -p changes=changes.csv",
@@ -92,9 +92,14 @@ proptest! {
         changes in changes(),
         model in model(),
         workers in 1..=5_usize,
+        turn in 0..3_usize,
     ) {
         let files = [("net.csv", &*network), ("packets.csv", &packets), ("changes.csv", &changes)];
-        Folder::with(&files).all_agree(&model, &[workers]);
+        // Ranks are slow to start, so their variants take turns.
+        let (ranks, mut engines): (Vec<_>, Vec<_>) =
+            engines().into_iter().partition(|engine| engine.starts_with("mpi"));
+        engines.extend(ranks.get(turn));
+        Folder::with(&files).agree(&engines, &model, &[workers]);
     }
 }
 

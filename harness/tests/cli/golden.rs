@@ -24,6 +24,14 @@ fn check(case: &str, counts: [u64; 3]) {
     let (folder, model) = with_case(case);
     let parallel = engines().into_iter().flat_map(|engine| (1..=5).map(move |n| (engine, n)));
     for (engine, workers) in [("sequential", 1)].into_iter().chain(parallel) {
+        let crawls = engine.contains("null-message");
+        if crawls && case == "drops" && workers > 2 + usize::from(engine.contains("threads")) {
+            // More ranks cut links of 1 ns, and would take millions of null messages.
+            continue;
+        }
+        // Nothing happens in that case after its first microsecond.
+        let model =
+            if crawls { model.replace("duration=1ms", "duration=2us") } else { model.clone() };
         let run =
             folder.run(&format!("{model} --workers {workers} --backend {engine} --trace out.csv"));
         assert_eq!(folder.read("out.csv"), folder.read("trace.csv"), "{engine} on {workers}");

@@ -108,6 +108,8 @@ impl Folder {
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         // Two mpiruns that share a temporary folder can remove each other's files.
         command.env("TMPDIR", self.0.path());
+        // Open MPI otherwise spends half of a short run looking for network cards.
+        command.env("OMPI_MCA_pml", "ob1");
         command.env("SIMBENCH_CACHE", concat!(env!("CARGO_TARGET_TMPDIR"), "/cache"));
         command
     }
@@ -127,8 +129,12 @@ impl Folder {
 
     /// Runs `model` on `sequential` and on every engine, and returns what they agree on.
     pub fn all_agree(&self, model: &str, workers: &[usize]) -> Value {
+        self.agree(&engines(), model, workers)
+    }
+
+    pub fn agree(&self, engines: &[&str], model: &str, workers: &[usize]) -> Value {
         let expected = self.run(model);
-        for engine in engines() {
+        for engine in engines {
             for workers in workers {
                 let arguments = format!("{model} --workers {workers} --backend {engine}");
                 assert_eq!(answer(&self.run(&arguments)), answer(&expected), "{arguments}");
