@@ -33,7 +33,8 @@ fn with_engine(changes: &[(&str, &str)]) -> Folder {
         text.replace(old, new)
     };
     let folder = Folder::with(&[("engine.py", &changes.iter().fold(ENGINE.into(), change))]);
-    folder.script("engine", "exec python3 -S engine.py \"$SIMBENCH_SCENARIO\"");
+    // The system's own Python starts faster than a version manager's.
+    folder.script("engine", "PATH=/usr/bin:$PATH exec python3 -S engine.py \"$SIMBENCH_SCENARIO\"");
     folder
 }
 
