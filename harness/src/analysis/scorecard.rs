@@ -6,7 +6,8 @@ use crate::base::{Row, group_by};
 use crate::experiment::SOURCE;
 use crate::store::{CHECKED, Meta};
 
-pub const SCORES: [&str; 5] = ["events_per_s", "speedup", "self_speedup", "pi", "peak_rss_bytes"];
+pub const SCORES: [&str; 6] =
+    ["n_events", "events_per_s", "speedup", "self_speedup", "pi", "peak_rss_bytes"];
 /// What says whose they are, and whether they count.
 pub const SCORED: [&str; 5] = ["experiment", "engine", "workers", SOURCE, "correct"];
 

@@ -77,7 +77,13 @@ fn join<'a>(sides: &[(&'a str, &'a Results)], notes: &mut Notes) -> SideBySide<'
             };
             let others = if base.is_some() { &pair.old } else { &firsts };
             let difference = nearest(own, others, &meta.columns);
+            let backend = own.text("backend");
             match (base, difference) {
+                (None, _) if firsts.iter().all(|first| first.text("backend") != backend) => notes
+                    .add(format!(
+                        "{name}: {backend} has no ratio, since {} did not run it",
+                        sides[0].0
+                    )),
                 (Some(_), Some(difference)) => {
                     notes.add(format!("{name}: against {source}, {} has {difference}", sides[0].0))
                 }

@@ -14,7 +14,7 @@ use super::outputs::Outputs;
 use super::plan::Planner;
 use super::policy::RunPolicy;
 use super::read_outputs;
-use crate::base::{BASELINE, Case, Engine, MemoryCheck, Row, SEED, WORKERS};
+use crate::base::{BASELINE, Case, Engine, MemoryCheck, Row, SEED, WORKERS, one_line};
 
 pub struct Experiment<'a> {
     pub name: String,
@@ -37,6 +37,8 @@ pub struct Configuration {
     pub engine: usize,
     /// Says what is run, and has no results.
     pub row: Row,
+    /// Why its engine cannot run its case, in an optional experiment.
+    pub refusal: Option<String>,
 }
 
 impl<'a> Experiment<'a> {
@@ -75,9 +77,8 @@ impl<'a> Experiment<'a> {
         }
 
         let missing = cases.iter().flat_map(Case::files).find(|file| !file.exists());
-        if let (Some(true), Some(file)) =
-            (planner.errors.keep(definition.flag("optional")).flatten(), missing)
-        {
+        let is_optional = planner.errors.keep(definition.flag("optional")).flatten() == Some(true);
+        if let Some(file) = missing.filter(|_| is_optional) {
             notes.add(format!(
                 "{} is skipped, because {} is missing",
                 definition.name.text,
@@ -100,7 +101,7 @@ impl<'a> Experiment<'a> {
             };
             for (number, engine) in engines.iter().enumerate().filter(|(_, engine)| fits(engine)) {
                 let row = columns.configuration(case, engine, scale);
-                configurations.push(Configuration { case: at, engine: number, row });
+                configurations.push(Configuration { case: at, engine: number, row, refusal: None });
             }
         }
         let mut excluded = Vec::new();
@@ -114,11 +115,11 @@ impl<'a> Experiment<'a> {
             }
             excluded.push(filter);
         }
-        let configurations = without(configurations, &excluded);
+        let mut configurations = without(configurations, &excluded);
         if configurations.is_empty() && !excluded.is_empty() {
             errors.add(definition.name.error("every configuration of this experiment is excluded"));
         }
-        for same_case in configurations.chunk_by(|a, b| a.case == b.case) {
+        for same_case in configurations.chunk_by_mut(|a, b| a.case == b.case) {
             let case = &cases[same_case[0].case];
             let is_stored = matches!(baseline, Baseline::Stored(_));
             let runs_here = |engine: &Engine| {
@@ -128,9 +129,18 @@ impl<'a> Experiment<'a> {
                 memory_check.0 && same_case.iter().any(|each| runs_here(&engines[each.engine])),
             );
             let checked = case.scenario(memory_check, notes).and_then(|scenario| {
-                same_case
-                    .iter()
-                    .try_for_each(|each| engines[each.engine].check(case, &scenario))?;
+                for each in same_case.iter_mut() {
+                    match engines[each.engine].check(case, &scenario) {
+                        Err(refusal) if is_optional => {
+                            let cause = each.refusal.insert(one_line(&refusal));
+                            notes.add(format!(
+                                "{}: some rows are skipped: {cause}",
+                                definition.name.text
+                            ));
+                        }
+                        checked => checked?,
+                    }
+                }
                 memory_check.check_run(&scenario)
             });
             errors.keep(checked.map_err(|error| name.unwrap_or(definition.name).locate(error)));

@@ -183,7 +183,8 @@ impl Reader<'_> {
             }
             Err(_) => value_of(column, end),
         };
-        match node.list()?.iter().map(end).collect::<Result<Vec<_>>>()?[..] {
+        let ends: Result<Vec<_>> = node.list()?.iter().map(end).collect();
+        match ends.map_err(|error| error.within(&format!("`{key}` is for {column}")))?[..] {
             [0.0, _] if is_log == Some(true) => {
                 Err(node.located.error("a logarithmic axis must start above 0"))
             }

@@ -35,7 +35,7 @@ pub fn dry_run(
                 estimate = (configuration.case, memory::for_run(&scenario));
             }
             let ((events, bytes), missing) = (estimate.1, schedule.missing(number));
-            let is_ready = engine.check_ready().is_ok();
+            let is_ready = configuration.refusal.is_none() && engine.check_ready().is_ok();
             let more = if experiment.policy.precision.is_some() { "+" } else { "" };
             lines.push(vec![
                 experiment.label(configuration),

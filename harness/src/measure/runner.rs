@@ -103,7 +103,7 @@ impl<'a> Runner<'a> {
     pub fn attempt(&self, number: usize) -> Result<Row, Problem> {
         let (experiment, configuration) =
             (self.experiment, &self.experiment.configurations[number]);
-        match &self.unready[configuration.engine] {
+        match configuration.refusal.as_ref().or(self.unready[configuration.engine].as_ref()) {
             Some(cause) => Err(("skipped", cause.clone())),
             None => child::run(
                 self.program,

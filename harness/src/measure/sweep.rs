@@ -172,7 +172,9 @@ pub fn failed_runs(Results { name, runs, meta, .. }: &Results, out: &Path) -> Ve
         let count = runs.iter().filter(|run| run.text("status") == status).count();
         let path = out.join("results").join(name).join(RUNS);
         let error = Error::failure(format!("{name}: {count} of {} runs {what}", runs.len()));
-        (count > 0).then(|| error.help(format!("see `error` in {}", path.display())))
+        let kept =
+            if status == "mismatch" { "; such rows stay until a sweep with --fresh" } else { "" };
+        (count > 0).then(|| error.help(format!("see `error` in {}{kept}", path.display())))
     };
     kinds.into_iter().filter_map(error).collect()
 }

@@ -124,7 +124,7 @@ fn write(
         generated.write(
             path,
             csv_of_rows(
-                &[SCORED, SCORES].concat().into_iter().map(String::from).collect::<Vec<_>>(),
+                &[&SCORED[..], &SCORES].concat().into_iter().map(String::from).collect::<Vec<_>>(),
                 &card,
             ),
             notes,

@@ -47,6 +47,22 @@ pub fn stored_baselines(
             ))
             .help("it needs a run of sequential with the same parameters, seed and input files")
         })?;
+        let case = experiment.parts(configuration).0;
+        let revisions = [
+            ("model_revision", case.model.revision()),
+            ("workload_revision", case.workload.revision()),
+        ];
+        if revisions
+            .iter()
+            .any(|&(name, own)| runs[0].number(name).unwrap_or(1.0) != f64::from(own))
+        {
+            return Err(Error::input(format!(
+                "{}: the baseline in {} is of another revision of the model",
+                experiment.name,
+                out.display()
+            ))
+            .help("sweep it again with this release"));
+        }
         if let Some(difference) = theirs.machine.difference_in_kind(&meta.machine) {
             notes.add(format!(
                 "{}: the stored baseline is of another machine ({difference})",

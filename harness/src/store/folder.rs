@@ -192,7 +192,10 @@ pub fn save(
     );
     if fs::read(folder.join(RUNS)).is_ok_and(|earlier| earlier != record) {
         let aside = set_aside(out, name, false).map_err(cannot_write(&folder))?;
-        notes.add(format!("{name}: the earlier results are now in {}", aside.display()));
+        notes.add(format!(
+            "{name}: the earlier results are now in {}: they differ from those of the shards",
+            aside.display()
+        ));
     }
     meta.write(&folder.join(META))?;
     if !forecasts.is_empty() {

@@ -90,17 +90,22 @@ fn read_rows(
         (is_own || (is_word && !COUNTS.contains(&&**name)), delimiter != b',' && !is_own)
     };
     let kinds: Vec<(bool, bool)> = names.iter().map(kind).collect();
+    // In a text editor, a column of the user's is filled in only where there is something to say.
+    let least = names
+        .iter()
+        .rposition(|name| known.iter().any(|known| known.as_ref() == name))
+        .map_or(0, |last| last + 1);
     let records: Vec<_> = reader.records().collect::<Result<_, _>>().map_err(unreadable)?;
     let mut rows = Vec::new();
     for (number, record) in records.iter().enumerate() {
         if record.iter().all(str::is_empty) {
             continue;
         }
-        if record.len() < names.len() && number + 1 == records.len() {
+        if record.len() < least && number + 1 == records.len() {
             notes.add(format!("{}: the last row was cut short, and is left out", file.name()));
             break;
         }
-        let cells = names.iter().zip(&kinds).zip(record);
+        let cells = names.iter().zip(&kinds).zip(record.iter().chain(std::iter::repeat("")));
         let row: Row = cells
             .map(|((name, &(is_text, may_have_comma)), text)| {
                 let with_point = may_have_comma
@@ -109,7 +114,7 @@ fn read_rows(
                 (&**name, cell(with_point.as_deref().unwrap_or(text), is_text))
             })
             .collect();
-        let cause = match record.len() == names.len() {
+        let cause = match (least..=names.len()).contains(&record.len()) {
             true => flaw(&row),
             false => Some(format!("it has {} cells, and the header {}", record.len(), names.len())),
         };

@@ -317,3 +317,14 @@ fn the_gate_says_that_a_model_was_corrected() {
         &["the workload `flows` was corrected in this release"],
     );
 }
+
+#[test]
+fn what_a_spreadsheet_leaves_for_a_missing_value_is_not_passed_over() {
+    let folder =
+        Folder::with(&[("as.txt", "1|2|-1\n#DIV/0!|2|-1\n"), ("l.csv", "a,b\n1,NaN\n2,NaN\n")]);
+    assert_says(&folder.expect(2, "topology file -p path=as.txt").1, &["as.txt:2", "#DIV/0!"]);
+    assert_says(
+        &folder.expect(0, "topology file -p path=l.csv").1,
+        &["`NaN` is taken for a node's name"],
+    );
+}

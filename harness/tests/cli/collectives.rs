@@ -132,3 +132,18 @@ fn a_flow_starts_when_those_that_it_waits_for_have_ended() {
         );
     }
 }
+
+#[test]
+fn hosts_without_a_route_are_named_as_the_cause() {
+    let folder = Folder::with(&[("net.csv", "a,b\n0,1\n2,3\n")]);
+    let said = folder.expect(0, "run file -p path=net.csv -p workload=collective -p size=4kB").1;
+    assert_says(&said, &["1 of 1 collectives did not finish", "packets had no route"]);
+}
+
+#[test]
+fn the_limit_on_segments_is_for_what_one_connection_carries() {
+    let model =
+        "run fat-tree -p workload=collective -p size=256MB -p iterations=10000 -p duration=1us";
+    Folder::new().expect(0, &format!("{model} -p operation=all-to-all"));
+    assert_says(&Folder::new().expect(2, model).1, &["2^31 segments"]);
+}

@@ -19,7 +19,7 @@ fn swept(rest: &str) -> Folder {
 #[test]
 fn added_columns_stay_in_the_record() {
     let folder = swept("");
-    let cells = ["note,note,", "007,\"a, b\",1e3", ",,"];
+    let cells = ["note,note,", "007,\"a, b\",1e3", ""];
     let lines: Vec<_> =
         folder.read(RUNS).lines().zip(cells).map(|(line, own)| format!("{line},{own}\n")).collect();
     folder.write(RUNS, &lines.concat());

@@ -85,6 +85,10 @@ fn a_stored_baseline_is_not_run_again() {
         );
     }
     assert_says(&folder.expect(2, "sweep c.toml").1, &["a has no baseline for", "seed=2"]);
+    folder.edit("a/results/x/runs.csv", |row| {
+        row.insert("model_revision".into(), "0".into()).is_some()
+    });
+    assert_says(&folder.expect(2, "sweep b.toml").1, &["another revision of the model"]);
 }
 
 #[test]
@@ -99,4 +103,13 @@ fn a_sweep_goes_on_from_another_host_of_the_same_kind() {
     });
     assert_says(&folder.expect(0, "sweep e.toml").1, &["2 runs are done already", "another host"]);
     assert_eq!(folder.column("results/x/runs.csv", "host"), ["00000001", "00000001", &host, &host]);
+}
+
+#[test]
+fn weak_scaling_without_a_baseline_compares_no_run_with_itself() {
+    let rest = "baseline = 'none'\nworkers = [2, 4]\nrepeats = 1\nparams = { n = { per_worker = 10 }, duration = '1ms' }";
+    let folder = Folder::with(&[("e.toml", &experiment("watts-strogatz", rest))]);
+    folder.expect(0, "sweep e.toml");
+    assert_eq!(folder.column(SUMMARY, "relative_efficiency"), [""; 2]);
+    assert_eq!(folder.column(SUMMARY, "weak_efficiency")[0], "1");
 }

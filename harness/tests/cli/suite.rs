@@ -106,3 +106,21 @@ fn the_tutorials_run_from_their_first_command_to_their_last() {
         assert!(folder.path(result).exists(), "{page}");
     }
 }
+
+#[test]
+fn a_scenario_that_a_backend_refuses_is_skipped_in_the_scorecard() {
+    let folder = Folder::new();
+    folder.expect(0, "init --suite");
+    folder.write(
+        "e.toml",
+        &folder.read("experiments.toml").replace("[\"run-ahead\"]", "'ns2'\nrepeats = 1"),
+    );
+    assert_says(
+        &folder.expect(0, "sweep e.toml --only v1-all-reduce").1,
+        &["ns2 cannot run `collective`"],
+    );
+    assert_eq!(
+        folder.column("results/scorecard.csv", "correct"),
+        ["yes", "skipped", "1 of 1", "0 of 1"]
+    );
+}

@@ -70,8 +70,14 @@ impl Scenario {
             ("drops" | "unroutable", &Measure::Count(count)) => count,
             _ => 0,
         };
+        let unroutable: u64 =
+            outcome.measures().filter(|each| each.0 == "unroutable").map(is_lost).sum();
         self.traffic
             .warning(outcome.statistics(), outcome.measures().map(is_lost).sum())
+            .map(|warning| match unroutable {
+                0 => warning,
+                _ => format!("{warning}; {unroutable} packets had no route"),
+            })
             .filter(|_| !outcome.is_reported)
     }
 

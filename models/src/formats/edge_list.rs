@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use simbench_kernel::{Error, Notes, Result, TextFile, Wire};
 
-use super::cells::{check_comments, content_lines};
+use super::cells::content_lines;
 use super::directions::Directions;
 use super::line::lines;
 use super::link_list::LinkList;
@@ -30,7 +30,7 @@ const HEADERS: [[&str; 2]; 11] = [
 
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let (mut list, mut width) = (LinkList::default(), None);
-    check_comments(file)?;
+
     let (has_header, mut has_more) = (has_header(file)?, false);
     if let Some(header) = lines(file).next().filter(|_| has_header) {
         list.pass_over(format!("the header `{}`", header.text.escape_debug()));

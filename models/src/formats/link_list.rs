@@ -122,6 +122,14 @@ impl LinkList {
         if !self.unused.is_empty() {
             notes.add(format!("{name}: not used: {}", self.unused.join("; ")));
         }
+        for word in ["NaN", "nan", "NA", "N/A", "null", "NULL", "None"]
+            .into_iter()
+            .filter(|&word| self.ids.contains_key(word))
+        {
+            notes.add(format!(
+                "{name}: `{word}` is taken for a node's name, and not for a missing value"
+            ));
+        }
         if let Some([one, other]) = &self.respelled {
             notes
                 .add(format!("{name}: numbers go by value, so `{one}` and `{other}` are one node"));

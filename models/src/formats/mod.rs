@@ -82,6 +82,8 @@ pub fn read(
     let format = if format == "auto" { detect::detect(file, options, notes)? } else { format };
     if ["gml", "graphml", "json", "dot"].contains(&format) {
         file.check_size(MOST_BYTES_OF_A_TREE, "GML, GraphML, JSON and DOT")?;
+    } else {
+        cells::check_comments(file)?;
     }
     let from_markup =
         |root, notes| attributed::read(file, &root, decode_html_entities, options, notes);

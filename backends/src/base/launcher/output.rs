@@ -81,7 +81,9 @@ fn untagged(line: &str) -> String {
 pub fn excerpt(said: &str) -> String {
     let lines = said.lines().map(str::trim).filter(|line| line.contains(char::is_alphanumeric));
     let is_telling = |line: &&str| {
-        line.contains("on signal") || line.starts_with("error: ") || line.starts_with("srun: error")
+        line.contains("on signal")
+            || line.starts_with("error: ")
+            || (line.starts_with("srun: error") && !line.contains("Exited with exit code"))
     };
     let (has_telling, mut chosen) =
         (lines.clone().any(|line| is_telling(&line)), Vec::<String>::new());

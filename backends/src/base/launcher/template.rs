@@ -42,6 +42,11 @@ fn printed(program: &str, arguments: &[&str]) -> String {
         .unwrap_or_default()
 }
 
+/// Inside a step, the variable only tells how that step was started.
+fn has_users_plugin() -> bool {
+    std::env::var_os("SLURM_MPI_TYPE").is_some() && std::env::var_os("SLURM_STEP_ID").is_none()
+}
+
 impl Launch {
     /// The plugin by which srun can start these ranks, if it has one.
     pub fn slurm_plugin(self) -> Option<&'static str> {
@@ -53,7 +58,7 @@ impl Launch {
     pub fn has_slurm_default() -> bool {
         let config = printed("scontrol", &["show", "config"]);
         let default = config.lines().find(|line| line.starts_with("MpiDefault"));
-        std::env::var_os("SLURM_MPI_TYPE").is_some()
+        has_users_plugin()
             || default.is_some_and(|line| !line.contains("none") && !line.contains("(null)"))
     }
 
@@ -66,11 +71,7 @@ impl Launch {
         } else {
             "--cpus-per-task={threads}"
         };
-        let plugin = if std::env::var_os("SLURM_MPI_TYPE").is_some() {
-            String::new()
-        } else {
-            format!("--mpi={plugin}")
-        };
+        let plugin = if has_users_plugin() { String::new() } else { format!("--mpi={plugin}") };
         // The job's processors may belong to the step that simbench itself is in.
         format!(
             "srun {plugin} --overlap --kill-on-bad-exit=1 --nodes={} --ntasks={{workers}} {cpus}",

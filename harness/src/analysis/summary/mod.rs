@@ -129,7 +129,8 @@ fn with_ratios(own: &Measured, case: &[Measured], columns: &Columns) -> Row {
     for (name, other) in TIMES.into_iter().zip([baseline, best]) {
         row.set_estimate(name, ratio(Some(own), other));
     }
-    if columns.lacks_baseline {
+    // In weak scaling each size runs on one count of workers, which would be compared with itself.
+    if columns.lacks_baseline && columns.scale().is_none() {
         let same = case
             .iter()
             .filter(|other| other.wall.is_some() && self::variant(&other.row, columns) == variant);

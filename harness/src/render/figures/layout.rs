@@ -139,6 +139,12 @@ pub fn svg(figure: &Figure) -> Drawn<String> {
             "right" => (wide - beside, heading + title_height),
             _ => (x.max(0), heading + y.max(0)),
         };
+        if place.contains('-') {
+            // Among the data, its markers would otherwise pass for points.
+            let (area, corners) = (part(corner, own), [(0, 0), (own.0 - 1, own.1 - 1)]);
+            area.draw(&Rectangle::new(corners, WHITE.mix(0.85).filled()))?;
+            area.draw(&Rectangle::new(corners, BLACK.mix(0.4).stroke_width(points(1) as u32 / 2)))?;
+        }
         if place != "none" {
             legend.draw(&part(corner, own))?;
         }

@@ -22,7 +22,7 @@ use simbench_kernel::{Error, Notes, Result, cannot_write};
 
 use crate::base::Row;
 use crate::experiment::{
-    Chart, Columns, FORECAST_KEYS, FigureSpec, Format, RATIO, RELATIVE, is_safe_name,
+    Chart, Columns, FORECAST_KEYS, FigureSpec, Format, RATIO, RELATIVE, SOURCE, is_safe_name,
 };
 use crate::store::{Generated, Results};
 
@@ -55,9 +55,14 @@ pub fn draw(results: &Results, summary: &[Row], notes: &mut Notes) -> Result<Vec
     for (spec, is_asked) in
         asked.iter().map(|spec| (spec, true)).chain(defaults.iter().map(|spec| (spec, false)))
     {
+        // The first folder's ratio is 1 throughout.
+        let is_of_ratios = !is_asked && spec.y == [RATIO];
         let (figures, has_more) = compose::figures(
             spec,
-            summary.iter().chain(&results.forecasts),
+            summary
+                .iter()
+                .chain(&results.forecasts)
+                .filter(|row| !is_of_ratios || row.text(SOURCE) != summary[0].text(SOURCE)),
             columns,
             MOST_PAGES[usize::from(is_asked)],
         );

@@ -38,7 +38,7 @@ fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Colum
     let (sizes, slowdowns): (Vec<f64>, Vec<f64>) = all.into_iter().unzip();
     let axes = [
         Axis::of_results("flow size", "B", &sizes, Some(true), None),
-        Axis::of_results("slowdown", "", &slowdowns, None, None),
+        Axis::of_results("slowdown of finished flows", "", &slowdowns, None, None),
     ];
     Figure::new(Marks::Lines, axes, panels, legend)
 }

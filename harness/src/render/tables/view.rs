@@ -96,7 +96,7 @@ impl View {
             view.add(CHECKED, false, false, summary.iter().map(|row| row.text(CHECKED)).collect());
             view.footnotes = agreement(summary, columns);
         }
-        if columns.lacks_baseline {
+        if columns.lacks_baseline && columns.scale().is_none() {
             view.footnotes.push("there is no baseline: relative_speedup is against the same engine on its fewest workers, which are relative_to".into());
         }
         let is_parallel = |row: &&Row| {

@@ -108,11 +108,16 @@ impl Workload for Collective {
             Steps { operation, algorithm, members, size: params.whole(&SIZE) },
             params.whole(&ITERATIONS),
         );
-        // A step's last segment may be nearly empty.
-        let segment = (setup::most_bytes(params) >> 31) as f64 + 1.0;
-        if iterations as f64 * 2.0 * (steps.size as f64 + f64::from(members) * segment)
-            > setup::most_bytes(params) as f64
-        {
+        // What one connection carries in an iteration. A step's last segment may be nearly empty.
+        let (segment, size) = ((setup::most_bytes(params) >> 31) as f64 + 1.0, steps.size as f64);
+        let carried = match algorithm {
+            Algorithm::Ring => f64::from(steps.count()) * (size / f64::from(members) + segment),
+            Algorithm::Tree => size + segment,
+            Algorithm::AtOnce | Algorithm::InTurn => size / f64::from(members) + segment,
+        };
+        // The last group may be smaller, and its shares larger.
+        let carried = if all % members > 1 { carried.max(size + segment) } else { carried };
+        if iterations as f64 * carried > setup::most_bytes(params) as f64 {
             return Err(Error::input("a connection would carry more than 2^31 segments")
                 .help("lower `size` or `iterations`")
                 .blame(&SIZE));

@@ -17,7 +17,7 @@ pub const METRICS: [Metric; 3] = [
     ),
     Metric::new(
         "collective_mean_s",
-        "Mean over hosts and finished iterations of the time from a host's start to its last byte",
+        "Mean time from a host's start to its last byte, over the iterations that each host finished",
     ),
 ];
 
@@ -54,7 +54,7 @@ pub fn warning(demand: &Demand, statistics: &Statistics, lost: u64) -> Option<St
     (done < all).then(|| match lost {
         0 => format!("{} of {all} {what} within `duration`", all - done),
         _ => format!(
-            "{} of {all} {what}: {lost} UDP packets were lost, and what waits for them has stalled",
+            "{} of {all} {what} within `duration`; {lost} UDP packets were lost, and what waits for them has stalled",
             all - done
         ),
     })
