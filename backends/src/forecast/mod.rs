@@ -23,10 +23,10 @@ use protocols::{Protocol, Protocols};
 use search::answer;
 
 /// What `just bench forecast` found over the speed map: the median and the worst.
-const THREADED_LP_ERROR: [f64; 2] = [0.0, 0.0];
-const RUN_AHEAD_ERROR: [f64; 2] = [0.0, 0.0];
-const RANKS_ERROR: [f64; 2] = [0.0, 0.0];
-const ELP_ERROR: [f64; 2] = [0.0, 0.0];
+const THREADED_LP_ERROR: [f64; 2] = [0.22, 0.94];
+const RUN_AHEAD_ERROR: [f64; 2] = [0.15, 0.32];
+const RANKS_ERROR: [f64; 2] = [0.07, 0.22];
+const ELP_ERROR: [f64; 2] = [0.08, 0.65];
 
 fn simulation(scenario: &Scenario) -> Result<Simulation<'_>> {
     Simulation::new(scenario, &Request::new(1, Params::default()))

@@ -1,7 +1,7 @@
 //! Runs programs that print a JSON object, and reports ratios between them.
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde_json::Value;
@@ -141,8 +141,8 @@ impl Bench {
 }
 
 fn output(command: &mut Command) -> Vec<u8> {
-    let output = command.stderr(Stdio::inherit()).output().expect("a program that can be run");
-    assert!(output.status.success(), "{command:?} failed");
+    let output = command.output().expect("a program that can be run");
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     output.stdout
 }
 
