@@ -43,7 +43,7 @@ fn a_sweep_adds_the_baseline_and_its_ratios_follow_from_each_row() {
 
     assert_eq!(std::fs::read_dir(folder.path("out/plots/x")).unwrap().count(), 2 * 13);
     let svg = folder.read("out/plots/x/speedup-vs-delay.svg");
-    for label in ["delay", "20 ms", "threaded-lp (lps_option=4), 2 workers"] {
+    for label in ["delay", "20 ms", "threaded-lp, lps_option = 4, 2 workers"] {
         assert!(labels(&svg).contains(&label), "{label}");
     }
 }
