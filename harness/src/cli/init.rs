@@ -11,7 +11,9 @@ use crate::base::{console, shell_word};
 
 /// Each file's path from the new folder, and the files whose texts it joins.
 macro_rules! files {
-($($name:literal => $($source:literal)|+),* $(,)?) => { &[$(($name, concat!($(include_str!($source)),+))),*] };
+    ($($name:literal => $($source:literal)|+),* $(,)?) => {
+        &[$(($name, concat!($(include_str!($source)),+))),*]
+    };
 }
 
 /// The tour and the papers' experiments are copies of the checkout's. Editing those must not make a

@@ -211,9 +211,12 @@ fn without(configurations: Vec<Configuration>, excluded: &[Filter]) -> Vec<Confi
 
 fn known_digest(definition: &Definition, cases: usize) -> Result<Option<String>> {
     let Some(given) = definition.one("digest")? else { return Ok(None) };
-    match given.text.len() == 16 && given.text.chars().all(|c| c.is_ascii_hexdigit()) {
-true if cases == 1 => Ok(Some(given.text.to_lowercase())),
-true => Err(given.error("a digest is that of one seed and one set of parameters, and this experiment has several")),
-false => Err(given.error("a digest is 16 hex digits, in quotes")),
-}
+    if given.text.len() != 16 || !given.text.chars().all(|c| c.is_ascii_hexdigit()) {
+        return Err(given.error("a digest is 16 hex digits, in quotes"));
+    }
+    if cases > 1 {
+        let error = given.error("a digest is that of one seed and one set of parameters");
+        return Err(error.help("give each its own experiment"));
+    }
+    Ok(Some(given.text.to_lowercase()))
 }

@@ -109,8 +109,8 @@ pub fn check_name(name: &Located) -> Result<()> {
 pub fn is_safe_name(name: &str) -> bool {
     let allowed =
         |c: char| c.is_alphanumeric() || "-_.+ ".contains(c) || ('\u{300}'..'\u{370}').contains(&c);
-    let is_taken =
-        name.to_lowercase().ends_with(".html") || name.to_lowercase().starts_with("scorecard.");
+    let lower = name.to_lowercase();
+    let is_taken = lower.ends_with(".html") || ["scorecard.csv", "scorecard.md"].contains(&&*lower);
     name.starts_with(char::is_alphanumeric)
         && name.chars().all(allowed)
         && name.len() <= 200

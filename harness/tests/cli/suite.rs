@@ -124,3 +124,11 @@ fn a_scenario_that_a_backend_refuses_is_skipped_in_the_scorecard() {
         ["yes", "skipped", "1 of 1", "0 of 1"]
     );
 }
+
+#[test]
+fn only_the_scorecards_own_names_are_taken() {
+    for (name, status) in [("scorecard.v2", 0), ("scorecard.csv", 2)] {
+        let text = experiment("grid", "").replace("\"x\"", &format!("'{name}'"));
+        Folder::with(&[("e.toml", &text)]).expect(status, "sweep e.toml --dry-run");
+    }
+}
