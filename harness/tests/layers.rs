@@ -9,9 +9,9 @@ type Sources = BTreeMap<Module, String>;
 
 /// Each crate's folders, from the bottom up. Inside a folder any order will do that has no circle.
 const ORDERS: [(&str, &str); 4] = [
-    ("kernel", "base network report simulation"),
+    ("kernel", "base network report simulation workers"),
     ("models", "node_set survey formats changes routing topologies workloads"),
-    ("backends", "base partition rounds ahead ranks engines outside forecast"),
+    ("backends", "base partition rounds ahead ranks engines outside"),
     ("harness", "base experiment store measure analysis render cli"),
 ];
 
@@ -70,7 +70,8 @@ fn definer(mut module: Module, path: &[String], sources: &Sources) -> Module {
 fn faults(sources: &Sources, order: &str) -> Vec<String> {
     let (mut faults, mut uses) = (Vec::new(), BTreeSet::new());
     for (user, code) in sources.iter().filter(|(module, _)| {
-        module.last().is_some_and(|name| !["tests", "properties", "fuzz"].contains(&&**name))
+        let is_test = |name: &String| ["tests", "properties", "fuzz"].contains(&&**name);
+        !module.is_empty() && !module.iter().any(is_test)
     }) {
         let starts = [("crate::", &[][..]), ("super::", &user[..user.len() - 1])];
         for (start, from) in starts {

@@ -9,26 +9,27 @@ mod base;
 mod network;
 mod report;
 mod simulation;
+pub mod workers;
 
 #[doc(hidden)]
 pub use base::{AROUND_EVENT_LOOP, Alone, Ranks, Scratch, cannot_write, cpu_time, cpus};
 pub use base::{
-    Bandwidth, Error, Exponential, Kind, LinkId, Measure, Metric, NodeId, Notes, Param, Params,
-    PerLink, Place, Port, Request, Result, Stream, TextFile, Time, Value, common, cores, hash,
-    peak_rss_bytes,
+    Bandwidth, Clock, Costs, Error, Exponential, Kind, LinkId, Measure, Metric, NodeId, Notes,
+    Param, Params, PerLink, Place, Port, Request, Result, Stream, TextFile, Time, Value,
+    VirtualCores, common, cores, hash, peak_rss_bytes,
 };
 pub use network::{
-    Change, Edge, Graph, Link, LinkChange, Lookahead, Model, Network, Route, Script, ScriptKind,
-    ScriptedFlow, Topology, Train, Wire,
+    Change, Edge, Graph, Link, LinkChange, Lookahead, Model, Network, Partition, Route, Script,
+    ScriptKind, ScriptedFlow, Seat, SeatOf, Topology, Train, Wire,
 };
 #[doc(hidden)]
-pub use report::{Costs, CountedFlow, Forecast, Forecasts, Question, merged_trace};
+pub use report::{CountedFlow, VirtualRun, WorkerTimes, merged_trace};
 pub use report::{
     EventKind, FlowRecord, Outcome, RoundShare, Statistics, Timing, Totals, TraceEvent,
 };
 pub use simulation::{
-    Backend, Behaviour, Context, Estimate, FutureEvents, Lp, Nodes, Packet, Parcel, Partition,
-    Scenario, Simulation, Step, Timer, Timers, Tolerance, Traffic, Worker, Workload,
+    Backend, Behaviour, Context, Estimate, FutureEvents, Lp, Nodes, Packet, Parcel, Scenario,
+    Simulation, Step, Timer, Timers, Tolerance, Traffic, Worker, Workload,
 };
 #[doc(hidden)]
-pub use simulation::{Forecaster, Optimistic, Outbox, PlaceOf, Speculation, Turns};
+pub use simulation::{Optimistic, Outbox, Speculation, Turns};

@@ -1,94 +1,196 @@
-//! Who hands which nodes to whom when the load has shifted.
+//! Moves pieces from the busiest workers to others, so that few more links are cut.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 
 use simbench_kernel::{Graph, NodeId};
 
-use super::places::Places;
+use super::estimate::ITEM_NANOS;
 
-/// A difference in load of less than this share is not worth a hand-over.
-const TOLERANCE: f64 = 0.08;
+/// A worker may have this share more than the even load.
+const TOLERANCE: f64 = 0.06;
 
-/// For each worker, the one that it should hand a share of its load to. The busiest gives to the
-/// least busy, the second to the second, and so on.
-pub fn transfers(loads: &[f64]) -> Vec<Option<(usize, f64)>> {
-    let (mut order, mut transfers): (Vec<usize>, _) =
-        ((0..loads.len()).collect(), vec![None; loads.len()]);
-    order.sort_by(|&a, &b| loads[a].total_cmp(&loads[b]));
-    for (&light, &heavy) in order.iter().zip(order.iter().rev()) {
-        let excess = 1.0 - loads[light] / loads[heavy];
-        if excess > TOLERANCE {
-            transfers[heavy] = Some((light, excess / 2.0));
-        }
-    }
-    transfers
+/// Nodes that stay together.
+pub struct Piece<'a> {
+    pub nodes: &'a [NodeId],
+    pub load: u64,
+    pub owner: usize,
 }
 
-/// Members with about a `share` of all `loads`, whose leaving for worker `to` cuts few links.
-/// The nodes that have one label in `pieces` stay together.
-pub fn choose(
-    (graph, places, pieces): (&Graph, &Places, &[u32]),
-    (members, loads): (&[NodeId], &[u64]),
-    (to, share): (usize, f64),
-) -> Vec<NodeId> {
-    let mut order: Vec<usize> = (0..members.len()).collect();
-    order.sort_by_key(|&member| pieces[members[member].index()]);
-    let own: Vec<&[usize]> =
-        order.chunk_by(|&a, &b| pieces[members[a].index()] == pieces[members[b].index()]).collect();
-    let mut piece_of = vec![0; members.len()];
-    own.iter()
-        .enumerate()
-        .for_each(|(piece, all)| all.iter().for_each(|&member| piece_of[member] = piece));
-    // Each link that leaves a piece: the far end's worker, and its piece if that is here too.
-    let links = |piece: usize| {
-        let (from, piece_of) = (places.owner(members[own[piece][0]]), &piece_of);
-        let ends = own[piece]
-            .iter()
-            .flat_map(|&member| graph.edges(members[member]))
-            .map(|edge| places.of(edge.peer));
-        let ends = ends.map(move |[worker, member]| {
-            (worker as usize, (worker as usize == from).then(|| piece_of[member as usize]))
-        });
-        ends.filter(move |end| end.1 != Some(piece))
-    };
-    let gain = |piece| {
-        links(piece)
-            .map(|(worker, other)| i64::from(worker == to) - i64::from(other.is_some()))
-            .sum()
-    };
-    let mut gains: Vec<Option<i64>> = (0..own.len()).map(|piece| Some(gain(piece))).collect();
-    let mut best: BinaryHeap<_> = gains.iter().copied().zip((0..).map(Reverse)).collect();
-    let wanted = loads.iter().sum::<u64>() as f64 * share;
-    let (mut left, mut chosen, mut with_load) = (wanted, Vec::new(), 0);
-    while left > wanted / 8.0
-        && let Some((gain, Reverse(piece))) = best.pop()
-    {
-        let load = own[piece].iter().map(|&member| loads[member]).sum::<u64>() as f64;
-        if gains[piece].take_if(|latest| Some(*latest) == gain).is_none() || load > 1.5 * left {
-            continue;
+/// The best that can be done with one piece. The greatest is made first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Move {
+    /// Whether the receiver stays within the limit.
+    fits: bool,
+    /// How many fewer links would be cut.
+    gain: i64,
+    piece: Reverse<usize>,
+    to: usize,
+}
+
+pub struct Balance<'a> {
+    graph: &'a Graph,
+    pub pieces: Vec<Piece<'a>>,
+    piece_of_node: Vec<u32>,
+    /// For each worker: its load, and the pieces with a load that it has or has had.
+    loads: Vec<u64>,
+    holdings: Vec<Vec<usize>>,
+    by_load: BTreeSet<(u64, usize)>,
+    /// The even share, and the load beyond which a worker gives pieces away.
+    share: u64,
+    limit: u64,
+    /// For each worker, the links to it from the piece at hand; and the workers that have any.
+    links_to: Vec<i64>,
+    linked: Vec<usize>,
+    /// The nodes, links and pieces that have been looked at.
+    pub items: usize,
+}
+
+impl<'a> Balance<'a> {
+    pub fn new(graph: &'a Graph, pieces: Vec<Piece<'a>>, workers: usize) -> Self {
+        let mut piece_of_node = vec![0; graph.node_count()];
+        let mut loads = vec![0; workers];
+        let mut holdings = vec![Vec::new(); workers];
+        for (number, piece) in pieces.iter().enumerate() {
+            for node in piece.nodes {
+                piece_of_node[node.index()] = number as u32;
+            }
+            loads[piece.owner] += piece.load;
+            if piece.load > 0 {
+                holdings[piece.owner].push(number);
+            }
         }
-        left -= load;
-        chosen.extend(own[piece].iter().map(|&member| members[member]));
-        with_load = if load > 0.0 { chosen.len() } else { with_load };
-        for other in links(piece).filter_map(|link| link.1) {
-            if let Some(gain) = &mut gains[other] {
-                *gain += 2;
-                best.push((Some(*gain), Reverse(other)));
+        let share = even_share(&pieces, workers);
+        Self {
+            graph,
+            items: graph.node_count() + workers,
+            pieces,
+            piece_of_node,
+            by_load: loads.iter().copied().zip(0..).collect(),
+            loads,
+            holdings,
+            share,
+            limit: share + (share as f64 * TOLERANCE) as u64,
+            links_to: vec![0; workers],
+            linked: Vec::new(),
+        }
+    }
+
+    /// The load of the busiest worker.
+    pub fn heaviest(&self) -> u64 {
+        self.by_load.last().map_or(0, |&(load, _)| load)
+    }
+
+    /// Every move lowers the greater of two workers' loads, so this ends. It also ends once it has
+    /// taken about as long as it can save.
+    pub fn even_out(&mut self) {
+        let excess = self.heaviest().saturating_sub(self.share);
+        let most_items = self.items + (2 * excess / ITEM_NANOS) as usize;
+        let mut donors: BinaryHeap<(u64, usize)> = self.by_load.iter().copied().collect();
+        while self.items < most_items
+            && let Some((load, donor)) = donors.pop()
+        {
+            if load > self.limit && load == self.loads[donor] {
+                self.shed(donor, &mut donors);
             }
         }
     }
-    chosen.truncate(with_load);
-    chosen
+
+    /// Moves pieces away until the donor has about its share. A receiver that gets too much joins
+    /// the `donors`.
+    fn shed(&mut self, donor: usize, donors: &mut BinaryHeap<(u64, usize)>) {
+        let holdings = std::mem::take(&mut self.holdings[donor]);
+        let mut moves: BinaryHeap<Move> =
+            holdings.iter().filter_map(|&piece| self.best_move(piece, donor)).collect();
+        self.holdings[donor] = holdings;
+        while self.loads[donor] > self.share.midpoint(self.limit)
+            && let Some(planned) = moves.pop()
+        {
+            let Reverse(piece) = planned.piece;
+            // The moves since it was planned may have changed what is best.
+            let Some(latest) = self.best_move(piece, donor) else { continue };
+            if latest < planned && moves.peek().is_some_and(|&next| latest < next) {
+                moves.push(latest);
+                continue;
+            }
+            self.make(latest);
+            if self.loads[latest.to] > self.limit {
+                donors.push((self.loads[latest.to], latest.to));
+            }
+            let mut neighbours: Vec<usize> = self.neighbours_of(piece).collect();
+            neighbours.sort_unstable();
+            neighbours.dedup();
+            moves.extend(neighbours.into_iter().filter_map(|other| self.best_move(other, donor)));
+        }
+    }
+
+    /// The piece at the far end of each link that leaves this one.
+    fn neighbours_of(&self, piece: usize) -> impl Iterator<Item = usize> {
+        let edges = self.pieces[piece].nodes.iter().flat_map(|&node| self.graph.edges(node));
+        let far_ends = edges.map(|edge| self.piece_of_node[edge.peer.index()] as usize);
+        far_ends.filter(move |&other| other != piece)
+    }
+
+    /// A piece goes to a neighbour that has room for it, or else to the least busy worker.
+    fn best_move(&mut self, piece: usize, donor: usize) -> Option<Move> {
+        let Piece { load, owner, .. } = self.pieces[piece];
+        let &(least_load, least_busy) = self.by_load.first()?;
+        let is_better = |other_load: u64| other_load + load + self.share / 64 < self.loads[donor];
+        if owner != donor || load == 0 || !is_better(least_load) {
+            return None;
+        }
+        let mut links_to = std::mem::take(&mut self.links_to);
+        let mut linked = std::mem::take(&mut self.linked);
+        let mut links = 0;
+        for other in self.neighbours_of(piece) {
+            let worker = self.pieces[other].owner;
+            if links_to[worker] == 0 {
+                linked.push(worker);
+            }
+            links_to[worker] += 1;
+            links += 1;
+        }
+        let fits = |worker: usize| self.loads[worker] + load <= self.limit;
+        let with_room = linked.iter().copied().filter(|&to| fits(to) && is_better(self.loads[to]));
+        let preference = |&to: &usize| (links_to[to], Reverse(self.loads[to]));
+        let to = with_room.max_by_key(preference).unwrap_or(least_busy);
+        let gain = links_to[to] - links_to[donor];
+        let best = Move { fits: fits(to), gain, piece: Reverse(piece), to };
+
+        for worker in linked.drain(..) {
+            links_to[worker] = 0;
+        }
+        self.links_to = links_to;
+        self.linked = linked;
+        self.items += self.pieces[piece].nodes.len() + links;
+        Some(best)
+    }
+
+    fn make(&mut self, Move { piece: Reverse(piece), to, .. }: Move) {
+        let Piece { load, owner, .. } = self.pieces[piece];
+        self.set_load(owner, self.loads[owner] - load);
+        self.set_load(to, self.loads[to] + load);
+        self.pieces[piece].owner = to;
+        self.holdings[to].push(piece);
+    }
+
+    fn set_load(&mut self, worker: usize, load: u64) {
+        self.by_load.remove(&(self.loads[worker], worker));
+        self.by_load.insert((load, worker));
+        self.loads[worker] = load;
+    }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_busiest_gives_half_of_the_difference_to_the_least_busy() {
-        assert_eq!(transfers(&[4.0, 0.0, 8.0, 3.9]), [None, None, Some((1, 0.5)), None]);
-        assert_eq!(transfers(&[0.0, 0.0]), [None, None]);
+/// What each worker gets if those pieces that are heavier than that have a worker to themselves.
+fn even_share(pieces: &[Piece], workers: usize) -> u64 {
+    let mut total: u64 = pieces.iter().map(|piece| piece.load).sum();
+    let mut workers = workers as u64;
+    let loads = pieces.iter().map(|piece| piece.load);
+    let mut heavy: Vec<u64> = loads.filter(|&load| 4 * load * workers > total).collect();
+    heavy.sort_unstable();
+    while let Some(load) = heavy.pop_if(|load| workers > 1 && *load * workers > total) {
+        total -= load;
+        workers -= 1;
     }
+    total / workers
 }

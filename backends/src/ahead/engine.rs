@@ -1,201 +1,130 @@
 //! The workers together: they run by themselves, and meet only to hand work over.
 
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use rayon::ThreadPool;
-use simbench_kernel::{Lp, NodeId, Parcel, Result, RoundShare, Simulation, Totals, Turns};
+use simbench_kernel::workers::{self, Core};
+use simbench_kernel::{Lp, NodeId, Outcome, Request, Result, Simulation, Time};
 
-use super::balance;
-use super::exchange::Exchange;
+use super::chair::Chair;
+use super::estimate::Layout;
+use super::horizons::Members;
+use super::meeting::Meetings;
 use super::places::Places;
-use super::thread::Thread;
-use crate::base::{Account, Busy, OnFailure, lock, thread_pool};
-use crate::partition;
+use super::planner::Planner;
+use super::thread::{Exchange, Pause, Term, Thread};
+use crate::partition::{Cut, Division, Plan};
 
-/// A worker asks for a hand-over when it has waited so many times as long as one takes.
-const WAITING_FOR_A_HAND_OVER: u32 = 4;
-const LEAST_WAITING: Duration = Duration::from_millis(2);
+/// The first term is short, since the first partition knows nothing of the load. It has so much more
+/// for each node of a worker.
+const SHORTEST_FIRST_TERM: Duration = Duration::from_micros(100);
+const FIRST_TERM_FOR_A_NODE: Duration = Duration::from_micros(1);
 
 /// What the engine reports of itself.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Record {
-    pub busy: Busy,
     pub turns: u64,
     pub hand_overs: u64,
-    pub shares: Vec<RoundShare>,
+    pub active_workers: f64,
 }
 
-pub struct Engine<'a> {
+struct Engine<'a> {
     simulation: &'a Simulation<'a>,
-    pool: ThreadPool,
-    /// Each is locked only by its own thread. It is empty while it is being rebuilt.
-    threads: Vec<Mutex<Option<Thread>>>,
-    places: Places,
-    /// The labels of the nodes that short links hold together.
-    pieces: Vec<u32>,
-    /// About how long a hand-over takes.
-    rebuilding: Duration,
-    record: Record,
+    exchange: &'a Exchange,
+    meetings: Meetings<'a>,
+    /// Each worker's nodes at the start.
+    members: Vec<Vec<NodeId>>,
+    first_term: Term,
+    uses_all: bool,
 }
 
-type Newcomers<'a> = (&'a [NodeId], Vec<Box<dyn Turns>>);
+/// With `uses_all`, no worker is left idle because it would not pay.
+pub fn run(
+    simulation: &Simulation,
+    request: &Request,
+    uses_all: bool,
+) -> Result<(Outcome, Record)> {
+    let graph = simulation.graph();
+    let workers = request.workers.min(graph.node_count()).max(1);
+    let cut = if workers == 1 { Cut::Nothing } else { Cut::Longest };
+    let division = Plan::new(workers, cut).divide(graph)?;
+    let exchange = Exchange::new(simulation, workers, division.parts());
+    let engine = Engine::new(simulation, &exchange, &division, uses_all);
+
+    let finished =
+        workers::run(simulation, request, workers, async |core| engine.work(core).await)?;
+    let turns = finished.results.iter().map(|record| record.turns).sum();
+    let record = Record { turns, ..finished.results[0] };
+    Ok((division.add_note_to(finished.report.outcome(request.workers)), record))
+}
 
 impl<'a> Engine<'a> {
-    pub fn new(simulation: &'a Simulation, workers: usize, keep_shares: bool) -> Result<Self> {
-        let (graph, pool) = (simulation.graph(), thread_pool(workers)?);
-        let pieces = if workers == 1 {
-            vec![0; graph.node_count()]
-        } else {
-            partition::with_long_lookahead(graph, workers)
-        };
-        let mut owners = pieces.clone();
-        partition::relabel(&mut owners, &partition::owners(graph, &pieces, workers)?);
-        let (places, mut members) = (Places::new(&owners), vec![Vec::new(); workers]);
-        graph.nodes().zip(&owners).for_each(|(node, &owner)| members[owner as usize].push(node));
-        members.iter_mut().for_each(|own| places.arrange(own, graph));
-        let build = |number: usize| {
-            let own = members[number].clone();
-            let nodes = simulation.turns(number, &own, &|node| places.of(node));
-            let thread = Thread::new(
-                (simulation, &places),
-                (number, own),
-                nodes,
-                simulation.worker(),
-                Account::new(keep_shares),
-            );
-            Mutex::new(Some(thread))
-        };
-        let start = Instant::now();
-        let threads = pool.broadcast(|context| build(context.index()));
-        Ok(Self {
-            simulation,
-            pool,
-            threads,
-            places,
-            pieces,
-            rebuilding: start.elapsed() / 2,
-            record: Record::default(),
-        })
-    }
-
-    /// Does something on every worker's own thread.
-    fn on_each<T: Send>(&self, task: impl Fn(usize, &mut Thread) -> T + Sync) -> Vec<T> {
-        self.pool.broadcast(|context| {
-            task(
-                context.index(),
-                lock(&self.threads[context.index()]).as_mut().expect("a built thread"),
-            )
-        })
-    }
-
-    /// The time for which each worker has been busy.
-    fn busy(&self) -> Vec<f64> {
-        let of = |thread: &Mutex<Option<Thread>>| {
-            lock(thread).as_ref().map_or(Busy::default(), |thread| thread.account.busy)
-        };
-        self.threads
-            .iter()
-            .map(of)
-            .map(|busy| (busy.processing + busy.messaging).as_secs_f64())
-            .collect()
-    }
-
-    pub fn run(&mut self) -> Result<()> {
-        let (stop, start, mut before, mut backoff) =
-            (self.simulation.duration(), Instant::now(), self.busy(), 1);
-        self.threads.iter().for_each(|thread| {
-            lock(thread).iter_mut().for_each(|thread| thread.account.start(start))
-        });
-        loop {
-            let exchange = Exchange::new(self.threads.len());
-            let most_waiting =
-                (self.rebuilding * WAITING_FOR_A_HAND_OVER).max(LEAST_WAITING) * backoff;
-            let ended = self.on_each(|_, thread| {
-                OnFailure(|| exchange.halt()).around(|| thread.run(&exchange, stop, most_waiting))
-            });
-            if ended.into_iter().collect::<Result<Vec<bool>>>()?.contains(&true) {
-                return Ok(());
-            }
-            let loads: Vec<f64> =
-                self.busy().iter().zip(&before).map(|(now, before)| now - before).collect();
-            before = self.busy();
-            // Waiting that no hand-over can cure must not call for one again and again.
-            backoff = if self.hand_over(&exchange, &loads) {
-                backoff
-            } else {
-                (2 * backoff).min(1 << 10)
-            };
+    fn new(
+        simulation: &'a Simulation,
+        exchange: &'a Exchange,
+        division: &Division,
+        uses_all: bool,
+    ) -> Self {
+        let graph = simulation.graph();
+        let places = Places::new(&division.parts_of_nodes());
+        let mut members = vec![Vec::new(); exchange.workers];
+        for node in graph.nodes() {
+            members[places.owner(node)].push(node);
         }
+        for own in &mut members {
+            places.arrange(own, graph);
+        }
+        let cut = graph.numbered_links().filter(|(_, link)| {
+            let [a, b] = link.ends.map(|node| places.owner(node));
+            a != b
+        });
+        let lookahead = cut.map(|(id, _)| simulation.least_lookahead(id)).min();
+        let layout = Layout {
+            lookahead: lookahead.unwrap_or(Time::NEVER),
+            workers: division.parts(),
+            is_in_step: false,
+        };
+        let nodes = graph.node_count() / exchange.workers;
+        let length = match exchange.workers {
+            1 => Duration::MAX,
+            _ => SHORTEST_FIRST_TERM + FIRST_TERM_FOR_A_NODE.mul_f64(nodes as f64),
+        };
+        let first_term = Term { layout, start: Time::ZERO, length };
+        let meetings = Meetings::new(simulation, exchange, places);
+        Self { simulation, exchange, meetings, members, first_term, uses_all }
     }
 
-    /// Returns whether any node has moved.
-    fn hand_over(&mut self, exchange: &Exchange<Parcel>, loads: &[f64]) -> bool {
-        let (start, transfers) = (Instant::now(), balance::transfers(loads));
-        let (simulation, graph, places) = (self.simulation, self.simulation.graph(), &self.places);
-        let leaving = self.on_each(|number, thread| {
-            thread.collect(exchange);
-            let choose = |transfer| {
-                balance::choose(
-                    (graph, places, &self.pieces),
-                    (&thread.members, &thread.part.loads),
-                    transfer,
-                )
-            };
-            let leaving = transfers[number].map(choose).unwrap_or_default();
-            thread.part.loads.fill(0);
-            leaving
-        });
-        if leaving.iter().all(Vec::is_empty) {
-            return false;
+    /// All that one worker does.
+    async fn work(&self, core: &mut Core<'_>) -> Result<Record> {
+        let lp = core.number();
+        let seat_of = &|node| self.meetings.places.of(node);
+        let members =
+            Members { simulation: self.simulation, lp, nodes: &self.members[lp], seat_of };
+        let nodes = self.simulation.turns(lp, members.nodes, seat_of);
+        let mut thread = Thread::new(core, self.exchange, members, nodes, self.first_term);
+        let mut chair = (lp == 0 && self.exchange.workers > 1).then(|| self.chair());
+        let mut record = Record { active_workers: 1.0, ..Record::default() };
+
+        core.start().await?;
+        while thread.run(core).await? == Pause::Meeting {
+            record.turns += thread.part.turns;
+            thread = self.meetings.attend(core, thread, chair.as_mut()).await?;
         }
-        let arriving: Vec<Mutex<Newcomers>> = loads.iter().map(|_| Mutex::default()).collect();
-        self.on_each(|number, thread| {
-            let Some((to, _)) = transfers[number] else { return };
-            leaving[number].iter().for_each(|&node| places.hand_over(node, to));
-            thread.members.retain(|&node| places.owner(node) == number);
-            let nodes = thread
-                .part
-                .nodes
-                .split_off(&|node| places.owner(node) != number, &mut thread.worker);
-            *lock(&arriving[to]) = (&leaving[number], vec![nodes]);
-        });
-        self.record.turns += self
-            .on_each(|number, thread| {
-                thread.members.extend(lock(&arriving[number]).0);
-                places.arrange(&mut thread.members, graph);
-                thread.part.turns
-            })
-            .iter()
-            .sum::<u64>();
-        self.pool.broadcast(|context| {
-            let (number, mut slot) = (context.index(), lock(&self.threads[context.index()]));
-            let Thread { members, part, mut worker, account, .. } =
-                slot.take().expect("a built thread");
-            let (mut nodes, newcomers) =
-                (part.nodes, std::mem::take(&mut lock(&arriving[number]).1));
-            nodes.rearrange(newcomers, graph, &|node| places.of(node), &mut worker);
-            *slot =
-                Some(Thread::new((simulation, places), (number, members), nodes, worker, account));
-        });
-        self.rebuilding = start.elapsed();
-        self.record.hand_overs += 1;
-        true
+        record.turns += thread.part.turns;
+        if let Some(chair) = &mut chair {
+            chair.end_term(core.now());
+            record.hand_overs = chair.hand_overs;
+            record.active_workers = chair.active_workers();
+        }
+        core.end_timeline(self.exchange.stop);
+        core.stop().await?;
+
+        thread.part.finish(&mut core.worker);
+        Ok(record)
     }
 
-    pub fn finish(mut self) -> (Totals, Record) {
-        let mut totals = Totals::default();
-        for (number, thread) in self.threads.iter().enumerate() {
-            let Some(Thread { mut part, mut worker, mut account, .. }) = lock(thread).take() else {
-                continue;
-            };
-            part.finish(&mut worker);
-            totals.merge(worker.finish());
-            account.end_share(number, self.simulation.duration());
-            self.record.busy.add(account.busy);
-            self.record.shares.append(&mut account.shares);
-            self.record.turns += part.turns;
-        }
-        (totals, self.record)
+    fn chair(&self) -> Chair<'a> {
+        let workers = self.exchange.workers;
+        let planner = Planner::new(self.simulation, self.first_term.layout, workers, self.uses_all);
+        Chair::new(planner, workers, self.first_term.length)
     }
 }

@@ -2,12 +2,19 @@
 //! threads, and a rank can do it for its share.
 
 mod balance;
+mod census;
+mod chair;
+mod clusters;
 mod engine;
-mod exchange;
+mod estimate;
 mod horizons;
+mod meeting;
+mod neighbours;
 mod part;
 mod places;
+mod planner;
+mod survey;
 mod thread;
 
-pub use engine::Engine;
+pub use engine::run;
 pub use part::Part;

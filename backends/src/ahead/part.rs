@@ -1,10 +1,10 @@
 //! The nodes that one worker owns, and the order of their turns.
 
 use simbench_kernel::{
-    FutureEvents, Lp, NodeId, Parcel, Partition, PlaceOf, Result, Simulation, Time, Turns, Worker,
+    FutureEvents, Lp, Parcel, Partition, Result, Simulation, Time, Turns, Worker,
 };
 
-use super::horizons::Horizons;
+use super::horizons::{Horizons, Members};
 
 /// A turn costs about as much as this many events.
 const EVENTS_A_TURN: u64 = 1;
@@ -14,7 +14,7 @@ pub struct Part {
     future: FutureEvents,
     horizons: Horizons,
     stop: Time,
-    /// Each member's work so far, in events.
+    /// Each member's work since the last meeting, in events.
     pub(super) loads: Vec<u64>,
     pub(super) turns: u64,
 }
@@ -22,21 +22,18 @@ pub struct Part {
 impl Part {
     /// See [`Horizons::new`].
     pub(super) fn new(
-        simulation: &Simulation,
         mut nodes: Box<dyn Turns>,
-        members: (usize, &[NodeId]),
-        place: PlaceOf,
+        members: Members,
         assumed: impl Fn(usize) -> Time,
         worker: &mut Worker,
     ) -> Self {
-        let (horizons, shortest) = Horizons::new(simulation, members, place, assumed);
-        let future = FutureEvents::with_lookaheads(nodes.next_events(worker), shortest);
+        let shortest = members.shortest_lookaheads();
         Self {
+            horizons: Horizons::new(members, &shortest, assumed),
+            future: FutureEvents::with_lookaheads(nodes.next_events(worker), shortest),
             nodes,
-            future,
-            horizons,
-            stop: simulation.duration(),
-            loads: vec![0; members.1.len()],
+            stop: members.simulation.duration(),
+            loads: vec![0; members.nodes.len()],
             turns: 0,
         }
     }
@@ -48,21 +45,16 @@ impl Part {
         lp: usize,
         worker: &mut Worker,
     ) -> Self {
-        let (members, place) = (partition.members(lp), &|node| partition.place(node));
-        Self::new(
-            simulation,
-            simulation.turns(lp, members, place),
-            (lp, members),
-            place,
-            |_| Time::NEVER,
-            worker,
-        )
+        let seat_of = &|node| partition.seat(node);
+        let members = Members { simulation, lp, nodes: partition.members(lp), seat_of };
+        Self::new(simulation.turns(lp, members.nodes, seat_of), members, |_| Time::NEVER, worker)
     }
 
     /// Gives turns until none is left before `safe`, or they have had about so many `events`.
     /// Nothing more may arrive from other parts before `safe`. Returns the work that was done.
     pub(super) fn run(&mut self, safe: Time, events: u64, worker: &mut Worker) -> Result<u64> {
-        let (limit, mut done) = (safe.min(self.stop), 0);
+        let limit = safe.min(self.stop);
+        let mut done = 0;
         while done < events
             && let Some((earliest, member)) = self.future.pop_before(limit)
         {
@@ -71,7 +63,8 @@ impl Part {
             self.nodes.take_turn(member, horizon, &mut self.future, worker)?;
             let load = worker.events() - before + EVENTS_A_TURN;
             self.loads[member as usize] += load;
-            (done, self.turns) = (done + load, self.turns + 1);
+            self.turns += 1;
+            done += load;
         }
         Ok(done)
     }
@@ -90,7 +83,7 @@ impl Part {
 /// Its next event may be too early, and it may run inner nodes beyond the time that it is given.
 impl Lp for Part {
     fn next_event(&mut self) -> Time {
-        self.future.first().map_or(Time::NEVER, |first| first.0)
+        self.future.first().map_or(Time::NEVER, |(time, _)| time)
     }
 
     fn advance(&mut self, until: Time, worker: &mut Worker) -> Result<()> {

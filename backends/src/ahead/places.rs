@@ -3,26 +3,33 @@
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use simbench_kernel::{Graph, NodeId};
+use simbench_kernel::{Graph, NodeId, Seat};
 
-/// It changes only while no worker runs, and each worker writes only its own nodes.
-pub struct Places(Vec<[AtomicU32; 2]>);
+struct Place {
+    owner: AtomicU32,
+    member: AtomicU32,
+}
+
+/// It changes only in a meeting, whose barriers order all reading and writing.
+pub struct Places(Vec<Place>);
 
 impl Places {
     pub fn new(owners: &[u32]) -> Self {
-        Self(owners.iter().map(|&owner| [owner, 0].map(AtomicU32::new)).collect())
+        let place = |&owner: &u32| Place { owner: owner.into(), member: 0.into() };
+        Self(owners.iter().map(place).collect())
     }
 
-    pub fn of(&self, node: NodeId) -> [u32; 2] {
-        self.0[node.index()].each_ref().map(|number| number.load(Relaxed))
+    pub fn of(&self, node: NodeId) -> Seat {
+        let Place { owner, member } = &self.0[node.index()];
+        Seat { lp: owner.load(Relaxed), member: member.load(Relaxed) }
     }
 
     pub fn owner(&self, node: NodeId) -> usize {
-        self.of(node)[0] as usize
+        self.0[node.index()].owner.load(Relaxed) as usize
     }
 
     pub fn hand_over(&self, node: NodeId, to: usize) {
-        self.0[node.index()][0].store(to as u32, Relaxed);
+        self.0[node.index()].owner.store(to as u32, Relaxed);
     }
 
     /// Numbers a worker's nodes. The border goes first, since its neighbours wait only for that.
@@ -30,8 +37,8 @@ impl Places {
         let is_inner =
             |node| graph.edges(node).iter().all(|edge| self.owner(edge.peer) == self.owner(node));
         members.sort_by_cached_key(|&node| (is_inner(node), node));
-        (0..)
-            .zip(members)
-            .for_each(|(member, node)| self.0[node.index()][1].store(member, Relaxed));
+        for (member, node) in (0..).zip(members) {
+            self.0[node.index()].member.store(member, Relaxed);
+        }
     }
 }

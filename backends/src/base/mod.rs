@@ -1,15 +1,13 @@
-//! What every backend may need: threads, other programs, and the account of time.
+//! What several backends need: ways for workers to cooperate, metrics, and other programs.
 
+mod calls;
+mod drafts;
+pub mod faults;
 pub mod launcher;
-mod mailbox;
-mod patience;
-pub mod sync;
-mod threads;
-pub mod time_split;
+pub mod metrics;
+pub mod shares;
 pub mod tools;
 
+pub use calls::Calls;
+pub use drafts::Drafts;
 pub use launcher::{HOSTFILE, LAUNCHER};
-pub use mailbox::Mailbox;
-pub use patience::Patience;
-pub use threads::{MOST_THREADS, OnFailure, Placement, check_threads, lock, thread_pool};
-pub use time_split::{Account, Busy};

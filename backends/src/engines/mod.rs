@@ -5,10 +5,10 @@ mod mpi;
 mod run_ahead;
 mod sequential;
 mod static_lp;
-pub mod threaded_lp;
+mod threaded_lp;
 mod time_warp;
 
-pub use elp::{ADAPTIVE, Elp};
+pub use elp::Elp;
 pub use mpi::Mpi;
 pub use run_ahead::RunAhead;
 pub use sequential::Sequential;

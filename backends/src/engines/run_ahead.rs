@@ -1,16 +1,20 @@
 //! Threads without barriers, whose nodes each run to a horizon of their own.
 
 use simbench_kernel::{
-    Backend, Forecaster, Metric, Outcome, Params, Request, Result, Scenario, Simulation, Timing,
+    Backend, Kind, Metric, Outcome, Param, Request, Result, Scenario, Simulation,
 };
 
-use crate::ahead::Engine;
-use crate::base::time_split;
+use crate::ahead;
+use crate::base::metrics::{self, ACTIVE_WORKERS};
+
+const ADAPTIVE: Param =
+    Param::new("adaptive", Kind::Flag, "Leave those workers idle that the network cannot use")
+        .default("true");
 
 const TURNS: Metric = Metric::new("turns", "Times that a node ran to its horizon");
 const HAND_OVERS: Metric = Metric::new("hand_overs", "Times that nodes moved to another worker");
 
-pub struct RunAhead(pub Forecaster);
+pub struct RunAhead;
 
 impl Backend for RunAhead {
     fn name(&self) -> &'static str {
@@ -21,24 +25,24 @@ impl Backend for RunAhead {
         "Threads without barriers; each node runs to a horizon of its own"
     }
 
-    fn metrics(&self) -> Vec<Metric> {
-        vec![time_split::P, time_split::S, time_split::M, TURNS, HAND_OVERS]
+    fn options(&self) -> Vec<Param> {
+        vec![ADAPTIVE]
     }
 
-    fn forecaster(&self, _: &Params) -> Option<Forecaster> {
-        Some(self.0)
+    fn metrics(&self) -> Vec<Metric> {
+        metrics::around_time_split(&[], &[TURNS, HAND_OVERS, ACTIVE_WORKERS])
+    }
+
+    fn on_virtual_cores(&self) -> Option<&dyn Backend> {
+        Some(self)
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
         let simulation = Simulation::new(scenario, request)?;
-        let mut engine = Engine::new(&simulation, request.workers, request.rounds)?;
-        let timing = Timing::of(request, || engine.run())?;
-        let (totals, record) = engine.finish();
-        let outcome =
-            record.busy.report(Outcome::new(totals, timing), request.workers, timing.wall);
+        let (outcome, record) = ahead::run(&simulation, request, !request.options.flag(&ADAPTIVE))?;
         Ok(outcome
             .with(TURNS, record.turns)
             .with(HAND_OVERS, record.hand_overs)
-            .with_rounds(record.shares))
+            .with(ACTIVE_WORKERS, record.active_workers))
     }
 }

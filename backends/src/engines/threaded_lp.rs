@@ -1,14 +1,14 @@
 //! Threads over many small LPs: Unison, sections 4 and 5.1.
 
 use simbench_kernel::{
-    Backend, Forecaster, Graph, Kind, Metric, Outcome, Param, Params, Partition, Request, Result,
-    Scenario, Simulation, Timing, cores,
+    Backend, Kind, Metric, Outcome, Param, Params, Partition, Request, Result, Scenario,
+    Simulation, workers,
 };
 
-use crate::base::{thread_pool, time_split};
-use crate::partition;
-use crate::partition::{blocks, relabel, weights};
-use crate::rounds::{Engine, Priority, Settings};
+use crate::base::metrics::{self, ACTIVE_WORKERS, ROUNDS};
+use crate::base::shares;
+use crate::partition::{Cut, Plan};
+use crate::rounds::{self, Engine, Leader, Priority, Settings, Shares};
 
 const PARTITION: Param = Param::new(
     "partition",
@@ -36,10 +36,12 @@ const PERIOD: Param =
 
 const ALPHA: Metric = Metric::new(
     "alpha",
-    "Slowdown factor: the processing phases' time over that of a scheduler with foresight",
+    "Slowdown factor: the processing phases' time over that of a perfect schedule",
 );
+const PERFECT_S: Metric =
+    Metric::new("perfect_s", "Seconds that the processing phases would take under that schedule");
 
-pub struct ThreadedLp(pub Forecaster);
+pub struct ThreadedLp;
 
 impl Backend for ThreadedLp {
     fn name(&self) -> &'static str {
@@ -55,67 +57,77 @@ impl Backend for ThreadedLp {
     }
 
     fn metrics(&self) -> Vec<Metric> {
-        vec![
-            time_split::ROUNDS,
-            time_split::LPS,
-            time_split::P,
-            time_split::S,
-            time_split::M,
-            ALPHA,
-        ]
+        metrics::around_time_split(&[ROUNDS, metrics::LPS], &[ALPHA, PERFECT_S, ACTIVE_WORKERS])
     }
 
     fn has_rounds(&self, _: &Params) -> bool {
         true
     }
 
-    fn forecaster(&self, _: &Params) -> Option<Forecaster> {
-        Some(self.0)
+    fn on_virtual_cores(&self) -> Option<&dyn Backend> {
+        Some(self)
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
-        let (options, workers) = (&request.options, request.workers);
         let simulation = Simulation::new(scenario, request)?;
-        let (graph, mut labels) = (simulation.graph(), divide(simulation.graph(), options));
-        let owners = partition::keep_neighbours_together(graph, &mut labels, workers.min(cores()))?;
-        let partition = Partition::new(&labels);
-        let (priority, period) = (priority(options), period(options));
-        let settings = Settings { workers, owners, priority, period, keep_shares: request.rounds };
-        thread_pool(workers)?.install(|| {
-            let mut engine = Engine::new(&simulation, &partition, 0..partition.lps(), settings);
-            let timing = Timing::of(request, || engine.run(scenario.duration()))?;
-            let (totals, record) = engine.finish();
-            let outcome = Outcome::new(totals, timing)
-                .with(time_split::ROUNDS, record.rounds)
-                .with(time_split::LPS, partition.lps() as u64);
-            let outcome = record.busy.report(outcome, workers, timing.wall);
-            Ok(outcome.with(ALPHA, record.slowdown.alpha()).with_rounds(record.shares))
-        })
+        let graph = simulation.graph();
+        let mut division = plan(request).divide(graph)?;
+        let best_starts = division.number_by_part();
+        let partition = Partition::new(division.pieces_of_nodes());
+        let threads = request.workers.min(partition.lps()).max(1);
+        let settings = Settings {
+            workers: 0..threads,
+            lps: 0..partition.lps(),
+            best_starts: best_starts.into_iter().map(|start| start as usize).collect(),
+            lookahead: simulation.lookahead(&partition.cut_links(graph)),
+            priority: priority(&request.options),
+            period: request.options.whole_unless_word(&PERIOD),
+            shares: Shares::OfEachRound,
+        };
+        let engine = Engine::new(&simulation, &partition, settings);
+
+        let finished = workers::run(&simulation, request, threads, async |core| {
+            if core.number() > 0 {
+                return rounds::help(&engine, core).await.map(|()| None);
+            }
+            let mut leader = Leader::new(&engine, core, request, request.workers);
+            core.start().await?;
+            leader.run(core, scenario.duration(), 0).await?;
+            leader.dismiss(core);
+            core.stop().await?;
+            Ok(Some(leader.finish(&mut core.worker)))
+        })?;
+
+        let progress = finished.results[0].expect("the leader's record");
+        let mut report = finished.report;
+        shares::add_idle_workers(&mut report.shares, request.workers);
+        let outcome = report
+            .outcome(request.workers)
+            .with(ROUNDS, progress.rounds)
+            .with(metrics::LPS, partition.lps() as u64)
+            .with(ALPHA, progress.alpha())
+            .with(PERFECT_S, progress.perfect_seconds())
+            .with(ACTIVE_WORKERS, progress.active_threads());
+        Ok(division.add_note_to(outcome))
     }
 }
 
-pub fn priority(options: &Params) -> Priority {
+/// The pieces are the LPs, and the parts are the ranges of them that threads own.
+fn plan(request: &Request) -> Plan {
+    let cut = match request.options.word(&PARTITION) {
+        "auto" => Cut::FineGrained,
+        "median" => Cut::FromMedian,
+        _ => Cut::Nothing,
+    };
+    let mut plan = Plan::new(request.workers.min(request.cores()), cut);
+    plan.most_pieces = request.options.whole_unless_word(&LPS).map(|lps| lps as usize);
+    plan
+}
+
+fn priority(options: &Params) -> Priority {
     match options.word(&SCHEDULE) {
         "time" => Priority::LastTime,
         "events" => Priority::WaitingPackets,
         _ => Priority::None,
     }
-}
-
-pub fn divide(graph: &Graph, options: &Params) -> Vec<u32> {
-    let mut labels = match options.word(&PARTITION) {
-        "auto" => partition::fine_grained(graph),
-        "median" => partition::by_median(graph),
-        _ => vec![0; graph.node_count()],
-    };
-    if let Some(count) = options.whole_unless_word(&LPS) {
-        let weights = weights(graph, &labels);
-        relabel(&mut labels, &blocks(&weights, count as usize));
-    }
-    labels
-}
-
-/// The rounds between two sortings, if they are given.
-pub fn period(options: &Params) -> Option<u64> {
-    options.whole_unless_word(&PERIOD)
 }

@@ -11,7 +11,7 @@ use super::job::{Job, KEEP, Packets, check_script};
 use super::printed::run_for_results;
 use super::tolerance::{TOLERANCE, tolerances};
 use crate::base::{launcher, tools};
-use crate::partition;
+use crate::ranks::plan_by_metis;
 
 const COMMAND: Param = Param::new(
     "command",
@@ -99,7 +99,7 @@ impl Backend for AnyCommand {
         let options = &request.options;
         let is_local = request.workers == 1 || !launcher::is_in_batch_job();
         let mut job = Job::with(scenario, options, packets(options), is_local)?;
-        let ranks = partition::by_metis(&job.graph, request.workers)?;
+        let ranks = plan_by_metis(request.workers).divide(&job.graph)?.parts_of_nodes();
         job.write_scenario(scenario, request.workers, &ranks, request.trace)?;
         let (folder, workers) =
             (job.folder.to_string_lossy().into_owned(), request.workers.to_string());

@@ -1,116 +1,73 @@
 //! The engine inside a rank.
 
-use crate::ahead::Part;
-use std::time::Instant;
+use simbench_kernel::workers::Core;
+use simbench_kernel::{Lp, Parcel, Result, Time, Worker};
 
-use rayon::ThreadPool;
-use simbench_kernel::{Lp, Parcel, Result, Simulation, Time, Totals, Worker};
+use crate::rounds::Leader;
 
-use super::layout::Layout;
-use crate::base::{Busy, thread_pool};
-use crate::rounds::{Engine, Priority, Settings};
-
-pub enum Local {
+pub enum Local<'a> {
+    /// The rank has no nodes.
+    Empty,
     /// All of the rank's nodes, in one time order or running ahead.
-    OneLp { lp: Box<dyn Lp>, worker: Box<Worker>, busy: Busy },
-    /// The hybrid of Unison, section 5.2. One thread needs no pool.
-    FineGrained { engine: Box<Engine>, pool: Option<ThreadPool> },
+    OneLp(Box<dyn Lp>),
+    /// The hybrid of Unison, section 5.2.
+    Threads(Box<Leader<'a>>),
 }
 
-impl Local {
-    pub fn new(
-        simulation: &Simulation,
-        layout: &Layout,
-        rank: usize,
-        threads: Option<usize>,
-        runs_ahead: bool,
-    ) -> Result<Self> {
-        let own = layout.lps_of(rank);
-        if threads.is_none() && !own.is_empty() {
-            let mut worker = simulation.worker();
-            let lp = match runs_ahead {
-                true => {
-                    Box::new(Part::of_lp(simulation, &layout.partition, own.start, &mut worker))
-                }
-                false => simulation.lp(&layout.partition, own.start),
-            };
-            return Ok(Self::OneLp { lp, worker: worker.into(), busy: Busy::default() });
-        }
-        // This also serves a rank that got no nodes.
-        let workers = threads.unwrap_or(1);
-        let settings = Settings {
-            workers,
-            owners: Vec::new(),
-            priority: Priority::LastTime,
-            period: None,
-            keep_shares: false,
-        };
-        let pool = thread_pool(workers)?;
-        let engine = pool.install(|| Engine::new(simulation, &layout.partition, own, settings));
-        Ok(Self::FineGrained { engine: engine.into(), pool: (workers > 1).then_some(pool) })
-    }
-
+impl Local<'_> {
     pub fn next_event(&mut self) -> Time {
         match self {
-            Self::OneLp { lp, .. } => lp.next_event(),
-            Self::FineGrained { engine, .. } => engine.earliest(),
+            Self::Empty => Time::NEVER,
+            Self::OneLp(lp) => lp.next_event(),
+            Self::Threads(leader) => leader.next_event(),
         }
     }
 
-    /// Runs the events before `until`, and adds the parcels for other ranks to `mail`.
-    pub fn advance(&mut self, until: Time, mail: &mut Vec<Parcel>) -> Result<()> {
+    /// Runs the events before `until` in one of the rank's rounds, and puts the parcels for other
+    /// ranks into `mail`, which must be empty.
+    pub async fn advance(
+        &mut self,
+        core: &mut Core<'_>,
+        until: Time,
+        round: u64,
+        mail: &mut Vec<Parcel>,
+    ) -> Result<()> {
         if self.next_event() >= until {
             return Ok(());
         }
         match self {
-            Self::OneLp { lp, worker, busy } => {
-                let start = Instant::now();
-                lp.advance(until, worker)?;
-                mail.extend(worker.mail());
-                busy.events = worker.events();
-                busy.processing += start.elapsed();
+            Self::Empty => {}
+            Self::OneLp(lp) => {
+                core.process(|worker| lp.advance(until, worker))?;
+                std::mem::swap(mail, core.worker.outbox());
             }
-            Self::FineGrained { engine, pool } => {
-                match pool {
-                    Some(pool) => pool.install(|| engine.run(until))?,
-                    None => engine.run(until)?,
-                }
-                mail.append(engine.foreign_mail().1);
+            Self::Threads(leader) => {
+                leader.run(core, until, round).await?;
+                std::mem::swap(mail, leader.foreign_mail());
             }
         }
         Ok(())
     }
 
-    /// The worker that packs and unpacks messages.
-    pub fn worker(&mut self) -> &mut Worker {
+    pub fn deliver(&mut self, parcel: Parcel, worker: &mut Worker) {
         match self {
-            Self::OneLp { worker, .. } => worker,
-            Self::FineGrained { engine, .. } => engine.foreign_mail().0,
+            Self::Empty => {}
+            Self::OneLp(lp) => _ = lp.deliver(parcel, worker),
+            Self::Threads(leader) => leader.deliver(parcel, worker),
         }
     }
 
-    pub fn deliver(&mut self, parcel: Parcel) {
-        match self {
-            Self::OneLp { lp, worker, .. } => _ = lp.deliver(parcel, worker),
-            Self::FineGrained { engine, .. } => engine.deliver(parcel),
+    /// Ends the event loop of all the rank's threads, and hands its results to the worker.
+    pub async fn finish(self, core: &mut Core<'_>) -> Result<()> {
+        if let Self::Threads(leader) = &self {
+            leader.dismiss(core);
         }
-    }
-
-    /// What its threads have done so far.
-    pub fn busy(&self) -> Busy {
+        core.stop().await?;
         match self {
-            Self::OneLp { busy, .. } => *busy,
-            Self::FineGrained { engine, .. } => engine.busy(),
+            Self::Empty => {}
+            Self::OneLp(mut lp) => lp.finish(&mut core.worker),
+            Self::Threads(leader) => _ = leader.finish(&mut core.worker),
         }
-    }
-
-    pub fn finish(self) -> Totals {
-        match self {
-            Self::OneLp { mut lp, mut worker, .. } => {
-                lp.finish(&mut worker);
-                worker.finish()
-            }
-            Self::FineGrained { engine, .. } => engine.finish().0,
-        }
+        Ok(())
     }
 }

@@ -7,33 +7,41 @@
 use simbench_kernel::{Lookahead, Result, Time};
 
 use super::rank::Rank;
+use super::transport::Transport;
 use super::window;
 
 /// Runs until the clock reaches `stop`. There is a lookahead for each neighbour.
-pub fn run(rank: &mut Rank, lookaheads: &[Lookahead], stop: Time, fraction: f64) -> Result<()> {
-    let (mut clock, mut nulls_due) = (Time::ZERO, vec![Time::ZERO; lookaheads.len()]);
-    loop {
+pub async fn run(
+    rank: &mut Rank<'_, '_, impl Transport>,
+    lookaheads: &[Lookahead],
+    stop: Time,
+    fraction: f64,
+) -> Result<()> {
+    let mut clock = Time::ZERO;
+    let mut nulls_due = vec![Time::ZERO; lookaheads.len()];
+    while clock < stop {
         // Real traffic carries the promise, and puts off the null message.
         for (neighbour, null_due) in nulls_due.iter_mut().enumerate() {
-            let has_packets = rank.has_packets_for(neighbour);
-            if has_packets || *null_due <= clock || clock == stop {
-                let promise =
-                    if clock == stop { Time::NEVER } else { lookaheads[neighbour].horizon(clock) };
+            if rank.has_packets_for(neighbour) || *null_due <= clock {
+                let promise = lookaheads[neighbour].horizon(clock);
                 rank.close_batch(neighbour, promise);
-                rank.report.null_messages += u64::from(!has_packets);
                 *null_due = next_null(clock, promise, fraction);
             }
         }
-        rank.send()?;
-        if clock == stop {
-            // This waits until no message is in transit.
-            return window::lower_bound_time_stamp(rank).map(|_| rank.end_share(clock));
-        }
-        let safe = wait_for_promises_beyond(rank, clock)?;
-        rank.end_share(clock);
+        rank.send();
+        let safe = wait_for_promises_beyond(rank, clock).await?;
+        rank.end_round(clock);
         clock = nulls_due.iter().copied().fold(safe.min(stop), Time::min);
-        rank.advance(clock)?;
+        rank.advance(clock).await?;
     }
+    for neighbour in 0..lookaheads.len() {
+        rank.close_batch(neighbour, Time::NEVER);
+    }
+    rank.send();
+    // This waits until no message is in transit.
+    window::lower_bound_time_stamp(rank).await?;
+    rank.end_round(stop);
+    Ok(())
 }
 
 fn next_null(clock: Time, promise: Time, fraction: f64) -> Time {
@@ -42,14 +50,17 @@ fn next_null(clock: Time, promise: Time, fraction: f64) -> Time {
 }
 
 /// Takes in messages until the earliest promise lies beyond `clock`, and returns it.
-fn wait_for_promises_beyond(rank: &mut Rank, clock: Time) -> Result<Time> {
+async fn wait_for_promises_beyond(
+    rank: &mut Rank<'_, '_, impl Transport>,
+    clock: Time,
+) -> Result<Time> {
+    rank.receive_outstanding().await?;
     loop {
-        rank.receive_outstanding()?;
-        let safe = rank.promises.iter().copied().min().unwrap_or(Time::NEVER);
+        let safe = rank.earliest_promise();
         if safe > clock {
             return Ok(safe);
         }
-        rank.receive()?;
+        rank.receive().await?;
     }
 }
 

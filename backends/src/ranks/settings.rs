@@ -1,9 +1,9 @@
 //! The options of every backend with ranks.
 
-use simbench_kernel::{Error, Graph, Kind, Param, Params, Result, Scenario};
+use simbench_kernel::workers::MOST_THREADS;
+use simbench_kernel::{Error, Kind, Param, Params, Result};
 
-use crate::base::MOST_THREADS;
-use crate::partition;
+use crate::partition::{Cut, Method, Plan};
 
 const SYNC: Param = Param::new(
     "sync",
@@ -19,7 +19,7 @@ pub const PARTITION: Param = Param::new(
 )
 .default("metis");
 
-pub const LOOKAHEAD: Param = Param::new(
+const LOOKAHEAD: Param = Param::new(
     "lookahead",
     Kind::Choice(&["rank", "link"]),
     "What a null message promises: the shortest of all the rank's cut links, or of those to the \
@@ -35,7 +35,7 @@ const NULL_FRACTION: Param = Param::new(
 .range(0.001, 1.0)
 .default("0.8");
 
-pub const THREADS: Param = Param::new(
+const THREADS: Param = Param::new(
     "threads",
     Kind::Count,
     "Run threaded-lp with so many threads inside each rank; with none, a rank is one LP",
@@ -51,49 +51,86 @@ const ENGINE: Param = Param::new(
 )
 .default("sequential");
 
+const AGREEMENT: Param = Param::new(
+    "agreement",
+    Kind::Choice(&["reduce", "all-gather"]),
+    "How the ranks agree on a window: by a reduction, or as in Barnes et al. by an all-gather, \
+     whose cost grows with the ranks",
+)
+.default("reduce");
+
 pub fn rank_options() -> Vec<Param> {
-    vec![SYNC, PARTITION, LOOKAHEAD, NULL_FRACTION, THREADS, ENGINE]
+    vec![SYNC, PARTITION, LOOKAHEAD, NULL_FRACTION, THREADS, ENGINE, AGREEMENT]
 }
 
-pub fn runs_ahead(options: &Params) -> bool {
-    options.word(&ENGINE) == "run-ahead"
+/// What the options say.
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub protocol: Protocol,
+    pub has_blocks: bool,
+    /// The threads of `threaded-lp` inside each rank. Without them, a rank is one LP.
+    pub threads: Option<usize>,
+    pub runs_ahead: bool,
+    pub gathers: bool,
 }
 
-pub fn check_options(options: &Params) -> Result<()> {
-    match runs_ahead(options) && !options.is_word(&THREADS) {
-        true => Err(Error::input("engine = run-ahead has one thread in each rank")
-            .help("leave out `threads`, and start a rank for each core")),
-        false => Ok(()),
+#[derive(Clone, Copy, PartialEq)]
+pub enum Protocol {
+    Window,
+    NullMessages {
+        /// The share of the lookahead after which one is sent.
+        fraction: f64,
+        /// Whether a promise rests on the links to its receiver alone.
+        is_by_link: bool,
+    },
+}
+
+impl Settings {
+    pub fn new(options: &Params) -> Self {
+        let protocol = match options.word(&SYNC) {
+            "window" => Protocol::Window,
+            _ => Protocol::NullMessages {
+                fraction: options.real(&NULL_FRACTION),
+                is_by_link: options.word(&LOOKAHEAD) == "link",
+            },
+        };
+        Self {
+            protocol,
+            has_blocks: options.word(&PARTITION) == "block",
+            threads: options.whole_unless_word(&THREADS).map(|threads| threads as usize),
+            runs_ahead: options.word(&ENGINE) == "run-ahead",
+            gathers: options.word(&AGREEMENT) == "all-gather",
+        }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.runs_ahead && self.threads.is_some() {
+            return Err(Error::input("engine = run-ahead has one thread in each rank")
+                .help("leave out `threads`, and start a rank for each core"));
+        }
+        Ok(())
+    }
+
+    pub fn has_rounds(&self) -> bool {
+        self.protocol == Protocol::Window
+    }
+
+    pub fn threads_per_rank(&self) -> usize {
+        self.threads.unwrap_or(1)
     }
 }
 
-pub fn has_rounds(options: &Params) -> bool {
-    options.word(&SYNC) == "window"
-}
-
-/// The threads inside each rank.
-pub fn threads_per_rank(options: &Params) -> usize {
-    options.whole_unless_word(&THREADS).unwrap_or(1) as usize
-}
-
-/// Each node's rank.
-pub fn assign(graph: &Graph, options: &Params, ranks: usize) -> Result<Vec<u32>> {
-    match options.word(&PARTITION) {
-        "metis" => partition::by_metis(graph, ranks),
-        _ => Ok(partition::by_blocks(graph, ranks)),
+/// How the network is divided among so many ranks, by the option `partition`.
+pub fn plan(options: &Params, ranks: usize) -> Plan {
+    let mut plan = plan_by_metis(ranks);
+    if options.word(&PARTITION) == "block" {
+        plan.method = Method::Blocks;
     }
+    plan
 }
 
-/// With null messages, the share of the lookahead after which one is sent.
-pub fn null_fraction(options: &Params) -> Option<f64> {
-    (!has_rounds(options)).then(|| options.real(&NULL_FRACTION))
-}
-
-pub fn has_forecast(options: &Params) -> bool {
-    options.is_word(&THREADS) && !runs_ahead(options)
-}
-
-/// Whether each rank can generate its own share, and needs no more.
-pub fn needs_only_a_share(scenario: &Scenario, options: &Params) -> bool {
-    options.word(&PARTITION) == "block" && scenario.runs_on_shares()
+pub fn plan_by_metis(ranks: usize) -> Plan {
+    let mut plan = Plan::new(ranks, Cut::AllButShort);
+    plan.method = Method::Metis;
+    plan
 }

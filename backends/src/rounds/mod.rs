@@ -2,11 +2,12 @@
 
 mod active_threads;
 mod engine;
-mod jobs;
+mod leader;
+mod progress;
+mod range;
 mod schedule;
-mod slowdown;
 mod thread;
 
-pub use active_threads::worth;
-pub use engine::{Engine, Observed, Settings};
+pub use engine::{Engine, Settings, Shares};
+pub use leader::{Leader, help};
 pub use schedule::Priority;

@@ -12,35 +12,33 @@ pub enum Priority {
     None,
 }
 
-/// The LPs in the order of their priority, with their next events.
+/// Some LPs in the order of their priority, with their next events. They are numbered from 0.
 ///
 /// The times are kept in blocks with a minimum each, so a round with little in it costs the
 /// square root of the number of LPs.
+#[derive(Default)]
 pub struct Schedule {
     /// The LP at each rank, and the rank of each LP.
     lps: Vec<u32>,
     ranks: Vec<u32>,
     /// By rank.
     next_events: Vec<Time>,
+    estimates: Vec<u64>,
     block_bits: u32,
     block_minima: Vec<Time>,
-    /// The rounds between sortings, and the round of the next one.
-    period: u64,
-    next_sorting: u64,
 }
 
 impl Schedule {
-    pub fn new(next_events: Vec<Time>, priority: Priority, period: Option<u64>) -> Self {
-        let log2 = next_events.len().next_power_of_two().ilog2();
+    /// The LPs go by number until they are sorted.
+    pub fn new(next_events: Vec<Time>) -> Self {
         let lps: Vec<u32> = (0..next_events.len() as u32).collect();
         let mut schedule = Self {
+            block_bits: lps.len().next_power_of_two().ilog2() / 2,
+            estimates: vec![0; lps.len()],
             ranks: lps.clone(),
             lps,
             next_events,
-            block_bits: log2 / 2,
             block_minima: Vec::new(),
-            period: period.unwrap_or(log2.into()),
-            next_sorting: if priority == Priority::None { u64::MAX } else { 0 },
         };
         schedule.find_minima();
         schedule
@@ -52,12 +50,13 @@ impl Schedule {
     }
 
     /// Notes that an LP has an event at `time`.
+    #[inline]
     pub fn wake(&mut self, lp: u32, time: Time) {
         let rank = self.ranks[lp as usize] as usize;
-        for known in [&mut self.next_events[rank], &mut self.block_minima[rank >> self.block_bits]]
-        {
-            *known = time.min(*known);
-        }
+        let of_lp = &mut self.next_events[rank];
+        *of_lp = time.min(*of_lp);
+        let of_block = &mut self.block_minima[rank >> self.block_bits];
+        *of_block = time.min(*of_block);
     }
 
     /// Lists the LPs that have an event before `end`, and forgets their times until they are woken.
@@ -77,19 +76,20 @@ impl Schedule {
         }
     }
 
-    /// Whether a period has passed since the last sorting.
-    pub fn sorting_is_due(&self, round: u64) -> bool {
-        round >= self.next_sorting
+    /// An LP's estimate at the last sorting.
+    pub fn estimate(&self, lp: u32) -> u64 {
+        self.estimates[self.ranks[lp as usize] as usize]
     }
 
     /// Sorts the LPs by falling estimate.
-    pub fn sort(&mut self, round: u64, estimates: &[u64]) {
-        self.next_sorting = round.saturating_add(self.period);
-        let entry = |(&lp, &time): (&u32, &Time)| (estimates[lp as usize], lp, time);
-        let mut entries: Vec<_> = self.lps.iter().zip(&self.next_events).map(entry).collect();
-        entries.sort_by_key(|entry| Reverse(entry.0));
-        for (rank, (_, lp, time)) in entries.into_iter().enumerate() {
-            (self.lps[rank], self.next_events[rank]) = (lp, time);
+    pub fn sort(&mut self, estimates: &[u64]) {
+        let mut entries: Vec<(u32, Time)> =
+            self.lps.iter().copied().zip(self.next_events.iter().copied()).collect();
+        entries.sort_by_key(|&(lp, _)| Reverse(estimates[lp as usize]));
+        for (rank, (lp, time)) in entries.into_iter().enumerate() {
+            self.lps[rank] = lp;
+            self.next_events[rank] = time;
+            self.estimates[rank] = estimates[lp as usize];
             self.ranks[lp as usize] = rank as u32;
         }
         self.find_minima();
@@ -108,10 +108,7 @@ fn minimum(times: &[Time]) -> Time {
 mod tests {
     use super::*;
 
-    fn due_after_sorting(schedule: &mut Schedule, round: u64, estimates: [u64; 5]) -> Vec<u32> {
-        if schedule.sorting_is_due(round) {
-            schedule.sort(round, &estimates);
-        }
+    fn due(schedule: &mut Schedule) -> Vec<u32> {
         let mut due = Vec::new();
         schedule.take_due(Time(10), &mut due);
         assert_eq!(schedule.earliest(), Time(10));
@@ -120,17 +117,11 @@ mod tests {
     }
 
     #[test]
-    fn the_longest_due_job_goes_first_and_the_order_holds_for_a_period() {
-        let times = [1, 2, 10, 3, 4].map(Time).to_vec();
-        let mut schedule = Schedule::new(times, Priority::LastTime, Some(3));
-        assert_eq!(due_after_sorting(&mut schedule, 1, [1, 7, 9, 3, 8]), [4, 1, 3, 0]);
-        assert_eq!(due_after_sorting(&mut schedule, 3, [9, 8, 7, 6, 5]), [4, 1, 3, 0]);
-        assert_eq!(due_after_sorting(&mut schedule, 4, [9, 8, 7, 6, 5]), [0, 1, 3, 4]);
-    }
-
-    #[test]
-    fn without_a_priority_lps_go_by_number() {
-        let mut schedule = Schedule::new([1, 2, 10, 3, 4].map(Time).to_vec(), Priority::None, None);
-        assert_eq!(due_after_sorting(&mut schedule, 1, [1, 7, 9, 3, 8]), [0, 1, 3, 4]);
+    fn due_lps_go_by_number_and_once_sorted_longest_first() {
+        let mut schedule = Schedule::new([1, 2, 10, 3, 4].map(Time).to_vec());
+        assert_eq!(due(&mut schedule), [0, 1, 3, 4]);
+        schedule.sort(&[1, 7, 9, 3, 8]);
+        assert_eq!(due(&mut schedule), [4, 1, 3, 0]);
+        assert_eq!(schedule.estimate(4), 8);
     }
 }

@@ -1,139 +1,322 @@
-//! One worker's part in a round.
+//! One thread's part in the rounds of Unison (figure 7).
+//!
+//! The paper has one queue of LPs for all threads. That moves most LPs to another core's cache in
+//! every round, which costs more than their events when these are light. So only long jobs go
+//! through a common queue. For the rest each thread has a queue of its own range of LPs, longest
+//! first, and helps with the others' when that is empty.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::cmp::Reverse;
+use std::sync::Arc;
 
-use simbench_kernel::{Lp, Parcel, Result, Time, Worker};
+use simbench_kernel::workers::Core;
+use simbench_kernel::{Parcel, Result, Time};
 
-use super::jobs::Jobs;
-use crate::base::Busy;
+use super::engine::{Engine, LongJob, Mail, Shares};
+use super::progress::{Progress, Tally};
+use super::range::{Range, Turn};
+use crate::base::Drafts;
 
-pub struct Job {
-    pub lp: Box<dyn Lp>,
-    pub next_event: Time,
-    /// The size of the mail that it has had since its last turn.
-    pub waiting: u64,
+/// A job is long if it is expected to take one in so many parts of a thread's round,
+const PARTS_OF_A_ROUND: u64 = 8;
+/// and so long that its move to another core's cache hardly matters.
+const LONG_JOB_NANOS: u64 = 8000;
+/// For each so much of its own work in a round, a thread may find one more queue empty.
+const NANOS_FOR_A_LOOK: u64 = 4000;
+
+/// A round's stretch of simulated time.
+#[derive(Clone, Copy)]
+struct Window {
+    start: Time,
+    end: Time,
 }
 
-impl Job {
-    /// Returns the LP's next event, if the parcel brings it forward.
-    #[inline]
-    pub fn deliver(&mut self, parcel: Parcel, worker: &mut Worker) -> Option<Time> {
-        self.waiting += parcel.size() as u64;
-        self.next_event =
-            self.lp.deliver(parcel, worker).filter(|&arrival| arrival < self.next_event)?;
-        Some(self.next_event)
-    }
-}
-
-/// A job that any thread can claim. No thread ever waits here: the counter of [`Jobs`] gives each
-/// LP to one thread, and the mutex only proves that to the compiler.
-pub struct Slot(Mutex<Job>);
-
-impl Slot {
-    pub fn new(mut lp: Box<dyn Lp>) -> Self {
-        Self(Mutex::new(Job { next_event: lp.next_event(), lp, waiting: 0 }))
-    }
-
-    pub fn get(&mut self) -> &mut Job {
-        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn claim(&self) -> MutexGuard<'_, Job> {
-        self.0.try_lock().expect("an LP is due once in a round")
-    }
-}
-
-pub struct Thread {
+pub struct Thread<'a> {
+    engine: &'a Engine,
+    /// Its place among the engine's threads.
     number: usize,
-    /// The partition's number of the engine's first LP.
-    first_lp: usize,
-    pub worker: Worker,
-    /// While processing, the mail for each thread's range of LPs. While delivering, the mail from
-    /// each thread.
-    pub mailboxes: Vec<Vec<Parcel>>,
-    /// The mail for other ranks.
+    /// The first LP of each active thread.
+    starts: Arc<[usize]>,
+    /// The mail for its own range.
+    own_mail: Mail,
+    drafts: Drafts<Mail>,
+    /// The leader's mail for other ranks.
     pub foreign: Vec<Parcel>,
-    /// LPs with a time by which they have an event.
-    pub woken: Vec<(u32, Time)>,
-    /// The LPs that it ran in the last round, and the nanoseconds that each took.
-    pub job_times: Vec<(u32, u64)>,
-    pub longest_job: u64,
-    /// On request, the LPs between which each parcel went, and its size.
-    pub mail_log: Option<Vec<[u32; 3]>>,
-    pub busy: Busy,
+    /// The turns of the batch at hand. Until it ends, their `nanos` are counts of events.
+    batch: Vec<Turn>,
+    tally: Tally,
 }
 
-impl Thread {
-    pub fn new(number: usize, first_lp: usize, worker: Worker) -> Self {
-        let (mailboxes, woken, job_times) = (Vec::new(), Vec::new(), Vec::new());
+impl<'a> Thread<'a> {
+    pub fn new(engine: &'a Engine, core: &Core) -> Self {
         Self {
-            number,
-            first_lp,
+            engine,
+            number: core.number() - engine.settings.workers.start,
+            starts: Arc::default(),
+            own_mail: Mail::default(),
+            drafts: Drafts::default(),
             foreign: Vec::new(),
-            worker,
-            longest_job: 0,
-            mail_log: None,
-            mailboxes,
-            woken,
-            job_times,
-            busy: Busy::default(),
+            batch: Vec::new(),
+            tally: Tally::EMPTY,
         }
     }
 
-    /// Advances LPs until none is left to claim, and returns when it finished.
-    pub fn process(
+    /// Runs rounds with the other active threads, until no event is left before `stop` or their
+    /// number should change.
+    pub async fn run(
         &mut self,
-        jobs: &Jobs,
-        slots: &[Slot],
-        until: Time,
-        start: Instant,
-    ) -> Result<Instant> {
-        if self.mailboxes.len() < jobs.threads() {
-            self.mailboxes.resize_with(jobs.threads(), Vec::new);
+        core: &mut Core<'_>,
+        progress: &mut Progress,
+        stop: Time,
+    ) -> Result<()> {
+        self.starts = self.engine.starts();
+        while let Some(window) = self.next_window(progress, stop) {
+            self.tally = Tally::EMPTY;
+            let long_jobs = self.schedule(core, progress, window).await?;
+            self.process_longest_first(core, &long_jobs, window).await?;
+            let tally = self.deliver_mail(core).await?;
+            self.end_round(core, progress, window, tally);
         }
-        self.job_times.clear();
-        let (events_before, mut clock) = (self.worker.events(), start);
-        for batch in jobs.claim_from(self.number) {
-            let first = self.job_times.len();
-            for number in batch {
-                let (mut job, events) = (slots[number as usize].claim(), self.worker.events());
-                job.lp.advance(until, &mut self.worker)?;
-                (job.next_event, job.waiting) = (job.lp.next_event(), 0);
-                self.woken.push((number, job.next_event));
-                self.job_times.push((number, 1 + self.worker.events() - events));
-                for parcel in self.worker.mail() {
-                    if let Some(log) = &mut self.mail_log {
-                        log.push([number, parcel.lp() as u32, parcel.size() as u32]);
-                    }
-                    match parcel.lp().wrapping_sub(self.first_lp) {
-                        lp if lp < slots.len() => {
-                            self.mailboxes[jobs.owner_of(lp as u32)].push(parcel)
-                        }
-                        _ => self.foreign.push(parcel),
-                    }
+        Ok(())
+    }
+
+    /// The same on the leader alone, which needs no claim, no order and no barrier.
+    pub fn run_alone(
+        &mut self,
+        core: &mut Core,
+        progress: &mut Progress,
+        stop: Time,
+    ) -> Result<()> {
+        let range = &mut *self.engine.queues[0].write();
+        while let Some(window) = self.next_window(progress, stop) {
+            range.schedule.take_due(window.end, &mut range.due);
+            let mut tally = Self::process_alone(core, range, window)?;
+            std::mem::swap(&mut self.own_mail.parcels, core.worker.outbox());
+            self.deliver_own_mail(core, range);
+            tally.next_event = range.schedule.earliest();
+            self.end_round(core, progress, window, tally);
+        }
+        Ok(())
+    }
+
+    /// Equation 1: a window starts at the earliest event, so idle time is skipped. The lookahead
+    /// allows for changes to the topology, which each node applies for itself, so there is no
+    /// public LP.
+    fn next_window(&self, progress: &Progress, stop: Time) -> Option<Window> {
+        let start = progress.next_event();
+        let goes_on = start < stop && progress.change_to.is_none();
+        goes_on
+            .then(|| Window { start, end: self.engine.settings.lookahead.horizon(start).min(stop) })
+    }
+
+    fn threads(&self) -> usize {
+        self.starts.len()
+    }
+
+    /// Fills its own queue, and returns the long jobs of all threads, longest first.
+    async fn schedule(
+        &mut self,
+        core: &mut Core<'_>,
+        progress: &Progress,
+        window: Window,
+    ) -> Result<Vec<LongJob>> {
+        let own = self.fill_own_queue(core, progress, window);
+        let join = |mut some: Vec<LongJob>, mut others: Vec<LongJob>| {
+            some.append(&mut others);
+            some
+        };
+        let mut all = self.engine.scheduled.reduce_among(core, self.threads(), own, join).await?;
+        all.sort_unstable_by_key(|job| (Reverse(job.estimate), job.lp));
+        core.worker.count_items(all.len());
+        Ok(all)
+    }
+
+    /// Returns the long jobs, which it leaves out of the queue.
+    fn fill_own_queue(
+        &mut self,
+        core: &mut Core,
+        progress: &Progress,
+        window: Window,
+    ) -> Vec<LongJob> {
+        let engine = self.engine;
+        let queue = &engine.queues[self.number];
+        queue.claimed.reset();
+        if self.number == 0 {
+            engine.claimed_long.reset();
+        }
+        let range = &mut *queue.write();
+        let priority = engine.settings.priority;
+        range.sort_if_due(progress.rounds, engine.period(), priority, &mut core.worker);
+        range.schedule.take_due(window.end, &mut range.due);
+        core.worker.count_items(range.due.len());
+
+        let estimate = |&place: &u32| range.schedule.estimate(place);
+        self.tally.estimates = range.due.iter().map(estimate).sum();
+        let least = least_long_estimate(progress.last_round, self.threads());
+        let long = range.due.partition_point(|place| estimate(place) >= least);
+        let job = |place| LongJob { estimate: estimate(&place), lp: range.first + place as usize };
+        range.due.drain(..long).map(job).collect()
+    }
+
+    async fn process_longest_first(
+        &mut self,
+        core: &mut Core<'_>,
+        long_jobs: &[LongJob],
+        window: Window,
+    ) -> Result<()> {
+        let engine = self.engine;
+        let start = core.now();
+        while !long_jobs.is_empty()
+            && let Some(job) = long_jobs.get(engine.claimed_long.take_next(core).await? as usize)
+        {
+            let range = engine.queues[self.owner_of(job.lp)].read();
+            self.run_batch(core, &range, &[(job.lp - range.first) as u32], window)?;
+        }
+        let mut empty_queues = 0;
+        for owner in (self.number..self.threads()).chain(0..self.number) {
+            if !self.empty_queue(core, owner, window).await? {
+                empty_queues += 1;
+            }
+            if empty_queues > 1 + self.tally.processing / NANOS_FOR_A_LOOK {
+                break;
+            }
+        }
+        self.tally.phase = (core.now() - start).as_nanos() as u64;
+        self.drafts.send_all(core, &engine.mailboxes);
+        engine.processed.reduce_among(core, self.threads(), (), |(), ()| ()).await
+    }
+
+    /// Runs batches from a thread's queue until none is left, and returns whether it got any.
+    async fn empty_queue(
+        &mut self,
+        core: &mut Core<'_>,
+        owner: usize,
+        window: Window,
+    ) -> Result<bool> {
+        let queue = &self.engine.queues[owner];
+        let mut has_run = false;
+        loop {
+            let claimed = queue.claimed.take_next(core).await?;
+            let range = queue.read();
+            let Some(batch) = range.batch(claimed as usize) else { return Ok(has_run) };
+            self.run_batch(core, &range, batch, window)?;
+            has_run = true;
+        }
+    }
+
+    /// Runs the LPs at some `places` of a range, and addresses what comes of that to its owners.
+    fn run_batch(
+        &mut self,
+        core: &mut Core,
+        range: &Range,
+        places: &[u32],
+        window: Window,
+    ) -> Result<()> {
+        let before = core.processing();
+        core.process(|worker| {
+            for &place in places {
+                let mut job = range.slots[place as usize].claim();
+                let events = job.run(window.end, worker)?;
+                let lp = range.first + place as usize;
+                self.batch.push(Turn { lp, next_event: job.next_event, nanos: events });
+                for parcel in worker.mail() {
+                    self.mail_for(parcel.lp()).parcels.push(parcel);
                 }
             }
-            // The batch's time is shared among its LPs by their events.
-            let (now, times) = (Instant::now(), &mut self.job_times[first..]);
-            let each =
-                (now - clock).as_nanos() as f64 / times.iter().map(|job| job.1).sum::<u64>() as f64;
-            times.iter_mut().for_each(|(_, time)| *time = (*time as f64 * each) as u64);
-            clock = now;
+            Ok(())
+        })?;
+        let nanos = (core.processing() - before).as_nanos() as u64;
+        self.tally.processing += nanos;
+
+        // The batch's time is shared among its LPs by their events.
+        let mut batch = std::mem::take(&mut self.batch);
+        let each = nanos as f64 / batch.iter().map(|turn| turn.nanos).sum::<u64>() as f64;
+        for turn in &mut batch {
+            turn.nanos = (turn.nanos as f64 * each) as u64;
+            self.tally.longest_job = self.tally.longest_job.max(turn.nanos);
         }
-        self.longest_job = self.job_times.iter().map(|job| job.1).max().unwrap_or(0);
-        self.busy.events += self.worker.events() - events_before;
-        self.busy.processing += clock - start;
-        Ok(clock)
+        self.mail_for(range.first + places[0] as usize).turns.append(&mut batch);
+        self.batch = batch;
+        Ok(())
     }
 
-    /// Empties the mailboxes into `slots`, which are the LPs from number `first` on.
-    pub fn deliver(&mut self, slots: &mut [Slot], first: usize) {
-        for parcel in self.mailboxes.iter_mut().flat_map(|mailbox| mailbox.drain(..)) {
-            let number = parcel.lp() - self.first_lp;
-            if let Some(arrival) = slots[number - first].get().deliver(parcel, &mut self.worker) {
-                self.woken.push((number as u32, arrival));
+    /// The parcels are left in the worker's outbox.
+    fn process_alone(core: &mut Core, range: &mut Range, window: Window) -> Result<Tally> {
+        let before = core.processing();
+        let mut all_events = 0;
+        let mut most_events = 0;
+        core.process(|worker| {
+            for &place in &range.due {
+                let job = range.slots[place as usize].get();
+                let events = job.run(window.end, worker)?;
+                range.schedule.wake(place, job.next_event);
+                all_events += events;
+                most_events = events.max(most_events);
+            }
+            Ok(())
+        })?;
+        let nanos = (core.processing() - before).as_nanos() as u64;
+        let longest_job = (nanos as f64 * most_events as f64 / all_events as f64) as u64;
+        Ok(Tally { processing: nanos, phase: nanos, longest_job, ..Tally::EMPTY })
+    }
+
+    /// The thread that has an LP. The leader stands for the LPs of other ranks.
+    #[inline]
+    fn owner_of(&self, lp: usize) -> usize {
+        match self.engine.settings.lps.contains(&lp) {
+            true => self.starts.partition_point(|&start| start <= lp) - 1,
+            false => 0,
+        }
+    }
+
+    #[inline]
+    fn mail_for(&mut self, lp: usize) -> &mut Mail {
+        match self.owner_of(lp) {
+            owner if owner == self.number => &mut self.own_mail,
+            owner => self.drafts.to(self.engine.settings.workers.start + owner),
+        }
+    }
+
+    /// Returns the round's sums over all threads.
+    async fn deliver_mail(&mut self, core: &mut Core<'_>) -> Result<Tally> {
+        let engine = self.engine;
+        engine.mailboxes.take_all_sent(core, &mut self.own_mail).await?;
+        {
+            let range = &mut *engine.queues[self.number].write();
+            self.deliver_own_mail(core, range);
+            self.tally.next_event = range.schedule.earliest();
+        }
+        engine.delivered.reduce_among(core, self.threads(), self.tally, Tally::join).await
+    }
+
+    #[inline]
+    fn deliver_own_mail(&mut self, core: &mut Core, range: &mut Range) {
+        for turn in self.own_mail.turns.drain(..) {
+            range.record(turn);
+        }
+        for parcel in self.own_mail.parcels.drain(..) {
+            if self.engine.settings.lps.contains(&parcel.lp()) {
+                range.deliver(parcel, &mut core.worker);
+            } else {
+                self.foreign.push(parcel);
             }
         }
     }
+
+    #[inline]
+    fn end_round(&self, core: &mut Core, progress: &mut Progress, window: Window, tally: Tally) {
+        if self.engine.settings.shares == Shares::OfEachRound {
+            core.end_share(progress.rounds, window.start);
+        }
+        progress.add_round(tally);
+    }
+}
+
+/// The estimate from which a job is long, if this round is like the `last`. Estimates need not be
+/// times, but are taken to be in proportion to them.
+fn least_long_estimate(last: Tally, threads: usize) -> u64 {
+    if last.estimates == 0 || last.processing == 0 {
+        return u64::MAX;
+    }
+    let nanos = LONG_JOB_NANOS.max(last.processing / (PARTS_OF_A_ROUND * threads as u64));
+    (nanos as f64 * last.estimates as f64 / last.processing as f64).ceil() as u64
 }

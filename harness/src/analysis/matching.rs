@@ -19,10 +19,10 @@ pub struct Pair<'a> {
 /// The values that a backend's runs have in each setting.
 type Values<'a> = HashMap<(String, &'a str), HashSet<String>>;
 
-fn values(side: &Results) -> Values<'_> {
+fn values<'a>(side: &'a Results, rows: &[Row]) -> Values<'a> {
     let (mut values, settings) = (Values::new(), side.meta.columns.of_configuration());
     for (run, &column) in
-        side.runs.iter().flat_map(|run| settings.iter().map(move |column| (run, column)))
+        rows.iter().flat_map(|run| settings.iter().map(move |column| (run, column)))
     {
         let text = Some(run.text(column)).filter(|text| !text.is_empty());
         values.entry((run.text("backend"), column)).or_default().extend(text);
@@ -32,10 +32,24 @@ fn values(side: &Results) -> Values<'_> {
 
 /// The settings that are `ignored` may differ.
 pub fn pairs<'a>(old: &'a Results, new: &'a Results, ignored: &[&str]) -> Vec<Pair<'a>> {
+    pairs_of(old, new, |side| &side.runs, ignored)
+}
+
+/// The same for forecasts, of which a side has one at most.
+pub fn forecast_pairs<'a>(old: &'a Results, new: &'a Results) -> Vec<Pair<'a>> {
+    pairs_of(old, new, |side| &side.forecasts, &[])
+}
+
+fn pairs_of<'a>(
+    old: &'a Results,
+    new: &'a Results,
+    rows_of: fn(&Results) -> &[Row],
+    ignored: &[&str],
+) -> Vec<Pair<'a>> {
     let mut columns = [old, new].map(|side| side.meta.columns.of_configuration()).concat();
     columns.retain(|column| !ignored.contains(column));
     let is_paired = old.meta.paired.is_some() && old.meta.paired == new.meta.paired;
-    let values = [old, new].map(values);
+    let values = [old, new].map(|side| values(side, rows_of(side)));
     let is_option = |column: &str| new.meta.columns.options.iter().any(|option| option == column);
     let key = |run: &Row| {
         // A later release may have more parameters and options. Such a one counts only if it is swept.
@@ -53,7 +67,7 @@ pub fn pairs<'a>(old: &'a Results, new: &'a Results, ignored: &[&str]) -> Vec<Pa
     let runs = [old, new]
         .into_iter()
         .enumerate()
-        .flat_map(|(side, all)| all.runs.iter().map(move |run| (side, run)));
+        .flat_map(|(side, all)| rows_of(all).iter().map(move |run| (side, run)));
     let pair = |runs: Vec<(usize, &'a Row)>| {
         let side = |wanted| runs.iter().filter(|run| run.0 == wanted).map(|run| run.1).collect();
         let label = [old, new][runs[0].0].meta.columns.label(runs[0].1);

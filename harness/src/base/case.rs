@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use simbench_kernel::{
-    Backend, Error, Forecaster, Kind, Model, Network, Notes, Param, Params, Result, Scenario,
-    Value, Workload, common,
+    Backend, Error, Kind, Model, Network, Notes, Outcome, Param, Params, Result, Scenario, Value,
+    VirtualRun, Workload, common,
 };
 
 use super::memory;
@@ -209,8 +209,28 @@ impl<'a> Engine<'a> {
         self.backend.spreads_over_hosts(&self.options)
     }
 
-    pub fn forecaster(&self) -> Option<Forecaster> {
-        self.backend.forecaster(&self.options)
+    pub fn has_forecast(&self) -> bool {
+        self.backend.on_virtual_cores().is_some()
+    }
+
+    /// What stands for the backend on virtual cores.
+    pub fn on_virtual_cores(&self) -> Result<&'a dyn Backend> {
+        self.backend.on_virtual_cores().ok_or_else(|| {
+            let name = self.backend.name();
+            Error::input(format!(
+                "there is no forecast for {name}: it does not run on virtual cores"
+            ))
+            .help("use run-ahead, threaded-lp, elp, time-warp, static-lp or mpi")
+        })
+    }
+
+    /// What the virtual cores tell of a run on them. A backend that has ignored them gets an error.
+    pub fn virtual_run_of<'o>(&self, outcome: &'o Outcome) -> Result<&'o VirtualRun> {
+        outcome.virtual_run().ok_or_else(|| {
+            Error::failure(format!("{} did not use the virtual cores", self.backend.name())).help(
+                "it must pass its request to `workers::run`, and return that report's outcome",
+            )
+        })
     }
 
     pub fn threads(&self) -> usize {

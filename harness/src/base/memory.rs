@@ -8,6 +8,9 @@ use super::machine;
 /// The program itself.
 const BASE_BYTES: f64 = 22e6;
 
+/// A worker on a virtual core, with its mailboxes and its spare memory.
+const BYTES_OF_A_VIRTUAL_WORKER: f64 = 30e3;
+
 /// The graph alone.
 pub fn for_graph(topology: &dyn Topology) -> f64 {
     BASE_BYTES + 32.0 * f64::from(topology.nodes()) + 56.0 * f64::from(topology.links())
@@ -46,7 +49,11 @@ impl MemoryCheck {
         }
     }
 
-    pub fn check_run(self, scenario: &Scenario) -> Result<()> {
-        if self.0 { self.check(for_run(scenario).1) } else { Ok(()) }
+    /// The run may have some workers on virtual cores.
+    pub fn check_run(self, scenario: &Scenario, virtual_workers: usize) -> Result<()> {
+        if !self.0 {
+            return Ok(());
+        }
+        self.check(for_run(scenario).1 + BYTES_OF_A_VIRTUAL_WORKER * virtual_workers as f64)
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod case;
 pub mod console;
+mod costs;
 mod csv_file;
 mod estimate;
 mod files;
@@ -17,6 +18,7 @@ mod row;
 mod setting;
 
 pub use case::{Case, Engine, SEED, WORKERS, WORKLOAD};
+pub use costs::{COSTS, GivenCosts};
 pub use csv_file::{CsvFile, as_written, csv_of_lines, csv_of_rows};
 #[cfg(test)]
 pub use estimate::mock_times;

@@ -6,7 +6,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use simbench_kernel::{Error, Notes, Result, cores};
 
 use crate::base::{
-    BASELINE, Case, Engine, Located, MemoryCheck, Registry, SEED, Setting, WORKERS, console,
+    BASELINE, Case, Engine, GivenCosts, Located, MemoryCheck, Registry, SEED, Setting, WORKERS,
+    console,
 };
 use crate::experiment::{self, Experiment, Selection};
 use crate::store::Results;
@@ -62,6 +63,52 @@ impl EngineArguments {
 pub fn setting(text: &str) -> Result<Setting, &'static str> {
     let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE")?;
     Ok(Setting { key: key.trim().into(), value: value.into() })
+}
+
+/// What the workers on virtual cores are charged.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Costs of virtual cores")]
+pub struct CostFlags {
+    /// The time that a message takes to arrive [default: measured here; counted, --message-cost]
+    #[arg(long, value_name = "TIME")]
+    latency: Option<String>,
+    /// The rate between two workers [default: measured here; counted, 80Gbps]
+    #[arg(long, value_name = "RATE")]
+    bandwidth: Option<String>,
+    /// A barrier of two workers; each doubling adds as much [default: what its messages cost]
+    #[arg(long, value_name = "TIME")]
+    barrier: Option<String>,
+    /// Counted: a send, a receive or a drop [default: 50ns]
+    #[arg(long, value_name = "TIME")]
+    event_cost: Option<String>,
+    /// Counted: a unit of the parameter `work` [default: 0.5ns]
+    #[arg(long, value_name = "TIME")]
+    work_cost: Option<String>,
+    /// Counted: a timer [default: 25ns]
+    #[arg(long, value_name = "TIME")]
+    timer_cost: Option<String>,
+    /// The sender's time for a message or a contended lock [default: 100ns]
+    #[arg(long, value_name = "TIME")]
+    message_cost: Option<String>,
+    /// Counted: a node, link, parcel or neighbour that is handled outside an event [default: 25ns]
+    #[arg(long, value_name = "TIME")]
+    item_cost: Option<String>,
+}
+
+impl CostFlags {
+    pub fn given(&self) -> Result<GivenCosts> {
+        GivenCosts::new(|name| match name {
+            "latency" => self.latency.as_deref(),
+            "bandwidth" => self.bandwidth.as_deref(),
+            "barrier" => self.barrier.as_deref(),
+            "event_cost" => self.event_cost.as_deref(),
+            "work_cost" => self.work_cost.as_deref(),
+            "timer_cost" => self.timer_cost.as_deref(),
+            "message_cost" => self.message_cost.as_deref(),
+            "item_cost" => self.item_cost.as_deref(),
+            _ => None,
+        })
+    }
 }
 
 #[derive(clap::Args)]

@@ -15,7 +15,7 @@ use crate::store::Results;
 const THRESHOLD: Param = Param::new("--threshold", Kind::Fraction, "").range(0.0, 10.0);
 
 const BUDGET: Param = Param::new("--budget", Kind::Time, "").range(0.0, f64::INFINITY);
-const CHECKS: [(&str, &str, Check); 5] = [
+const CHECKS: [(&str, &str, Check); 6] = [
     ("answer", "The digest, the counts and the statistics of the model", Check::Answer),
     ("time", "wall_s", Check::Time),
     ("memory", "peak_rss_bytes", Check::Memory),
@@ -24,6 +24,7 @@ const CHECKS: [(&str, &str, Check); 5] = [
         "Of runs on one thread, where the experiment has `counters = true`",
         Check::Instructions,
     ),
+    ("scaling", "self_speedup_counted, where the experiment has `forecast`", Check::Scaling),
     ("expect", "The expectations of the current experiment file", Check::Expect),
 ];
 
@@ -39,7 +40,8 @@ pub struct Arguments {
     /// The --out folder of the sweep to judge; with --paired, a simbench program
     #[arg(value_name = "CURRENT_DIR")]
     current: PathBuf,
-    /// The growth that is let through [default: 10% in time and memory, and 1% in instructions]
+    /// The change that is let through [default: 10% in time and memory, 1% in instructions, and 3%
+    /// in scaling]
     #[arg(long, value_name = "SHARE")]
     threshold: Option<String>,
     /// What to check; by default, everything. Missing and failed configurations always trip
@@ -75,11 +77,15 @@ pub fn gate(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>
     files.into_iter().flatten().try_for_each(|path| check_writable(path)).map_err(one)?;
     let [baseline, current] = match &arguments.paired {
         Some(file) => {
-            let experiments =
+            let mut experiments =
                 load_experiments(registry, file, &arguments.selection, MemoryCheck(true))?;
+            let wants = |check| arguments.check.is_empty() || arguments.check.contains(&check);
+            if !wants(Check::Scaling) && !wants(Check::Expect) {
+                experiments.iter_mut().for_each(|experiment| experiment.forecast = None);
+            }
             let out = arguments.out.as_deref().unwrap_or(Path::new("results/paired"));
             let budget = Located::from(&*arguments.budget).real(&BUDGET).map_err(one)?;
-            let checks_time = arguments.check.is_empty() || arguments.check.contains(&Check::Time);
+            let checks_time = wants(Check::Time);
             let further = Further {
                 budget: Duration::from_secs_f64(if checks_time { budget / 1e12 } else { 0.0 }),
                 wanted: &|results| suspects(results, findings.threshold),

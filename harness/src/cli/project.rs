@@ -1,18 +1,20 @@
 //! `simbench project`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use simbench_kernel::{Costs, Error, Notes, Result};
+use simbench_kernel::{Notes, Result};
 
-use super::arguments::{ModelArguments, setting};
-use crate::base::{BASELINE, Engine, Located, MemoryCheck, Registry, Setting, WORKERS, console};
-use crate::experiment::COSTS;
-use crate::measure::{end_with_the_parent, project_here};
-use crate::render::projection_for_terminal;
+use super::arguments::{CostFlags, ModelArguments, setting};
+use crate::base::{
+    BASELINE, Engine, Located, MemoryCheck, Registry, Setting, WORKERS, check_outputs, console,
+};
+use crate::measure::{Question, end_with_the_parent, project_here};
+use crate::render::{projection_for_terminal, write_timeline};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   simbench project watts-strogatz -p n=10000 --workers 2,16,128,1024
+  simbench project fat-tree -p k=8 --backend run-ahead --workers 16,64 --timeline waits.json
   simbench project torus --backend mpi --workers 4,16,64 --latency 2us --bandwidth 100Gbps")]
 pub struct Arguments {
     #[command(flatten)]
@@ -20,68 +22,63 @@ pub struct Arguments {
     /// The worker counts to forecast
     #[arg(long, value_name = "N,N", value_delimiter = ',', required = true)]
     workers: Vec<String>,
-    /// run-ahead, threaded-lp, static-lp, mpi or elp
+    /// run-ahead, threaded-lp, elp, time-warp, static-lp or mpi
     #[arg(long, value_name = "NAME", default_value = "threaded-lp")]
     backend: String,
     /// Set an option of the backend
     #[arg(short = 'o', long = "option", value_name = "KEY=VALUE", value_parser = setting)]
     options: Vec<Setting>,
-    /// The cost of a barrier of two workers; each doubling adds as much [default: measured here]
-    #[arg(long, value_name = "TIME")]
-    barrier: Option<String>,
-    /// The cost of a message between two workers [default: measured here]
-    #[arg(long, value_name = "TIME")]
-    latency: Option<String>,
-    /// The rate between two workers [default: measured here]
-    #[arg(long, value_name = "RATE")]
-    bandwidth: Option<String>,
+    /// Write when each worker was processing, messaging and waiting in the timed run on the most
+    /// workers, as JSON that Perfetto opens
+    #[arg(long, value_name = "FILE")]
+    timeline: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
     /// End when the sweep that started this has gone
     #[arg(long, hide = true)]
     supervised: bool,
+    #[command(flatten)]
+    costs: CostFlags,
 }
 
 pub fn project(registry: &Registry, arguments: &Arguments) -> Result<()> {
     if arguments.supervised {
         std::thread::spawn(end_with_the_parent);
     }
-    let (case, mut notes) = (arguments.model.case(registry)?, Notes::default());
-    let engine =
-        Engine::new(registry.backend(&arguments.backend)?, &arguments.options, 1, Path::new(""))?;
-    let backend = engine.backend;
-    let forecaster = engine.forecaster().ok_or_else(|| {
-        Error::input(format!("there is no forecast for {} with these options", backend.name()))
-            .help("use run-ahead, threaded-lp, elp, or static-lp or mpi without `threads`")
-    })?;
+    let case = arguments.model.case(registry)?;
     let count = |text: &String| Ok(Located::from(&**text).whole(&WORKERS)? as usize);
-    let workers = arguments.workers.iter().map(count).collect::<Result<_>>()?;
-    let given = [&arguments.barrier, &arguments.latency, &arguments.bandwidth];
-    let [barrier, latency, bandwidth] = [0, 1, 2].map(|at| {
-        given[at].as_deref().map(|text| Located::from(text).real(&COSTS[at])).transpose()
-    });
-    let seconds = |ps: Option<f64>| ps.map(|ps| ps / 1e12);
-    let costs = Costs {
-        barrier_s: seconds(barrier?),
-        latency_s: seconds(latency?),
-        bandwidth_bps: bandwidth?,
-    };
+    let workers: Vec<usize> = arguments.workers.iter().map(count).collect::<Result<_>>()?;
+    let most = workers.iter().copied().max().unwrap_or(1);
+    let backend = registry.backend(&arguments.backend)?;
+    let engine = Engine::new(backend, &arguments.options, most, Path::new(""))?;
+    engine.on_virtual_cores()?;
+    let costs = arguments.costs.given()?;
+    check_outputs(arguments.timeline.iter(), &case)?;
+
+    // A sweep has checked its forecasts already.
     let memory_check = MemoryCheck(arguments.model.memory.check().0 && !arguments.supervised);
+    let mut notes = Notes::default();
     let scenario = case.scenario(memory_check, &mut notes)?;
-    memory_check.check_run(&scenario)?;
+    engine.check(&case, &scenario)?;
+    memory_check.check_run(&scenario, engine.threads())?;
     console::tell_notes(&notes);
 
-    let rows = project_here(
-        registry.backend(BASELINE)?,
-        (forecaster, &engine.options),
-        &scenario,
-        workers,
-        costs,
-    )?;
-    console::print(if arguments.json {
-        serde_json::json!(rows).to_string()
-    } else {
-        projection_for_terminal(backend.name(), &rows)
-    })
+    let projection = project_here(&Question {
+        scenario: &scenario,
+        engine: &engine,
+        baseline: registry.backend(BASELINE)?,
+        workers: &workers,
+        costs: &costs,
+        keeps_timeline: arguments.timeline.is_some(),
+        shows_progress: !arguments.supervised,
+    })?;
+    if let (Some(path), Some(mut run)) = (&arguments.timeline, projection.timeline) {
+        run.row.set("model", case.model.name());
+        write_timeline(path, &run.outcome, &run.row)?;
+    }
+    if arguments.json {
+        return console::print(serde_json::json!(projection.rows));
+    }
+    console::print(projection_for_terminal(backend.name(), &projection.rows))
 }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use simbench_kernel::{Error, Notes, Request, Result};
+use simbench_kernel::{Clock, Error, Notes, Request, Result, VirtualCores};
 
-use super::arguments::{EngineArguments, ModelArguments};
+use super::arguments::{CostFlags, EngineArguments, ModelArguments};
 use crate::base::{Engine, MemoryCheck, Registry, Row, check_outputs, console};
 use crate::measure::{
     count, count_into, counting_prefix, end_tidily_on_signals, end_with_the_parent, run_here,
@@ -36,6 +36,9 @@ pub struct Arguments {
     /// Count the event loop's instructions and cache misses, in a further run
     #[arg(long)]
     counters: bool,
+    /// Run on virtual cores, whose clocks are `timed`, `counted`, or delayed at random by `seed=N`
+    #[arg(long = "virtual", value_name = "CLOCK", value_parser = clock, conflicts_with = "counters")]
+    clock: Option<Clock>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -54,6 +57,28 @@ pub struct Arguments {
     /// Be the run that is counted, and leave the counts here
     #[arg(long, hide = true)]
     counts_to: Option<PathBuf>,
+    #[command(flatten)]
+    costs: CostFlags,
+}
+
+fn clock(text: &str) -> Result<Clock, &'static str> {
+    let seed = text.strip_prefix("seed=").and_then(|seed| seed.parse().ok());
+    match text {
+        "timed" => Ok(Clock::Timed),
+        "counted" => Ok(Clock::Counted),
+        _ => seed.map(Clock::Seeded).ok_or("write it as timed, counted or seed=1"),
+    }
+}
+
+impl Arguments {
+    fn virtual_cores(&self) -> Result<Option<VirtualCores>> {
+        let costs = self.costs.given()?;
+        if self.clock.is_none() && !costs.is_empty() {
+            return Err(Error::input("only a run on virtual cores has costs")
+                .help("add --virtual counted; a link's own rate is -p bandwidth=RATE"));
+        }
+        self.clock.map(|clock| costs.cores(clock)).transpose()
+    }
 }
 
 pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
@@ -84,7 +109,10 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
             backend.name()
         )));
     }
+    let virtual_cores = arguments.virtual_cores()?;
+    let is_virtual = virtual_cores.is_some();
     let mut request = Request::new(workers, options);
+    request.virtual_cores = virtual_cores;
     if let Some(folder) = &arguments.counts_to {
         count_into(folder);
     } else if arguments.counters_only {
@@ -99,7 +127,12 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
         return backend
             .run_rank(&|| case.scenario(MemoryCheck(false), &mut Notes::default()), request);
     }
-    engine.check_ready()?;
+    if is_virtual {
+        engine.on_virtual_cores()?;
+        notes.add("this run is on virtual cores, so its times are no measurement");
+    } else {
+        engine.check_ready()?;
+    }
     let files = [&arguments.trace, &arguments.flows, &arguments.rounds, &arguments.timeline];
     check_outputs(files.into_iter().flatten(), &case)?;
     let trace =
@@ -115,12 +148,14 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     }
     // A sweep has checked its runs already.
     let memory_check = MemoryCheck(
-        arguments.model.memory.check().0 && !arguments.supervised && !engine.is_spread(),
+        arguments.model.memory.check().0
+            && !arguments.supervised
+            && (is_virtual || !engine.is_spread()),
     );
     let scenario = case.scenario(memory_check, &mut notes)?;
     let checking = Instant::now();
     engine.check(&case, &scenario)?;
-    memory_check.check_run(&scenario)?;
+    memory_check.check_run(&scenario, if is_virtual { engine.threads() } else { 0 })?;
     request.started += checking.elapsed();
     console::tell_notes(&notes);
     let (outcome, mut row) = run_here((&case, &engine), &scenario, &request, arguments.supervised)?;

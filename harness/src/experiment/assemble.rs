@@ -119,11 +119,20 @@ impl<'a> Experiment<'a> {
         if configurations.is_empty() && !excluded.is_empty() {
             errors.add(definition.name.error("every configuration of this experiment is excluded"));
         }
+        let forecast = definition
+            .get("forecast")
+            .and_then(|node| errors.keep(ForecastSpec::new(node, &engines)));
+        let virtual_threads = forecast.as_ref().map_or(0, |forecast| {
+            let threads = |e: &Engine| e.backend.threads(&e.options, forecast.most_workers());
+            engines.iter().filter(|engine| engine.has_forecast()).map(threads).max().unwrap_or(0)
+        });
         for same_case in configurations.chunk_by_mut(|a, b| a.case == b.case) {
             let case = &cases[same_case[0].case];
             let is_stored = matches!(baseline, Baseline::Stored(_));
             let runs_here = |engine: &Engine| {
-                !(engine.is_spread() || is_stored && engine.backend.name() == BASELINE)
+                let is_elsewhere =
+                    engine.is_spread() || is_stored && engine.backend.name() == BASELINE;
+                !is_elsewhere || forecast.is_some()
             };
             let memory_check = MemoryCheck(
                 memory_check.0 && same_case.iter().any(|each| runs_here(&engines[each.engine])),
@@ -141,7 +150,7 @@ impl<'a> Experiment<'a> {
                         checked => checked?,
                     }
                 }
-                memory_check.check_run(&scenario)
+                memory_check.check_run(&scenario, virtual_threads)
             });
             errors.keep(checked.map_err(|error| name.unwrap_or(definition.name).locate(error)));
         }
@@ -149,9 +158,6 @@ impl<'a> Experiment<'a> {
             configurations.iter().map(|configuration| &configuration.row).collect();
         let mut outputs = read_outputs::read(definition, &names, &rows, errors);
         outputs.digest = errors.keep(known_digest(definition, cases.len())).flatten();
-        let forecast = definition
-            .get("forecast")
-            .and_then(|node| errors.keep(ForecastSpec::new(node, &engines)));
         columns.find_swept(&rows);
         Some(Self {
             name: definition.name.text.clone(),

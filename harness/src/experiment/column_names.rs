@@ -4,7 +4,7 @@ use simbench_kernel::{Error, Kind, Param, Result};
 
 use super::axis;
 use super::columns::Columns;
-use super::derived::{forecast_columns, result_columns};
+use super::derived::{COUNTED_SCALING, forecast_columns, result_columns};
 use super::filter::Filter;
 use super::tree::Table;
 use crate::base::{Case, Engine, Located, SEED, WORKERS};
@@ -50,7 +50,11 @@ impl ColumnNames {
     }
 
     pub fn result(&self, name: &Located) -> Result<String> {
-        let text = if name.text == "π" { "pi" } else { &name.text };
+        let text = match &*name.text {
+            "π" => "pi",
+            "self_speedup_counted" => COUNTED_SCALING,
+            other => other,
+        };
         match self.results.iter().any(|known| known == text) {
             true => Ok(text.into()),
             false => {

@@ -63,7 +63,7 @@ pub fn result_columns(columns: &Columns) -> Vec<String> {
 }
 
 /// What `simbench project` gives for each worker count. Each column has `forecast_` before it.
-pub const FORECAST_KEYS: [&str; 13] = [
+pub const FORECAST_KEYS: [&str; 26] = [
     "speedup",
     "self_speedup",
     "pi",
@@ -77,7 +77,23 @@ pub const FORECAST_KEYS: [&str; 13] = [
     "bandwidth_bps",
     "known_error",
     "worst_known_error",
+    "speedup_counted",
+    "self_speedup_counted",
+    "pi_counted",
+    "counted_wall_s",
+    "waiting_share_counted",
+    "limit",
+    "digest",
+    "active_workers",
+    "rounds",
+    "alpha",
+    "psa",
+    "null_messages",
+    "committed_share",
 ];
+
+/// The column of `self_speedup_counted`, which is the same in every run.
+pub const COUNTED_SCALING: &str = "forecast_self_speedup_counted";
 
 /// The share of the workers' time that goes in waiting.
 pub const WAITING: &str = "waiting_share";

@@ -3,17 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use simbench_kernel::{Kind, Param, Result};
+use simbench_kernel::Result;
 
 use super::axis;
 use super::tree::Node;
-use crate::base::{Engine, WORKERS};
-
-pub const COSTS: [Param; 3] = [
-    Param::new("barrier", Kind::Time, ""),
-    Param::new("latency", Kind::Time, ""),
-    Param::new("bandwidth", Kind::Rate, ""),
-];
+use crate::base::{COSTS, Engine, WORKERS};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ForecastSpec {
@@ -26,17 +20,16 @@ impl ForecastSpec {
     pub fn new(node: &Node, engines: &[Engine]) -> Result<Self> {
         const EXAMPLE: &str = "forecast = { workers = [8, 64] }";
         let table = node.table(EXAMPLE)?;
-        table
-            .unknown_keys(&["workers", "barrier", "latency", "bandwidth"])
-            .next()
-            .map_or(Ok(()), Err)?;
-        let workers = table
-            .get("workers")
-            .ok_or_else(|| node.located.error(format!("expected workers, as in {EXAMPLE}")))?;
-        let workers = axis::values(workers, &WORKERS)?
-            .iter()
-            .map(|count| count.whole(&WORKERS))
-            .collect::<Result<_>>()?;
+        let keys: Vec<&str> =
+            ["workers"].into_iter().chain(COSTS.map(|cost| cost.name())).collect();
+        if let Some(unknown) = table.unknown_keys(&keys).next() {
+            return Err(unknown);
+        }
+        let Some(workers) = table.get("workers") else {
+            return Err(node.located.error(format!("expected workers, as in {EXAMPLE}")));
+        };
+        let counts = axis::values(workers, &WORKERS)?;
+        let workers = counts.iter().map(|count| count.whole(&WORKERS)).collect::<Result<_>>()?;
         let mut costs = BTreeMap::new();
         for cost in COSTS {
             if let Some(given) = table.one(cost.name())? {
@@ -44,9 +37,13 @@ impl ForecastSpec {
                 costs.insert(cost.name().into(), given.text.clone());
             }
         }
-        match engines.iter().any(|engine| engine.forecaster().is_some()) {
-            true => Ok(Self { workers, costs }),
-            false => Err(node.located.error("none of this experiment's backends has a forecast")),
+        if !engines.iter().any(Engine::has_forecast) {
+            return Err(node.located.error("none of this experiment's backends has a forecast"));
         }
+        Ok(Self { workers, costs })
+    }
+
+    pub fn most_workers(&self) -> usize {
+        self.workers.iter().copied().max().unwrap_or(1) as usize
     }
 }

@@ -33,12 +33,12 @@ pub use columns::{
 };
 pub use definition::is_safe_name;
 pub use derived::{
-    AGAINST_SERIAL, FORECAST_KEYS, RATIO, RATIOS, RELATIVE, RELATIVE_TO, SAME_ANSWER, TIMES,
-    WAITING, WEAK, estimated, forecast_header, result_columns, unit_of,
+    AGAINST_SERIAL, COUNTED_SCALING, FORECAST_KEYS, RATIO, RATIOS, RELATIVE, RELATIVE_TO,
+    SAME_ANSWER, TIMES, WAITING, WEAK, estimated, forecast_header, result_columns, unit_of,
 };
 use errors::Errors;
 pub use figure::{Appearance, Chart, FigureSpec, Format};
-pub use forecast::{COSTS, ForecastSpec};
+pub use forecast::ForecastSpec;
 pub use outputs::{Expectation, Outputs, TableSpec};
 use plan::Planner;
 pub use policy::RunPolicy;

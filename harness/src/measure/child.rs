@@ -49,7 +49,8 @@ pub fn forecast(
 ) -> Result<Vec<Row>, Problem> {
     let mut command = command(program, "project", parts, folder);
     command.args(spec.workers.iter().map(|count| format!("--workers={count}")));
-    command.args(spec.costs.iter().map(|(name, text)| format!("--{name}={text}")));
+    command
+        .args(spec.costs.iter().map(|(name, text)| format!("--{}={text}", name.replace('_', "-"))));
     execute(&mut command, policy)?
         .0
         .lines()

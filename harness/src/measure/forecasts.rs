@@ -17,7 +17,7 @@ pub fn missing<'a>(experiment: &'a Experiment, made: &[Row]) -> Vec<&'a Configur
     let is_due = |configuration: &&Configuration| {
         let (_, engine) = experiment.parts(configuration);
         experiment.forecast.is_some()
-            && engine.forecaster().is_some()
+            && engine.has_forecast()
             && seen.insert(configuration.row.key(&settings))
     };
     experiment.configurations.iter().filter(is_due).collect()

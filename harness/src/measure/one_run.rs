@@ -13,7 +13,10 @@ pub fn run_here(
     percentiles: bool,
 ) -> Result<(Outcome, Row)> {
     let (Engine { backend, workers, .. }, threads) = (engine, engine.threads());
-    let outcome = backend.run(scenario, request)?;
+    let outcome = match request.virtual_cores {
+        Some(_) => engine.on_virtual_cores()?.run(scenario, request)?,
+        None => backend.run(scenario, request)?,
+    };
     let (topology, mut row) = (scenario.network().topology(), Row::default());
     row.set("model", case.model.name());
     row.set("backend", backend.name());
@@ -27,6 +30,12 @@ pub fn run_here(
     row.set("oversubscribed", threads > cores());
     row.set("cores_used", threads.min(cpus::physical_cores()) as u64);
     row.set("peak_rss_bytes", peak_rss_bytes());
+    if let Some(cores) = &request.virtual_cores {
+        engine.virtual_run_of(&outcome)?;
+        row.set("virtual", &*cores.clock.to_string());
+        row.set("oversubscribed", false);
+        row.set("cores_used", 1_u64);
+    }
     outcome.measures().for_each(|(name, value)| row.set(name, value.clone()));
     scenario
         .measures(&outcome)

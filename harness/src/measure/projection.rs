@@ -1,51 +1,249 @@
-//! One forecast, in this process.
+//! One forecast, in this process: the real engine on virtual cores, for each worker count.
+
+use std::time::Duration;
 
 use simbench_kernel::{
-    Backend, Costs, Error, Forecast, Forecaster, Params, Question, Request, Result, Scenario,
+    Backend, Clock, Error, Outcome, Params, Request, Result, Scenario, VirtualCores, VirtualRun,
 };
 
-use crate::base::Row;
+use super::limit::Limit;
+use super::virtual_progress::VirtualProgress;
+use crate::base::{Engine, GivenCosts, Row};
 
-/// A row for each worker count.
-pub fn project_here(
-    baseline: &dyn Backend,
-    (forecaster, options): (Forecaster, &Params),
-    scenario: &Scenario,
-    workers: Vec<usize>,
-    costs: Costs<Option<f64>>,
-) -> Result<Vec<Row>> {
-    let serial = baseline.run(scenario, &Request::new(1, Params::default()))?;
-    let serial: Row = serial.measures().map(|(name, value)| (name, value.clone())).collect();
-    let Some((serial_wall_s, parallelism)) =
-        serial.number("wall_s").zip(serial.number("parallelism"))
-    else {
-        return Err(Error::input(
-            "this model has no packet events, so there is nothing to forecast",
-        ));
-    };
-    let question = Question { workers, costs, serial_wall_s, parallelism };
-    let answer = forecaster(scenario, options, &question)?;
-    let row = |(&workers, &Forecast { wall_s, p_s, m_s }): (&usize, &Forecast)| {
-        let (mut row, speedup) = (Row::default(), serial_wall_s / wall_s);
+/// More workers pay if each doubling of them gains this much.
+const WORTH_IT: f64 = 1.1;
+
+/// What is to be forecast.
+pub struct Question<'a> {
+    pub scenario: &'a Scenario,
+    pub engine: &'a Engine<'a>,
+    pub baseline: &'a dyn Backend,
+    pub workers: &'a [usize],
+    pub costs: &'a GivenCosts,
+    /// Whether the timed run on the most workers is to keep its shares.
+    pub keeps_timeline: bool,
+    pub shows_progress: bool,
+}
+
+pub struct Projection {
+    /// One for each worker count.
+    pub rows: Vec<Row>,
+    pub timeline: Option<Run>,
+}
+
+/// A run on virtual cores.
+pub struct Run {
+    pub outcome: Outcome,
+    pub row: Row,
+    times: VirtualRun,
+}
+
+impl Run {
+    fn wall_s(&self) -> f64 {
+        self.row.number("wall_s").unwrap_or(f64::NAN)
+    }
+}
+
+struct Projector<'a> {
+    question: &'a Question<'a>,
+    /// The results of `sequential`.
+    serial: Row,
+    timed_cores: VirtualCores,
+    counted_cores: VirtualCores,
+    progress: VirtualProgress,
+}
+
+/// The event loop's seconds on one worker, by each clock.
+#[derive(Clone, Copy)]
+struct Alone {
+    timed_s: f64,
+    counted_s: f64,
+}
+
+pub fn project_here(question: &Question) -> Result<Projection> {
+    let mut projector = Projector::new(question)?;
+    let counted_alone = projector.run(1, Clock::Counted)?;
+    let timed_alone = projector.time_alone(&counted_alone)?;
+    let alone = Alone { timed_s: timed_alone.wall_s(), counted_s: counted_alone.wall_s() };
+
+    let mut rows = Vec::new();
+    let mut timeline = None;
+    for &workers in question.workers {
+        if workers == 1 {
+            rows.push(projector.row(&timed_alone, &counted_alone, alone));
+            continue;
+        }
+        let counted = projector.run(workers, Clock::Counted)?;
+        let timed = projector.run(workers, Clock::Timed)?;
+        rows.push(projector.row(&timed, &counted, alone));
+        if projector.keeps_timeline(workers, Clock::Timed) {
+            timeline = Some(timed);
+        }
+    }
+    let useful = useful_workers(&rows);
+    for row in &mut rows {
+        row.set("useful_workers", useful);
+    }
+    let timeline = timeline.or(question.keeps_timeline.then_some(timed_alone));
+    Ok(Projection { rows, timeline })
+}
+
+impl<'a> Projector<'a> {
+    fn new(question: &'a Question) -> Result<Self> {
+        let runs = 2 + 2 * question.workers.iter().filter(|&&workers| workers > 1).count();
+        let mut progress = VirtualProgress::new(runs, question.shows_progress);
+        let request = Request::new(1, Params::default());
+        let serial = progress
+            .during("sequential", None, || question.baseline.run(question.scenario, &request))?;
+        let serial = row_of(&serial);
+        let Some(events) = serial.number("n_events").filter(|&events| events > 0.0) else {
+            let message = "this model has no packet events, so there is nothing to forecast";
+            return Err(Error::input(message));
+        };
+        progress.expect_events(events as u64);
+        let timed_cores = question.costs.cores(Clock::Timed)?;
+        let counted_cores = question.costs.cores(Clock::Counted)?;
+        Ok(Self { question, serial, timed_cores, counted_cores, progress })
+    }
+
+    fn keeps_timeline(&self, workers: usize, clock: Clock) -> bool {
+        let is_most = self.question.workers.iter().max() == Some(&workers);
+        self.question.keeps_timeline && is_most && clock == Clock::Timed
+    }
+
+    /// Runs the engine, and checks its answer.
+    fn run(&mut self, workers: usize, clock: Clock) -> Result<Run> {
+        let Question { scenario, engine, .. } = self.question;
+        let cores =
+            if clock == Clock::Timed { &self.timed_cores } else { &self.counted_cores }.clone();
+        let label = format!("{workers} virtual cores, {clock}");
+        let events = cores.progress.clone();
+        let mut request = Request::new(workers, engine.options.clone());
+        request.rounds = self.keeps_timeline(workers, clock);
+        request.virtual_cores = Some(cores);
+        let backend = engine.on_virtual_cores()?;
+        let outcome =
+            self.progress.during(&label, Some(&events), || backend.run(scenario, &request))?;
+
+        let mut row = row_of(&outcome);
+        row.set("backend", engine.backend.name());
         row.set("workers", workers as u64);
-        row.set("speedup", speedup);
-        row.set(
-            "self_speedup",
-            (answer.alone.wall_s / wall_s).min(parallelism).min(workers as f64),
-        );
-        row.set("pi", speedup / parallelism);
-        let waiting = (workers as f64 * wall_s - p_s - m_s).max(0.0);
-        [("wall_s", wall_s), ("p_s", p_s), ("s_s", waiting), ("m_s", m_s)]
-            .into_iter()
-            .for_each(|(name, time)| row.set(name, time));
-        row.set("useful_workers", answer.useful_workers as u64);
+        row.set("total_threads", backend.threads(&engine.options, workers) as u64);
+        let [own, expected] = [&row, &self.serial].map(|row| row.text("digest"));
+        if own != expected {
+            let name = engine.backend.name();
+            let message =
+                format!("{name} on {label} gave the digest {own}, and sequential {expected}");
+            return Err(Error::failure(message));
+        }
+        let times = engine.virtual_run_of(&outcome)?.clone();
+        Ok(Run { outcome, row, times })
+    }
+
+    /// The counted run of a single thread has had the real core to itself, so the host has timed it.
+    fn time_alone(&mut self, counted: &Run) -> Result<Run> {
+        if counted.times.workers.len() > 1 || self.keeps_timeline(1, Clock::Timed) {
+            return self.run(1, Clock::Timed);
+        }
+        let slowness = counted.times.host.as_secs_f64() / counted.wall_s();
+        let mut row = counted.row.clone();
+        for name in ["wall_s", "p_s", "s_s", "m_s"] {
+            row.set(name, counted.row.number(name).map(|seconds| seconds * slowness));
+        }
+        Ok(Run { outcome: counted.outcome.clone(), row, times: counted.times.clone() })
+    }
+
+    fn row(&self, timed: &Run, counted: &Run, alone: Alone) -> Row {
+        let number = |row: &Row, name| row.number(name).unwrap_or(f64::NAN);
+        let workers = number(&timed.row, "workers");
+        let parallelism = number(&self.serial, "parallelism");
+        // Only noise, or the cache of the one real core, can carry a timed run beyond its workers.
+        let self_speedup = (alone.timed_s / timed.wall_s()).min(workers);
+        let self_speedup_counted = alone.counted_s / counted.wall_s();
+        let gain_on_one = number(&self.serial, "wall_s") / alone.timed_s;
+
+        let mut row = Row::default();
+        row.set("workers", workers as u64);
+        row.set("speedup", gain_on_one * self_speedup);
+        row.set("self_speedup", self_speedup);
+        row.set("pi", gain_on_one * self_speedup / parallelism);
+        row.set("speedup_counted", gain_on_one * self_speedup_counted);
+        row.set("self_speedup_counted", self_speedup_counted);
+        row.set("pi_counted", gain_on_one * self_speedup_counted / parallelism);
+        row.set("digest", timed.row.get("digest").clone());
+        row.set("wall_s", alone.timed_s / self_speedup);
+        for name in ["p_s", "s_s", "m_s"] {
+            row.set(name, timed.row.get(name).clone());
+        }
+        row.set("counted_wall_s", counted.wall_s());
+        row.set("waiting_share_counted", counted.row.waiting_share());
         row.set("parallelism", parallelism);
-        row.set("known_error", answer.known_error[0]);
-        row.set("worst_known_error", answer.known_error[1]);
-        row.set("barrier_s", answer.costs.barrier_s);
-        row.set("latency_s", answer.costs.latency_s);
-        row.set("bandwidth_bps", answer.costs.bandwidth_bps);
+        let limit = Limit::of(&counted.times, &counted.row, alone.counted_s, parallelism);
+        row.set("limit", limit.name());
+        self.add_engine_metrics(&mut row, counted);
+        self.add_costs(&mut row);
         row
-    };
-    Ok(question.workers.iter().zip(&answer.each).map(row).collect())
+    }
+
+    fn add_engine_metrics(&self, row: &mut Row, counted: &Run) {
+        for metric in self.question.engine.backend.metrics() {
+            // An engine's other times are not those of its event loop's clocks.
+            if row.iter().all(|(name, _)| name != metric.name) && metric.name != "table_s" {
+                row.set(metric.name, counted.row.get(metric.name).clone());
+            }
+        }
+    }
+
+    /// Those of the timed clocks.
+    fn add_costs(&self, row: &mut Row) {
+        let costs = self.timed_cores.costs;
+        let seconds = |time: simbench_kernel::Time| time.0 as f64 / 1e12;
+        row.set("barrier_s", seconds(costs.barrier.unwrap_or(costs.latency)));
+        row.set("latency_s", seconds(costs.latency));
+        row.set("bandwidth_bps", costs.bandwidth_bps as f64);
+        // Forecasts of earlier releases had these, and scripts may ask for them.
+        row.set("known_error", None::<Duration>);
+        row.set("worst_known_error", None::<Duration>);
+    }
+}
+
+fn row_of(outcome: &Outcome) -> Row {
+    outcome.measures().map(|(name, value)| (name, value.clone())).collect()
+}
+
+/// The greatest of the worker counts that gains enough on the last useful one before it.
+fn useful_workers(rows: &[Row]) -> u64 {
+    let point = |row: &Row| Some((row.number("workers")?, row.number("self_speedup")?));
+    let mut points: Vec<(f64, f64)> = rows.iter().filter_map(point).collect();
+    points.sort_by(|one, other| one.0.total_cmp(&other.0));
+    let mut useful = 1.0;
+    let mut its_speedup = 1.0;
+    for (workers, speedup) in points {
+        if speedup >= its_speedup * WORTH_IT.powf((workers / useful).log2()) {
+            useful = workers;
+            its_speedup = speedup;
+        }
+    }
+    useful as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn more_workers_stop_paying_where_amdahl_says_and_only_among_those_asked() {
+        let useful = |counts: &[u64]| {
+            let row = |&workers: &u64| {
+                let mut row = Row::default();
+                row.set("workers", workers);
+                row.set("self_speedup", 1.0 / (0.01 + 0.99 / workers as f64));
+                row
+            };
+            useful_workers(&counts.iter().map(row).collect::<Vec<_>>())
+        };
+        // A hundredth is serial. 512 workers gain 16% on 256, and 1024 only 9% on 512.
+        assert_eq!(useful(&[2048, 1024, 512, 256, 2]), 512);
+        assert_eq!(useful(&[2, 4]), 4);
+    }
 }

@@ -47,17 +47,15 @@ pub fn run_missing<const N: usize>(
             planned.push((experiment.label(configuration), runs * N as u64));
         }
         let forecasts = forecasts::missing(experiment, &runners[0].store.results.forecasts);
-        planned.extend(
-            forecasts.iter().filter(|_| N == 1).map(|each| (forecasts::label(experiment, each), 1)),
-        );
+        planned.extend(forecasts.iter().map(|each| (forecasts::label(experiment, each), N as u64)));
         all_runners.push(runners);
     }
     console::tell_notes(&notes);
     let mut progress = Progress::new(planned);
     for (experiment, runners) in experiments.iter().zip(&mut all_runners) {
         run_experiment(experiment, runners, &mut progress)?;
-        if let [only] = &mut runners[..] {
-            forecasts::make(experiment, only, &mut progress)?;
+        for runner in runners {
+            forecasts::make(experiment, runner, &mut progress)?;
         }
     }
     further.map_or(Ok(()), |further| {

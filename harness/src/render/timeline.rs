@@ -32,7 +32,8 @@ pub fn write_timeline(path: &Path, outcome: &Outcome, row: &Row) -> Result<()> {
     };
     // A rank's times are summed over its threads.
     let threads = row.number("total_threads").unwrap_or(workers) / workers;
-    let name = format!("{} on {}", row.text("model"), row.text("backend"));
+    let cores = if outcome.virtual_run().is_some() { ", on virtual cores" } else { "" };
+    let name = format!("{} on {}{cores}", row.text("model"), row.text("backend"));
     let mut events =
         vec![json!({"name": "process_name", "ph": "M", "pid": 1, "args": {"name": name}})];
     for own in group_by(shares, |share| share.worker) {

@@ -13,16 +13,11 @@ fn one_worker_always_finds_a_safe_event() {
 }
 
 #[test]
-fn the_prediction_follows_from_the_runs_own_figures() {
-    let run =
-        Folder::new().run(&format!("grid -p duration=10ms -p work=5000 {PAPERS} --workers 3"));
-    let [events, queue, psa] = ["p_s", "m_s", "psa"].map(|key| number(&run, key));
-    assert!(psa > 0.0 && psa <= 1.0);
-    assert_near(
-        number(&run, "predicted_speedup"),
-        events / (events / (3.0 * psa) + queue / 3.0),
-        1e-6,
-    );
+fn the_prediction_is_near_the_speedup_with_heavy_events() {
+    let model = "grid -p duration=5ms -p work=20000";
+    let row = &Folder::new().json(&format!("project {model} {PAPERS} --workers 3"))[0];
+    assert!(number(row, "psa") > 0.5 && number(row, "psa") <= 1.0);
+    assert_near(number(row, "predicted_speedup"), number(row, "self_speedup_counted"), 0.1);
 }
 
 #[test]

@@ -70,6 +70,17 @@ fn an_idle_rank_sends_a_null_at_each_fraction_of_its_lookahead() {
 }
 
 #[test]
+fn agreeing_on_a_window_grows_with_the_logarithm_of_the_ranks_but_for_an_all_gather() {
+    let cost = |agreement, ranks| {
+        let model = "torus -p side=32 -p workload=neighbour -p u=0 -o partition=block";
+        let engine = format!("--virtual counted -o agreement={agreement} --workers {ranks}");
+        number(&run(&format!("{model} {engine}")), "wall_s")
+    };
+    assert_near(cost("reduce", 1024) / cost("reduce", 32), 10.0 / 5.0, 0.02);
+    assert!(cost("all-gather", 1024) > 10.0 * cost("all-gather", 32));
+}
+
+#[test]
 fn windows_skip_idle_time_and_their_rounds_add_up() {
     let folder = Folder::new();
     let model = "grid -p side=2 -p interval=1s -p duration=10s --workers 4 --rounds r.csv";

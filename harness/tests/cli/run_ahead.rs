@@ -3,7 +3,8 @@
 use crate::support::*;
 
 fn agrees(folder: &Folder, model: &str, workers: usize) -> serde_json::Value {
-    let run = folder.json(&format!("run {model} --backend run-ahead --workers {workers}"));
+    let engine = format!("--backend run-ahead -o adaptive=false --workers {workers}");
+    let run = folder.run(&format!("{model} {engine}"));
     assert_eq!(answer(&run), answer(&folder.json(&format!("run {model}"))), "{model}");
     run
 }
@@ -59,13 +60,21 @@ fn nodes_change_workers_when_the_load_is_on_one_side() {
         .map(|a| format!("{a},{},{}\n", a + 1, if a < 12 { "1Gbps" } else { "1Mbps" }))
         .collect();
     let folder = Folder::with(&[("net.csv", &format!("a,b,bandwidth\n{links}"))]);
-    let run = agrees(&folder, "file -p path=net.csv -p delay=1ms -p duration=1s -p work=200", 2);
-    assert!(number(&run, "hand_overs") >= 1.0);
-    assert_near(
-        ["p_s", "s_s", "m_s"].iter().map(|part| number(&run, part)).sum(),
-        2.0 * number(&run, "wall_s"),
-        0.01,
-    );
+    let model = "file -p path=net.csv -p delay=1ms -p duration=300ms -p work=200";
+    let row = &folder.json(&format!("project {model} --backend run-ahead --workers 2"))[0];
+    // With the nodes in two halves, one worker would have all but a thousandth of the events.
+    assert!(number(row, "hand_overs") >= 1.0 && number(row, "self_speedup_counted") > 1.7, "{row}");
+}
+
+#[test]
+fn workers_that_the_network_cannot_use_are_left_idle_unless_all_are_asked_for() {
+    // The two switches have half of all events.
+    let model = "dumbbell -p pairs=32 -p duration=20ms --backend run-ahead --workers 32";
+    let active = |option| {
+        let run = Folder::new().run(&format!("{model} --virtual counted -o adaptive={option}"));
+        number(&run, "active_workers")
+    };
+    assert!(active("true") < 12.0 && active("false") > 31.0);
 }
 
 #[test]

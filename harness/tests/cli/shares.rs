@@ -4,6 +4,7 @@ use std::process::Command;
 
 use crate::support::*;
 
+#[cfg(feature = "mpi")]
 #[test]
 fn shares_give_the_answer_of_the_whole() {
     let pairs = "-p workload=random-pairs -p start=0s -p interval=100us -p duration=2ms";
@@ -21,9 +22,9 @@ fn shares_give_the_answer_of_the_whole() {
     ] {
         let whole = folder.run(&model);
         assert!(number(&whole, "delivered") > 0.0, "{model}");
-        for (workers, options) in [(3, ""), (11, "-o threads=1")] {
+        for (workers, options) in [(3, ""), (7, "-o threads=1")] {
             let shares = folder.run(&format!(
-                "{model} --backend static-lp -o partition=block --workers {workers} {options}"
+                "{model} --backend mpi -o partition=block --workers {workers} {options}"
             ));
             assert_eq!(answer(&shares), answer(&whole), "{model} on {workers}");
         }

@@ -22,13 +22,13 @@ pub fn engines() -> Vec<&'static str> {
         "elp -o search=head -o adaptive=false",
         "elp -o search=window -o adaptive=false",
         "static-lp",
-        "static-lp -o partition=block -o threads=2",
+        "static-lp -o partition=block -o threads=2 -o agreement=all-gather",
         "static-lp -o sync=null-message -o partition=block",
         "static-lp -o sync=null-message -o lookahead=link -o null_fraction=1 -o threads=1",
     ];
     if cfg!(feature = "mpi") {
         engines.extend([
-            "mpi -o threads=2",
+            "mpi -o threads=2 -o agreement=all-gather",
             "mpi -o engine=run-ahead",
             "mpi -o sync=null-message -o partition=block -o lookahead=link -o null_fraction=0.9",
         ]);

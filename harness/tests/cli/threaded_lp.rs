@@ -49,8 +49,6 @@ fn the_rounds_add_up_to_the_run() {
     assert_eq!(rounds.len() as f64, 3.0 * number(&run, "rounds"));
     assert_eq!(sum("events"), number(&run, "n_events"));
     assert_near(sum("p_s"), number(&run, "p_s"), 1e-6);
-    let total: f64 = ["p_s", "s_s", "m_s"].map(|key| number(&run, key)).iter().sum();
-    assert_near(total, 3.0 * number(&run, "wall_s"), 1e-6);
     // One worker has nothing to schedule.
     assert_near(number(&Folder::new().run("grid --backend threaded-lp"), "alpha"), 1.0, 1e-6);
 }

@@ -2,8 +2,8 @@
 
 use crate::support::*;
 
-/// Workers that take turns on a core are sure to get ahead of each other.
-const RECKLESS: &str = "--backend time-warp --workers 9 -o optimism=1000s";
+/// Under this schedule the workers get ahead of each other, in the same way in every run.
+const RECKLESS: &str = "--backend time-warp --workers 9 -o optimism=1000s --virtual seed=1";
 
 #[test]
 fn only_committed_events_reach_the_trace_and_the_flows() {

@@ -1,5 +1,6 @@
 //! Errors that say where, what, and what to do; and notes, which are not errors.
 
+use std::any::Any;
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
@@ -31,6 +32,14 @@ impl Error {
     /// A failure that is not the input's fault.
     pub fn failure(message: impl Into<String>) -> Self {
         Self(Box::new(Details { message: message.into(), ..Details::default() }))
+    }
+
+    /// The failure of something that panicked.
+    #[doc(hidden)]
+    pub fn of_panic(who: &str, panic: &(dyn Any + Send)) -> Self {
+        let formatted = panic.downcast_ref::<String>().map(String::as_str);
+        let text = formatted.or_else(|| panic.downcast_ref::<&str>().copied());
+        Self::failure(format!("{who} panicked: {}", text.unwrap_or("no message")))
     }
 
     /// A name that is none of the `known` ones. Suggests the nearest, or lists them.

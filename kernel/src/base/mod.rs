@@ -13,6 +13,7 @@ mod request;
 mod scratch;
 mod text;
 mod units;
+mod virtual_cores;
 
 pub use common::{BANDWIDTH, BUFFER, DELAY, DURATION, WORK};
 pub use error::{Error, Notes, Place, Result, cannot_write};
@@ -26,3 +27,4 @@ pub use request::Request;
 pub use scratch::Scratch;
 pub use text::TextFile;
 pub use units::{Bandwidth, Time};
+pub use virtual_cores::{Clock, Costs, VirtualCores};

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use crate::Params;
+use crate::{Params, VirtualCores};
 
 /// How a scenario is to be run. Nothing here changes the answer.
 #[derive(Clone, Debug)]
@@ -29,6 +29,11 @@ pub struct Request {
     /// A program and its arguments that call [`run_rank`](crate::Backend::run_rank) with this same request. Once it
     /// has read a byte of standard input, the process ends when that input does.
     pub rank_command: Vec<OsString>,
+    /// The cores that [`workers::run`](crate::workers::run) is to use, in place of the machine's.
+    pub virtual_cores: Option<VirtualCores>,
+    /// Whether other processes of the same run need this one's cores too.
+    #[doc(hidden)]
+    pub shares_cores: bool,
 }
 
 impl Request {
@@ -44,6 +49,13 @@ impl Request {
             rounds: false,
             started,
             rank_command: Vec::new(),
+            virtual_cores: None,
+            shares_cores: false,
         }
+    }
+
+    /// How many threads can run at once. There are as many virtual cores as an engine wants.
+    pub fn cores(&self) -> usize {
+        if self.virtual_cores.is_some() { usize::MAX } else { crate::cores() }
     }
 }

@@ -2,20 +2,21 @@
 
 mod event_log;
 mod flows;
-mod forecast;
 mod outcome;
 mod spill;
 mod statistics;
 mod totals;
 mod trace;
+mod virtual_run;
 
 pub(crate) use event_log::EventLog;
 pub(crate) use flows::counted;
 pub use flows::{CountedFlow, FlowRecord};
-pub use forecast::{Costs, Forecast, Forecasts, Question};
+pub(crate) use outcome::Stopwatch;
 pub use outcome::{Outcome, RoundShare, Timing};
 pub(crate) use spill::Tracer;
 pub use spill::merged_trace;
 pub use statistics::Statistics;
 pub use totals::Totals;
 pub use trace::{EventKind, TraceEvent};
+pub use virtual_run::{VirtualRun, WorkerTimes};

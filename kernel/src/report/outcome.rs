@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::event_log::digest_of;
+use super::virtual_run::VirtualRun;
 use crate::base::{AROUND_EVENT_LOOP, cpu_time};
 use crate::{
     FlowRecord, Measure, Metric, NodeId, Request, Result, Statistics, Time, Totals, TraceEvent,
@@ -25,13 +26,42 @@ pub struct Timing {
 impl Timing {
     /// Ends set-up, and times `event_loop`.
     pub fn of(request: &Request, event_loop: impl FnOnce() -> Result<()>) -> Result<Self> {
-        let probe = |is_running| AROUND_EVENT_LOOP.get().iter().for_each(|probe| probe(is_running));
-        probe(true);
-        let (cpu, start) = (cpu_time(), Instant::now());
+        let stopwatch = Stopwatch::start(request);
         event_loop()?;
-        let (wall, cpu) = (start.elapsed(), cpu_time().saturating_sub(cpu));
-        probe(false);
-        Ok(Self { setup: start - request.started, wall, cpu })
+        Ok(stopwatch.stop())
+    }
+}
+
+/// Times an event loop.
+pub(crate) struct Stopwatch {
+    setup: Duration,
+    cpu_before: Duration,
+    started: Instant,
+}
+
+impl Stopwatch {
+    pub fn start(request: &Request) -> Self {
+        tell_counters(true);
+        let cpu_before = cpu_time();
+        let started = Instant::now();
+        Self { setup: started - request.started, cpu_before, started }
+    }
+
+    pub fn started(&self) -> Instant {
+        self.started
+    }
+
+    pub fn stop(self) -> Timing {
+        let wall = self.started.elapsed();
+        let cpu = cpu_time().saturating_sub(self.cpu_before);
+        tell_counters(false);
+        Timing { setup: self.setup, wall, cpu }
+    }
+}
+
+fn tell_counters(is_running: bool) {
+    if let Some(tell) = AROUND_EVENT_LOOP.get() {
+        tell(is_running);
     }
 }
 
@@ -64,6 +94,8 @@ pub struct Outcome {
     rounds: Vec<RoundShare>,
     notes: Vec<String>,
     pub(crate) is_reported: bool,
+    #[serde(skip)]
+    pub(crate) virtual_run: Option<VirtualRun>,
 }
 
 impl Outcome {
@@ -104,6 +136,7 @@ impl Outcome {
             rounds: Vec::new(),
             notes: Vec::new(),
             is_reported: false,
+            virtual_run: None,
         }
     }
 
@@ -191,6 +224,12 @@ impl Outcome {
     /// The packet events by time, then node, then the node's own order; empty unless requested.
     pub fn trace(&self) -> &[TraceEvent] {
         &self.trace
+    }
+
+    /// What only a run on virtual cores tells.
+    #[doc(hidden)]
+    pub fn virtual_run(&self) -> Option<&VirtualRun> {
+        self.virtual_run.as_ref()
     }
 
     /// Each worker's share of each round; empty unless requested.

@@ -1,8 +1,6 @@
 //! The trait of an engine.
 
-use crate::{
-    Error, Forecasts, Metric, Outcome, Param, Params, Question, Request, Result, Scenario,
-};
+use crate::{Error, Metric, Outcome, Param, Params, Request, Result, Scenario};
 
 /// A way to run a [`Scenario`].
 pub trait Backend: Send + Sync {
@@ -74,9 +72,9 @@ pub trait Backend: Send + Sync {
     /// Runs the scenario.
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome>;
 
-    /// What forecasts it on other worker counts, if anything does with these options.
-    #[doc(hidden)]
-    fn forecaster(&self, _options: &Params) -> Option<Forecaster> {
+    /// What runs on virtual cores to forecast it, if it has forecasts. A backend whose threads are
+    /// all those of [`workers::run`](crate::workers::run) returns `Some(self)`.
+    fn on_virtual_cores(&self) -> Option<&dyn Backend> {
         None
     }
 
@@ -89,6 +87,3 @@ pub trait Backend: Send + Sync {
 
 /// The name of a result, and the share by which it may differ.
 pub type Tolerance = (&'static str, f64);
-
-/// How long a scenario would take, with some options, on other worker counts.
-pub type Forecaster = fn(&Scenario, &Params, &Question) -> Result<Forecasts>;

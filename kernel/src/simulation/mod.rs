@@ -7,10 +7,9 @@ mod scenario;
 mod setup;
 mod workload;
 
-pub use backend::{Backend, Forecaster, Tolerance};
-pub use lp::{
-    FutureEvents, Lp, Nodes, Optimistic, Outbox, Partition, PlaceOf, Speculation, Step, Turns,
-};
+pub use backend::{Backend, Tolerance};
+pub use lp::{FutureEvents, Lp, Nodes, Optimistic, Outbox, Speculation, Step, Turns};
+pub(crate) use node::Effort;
 pub use node::{Behaviour, Context, Packet, Parcel, Timer, Timers, Worker};
 pub use scenario::Scenario;
 pub use setup::Simulation;

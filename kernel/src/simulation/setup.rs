@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::lp::{Blueprint, Optimistic, PlaceOf, Turns};
+use super::lp::{Blueprint, Optimistic, Turns};
 use super::node::{Address, Interface};
 use crate::{
     Alone, Change, Edge, Graph, LinkChange, LinkId, Lookahead, Lp, NodeId, Nodes, Partition, Port,
-    Ranks, Request, Result, Scenario, Time, Worker,
+    Ranks, Request, Result, Scenario, Seat, SeatOf, Time, Worker,
 };
 
 /// A scenario with its graph and routes, from which a backend makes LPs and workers.
@@ -65,15 +65,15 @@ impl<'a> Simulation<'a> {
 
     /// Builds one LP of a partition, at time 0.
     pub fn lp(&self, partition: &Partition, lp: usize) -> Box<dyn Lp> {
-        self.build(lp, partition.members(lp), &|node| partition.place(node), |plan| {
+        self.build(lp, partition.members(lp), &|node| partition.seat(node), |plan| {
             self.nodes.0.lp(plan)
         })
     }
 
     /// Builds the members of an LP, for an engine that gives each its own turns.
     #[doc(hidden)]
-    pub fn turns(&self, lp: usize, members: &[NodeId], place: PlaceOf) -> Box<dyn Turns> {
-        self.build(lp, members, place, |plan| self.nodes.0.turns(plan))
+    pub fn turns(&self, lp: usize, members: &[NodeId], seat_of: SeatOf) -> Box<dyn Turns> {
+        self.build(lp, members, seat_of, |plan| self.nodes.0.turns(plan))
     }
 
     /// Builds one LP of a partition for an optimistic engine, unless the workload cannot save its state.
@@ -85,7 +85,7 @@ impl<'a> Simulation<'a> {
         worker: &Worker,
     ) -> Result<Box<dyn Optimistic>> {
         let members = if lp < partition.lps() { partition.members(lp) } else { &[] };
-        self.build(lp, members, &|node| partition.place(node), |plan| {
+        self.build(lp, members, &|node| partition.seat(node), |plan| {
             self.nodes.0.optimistic(plan, worker)
         })
     }
@@ -94,12 +94,12 @@ impl<'a> Simulation<'a> {
         &self,
         number: usize,
         members: &[NodeId],
-        place: PlaceOf,
+        seat_of: SeatOf,
         make: impl FnOnce(&Blueprint) -> T,
     ) -> T {
         let Self { graph, scenario, .. } = self;
         let interface = |edge: &Edge| {
-            let [lp, member] = place(edge.peer);
+            let Seat { lp, member } = seat_of(edge.peer);
             Interface::new(
                 edge.link,
                 graph.link(edge.link),

@@ -4,15 +4,9 @@
 //! later events are neither seen nor run by anyone else, and its simultaneous events run together
 //! in the order of the tie rule.
 
-use std::time::Instant;
-
 use simbench_kernel::{FutureEvents, Lp, Parcel, Result, Time, Worker};
 
-use super::adaptation::{Phase, WorkerCounts};
-use super::table::Table;
-
-/// An event's time and node.
-type Event = (Time, u32);
+use super::table::{Event, Table};
 
 /// An event that a worker has taken, with its node.
 pub struct Taken {
@@ -22,7 +16,7 @@ pub struct Taken {
 
 impl Taken {
     pub fn execute(&mut self, worker: &mut Worker) -> Result<()> {
-        self.node.advance(Time(self.event.0.0 + 1), worker)
+        self.node.advance(Time(self.event.time.0 + 1), worker)
     }
 }
 
@@ -66,29 +60,34 @@ impl<'a> Central<'a> {
     }
 
     /// Takes the first event that no running event, and none before it in the queue, can affect.
-    pub fn take_safe_event(&mut self) -> Option<Taken> {
+    pub fn take_safe_event(&mut self, worker: &mut Worker) -> Option<Taken> {
         let mut found = None;
-        while self.passed_over.len() < self.depth
-            && let Some(event) = self.queue.pop_before(self.stop)
+        while found.is_none()
+            && self.passed_over.len() < self.depth
+            && let Some((time, node)) = self.queue.pop_before(self.stop)
         {
+            let event = Event { time, node };
             let mut others = self.running.iter().chain(&self.passed_over);
-            if others.all(|&other| self.table.is_safe(other, event)) {
-                found = Some(event);
-                break;
+            let obstacle = others.position(|&other| !self.table.is_safe(other, event));
+            worker.count_items(1 + obstacle.unwrap_or(self.running.len() + self.passed_over.len()));
+            match obstacle {
+                None => found = Some(event),
+                Some(_) => self.passed_over.push(event),
             }
-            self.passed_over.push(event);
         }
-        self.passed_over.drain(..).for_each(|(time, node)| self.queue.schedule(node, time));
+        for event in self.passed_over.drain(..) {
+            self.queue.schedule(event.node, event.time);
+        }
         let event = found?;
         self.running.push(event);
-        self.nodes[event.1 as usize].take().map(|node| Taken { event, node })
+        self.nodes[event.node as usize].take().map(|node| Taken { event, node })
     }
 
     /// Puts an event's node back, and the events that it made into the queue. Only then does it
     /// cease to hold others back.
     pub fn give_back(&mut self, Taken { event, mut node }: Taken, worker: &mut Worker) {
-        self.queue.schedule(event.1, node.next_event());
-        self.nodes[event.1 as usize] = Some(node);
+        self.queue.schedule(event.node, node.next_event());
+        self.nodes[event.node as usize] = Some(node);
         self.mail.append(&mut self.held);
         self.deliver_mail(worker);
         self.running.retain(|&running| running != event);
@@ -97,6 +96,7 @@ impl<'a> Central<'a> {
     #[inline]
     fn deliver_mail(&mut self, worker: &mut Worker) {
         self.mail.extend(worker.mail());
+        worker.count_items(self.mail.len());
         for parcel in self.mail.drain(..) {
             let number = parcel.lp();
             let Some(node) = &mut self.nodes[number] else {
@@ -109,15 +109,15 @@ impl<'a> Central<'a> {
         }
     }
 
-    /// Runs at most so many events on one worker. The head of the queue is then always safe, so
-    /// there is no lock and no search.
-    pub fn run_alone(&mut self, worker: &mut Worker, most: u64) -> Result<Phase> {
-        let (start, mut counts) = (Instant::now(), WorkerCounts::default());
+    /// Runs at most so many events on one worker, and returns their number. The head of the queue
+    /// is then always safe, so there is no search.
+    pub fn run_alone(&mut self, worker: &mut Worker, most: u64) -> Result<u64> {
+        let mut events = 0;
         let mut senders = Vec::new();
-        while counts.found < most && !self.is_finished() {
+        while events < most && !self.is_finished() {
             // Packets wait with their senders until the first of them is due, and then all go.
             let mut mail_due = self.stop;
-            while counts.found < most
+            while events < most
                 && let Some((_, number)) = self.queue.pop_before(mail_due)
             {
                 let step = self.idle_node(number).step(worker)?;
@@ -126,15 +126,14 @@ impl<'a> Central<'a> {
                     senders.push(number);
                     mail_due = mail_due.min(step.mail_due);
                 }
-                counts.found += 1;
+                events += 1;
             }
-            senders
-                .drain(..)
-                .try_for_each(|number| self.idle_node(number).advance(Time::ZERO, worker))?;
+            for number in senders.drain(..) {
+                self.idle_node(number).advance(Time::ZERO, worker)?;
+            }
             self.deliver_mail(worker);
         }
-        (counts.searches, counts.busy.processing) = (counts.found, start.elapsed());
-        Ok(Phase { wall: counts.busy.processing, per_worker: vec![counts] })
+        Ok(events)
     }
 
     #[inline]
@@ -142,7 +141,9 @@ impl<'a> Central<'a> {
         self.nodes[number as usize].as_deref_mut().expect("no node is running")
     }
 
-    pub fn finish(self, worker: &mut Worker) {
-        self.nodes.into_iter().flatten().for_each(|mut node| node.finish(worker));
+    pub fn finish(&mut self, worker: &mut Worker) {
+        for node in self.nodes.iter_mut().flatten() {
+            node.finish(worker);
+        }
     }
 }

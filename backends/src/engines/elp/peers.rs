@@ -1,100 +1,182 @@
 //! The worker threads of the paper's algorithm 1.
 
-use crate::base::Patience;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, TryLockError};
-use std::time::Instant;
+use simbench_kernel::workers::{Barrier, Core, Lock, Mailboxes};
+use simbench_kernel::{Result, Time};
 
-use rayon::prelude::*;
-use simbench_kernel::{Result, Worker};
+use super::adaptation::{Adaptation, Counts, Phase};
+use super::central::{Central, Taken};
+use crate::base::Calls;
+use crate::base::faults::Fault;
 
-use super::adaptation::{Phase, WorkerCounts};
-use super::central::Central;
+/// The longest phase, where the workers' times are kept.
+const EVENTS_IN_A_SHARE: u64 = 10_000;
 
-struct Queue<'a, 'b> {
-    central: &'a mut Central<'b>,
+struct Queue<'a> {
+    central: Central<'a>,
     /// The events that may still be taken in this phase.
     allowance: u64,
+    /// The workers whose searches have failed. One can succeed only after an event is given back.
+    waiting: Vec<usize>,
 }
 
-struct Shared<'a, 'b> {
-    queue: Mutex<Queue<'a, 'b>>,
-    /// The events that have been given back. A search that failed can succeed only after another.
-    given_back: AtomicU64,
-    /// A worker has left, because the phase is over or it failed. The others follow it.
-    closed: AtomicBool,
+/// What a worker gets at the queue.
+enum Search {
+    Found(Taken),
+    NothingSafe,
+    PhaseIsOver,
 }
 
-/// Closes the phase when a worker leaves, even by a panic.
-struct Leaving<'a>(&'a AtomicBool);
+/// A phase, for the timeline: its number, and the time of its first event.
+#[derive(Clone, Copy)]
+struct Task {
+    phase: Phase,
+    number: u64,
+    time: Time,
+}
 
-impl Drop for Leaving<'_> {
-    fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
+pub struct Peers<'a> {
+    queue: Lock<Queue<'a>>,
+    calls: Calls<Task>,
+    /// Where a waiting worker is told to search again.
+    wake_ups: Mailboxes<Option<()>>,
+    end_of_phase: Barrier<Counts>,
+    keeps_shares: bool,
+}
+
+impl<'a> Peers<'a> {
+    pub fn new(central: Central<'a>, workers: usize, keeps_shares: bool) -> Self {
+        Self {
+            queue: Lock::new(Queue { central, allowance: 0, waiting: Vec::new() }),
+            calls: Calls::new(0..workers),
+            wake_ups: Mailboxes::new(0..workers),
+            end_of_phase: Barrier::new(0..workers),
+            keeps_shares,
+        }
+    }
+
+    /// All that the first worker does: it runs phases, and calls in the workers that each has.
+    pub async fn lead(
+        &self,
+        core: &mut Core<'_>,
+        mut adaptation: Adaptation,
+    ) -> Result<Adaptation> {
+        core.start().await?;
+        let mut number = 0;
+        while let Some(task) = self.open_phase(core, adaptation.next, number).await? {
+            let start = core.now();
+            let counts = if task.phase.workers == 1 {
+                self.run_alone(core, task.phase).await?
+            } else {
+                self.calls.call(core, task.phase.workers, task);
+                self.run_together(core, task.phase).await?
+            };
+            core.end_share(task.number, task.time);
+            adaptation.record(core.now() - start, counts);
+            number += 1;
+        }
+        self.calls.dismiss(core);
+        core.stop().await?;
+        self.queue.with(core, |queue, core| queue.central.finish(&mut core.worker)).await?;
+        Ok(adaptation)
+    }
+
+    /// All that any other worker does.
+    pub async fn help(&self, core: &mut Core<'_>) -> Result<()> {
+        core.start().await?;
+        while let Some(task) = self.calls.next(core).await? {
+            core.begin_share();
+            self.run_together(core, task.phase).await?;
+            core.end_share(task.number, task.time);
+        }
+        Ok(())
+    }
+
+    /// There is no phase if the run is over.
+    async fn open_phase(
+        &self,
+        core: &mut Core<'_>,
+        mut phase: Phase,
+        number: u64,
+    ) -> Result<Option<Task>> {
+        if self.keeps_shares {
+            phase.most_events = phase.most_events.min(EVENTS_IN_A_SHARE);
+        }
+        let open = |queue: &mut Queue, _: &mut Core| {
+            queue.allowance = phase.most_events;
+            let time = queue.central.next_event();
+            (!queue.central.is_finished()).then_some(Task { phase, number, time })
+        };
+        self.queue.with(core, open).await
+    }
+
+    async fn run_alone(&self, core: &mut Core<'_>, phase: Phase) -> Result<Counts> {
+        let before = core.busy();
+        let run = |queue: &mut Queue, core: &mut Core| {
+            core.process(|worker| queue.central.run_alone(worker, phase.most_events))
+        };
+        let events = self.queue.with(core, run).await??;
+        Ok(Counts::of_one_worker(events, events, core.busy() - before))
+    }
+
+    /// Returns the counts of all the phase's workers.
+    async fn run_together(&self, core: &mut Core<'_>, phase: Phase) -> Result<Counts> {
+        let before = core.busy();
+        let mut searches = 0;
+        let mut found = 0;
+        let mut executed = None;
+        let mut to_wake = Vec::new();
+        loop {
+            let visit = |queue: &mut Queue, core: &mut Core| {
+                queue.give_back_and_search(core, executed.take(), &mut to_wake)
+            };
+            let search = self.queue.with(core, visit).await?;
+            for worker in to_wake.drain(..) {
+                self.wake_ups.send(core, worker, &mut Some(()));
+            }
+            match search {
+                Search::Found(mut event) => {
+                    core.process(|worker| event.execute(worker))?;
+                    executed = Some(event);
+                    found += 1;
+                }
+                Search::NothingSafe => self.wake_ups.wait(core, &mut None).await?,
+                Search::PhaseIsOver => break,
+            }
+            searches += 1;
+        }
+        let own = Counts::of_one_worker(searches, found, core.busy() - before);
+        self.end_of_phase.reduce_among(core, phase.workers, own, Counts::join).await
     }
 }
 
-/// Runs at most so many events on all of `workers`, in a pool that has a thread for each.
-pub fn run(central: &mut Central, workers: &mut [Worker], most: u64) -> Result<Phase> {
-    let queue = Mutex::new(Queue { central, allowance: most });
-    let shared = Shared { queue, given_back: AtomicU64::new(0), closed: AtomicBool::new(false) };
-    let (patience, start) = (Patience::new(workers.len()), Instant::now());
-    let per_worker = workers
-        .par_iter_mut()
-        .with_max_len(1)
-        .map(|worker| work(&shared, worker, patience.clone()));
-    Ok(Phase { per_worker: per_worker.collect::<Result<_>>()?, wall: start.elapsed() })
-}
-
-fn work(shared: &Shared, worker: &mut Worker, mut patience: Patience) -> Result<WorkerCounts> {
-    let _leaving = Leaving(&shared.closed);
-    let is_closed = || shared.closed.load(Ordering::Relaxed);
-    let (mut counts, mut executed, mut clock) = (WorkerCounts::default(), None, Instant::now());
-    let mut lap = || {
-        let now = Instant::now();
-        now - std::mem::replace(&mut clock, now)
-    };
-    while let Some(mut queue) = shared.lock(&mut patience) {
-        if let Some(event) = executed.take() {
-            queue.central.give_back(event, worker);
-            shared.given_back.fetch_add(1, Ordering::Relaxed);
+impl Queue<'_> {
+    /// A search fails only while some event is running, so whoever waits is woken when that is given
+    /// back. The caller does that for the workers in `to_wake`, once it has let go of the lock.
+    fn give_back_and_search(
+        &mut self,
+        core: &mut Core,
+        executed: Option<Taken>,
+        to_wake: &mut Vec<usize>,
+    ) -> Search {
+        if let Some(event) = executed {
+            self.central.give_back(event, &mut core.worker);
+            to_wake.append(&mut self.waiting);
+            if Fault::LostWakeUp.is_injected() {
+                to_wake.truncate(1);
+            }
         }
-        if queue.allowance == 0 || is_closed() || queue.central.is_finished() {
-            break;
+        if self.allowance == 0 || self.central.is_finished() {
+            return Search::PhaseIsOver;
         }
-        executed = queue.central.take_safe_event();
-        queue.allowance -= u64::from(executed.is_some());
-        let seen = shared.given_back.load(Ordering::Relaxed);
-        drop(queue);
-        counts.searches += 1;
-        counts.busy.messaging += lap();
-
-        if let Some(event) = &mut executed {
-            event.execute(worker)?;
-            counts.found += 1;
-            counts.busy.processing += lap();
-        } else {
-            spin_until(&mut patience, || {
-                (is_closed() || shared.given_back.load(Ordering::Relaxed) != seen).then_some(())
-            });
-            lap();
+        match self.central.take_safe_event(&mut core.worker) {
+            Some(event) => {
+                self.allowance -= 1;
+                Search::Found(event)
+            }
+            None => {
+                self.waiting.push(core.number());
+                Search::NothingSafe
+            }
         }
     }
-    Ok(counts)
-}
-
-impl<'a, 'b> Shared<'a, 'b> {
-    /// The lock is held far more briefly than a thread takes to sleep and wake, so this polls.
-    /// Gives `None` if a worker panicked while it held the lock.
-    fn lock(&self, patience: &mut Patience) -> Option<MutexGuard<'_, Queue<'a, 'b>>> {
-        spin_until(patience, || match self.queue.try_lock() {
-            Ok(queue) => Some(Some(queue)),
-            Err(TryLockError::WouldBlock) => None,
-            Err(TryLockError::Poisoned(_)) => Some(None),
-        })
-    }
-}
-
-fn spin_until<T>(patience: &mut Patience, mut attempt: impl FnMut() -> Option<T>) -> T {
-    attempt().unwrap_or_else(|| patience.poll_and_nap(attempt))
 }

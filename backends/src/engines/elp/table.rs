@@ -13,6 +13,12 @@ use simbench_kernel::{Graph, NodeId, Time};
 const BUDGET: usize = 1 << 20;
 const FEWEST_ENTRIES: usize = 16;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Event {
+    pub time: Time,
+    pub node: u32,
+}
+
 /// A node and its distance.
 type Entry = (u32, Time);
 
@@ -62,17 +68,16 @@ impl Table {
         )
     }
 
-    /// Whether an event at `to` at `time` is out of reach of one at `from` at `earlier`.
+    /// Whether the `later` event is out of the reach of the `earlier` one.
     #[inline]
-    pub fn is_safe(&self, (earlier, from): (Time, u32), (time, to): (Time, u32)) -> bool {
-        let row = &self.0[from as usize];
-        let distance = || match row.entries.binary_search_by_key(&to, |entry| entry.0) {
+    pub fn is_safe(&self, earlier: Event, later: Event) -> bool {
+        let row = &self.0[earlier.node as usize];
+        let distance = || match row.entries.binary_search_by_key(&later.node, |entry| entry.0) {
             Ok(found) => row.entries[found].1,
             Err(_) => row.beyond,
         };
-        from != to
-            && (time < earlier.or_never_after(row.nearest)
-                || time < earlier.or_never_after(distance()))
+        let is_within = |distance| later.time < earlier.time.or_never_after(distance);
+        earlier.node != later.node && (is_within(row.nearest) || is_within(distance()))
     }
 }
 
@@ -136,7 +141,8 @@ mod tests {
             let [complete, bounded] = [NODES, 4].map(|most| Table::bounded(edges.clone(), most));
             for (a, b) in pairs() {
                 let safe = |table: &Table, gap| {
-                    table.is_safe((Time(7), a as u32), (Time(7 + gap), b as u32))
+                    let earlier = Event { time: Time(7), node: a as u32 };
+                    table.is_safe(earlier, Event { time: Time(7 + gap), node: b as u32 })
                 };
                 let distance = exact[a][b];
                 assert!(a == b || safe(&complete, distance - 1));

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use simbench_kernel::{Error, Outcome, Params, Request, Result};
 
 use crate::base::launcher::{self, Launch};
-use crate::ranks::threads_per_rank;
+use crate::ranks::Settings;
 
 /// Tell a rank's result from whatever else a launcher or a model prints: its last line, and the others.
 const MARK: &str = "simbench-verdict ";
@@ -56,9 +56,11 @@ pub fn check_ready(options: &Params) -> Result<()> {
 }
 
 pub fn run(request: &Request) -> Result<Outcome> {
-    let (options, mut parts) = (&request.options, String::new());
+    let options = &request.options;
+    let threads = Settings::new(options).threads_per_rank();
     let is_mpich = library().is_some_and(|library| !library.contains("Open MPI"));
-    let launch = Launch { ranks: request.workers, threads: threads_per_rank(options), is_mpich };
+    let launch = Launch { ranks: request.workers, threads, is_mpich };
+    let mut parts = String::new();
     launcher::run(options, launch, &request.rank_command, |line| RankResult::read(line, &mut parts))
 }
 

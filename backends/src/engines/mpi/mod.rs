@@ -8,20 +8,18 @@ mod launch;
 #[cfg(feature = "mpi")]
 mod rank;
 #[cfg(feature = "mpi")]
+mod share;
+#[cfg(feature = "mpi")]
 mod world;
 
+use simbench_kernel::{Backend, Metric, Outcome, Param, Params, Request, Result, Scenario};
+
+use super::static_lp::StaticLp;
 use crate::base::launcher::is_local;
-use crate::ranks::PARTITION;
-use simbench_kernel::{
-    Backend, Forecaster, Metric, Outcome, Param, Params, Request, Result, Scenario,
-};
-
 use crate::base::{HOSTFILE, LAUNCHER};
-use crate::ranks::{
-    check_options, has_forecast, has_rounds, rank_metrics, rank_options, threads_per_rank,
-};
+use crate::ranks::{Settings, rank_metrics, rank_options};
 
-pub struct Mpi(pub Forecaster);
+pub struct Mpi;
 
 impl Backend for Mpi {
     fn name(&self) -> &'static str {
@@ -41,11 +39,11 @@ impl Backend for Mpi {
     }
 
     fn has_rounds(&self, options: &Params) -> bool {
-        has_rounds(options)
+        Settings::new(options).has_rounds()
     }
 
     fn threads(&self, options: &Params, workers: usize) -> usize {
-        workers * threads_per_rank(options)
+        workers * Settings::new(options).threads_per_rank()
     }
 
     fn check_ready(&self, options: &Params) -> Result<()> {
@@ -58,15 +56,16 @@ impl Backend for Mpi {
     }
 
     fn spreads_over_hosts(&self, options: &Params) -> bool {
-        !is_local(options) && options.word(&PARTITION) == "block"
+        !is_local(options) && Settings::new(options).has_blocks
     }
 
     fn check_scenario(&self, _: &Scenario, options: &Params) -> Result<()> {
-        check_options(options)
+        Settings::new(options).check()
     }
 
-    fn forecaster(&self, options: &Params) -> Option<Forecaster> {
-        has_forecast(options).then_some(self.0)
+    /// The ranks' own code, with the messages and collectives of virtual cores in place of MPI's.
+    fn on_virtual_cores(&self) -> Option<&dyn Backend> {
+        Some(&StaticLp::LIKE_MPI)
     }
 
     fn run(&self, _: &Scenario, request: &Request) -> Result<Outcome> {

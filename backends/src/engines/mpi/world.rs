@@ -1,37 +1,69 @@
 //! The transport over MPI.
 //!
 //! A large message leaves only once its receiver asks for it. So every wait here, also for a send
-//! or an all-gather, keeps taking messages in; two ranks that send to each other cannot block.
+//! or a collective, keeps taking messages in; two ranks that send to each other cannot block. All
+//! time inside MPI counts as waiting.
 
-use crate::base::Patience;
-use std::collections::VecDeque;
-
+use mpi::collective::SystemOperation;
 use mpi::request::{LocalScope, Request};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::*;
-use simbench_kernel::Result;
+use simbench_kernel::workers::{Core, Patience};
+use simbench_kernel::{Ranks, Result, Time};
 
-use crate::ranks::{Message, Transport};
+use crate::ranks::{Envelope, Status, Transport};
 
+/// The tags of messages.
 const PACKETS: i32 = 1;
 const REPORT: i32 = 2;
 /// MPI counts in 31 bits.
 const MOST_ITEMS: usize = 1 << 26;
 
+/// One rank's way to the others. Only the thread that started MPI may use it.
 pub struct World {
     world: SimpleCommunicator,
-    arrived: VecDeque<Message>,
+    inbox: Inbox,
+}
+
+struct Inbox {
+    arrived: Vec<Envelope>,
     patience: Patience,
 }
 
-impl World {
-    pub fn new(world: SimpleCommunicator) -> Self {
-        Self { world, arrived: VecDeque::new(), patience: Patience::with_cores_shared(true) }
+impl Inbox {
+    /// Takes in every message that is there.
+    fn poll(arrived: &mut Vec<Envelope>, world: &SimpleCommunicator) {
+        while let Some(probed) = world.any_process().immediate_matched_probe_with_tag(PACKETS) {
+            let (bytes, status) = probed.matched_receive_vec();
+            arrived.push(Envelope { rank: status.source_rank() as usize, bytes });
+        }
     }
 
-    /// Tells it whether this rank has to share its cores with others.
-    pub fn set_oversubscribed(&mut self, is_oversubscribed: bool) {
-        self.patience = Patience::with_cores_shared(is_oversubscribed);
+    fn complete<'a, D: ?Sized>(
+        &mut self,
+        request: Request<'a, D, &LocalScope<'a>>,
+        world: &SimpleCommunicator,
+    ) {
+        let mut pending = Some(request);
+        self.patience.poll_and_nap(|| {
+            pending = pending.take().and_then(|request| request.test().err());
+            if pending.is_some() {
+                Self::poll(&mut self.arrived, world);
+            }
+            pending.is_none().then_some(())
+        });
+    }
+}
+
+impl World {
+    /// MPI must have been started. The rank may have to share its cores with others.
+    pub fn new(shares_cores: bool) -> Self {
+        let inbox = Inbox { arrived: Vec::new(), patience: Patience::new(shares_cores) };
+        Self { world: SimpleCommunicator::world(), inbox }
+    }
+
+    pub fn rank(&self) -> usize {
+        self.world.rank() as usize
     }
 
     pub fn size(&self) -> usize {
@@ -40,12 +72,12 @@ impl World {
 
     /// Fills `values` with those of rank 0.
     pub fn broadcast(&self, values: &mut [u32]) {
-        values
-            .chunks_mut(MOST_ITEMS)
-            .for_each(|piece| self.world.process_at_rank(0).broadcast_into(piece));
+        for piece in values.chunks_mut(MOST_ITEMS) {
+            self.world.process_at_rank(0).broadcast_into(piece);
+        }
     }
 
-    /// Gives rank 0 every rank's bytes.
+    /// Gives rank 0 every rank's bytes. They go in pieces, of which the last is empty.
     pub fn gather(&self, own: Vec<u8>) -> Option<Vec<Vec<u8>>> {
         if self.rank() != 0 {
             for piece in own.chunks(MOST_ITEMS).chain([&[][..]]) {
@@ -59,75 +91,109 @@ impl World {
         };
         Some([own].into_iter().chain((1..self.world.size()).map(from)).collect())
     }
-}
 
-/// Takes in one message, if there is one.
-fn poll(world: &SimpleCommunicator, arrived: &mut VecDeque<Message>) -> bool {
-    let probed = world.any_process().immediate_matched_probe_with_tag(PACKETS);
-    let Some((message, status)) = probed.map(|probed| probed.matched_receive_vec()) else {
-        return false;
-    };
-    arrived.push_back((status.source_rank() as usize, message));
-    true
-}
-
-fn complete<'a, D: ?Sized>(request: Request<'a, D, &LocalScope<'a>>, own: &mut Waiter) {
-    let ((world, arrived, patience), mut pending) = (own, Some(request));
-    patience.poll_and_nap(|| {
-        pending = pending.take().and_then(|request| request.test().err());
-        while pending.is_some() && poll(world, arrived) {}
-        pending.is_none().then_some(())
-    });
-}
-
-type Waiter<'a> = (&'a SimpleCommunicator, &'a mut VecDeque<Message>, &'a mut Patience);
-
-impl Transport for World {
-    fn rank(&self) -> usize {
-        self.world.rank() as usize
+    fn send_all(&mut self, messages: &[Envelope]) {
+        let Self { world, inbox } = self;
+        mpi::request::scope(|scope| {
+            let mut requests = Vec::with_capacity(messages.len());
+            for Envelope { rank, bytes } in messages {
+                let receiver = world.process_at_rank(*rank as i32);
+                requests.push(receiver.immediate_send_with_tag(scope, &bytes[..], PACKETS));
+            }
+            for request in requests {
+                inbox.complete(request, world);
+            }
+        });
     }
 
-    fn send(&mut self, messages: Vec<Message>) -> Result<()> {
-        let Self { world, arrived, patience } = self;
+    /// Every rank's values, in order.
+    pub fn gather_on_all<const N: usize>(&mut self, own: [u64; N]) -> Vec<[u64; N]> {
+        let mut all = vec![[0; N]; self.size()];
+        let Self { world, inbox } = self;
         mpi::request::scope(|scope| {
-            let requests: Vec<_> = (messages.iter())
-                .map(|(to, message)| {
-                    world.process_at_rank(*to as i32).immediate_send_with_tag(
-                        scope,
-                        &message[..],
-                        PACKETS,
-                    )
-                })
-                .collect();
-            requests
-                .into_iter()
-                .for_each(|request| complete(request, &mut (world, arrived, patience)));
+            let request = world.immediate_all_gather_into(scope, &own[..], all.as_flattened_mut());
+            inbox.complete(request, world);
         });
+        all
+    }
+
+    /// MPI has no operation that takes one minimum and one sum, so two reductions run side by side.
+    fn reduce(&mut self, own: Status) -> Status {
+        // Some MPI libraries compare unsigned numbers as if they had a sign.
+        let own_time = (own.next_event.0 ^ 1 << 63) as i64;
+        let mut time = 0_i64;
+        let mut in_transit = 0_i64;
+        let Self { world, inbox } = self;
+        mpi::request::scope(|scope| {
+            let [min, sum] = [SystemOperation::min(), SystemOperation::sum()];
+            let first = world.immediate_all_reduce_into(scope, &own_time, &mut time, min);
+            let second =
+                world.immediate_all_reduce_into(scope, &own.in_transit, &mut in_transit, sum);
+            inbox.complete(first, world);
+            inbox.complete(second, world);
+        });
+        Status { next_event: Time(time as u64 ^ 1 << 63), in_transit }
+    }
+}
+
+impl Transport for World {
+    fn send(&mut self, core: &mut Core, messages: &mut Vec<Envelope>) {
+        core.wait_outside(|| self.send_all(messages));
+        messages.clear();
+    }
+
+    async fn poll(&mut self, core: &mut Core<'_>, arrived: &mut Vec<Envelope>) -> Result<()> {
+        arrived.append(&mut self.inbox.arrived);
+        core.wait_outside(|| Inbox::poll(arrived, &self.world));
         Ok(())
     }
 
-    fn try_receive(&mut self) -> Result<Option<Message>> {
-        if self.arrived.is_empty() {
-            poll(&self.world, &mut self.arrived);
-        }
-        Ok(self.arrived.pop_front())
+    async fn wait(&mut self, core: &mut Core<'_>, arrived: &mut Vec<Envelope>) -> Result<()> {
+        arrived.append(&mut self.inbox.arrived);
+        let has_arrived = || {
+            Inbox::poll(arrived, &self.world);
+            (!arrived.is_empty()).then_some(())
+        };
+        core.wait_outside(|| self.inbox.patience.poll_and_nap(has_arrived));
+        Ok(())
     }
 
-    fn receive(&mut self) -> Result<Message> {
-        let Self { world, arrived, patience } = self;
-        Ok(patience.poll_and_nap(|| {
-            _ = arrived.is_empty() && poll(world, arrived);
-            arrived.pop_front()
-        }))
+    async fn all_gather(&mut self, core: &mut Core<'_>, own: Status) -> Result<Vec<Status>> {
+        let all =
+            core.wait_outside(|| self.gather_on_all([own.next_event.0, own.in_transit as u64]));
+        let status =
+            |[time, count]: [u64; 2]| Status { next_event: Time(time), in_transit: count as i64 };
+        Ok(all.into_iter().map(status).collect())
+    }
+
+    async fn all_reduce(&mut self, core: &mut Core<'_>, own: Status) -> Result<Status> {
+        Ok(core.wait_outside(|| self.reduce(own)))
+    }
+}
+
+impl Ranks for World {
+    fn place(&self) -> (usize, usize) {
+        (self.rank(), self.size())
+    }
+
+    /// A rank cannot know how many messages are coming, so all count until as many have been
+    /// received as sent.
+    fn exchange(&mut self, messages: Vec<(usize, Vec<u8>)>) -> Result<Vec<Vec<u8>>> {
+        let messages: Vec<_> =
+            messages.into_iter().map(|(rank, bytes)| Envelope { rank, bytes }).collect();
+        self.send_all(&messages);
+        let mut received = Vec::new();
+        loop {
+            Inbox::poll(&mut self.inbox.arrived, &self.world);
+            received.extend(self.inbox.arrived.drain(..).map(|envelope| envelope.bytes));
+            let in_transit = messages.len() as i64 - received.len() as i64;
+            if self.reduce(Status { in_transit, ..Status::IDLE }).in_transit == 0 {
+                return Ok(received);
+            }
+        }
     }
 
     fn all_gather(&mut self, own: [u64; 3]) -> Result<Vec<[u64; 3]>> {
-        let mut all = vec![[0; 3]; self.size()];
-        let Self { world, arrived, patience } = self;
-        mpi::request::scope(|scope| {
-            let request = world.immediate_all_gather_into(scope, &own[..], all.as_flattened_mut());
-            complete(request, &mut (world, arrived, patience));
-        });
-        Ok(all)
+        Ok(self.gather_on_all(own))
     }
 }

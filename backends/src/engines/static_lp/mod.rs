@@ -1,18 +1,24 @@
 //! Threads with one fixed LP each: the protocols of `mpi`, without MPI.
 
-mod channels;
+mod threads;
 
 use simbench_kernel::{
-    Backend, Forecaster, Metric, Outcome, Param, Params, Request, Result, Scenario, Simulation,
+    Backend, Metric, Outcome, Param, Params, Request, Result, Scenario, Simulation,
 };
 
-use crate::base::check_threads;
-use crate::ranks::{
-    Layout, assign, check_options, has_forecast, has_rounds, joined_outcome, needs_only_a_share,
-    rank_metrics, rank_options, run_rank, run_share, threads_per_rank,
-};
+use crate::ranks::{Host, Layout, Settings, plan, rank_metrics, rank_options};
+use threads::Switchboard;
 
-pub struct StaticLp(pub Forecaster);
+pub struct StaticLp {
+    /// Whether ranks that get no nodes take part in the protocol all the same, as MPI's have to.
+    starts_empty_ranks: bool,
+}
+
+impl StaticLp {
+    pub const BACKEND: Self = Self { starts_empty_ranks: false };
+    /// The ranks of `mpi`, for its forecasts.
+    pub const LIKE_MPI: Self = Self { starts_empty_ranks: true };
+}
 
 impl Backend for StaticLp {
     fn name(&self) -> &'static str {
@@ -32,37 +38,30 @@ impl Backend for StaticLp {
     }
 
     fn has_rounds(&self, options: &Params) -> bool {
-        has_rounds(options)
+        Settings::new(options).has_rounds()
     }
 
     fn threads(&self, options: &Params, workers: usize) -> usize {
-        workers * threads_per_rank(options)
+        workers * Settings::new(options).threads_per_rank()
     }
 
     fn check_scenario(&self, _: &Scenario, options: &Params) -> Result<()> {
-        check_options(options)
+        Settings::new(options).check()
     }
 
-    fn forecaster(&self, options: &Params) -> Option<Forecaster> {
-        has_forecast(options).then_some(self.0)
+    fn on_virtual_cores(&self) -> Option<&dyn Backend> {
+        Some(self)
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
-        let threads = self.threads(&request.options, request.workers);
-        check_threads(threads)?;
-        let (options, workers) = (&request.options, request.workers);
-        let reports = if needs_only_a_share(scenario, options) {
-            channels::on_threads([workers, threads], |transport| {
-                run_share(scenario, request, transport)
-            })?
-        } else {
-            let simulation = Simulation::new(scenario, request)?;
-            let ranks = assign(simulation.graph(), options, workers)?;
-            let layout = Layout::new(simulation.graph(), &ranks, request);
-            channels::on_threads([workers, threads], |transport| {
-                run_rank(&simulation, &layout, scenario.duration(), request, transport)
-            })?
-        };
-        Ok(joined_outcome(reports, options, true))
+        let settings = &Settings::new(&request.options);
+        let simulation = &Simulation::new(scenario, request)?;
+        let division = plan(&request.options, request.workers).divide(simulation.graph())?;
+        let ranks = if self.starts_empty_ranks { request.workers } else { division.parts() };
+        let layout = &Layout::new(simulation.graph(), &division.parts_of_nodes(), ranks, settings)?;
+        let switchboard = Switchboard::new(ranks, settings.threads_per_rank());
+        let host = Host { simulation, request, layout, settings, ranks: 0..ranks };
+        let report = host.run(|rank| switchboard.connect(rank))?;
+        Ok(report.outcome(request.workers, settings))
     }
 }

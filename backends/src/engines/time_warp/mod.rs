@@ -4,16 +4,13 @@ mod gvt;
 mod optimism;
 mod thread;
 
-use std::sync::{Mutex, OnceLock, mpsc};
-use std::time::Instant;
-
 use simbench_kernel::{
-    Backend, Kind, Metric, Outcome, Param, Partition, Request, Result, Scenario, Simulation, Time,
-    Timing, Totals,
+    Backend, Kind, Metric, Outcome, Param, Request, Result, Scenario, Simulation, Speculation,
+    Time, workers,
 };
 
-use crate::base::{Account, Busy, OnFailure, lock, thread_pool, time_split};
-use crate::partition;
+use crate::base::metrics::{self, ACTIVE_WORKERS};
+use crate::partition::{Cut, Plan};
 use gvt::Rounds;
 use optimism::Optimism;
 use thread::Thread;
@@ -46,87 +43,44 @@ impl Backend for TimeWarp {
     }
 
     fn metrics(&self) -> Vec<Metric> {
-        vec![
-            time_split::P,
-            time_split::S,
-            time_split::M,
-            ROLLBACKS,
-            SECONDARY,
-            COMMITTED,
-            GVT_ROUNDS,
-        ]
+        let own = [ROLLBACKS, SECONDARY, COMMITTED, GVT_ROUNDS, ACTIVE_WORKERS];
+        metrics::around_time_split(&[], &own)
+    }
+
+    fn on_virtual_cores(&self) -> Option<&dyn Backend> {
+        Some(self)
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
-        let (simulation, workers, stop) =
-            (Simulation::new(scenario, request)?, request.workers, scenario.duration());
-        let (pool, partition) = (
-            thread_pool(workers)?,
-            Partition::new(&partition::for_balance(simulation.graph(), workers)?),
-        );
-        let cut = partition
-            .cut_links(simulation.graph())
-            .into_iter()
-            .map(|link| simulation.least_lookahead(link));
-        let (fixed, lookahead) = (
-            request.options.whole_unless_word(&OPTIMISM).map(Time),
-            cut.min().unwrap_or(Time::NEVER),
-        );
-        let (rounds, start, reports) =
-            (Rounds::new(workers), OnceLock::new(), Mutex::new(Vec::new()));
-        let ((is_building, built), (is_running, ended)) =
-            (mpsc::channel::<()>(), mpsc::channel::<()>());
-        // A worker drops its senders to tell how far it has come, which also works in a panic.
-        let signals = Mutex::new(vec![(is_building, is_running); workers]);
-        let work = |number| {
-            let ((is_building, is_running), worker) =
-                (lock(&signals).pop().expect("one for each worker"), simulation.worker());
-            let nodes = simulation.optimistic(&partition, number, &worker)?;
-            let mut thread = Thread::new(
-                [number, workers],
-                nodes,
-                worker,
-                Optimism::new(fixed, lookahead),
-                Account::new(request.rounds),
-            );
-            drop(is_building);
-            thread.run(&rounds, stop, *start.wait())?;
-            drop(is_running);
-            thread.finish(stop)
-        };
-        let timing = pool.in_place_scope(|scope| {
-            scope.spawn_broadcast(|_, context| {
-                let report = OnFailure(|| rounds.halt()).around(|| work(context.index()));
-                lock(&reports).push(report);
-            });
-            _ = built.recv();
-            Timing::of(request, || {
-                start.get_or_init(Instant::now);
-                _ = ended.recv();
-                Ok(())
-            })
+        let simulation = Simulation::new(scenario, request)?;
+        let graph = simulation.graph();
+        let division = Plan::new(request.workers, Cut::ForBalance).divide(graph)?;
+        let partition = division.partition();
+        let cut = partition.cut_links(graph).into_iter();
+        let lookahead = cut.map(|link| simulation.least_lookahead(link)).min();
+        let fixed = request.options.whole_unless_word(&OPTIMISM).map(Time);
+        let rounds = Rounds::new(division.parts());
+
+        let finished = workers::run(&simulation, request, division.parts(), async |core| {
+            let nodes = simulation.optimistic(&partition, core.number(), &core.worker)?;
+            let optimism = Optimism::new(fixed, lookahead.unwrap_or(Time::NEVER));
+            let mut thread = Thread::new(&rounds, nodes, optimism, scenario.duration());
+            core.start().await?;
+            thread.run(core).await?;
+            core.stop().await?;
+            thread.finish(&mut core.worker)
         })?;
 
-        let (mut totals, mut busy, mut shares, mut all) =
-            (Totals::default(), Busy::default(), Vec::new(), Vec::new());
-        for report in lock(&reports).drain(..) {
-            let (own, mut account, speculation) = report?;
-            totals.merge(own);
-            busy.add(account.busy);
-            shares.append(&mut account.shares);
-            all.push(speculation);
+        let mut all = Speculation::default();
+        for record in &finished.results {
+            all += record.speculation;
         }
-        let [run, undone, rollbacks, secondary] = [0, 1, 2, 3].map(|at| {
-            all.iter()
-                .map(|own| [own.run, own.undone, own.rollbacks, own.secondary_rollbacks][at])
-                .sum::<u64>()
-        });
-        Ok(busy
-            .report(Outcome::new(totals, timing), workers, timing.wall)
-            .with(ROLLBACKS, rollbacks)
-            .with(SECONDARY, secondary)
-            .with(COMMITTED, (run - undone) as f64 / run as f64)
-            .with(GVT_ROUNDS, rounds.begun())
-            .with_rounds(shares))
+        let outcome = (finished.report.outcome(request.workers))
+            .with(ROLLBACKS, all.rollbacks)
+            .with(SECONDARY, all.secondary_rollbacks)
+            .with(COMMITTED, (all.run - all.undone) as f64 / all.run as f64)
+            .with(GVT_ROUNDS, finished.results[0].gvt_rounds)
+            .with(ACTIVE_WORKERS, division.parts() as f64);
+        Ok(division.add_note_to(outcome))
     }
 }

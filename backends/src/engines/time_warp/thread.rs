@@ -1,148 +1,183 @@
 //! One worker of Time Warp.
 
-use std::time::Instant;
-
-use simbench_kernel::{Optimistic, Outbox, Result, Speculation, Time, Totals, Worker};
+use simbench_kernel::workers::Core;
+use simbench_kernel::{Optimistic, Outbox, Result, Speculation, Time, Worker};
 
 use super::gvt::{News, Rounds};
 use super::optimism::Optimism;
-use crate::base::{Account, Patience};
 
 /// A worker with more uncommitted events waits, whatever its window. This bounds the memory.
 const MOST_UNCOMMITTED: usize = 1 << 13;
-/// A worker begins a round after so many events, if nobody else has.
-const EVENTS_A_ROUND: u64 = 1024;
+/// A worker looks for messages after so many events.
+const EVENTS_A_LOOK: u64 = 32;
+/// A worker that can run reports no sooner than so many events after its last report. This throttles
+/// the rounds, so that those who wait cannot keep interrupting those whom they wait for.
+const FEWEST_EVENTS_A_ROUND: u64 = 96;
+/// It begins a round after so many, if nobody else has.
+const MOST_EVENTS_A_ROUND: u64 = 1024;
 
-/// A worker that can run lets a round wait until it has run so many, lest one that waits keeps interrupting it.
-const EVENTS_A_REPORT: u64 = 96;
+/// A worker's last part in a round of global virtual time.
+#[derive(Default)]
+struct LastReport {
+    round: u64,
+    earliest: Option<Time>,
+    /// The events that it had run by then.
+    events: u64,
+}
 
-pub struct Thread {
-    number: usize,
+pub struct Record {
+    pub speculation: Speculation,
+    pub gvt_rounds: u64,
+}
+
+pub struct Thread<'a> {
+    rounds: &'a Rounds,
     nodes: Box<dyn Optimistic>,
-    worker: Worker,
-    account: Account,
     optimism: Optimism,
+    stop: Time,
     outbox: Outbox,
     news: News,
     gvt: Time,
-    /// The last round that it has reported in, and its events by then.
-    reported: (u64, u64),
+    rounds_ended: u64,
+    last_report: LastReport,
     /// The earliest message that it has sent since it last saw no round that lacks its report.
     sent: Time,
 }
 
-impl Thread {
+impl<'a> Thread<'a> {
     pub fn new(
-        [number, workers]: [usize; 2],
+        rounds: &'a Rounds,
         nodes: Box<dyn Optimistic>,
-        worker: Worker,
         optimism: Optimism,
-        account: Account,
+        stop: Time,
     ) -> Self {
-        let outbox = Outbox { bytes: vec![Vec::new(); workers], ..Outbox::default() };
         Self {
-            number,
+            rounds,
             nodes,
-            worker,
-            account,
             optimism,
-            outbox,
+            stop,
+            outbox: Outbox::default(),
             news: News::default(),
             gvt: Time::ZERO,
-            reported: (0, 0),
+            rounds_ended: 0,
+            last_report: LastReport::default(),
             sent: Time::NEVER,
         }
     }
 
-    /// Runs until all before `stop` is committed, or another worker has failed.
-    pub fn run(&mut self, rounds: &Rounds, stop: Time, start: Instant) -> Result<()> {
-        let (mailbox, mut patience) =
-            (&rounds.mailboxes[self.number], Patience::new(rounds.mailboxes.len()));
-        self.account.start(start);
-        self.account.waited(self.number, self.gvt);
-        while self.gvt < stop && !self.news.is_halted {
-            let (limit, next) = (self.limit(stop), self.nodes.next_event());
-            if next < limit {
-                let mut left = 1..EVENTS_A_REPORT;
-                self.nodes.run(
-                    limit,
-                    &mut || left.next().is_some() && !mailbox.has_news(),
-                    &mut self.outbox,
-                )?;
-                self.account.processed(self.nodes.speculation().run);
-                let is_half_way = next.0.saturating_sub(self.gvt.0) > self.optimism.window.0 / 2;
-                if self.nodes.speculation().run
-                    > self.reported.1 + if is_half_way { EVENTS_A_REPORT } else { EVENTS_A_ROUND }
-                {
-                    rounds.begin();
-                }
-                mailbox.news().iter_mut().for_each(|news| news.move_to(&mut self.news));
-            } else {
-                self.optimism.has_held |= next < stop && !self.is_full();
-                rounds.begin();
-                patience
-                    .poll(|| mailbox.news())
-                    .unwrap_or_else(|| mailbox.wait())
-                    .move_to(&mut self.news);
-                self.account.waited(self.number, self.gvt);
+    /// Runs until all before the stop is committed.
+    pub async fn run(&mut self, core: &mut Core<'_>) -> Result<()> {
+        let mailboxes = &self.rounds.mailboxes;
+        while self.gvt < self.stop {
+            if self.can_run() {
+                let limit = self.limit();
+                core.process(|worker| {
+                    self.nodes.run(limit, EVENTS_A_LOOK, &mut self.outbox, worker)
+                })?;
+                self.send(core);
+                mailboxes.poll(core, &mut self.news).await?;
+            } else if !self.wants_a_round() {
+                self.optimism.has_held |= self.nodes.next_event() < self.stop && !self.is_full();
+                mailboxes.wait(core, &mut self.news).await?;
+                core.mark(self.gvt);
             }
-            self.exchange(rounds, stop)?;
-            self.account.messaged();
+            self.take_in_news(core)?;
+            self.take_part_in_rounds(core).await?;
         }
+        core.end_timeline(self.stop);
         Ok(())
     }
 
-    pub fn finish(mut self, stop: Time) -> Result<(Totals, Account, Speculation)> {
-        if self.gvt >= stop {
-            self.nodes.finish(&mut self.worker)?;
-        }
-        self.account.end_share(self.number, stop);
-        Ok((self.worker.finish(), self.account, self.nodes.speculation()))
+    pub fn finish(mut self, worker: &mut Worker) -> Result<Record> {
+        self.nodes.finish(worker)?;
+        Ok(Record { speculation: self.nodes.speculation(), gvt_rounds: self.rounds_ended })
     }
 
-    /// Takes in the news, sends the messages, and does its part for global virtual time.
-    fn exchange(&mut self, rounds: &Rounds, stop: Time) -> Result<()> {
-        self.sent = self.receive_and_send(rounds)?.min(self.sent);
-        self.commit()?;
-        let run = self.nodes.speculation().run;
-        if rounds.begun() == self.reported.0 {
-            self.sent = Time::NEVER;
-        } else if run >= self.reported.1 + EVENTS_A_REPORT
-            || self.nodes.next_event() >= self.limit(stop)
-        {
-            rounds.mailboxes[self.number].lock().move_to(&mut self.news);
-            let sent =
-                self.receive_and_send(rounds)?.min(std::mem::replace(&mut self.sent, Time::NEVER));
-            self.reported = (self.reported.0 + 1, run);
-            rounds.report(sent.min(self.nodes.next_event()));
-        }
-        self.commit()
-    }
-
-    fn commit(&mut self) -> Result<()> {
-        if self.news.gvt > self.gvt {
-            self.gvt = self.news.gvt;
-            self.nodes.commit(self.gvt, &mut self.worker)?;
-            self.optimism.adapt(self.nodes.speculation());
-        }
-        Ok(())
+    fn can_run(&mut self) -> bool {
+        self.nodes.next_event() < self.limit()
     }
 
     fn is_full(&self) -> bool {
         self.nodes.uncommitted() >= MOST_UNCOMMITTED
     }
 
-    /// It may run the events before this.
-    fn limit(&self, stop: Time) -> Time {
+    /// It may run the events before this. Those at global virtual time itself are always safe.
+    fn limit(&self) -> Time {
         let window = if self.is_full() { Time::ZERO } else { self.optimism.window };
-        self.gvt.or_never_after(window).or_never_after(Time(1)).min(stop)
+        self.gvt.or_never_after(window).or_never_after(Time(1)).min(self.stop)
     }
 
-    /// Returns the earliest time that a message which it sends is for.
-    fn receive_and_send(&mut self, rounds: &Rounds) -> Result<Time> {
-        self.nodes.receive(&self.news.messages, &mut self.outbox)?;
-        self.news.messages.clear();
-        self.outbox.lps.drain(..).for_each(|to| rounds.send(to, &mut self.outbox.bytes[to]));
-        Ok(self.outbox.earliest.take().unwrap_or(Time::NEVER))
+    fn send(&mut self, core: &mut Core) {
+        let earliest = self.outbox.send(|to, bytes| {
+            let mut news = News { messages: std::mem::take(bytes), announcements: Vec::new() };
+            self.rounds.mailboxes.send(core, to, &mut news);
+            *bytes = news.messages;
+        });
+        self.sent = self.sent.min(earliest);
+    }
+
+    fn take_in_news(&mut self, core: &mut Core) -> Result<()> {
+        if !self.news.messages.is_empty() {
+            self.nodes.receive(&self.news.messages, &mut self.outbox, &mut core.worker)?;
+            self.news.messages.clear();
+            self.send(core);
+        }
+        let before = self.gvt;
+        for announcement in self.news.announcements.drain(..) {
+            self.rounds.pass_on(core, announcement);
+            self.rounds_ended = self.rounds_ended.max(announcement.rounds_ended);
+            self.gvt = self.gvt.max(announcement.gvt);
+        }
+        if self.gvt > before {
+            self.nodes.commit(self.gvt, &mut core.worker)?;
+            self.optimism.adapt(self.nodes.speculation());
+        }
+        Ok(())
+    }
+
+    fn events_since_report(&self) -> u64 {
+        self.nodes.speculation().run - self.last_report.events
+    }
+
+    /// A round tells something new only if some worker has something new to report. If none has and
+    /// all wait, the last round has found the earliest event, and its worker need not wait.
+    fn wants_a_round(&mut self) -> bool {
+        if self.last_report.round > self.rounds_ended {
+            return false;
+        }
+        let next_event = self.nodes.next_event();
+        if !self.can_run() {
+            return self.last_report.earliest != Some(next_event);
+        }
+        let progress = next_event.0.saturating_sub(self.last_report.earliest.unwrap_or_default().0);
+        let is_far = progress > self.optimism.window.0 / 4;
+        self.events_since_report()
+            >= if is_far { FEWEST_EVENTS_A_ROUND } else { MOST_EVENTS_A_ROUND }
+    }
+
+    async fn take_part_in_rounds(&mut self, core: &mut Core<'_>) -> Result<()> {
+        if self.gvt >= self.stop {
+            return Ok(());
+        }
+        if self.wants_a_round() {
+            self.rounds.begin(core, self.rounds_ended).await?;
+        }
+        let round = self.rounds.begun.read(core, self.last_report.round).await?;
+        if round == self.last_report.round {
+            self.sent = Time::NEVER;
+        } else if self.events_since_report() >= FEWEST_EVENTS_A_ROUND || !self.can_run() {
+            self.report(core, round).await?;
+        }
+        Ok(())
+    }
+
+    async fn report(&mut self, core: &mut Core<'_>, round: u64) -> Result<()> {
+        self.rounds.mailboxes.take_all_sent(core, &mut self.news).await?;
+        self.take_in_news(core)?;
+        let earliest = std::mem::replace(&mut self.sent, Time::NEVER).min(self.nodes.next_event());
+        let events = self.nodes.speculation().run;
+        self.last_report = LastReport { round, earliest: Some(earliest), events };
+        self.news.announcements.extend(self.rounds.report(core, round, earliest).await?);
+        self.take_in_news(core)
     }
 }

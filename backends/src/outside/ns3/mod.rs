@@ -16,7 +16,7 @@ use super::job::{Job, KEEP, Packets, check_script};
 use super::printed::{read_results, run_for_results};
 use super::tolerance::{TOLERANCE, tolerances};
 use crate::base::{HOSTFILE, LAUNCHER, launcher};
-use crate::ranks::{PARTITION, assign};
+use crate::ranks::{PARTITION, plan};
 use driver::{check_compiler, driver};
 use install::{Installation, PREFIX};
 
@@ -131,7 +131,8 @@ impl Backend for Ns3 {
             packets(scenario),
             !has_ranks || launcher::is_local(options),
         )?;
-        let ranks = assign(&job.graph, options, if has_ranks { workers } else { 1 })?;
+        let parts = if has_ranks { workers } else { 1 };
+        let ranks = plan(options, parts).divide(&job.graph)?.parts_of_nodes();
         check_lookahead(&job, &ranks)?;
         job.write_scenario(scenario, workers, &ranks, request.trace)?;
         let scheduler = match options.word(&SCHEDULER) {

@@ -6,7 +6,7 @@ use crate::base::{Estimate, significant};
 use crate::experiment::Expectation;
 use crate::store::Results;
 
-pub fn check(Results { name, meta, runs, .. }: &Results, findings: &mut Findings) {
+pub fn check(Results { name, meta, runs, forecasts }: &Results, findings: &mut Findings) {
     let expectations = &meta.experiment.outputs.expect;
     let summary = if expectations.is_empty() { Vec::new() } else { summarise(runs, meta) };
     for expectation @ Expectation { metric, at_least, at_most, only } in expectations {
@@ -16,7 +16,8 @@ pub fn check(Results { name, meta, runs, .. }: &Results, findings: &mut Findings
             .filter_map(|(side, bound)| Some(format!("{side} {}", (**bound)?)))
             .collect();
         let check = format!("{metric} {}", bounds.join(" and "));
-        let rows: Vec<_> = summary.iter().filter(|row| only.matches(row)).collect();
+        let of_its_kind = if metric.starts_with("forecast_") { forecasts } else { &summary };
+        let rows: Vec<_> = of_its_kind.iter().filter(|row| only.matches(row)).collect();
         if rows.is_empty() {
             findings.add(name, "", &check, Verdict::Tripped, "no run matches its `where`");
         }

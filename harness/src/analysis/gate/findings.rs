@@ -23,9 +23,10 @@ pub struct Finding {
 }
 
 pub struct Findings {
-    /// For time and memory, and for instructions.
+    /// For time and memory.
     pub threshold: f64,
     pub instruction_threshold: f64,
+    pub scaling_threshold: f64,
     /// For each time that did not trip, the least ratio that would have.
     pub least_found: Vec<f64>,
     is_strict: bool,
@@ -36,11 +37,10 @@ pub struct Findings {
 impl Findings {
     /// Without a threshold, each check has its usual one.
     pub fn new(threshold: Option<f64>, is_strict: bool) -> Self {
-        let [threshold, instruction_threshold] =
-            [0.1, 0.01].map(|usual| threshold.unwrap_or(usual));
         Self {
-            threshold,
-            instruction_threshold,
+            threshold: threshold.unwrap_or(0.1),
+            instruction_threshold: threshold.unwrap_or(0.01),
+            scaling_threshold: threshold.unwrap_or(0.03),
             least_found: Vec::new(),
             is_strict,
             all: Vec::new(),

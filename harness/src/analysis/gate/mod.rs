@@ -5,6 +5,7 @@ mod costs;
 mod expect;
 mod findings;
 mod instructions;
+mod scaling;
 #[cfg(test)]
 mod tests;
 
@@ -22,6 +23,7 @@ pub enum Check {
     Time,
     Memory,
     Instructions,
+    Scaling,
     Expect,
 }
 
@@ -42,6 +44,9 @@ pub fn judge(
         };
         if !costs.is_empty() {
             findings.warn_of_differences(old, new);
+        }
+        if wants(Check::Scaling) {
+            scaling::check(old, new, !checks.is_empty(), &mut findings);
         }
         let all = pairs(old, new, &[]);
         let added: Vec<&Row> =

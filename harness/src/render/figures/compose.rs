@@ -99,9 +99,13 @@ impl<'a> Roles<'a> {
         for line in group_by(rows.iter().copied(), |row| row.key(&self.series)) {
             let seeds = group_by(line.iter().copied(), |row| row.key(&self.along));
             for y in &self.spec.y {
-                let point = |seeds: &Vec<&Row>| Some((place(seeds)?, combine_seeds(seeds, y)?));
-                let mut points: Vec<_> = seeds.iter().filter_map(point).collect();
-                points.sort_by(|a, b| a.0.total_cmp(&b.0));
+                let points_of = |y: &str| {
+                    let point = |seeds: &Vec<&Row>| Some((place(seeds)?, combine_seeds(seeds, y)?));
+                    let mut points: Vec<_> = seeds.iter().filter_map(point).collect();
+                    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+                    points
+                };
+                let points = points_of(y);
                 let crowded = seeds.iter().filter(|seeds| {
                     seeds
                         .iter()
@@ -113,6 +117,7 @@ impl<'a> Roles<'a> {
                         style: place_in(legend, self.key(&line, y)),
                         points,
                         oversubscribed,
+                        counted: points_of(&format!("{y}_counted")),
                     });
                 }
             }
@@ -150,8 +155,10 @@ impl<'a> Roles<'a> {
             });
         }
 
-        let points =
-            panels.iter().flat_map(|panel| &panel.series).flat_map(|series| &series.points);
+        let points = panels
+            .iter()
+            .flat_map(|panel| &panel.series)
+            .flat_map(|series| series.points.iter().chain(&series.counted));
         let estimates: Vec<Estimate> = points.map(|point| point.1).collect();
         let mut ideal = self.ideal(&x, &rows);
         let mut values = reach(&estimates);

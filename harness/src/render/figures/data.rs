@@ -10,7 +10,7 @@ pub fn csv(figure: &Figure) -> Vec<u8> {
         if matches!(figure.marks, Marks::Bars | Marks::Stacks) { &figure.y } else { &figure.x };
     let mut lines = vec![header.map(String::from).to_vec()];
     for panel in &figure.panels {
-        for Series { style, points, oversubscribed } in &panel.series {
+        for Series { style, points, oversubscribed, .. } in &panel.series {
             let series = match figure.marks {
                 Marks::Cells(_) => figure.y.text_at(*style as f64),
                 _ => figure.legend[*style].name.clone(),

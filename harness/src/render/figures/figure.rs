@@ -163,6 +163,8 @@ pub struct Series {
     pub points: Vec<(f64, Estimate)>,
     /// The places of the points that had more threads than cores.
     pub oversubscribed: Vec<f64>,
+    /// For a forecast by timed clocks, the same by counted ones. A band is drawn between the two.
+    pub counted: Vec<(f64, Estimate)>,
 }
 
 /// The place of an item in a list, which gains it if it is new.

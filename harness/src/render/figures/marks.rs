@@ -28,6 +28,9 @@ pub fn draw(plot: &Plot, figure: &Figure, panel: &Panel) -> Drawn {
         let inside = line.iter().filter(|point| figure.y.contains(point.1));
         line_through(&canvas.area, inside.map(|&(x, y)| canvas.at(x, y)).collect(), ideal_look())?;
     }
+    if matches!(figure.marks, Marks::Lines) && !figure.x.is_categorical {
+        panel.series.iter().try_for_each(|series| canvas.band(series))?;
+    }
     let mut stacked = HashMap::new();
     panel.series.iter().try_for_each(|series| match &figure.marks {
         Marks::Lines | Marks::Curves => canvas.line(series, panel),
@@ -91,6 +94,19 @@ impl Canvas<'_, '_> {
         (pixel.0 - base.0, pixel.1 - base.1)
     }
 
+    /// The pale area between a forecast by timed clocks and that by counted ones.
+    fn band(&self, series: &Series) -> Drawn {
+        if series.counted.is_empty() {
+            return Ok(());
+        }
+        let colour = self.figure.look(series.style, None).colour;
+        let corner = |(place, y): &(f64, Estimate)| self.at(*place, y.value);
+        let counted: Vec<Pixel> = series.counted.iter().map(corner).collect();
+        let outline = series.points.iter().rev().map(corner).chain(counted.iter().copied());
+        self.area.draw(&Polygon::new(outline.collect::<Vec<_>>(), colour.mix(0.15)))?;
+        self.area.draw(&DashedPathElement::new(counted, 2, points(1), colour.stroke_width(2)))
+    }
+
     /// An end beyond the axis has no cap.
     fn error_bar(&self, ends: [(Pixel, bool); 2], cap: Pixel, colour: RGBColor) -> Drawn {
         let stroke =
@@ -124,7 +140,7 @@ impl Canvas<'_, '_> {
 
     fn line(
         &self,
-        Series { style, points: data, oversubscribed }: &Series,
+        Series { style, points: data, oversubscribed, .. }: &Series,
         panel: &Panel,
     ) -> Drawn {
         let figure = self.figure;
@@ -167,7 +183,7 @@ impl Canvas<'_, '_> {
     }
 
     /// A bar's length means nothing on a logarithmic axis, so there it is a point.
-    fn bars(&self, Series { style, points: data, oversubscribed }: &Series) -> Drawn {
+    fn bars(&self, Series { style, points: data, oversubscribed, .. }: &Series) -> Drawn {
         const ROOM: f64 = 0.76;
         let half = ROOM / 2.0 / self.figure.legend.len().max(1) as f64;
         for &(place, length) in data {
@@ -195,7 +211,7 @@ impl Canvas<'_, '_> {
 
     fn stack(
         &self,
-        Series { style, points: data, oversubscribed }: &Series,
+        Series { style, points: data, oversubscribed, .. }: &Series,
         stacked: &mut HashMap<u64, f64>,
     ) -> Drawn {
         for (place, length) in data {
@@ -215,7 +231,7 @@ impl Canvas<'_, '_> {
 
     fn cells(
         &self,
-        Series { style, points: data, oversubscribed }: &Series,
+        Series { style, points: data, oversubscribed, .. }: &Series,
         scale: &Axis,
     ) -> Drawn {
         let row = *style as f64;

@@ -1,13 +1,13 @@
 //! The part of a summary that people read: what varies, and the main results, rounded.
 
-use super::projection::known_error;
+use super::projection::{CLOCKS, known_error};
 use crate::analysis::{FORECAST_ERROR, SCORED, SCORES, with_errors};
 use simbench_kernel::Measure;
 
 use crate::base::{Row, aligned, as_change, group_by, show_bytes, significant};
 use crate::experiment::{
-    CACHE_MISSES, Columns, INSTRUCTIONS, RATIO, RELATIVE, RELATIVE_TO, SAME_ANSWER, TableSpec,
-    WAITING, deviation, tolerance,
+    CACHE_MISSES, COUNTED_SCALING, Columns, INSTRUCTIONS, RATIO, RELATIVE, RELATIVE_TO,
+    SAME_ANSWER, TableSpec, WAITING, deviation, tolerance,
 };
 use crate::store::{CHECKED, flags};
 
@@ -208,6 +208,13 @@ impl View {
                 forecasts.iter().map(|row| cell(row, &name, columns)).collect(),
             );
         }
+        for name in [COUNTED_SCALING, "forecast_limit"] {
+            let cells = forecasts.iter().map(|row| cell(row, name, columns)).collect();
+            view.add(name, name == COUNTED_SCALING, false, cells);
+        }
+        if forecasts.iter().any(|row| row.number(COUNTED_SCALING).is_some()) {
+            view.footnotes.push(CLOCKS.into());
+        }
         let [measured, error] = FORECAST_ERROR;
         view.add(
             measured,
@@ -220,8 +227,7 @@ impl View {
         view.add(error, true, false, forecasts.iter().map(change).collect());
         for rows in group_by(forecasts, |row| row.text("backend")) {
             view.footnotes.extend(
-                known_error(rows[0], "forecast_")
-                    .map(|known| format!("{}: {known}", rows[0].text("backend"))),
+                known_error(rows[0]).map(|known| format!("{}: {known}", rows[0].text("backend"))),
             );
         }
         view

@@ -54,6 +54,7 @@ impl<B: Behaviour> Group<B> {
     /// Delivers its own mail, and leaves the rest in the outbox.
     #[inline]
     fn post(&mut self, mail: &mut Vec<Parcel>, worker: &mut Worker) {
+        worker.count_items(mail.len());
         if self.nodes.len() >= PREFETCH_FROM && mail.len() <= PARCELS_AT_A_TIME {
             for Parcel { to, .. } in mail.iter().filter(|parcel| parcel.lp() == self.number) {
                 let core = &self.nodes[to.member as usize].core;

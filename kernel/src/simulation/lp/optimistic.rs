@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::AddAssign;
 use std::sync::Arc;
 
 use crate::simulation::node::{EVENTS_A_CHECKPOINT, History, Message, Node, Workspace};
@@ -22,15 +23,54 @@ pub struct Speculation {
     pub secondary_rollbacks: u64,
 }
 
+impl AddAssign for Speculation {
+    fn add_assign(&mut self, other: Self) {
+        self.run += other.run;
+        self.undone += other.undone;
+        self.coasted += other.coasted;
+        self.rollbacks += other.rollbacks;
+        self.secondary_rollbacks += other.secondary_rollbacks;
+    }
+}
+
 /// Messages for other LPs.
 #[derive(Default)]
 pub struct Outbox {
-    /// Each LP's, which must reach it in this order.
-    pub bytes: Vec<Vec<u8>>,
-    /// The LPs that have some.
-    pub lps: Vec<usize>,
-    /// The earliest time that any is for.
-    pub earliest: Option<Time>,
+    /// The first so many are in use. The others keep their memory.
+    batches: Vec<Batch>,
+    in_use: usize,
+    earliest: Option<Time>,
+}
+
+#[derive(Default)]
+struct Batch {
+    lp: usize,
+    bytes: Vec<u8>,
+}
+
+impl Outbox {
+    /// The bytes for an LP, to which a message for `time` is about to be added.
+    #[inline]
+    fn bytes_for(&mut self, lp: usize, time: Time) -> &mut Vec<u8> {
+        self.earliest = Some(self.earliest.map_or(time, |earliest| earliest.min(time)));
+        let known = self.batches[..self.in_use].iter().position(|batch| batch.lp == lp);
+        let place = known.unwrap_or_else(|| {
+            self.in_use += 1;
+            self.batches.resize_with(self.in_use.max(self.batches.len()), Batch::default);
+            self.batches[self.in_use - 1].lp = lp;
+            self.in_use - 1
+        });
+        &mut self.batches[place].bytes
+    }
+
+    /// Hands each LP's bytes to `send`, which must take them out. They must reach that LP in this
+    /// order. Returns the earliest time that any message was for.
+    pub fn send(&mut self, mut send: impl FnMut(usize, &mut Vec<u8>)) -> Time {
+        for batch in &mut self.batches[..std::mem::take(&mut self.in_use)] {
+            send(batch.lp, &mut batch.bytes);
+        }
+        self.earliest.take().unwrap_or(Time::NEVER)
+    }
 }
 
 /// The members of one LP, under Time Warp. Only the kernel implements this.
@@ -40,16 +80,17 @@ pub trait Optimistic {
     /// The time of its next event.
     fn next_event(&mut self) -> Time;
 
-    /// Runs events before `until`, for as long as `goes_on` and its messages can wait.
+    /// Runs at most so many events before `until`. It stops sooner if its messages cannot wait.
     fn run(
         &mut self,
         until: Time,
-        goes_on: &mut dyn FnMut() -> bool,
+        most: u64,
         outbox: &mut Outbox,
+        worker: &mut Worker,
     ) -> Result<()>;
 
     /// Takes in another LP's messages, and rolls back as they demand.
-    fn receive(&mut self, bytes: &[u8], outbox: &mut Outbox) -> Result<()>;
+    fn receive(&mut self, bytes: &[u8], outbox: &mut Outbox, worker: &mut Worker) -> Result<()>;
 
     /// No event before `gvt` can be undone any more. The error is that of such an event.
     fn commit(&mut self, gvt: Time, worker: &mut Worker) -> Result<()>;
@@ -102,12 +143,11 @@ impl<B: Behaviour> Speculators<B> {
     #[inline(always)]
     fn pass_on(&mut self, outbox: &mut Outbox) -> Result<()> {
         while let Some(message) = self.workspace.messages.pop_front() {
+            self.workspace.worker.count_items(1);
             let (lp, member, time) =
                 (message.to.lp as usize, message.to.member, message.record.arrival);
             if message.to.lp != self.number {
-                outbox.lps.extend(outbox.bytes[lp].is_empty().then_some(lp));
-                outbox.earliest = Some(outbox.earliest.map_or(time, |earliest| earliest.min(time)));
-                message.pack(&mut outbox.bytes[lp]);
+                message.pack(outbox.bytes_for(lp, time));
                 continue;
             }
             if self.nodes[member as usize].has_passed(time) {
@@ -141,11 +181,13 @@ impl<B: Behaviour> Optimistic for Speculators<B> {
     fn run(
         &mut self,
         until: Time,
-        goes_on: &mut dyn FnMut() -> bool,
+        most: u64,
         outbox: &mut Outbox,
+        worker: &mut Worker,
     ) -> Result<()> {
         let mut limit = until;
-        while let Some((now, member)) = self.future.pop_before(limit) {
+        for _ in 0..most {
+            let Some((now, member)) = self.future.pop_before(limit) else { break };
             let node = &mut self.nodes[member as usize];
             match node.step(&self.behaviour, &mut self.workspace) {
                 Ok(has_saved) => self.saved.extend(has_saved.then_some(Reverse((now, member)))),
@@ -158,18 +200,23 @@ impl<B: Behaviour> Optimistic for Speculators<B> {
             if let Some(earliest) = outbox.earliest {
                 limit = limit.min(Time(now.0 + earliest.0.saturating_sub(now.0) / 4));
             }
-            if !goes_on() {
-                break;
-            }
         }
+        worker.take_effort_of(&mut self.workspace.worker);
         Ok(())
     }
 
-    fn receive(&mut self, mut bytes: &[u8], outbox: &mut Outbox) -> Result<()> {
+    fn receive(
+        &mut self,
+        mut bytes: &[u8],
+        outbox: &mut Outbox,
+        worker: &mut Worker,
+    ) -> Result<()> {
         self.workspace
             .messages
             .extend(std::iter::from_fn(|| Message::unpack(&mut bytes, self.number)));
-        self.pass_on(outbox)
+        self.pass_on(outbox)?;
+        worker.take_effort_of(&mut self.workspace.worker);
+        Ok(())
     }
 
     fn commit(&mut self, gvt: Time, worker: &mut Worker) -> Result<()> {

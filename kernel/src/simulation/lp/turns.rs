@@ -5,10 +5,7 @@ use std::sync::Arc;
 
 use super::inboxes::Inboxes;
 use crate::simulation::node::{Node, Pool};
-use crate::{Behaviour, FutureEvents, Graph, NodeId, Parcel, Result, Time, Worker};
-
-/// A node's LP, and its place among that LP's members.
-pub type PlaceOf<'a> = &'a dyn Fn(NodeId) -> [u32; 2];
+use crate::{Behaviour, FutureEvents, Graph, NodeId, Parcel, Result, SeatOf, Time, Worker};
 
 /// The members of one LP. Only the kernel implements this.
 pub trait Turns: Any + Send {
@@ -37,7 +34,7 @@ pub trait Turns: Any + Send {
         &mut self,
         newcomers: Vec<Box<dyn Turns>>,
         graph: &Graph,
-        place: PlaceOf,
+        seat_of: SeatOf,
         worker: &mut Worker,
     );
 
@@ -161,6 +158,7 @@ impl<B: Behaviour> Turns for Members<B> {
                 self.post(parcel, future, &mut worker.pool);
             }
         }
+        worker.count_items(1 + worker.unsealed.len());
         while let Some((_, port)) = worker.unsealed.pop() {
             let mut local = None;
 
@@ -197,7 +195,7 @@ impl<B: Behaviour> Turns for Members<B> {
         &mut self,
         newcomers: Vec<Box<dyn Turns>>,
         graph: &Graph,
-        place: PlaceOf,
+        seat_of: SeatOf,
         worker: &mut Worker,
     ) {
         self.open_all_mail(&mut worker.pool);
@@ -206,9 +204,9 @@ impl<B: Behaviour> Turns for Members<B> {
                 (others as Box<dyn Any>).downcast().expect("nodes of one workload");
             self.nodes.extend(others.nodes);
         }
-        self.nodes.sort_by_cached_key(|node| place(node.core.id)[1]);
+        self.nodes.sort_by_cached_key(|node| seat_of(node.core.id).member);
         for Node { core, .. } in &mut self.nodes {
-            core.readdress(graph.edges(core.id).iter().map(|edge| place(edge.peer)));
+            core.readdress(graph.edges(core.id).iter().map(|edge| seat_of(edge.peer)));
         }
         *self = Self::new(self.number, std::mem::take(&mut self.nodes), self.behaviour.clone());
     }

@@ -84,6 +84,7 @@ impl<B: Behaviour> Node<B> {
                 );
             }
             Due::Timer(timer) => {
+                worker.other_effort.timers += 1;
                 let mut context = Context { core, worker, now, member, payload: PhantomData };
                 behaviour.on_timer(&mut self.state, timer, &mut context);
                 self.core.events.clear_fired();

@@ -28,11 +28,5 @@ pub(super) fn guarded(event: impl FnOnce()) -> Result<()> {
     IS_GUARDED.set(true);
     let ended = panic::catch_unwind(AssertUnwindSafe(event));
     IS_GUARDED.set(false);
-    ended.map_err(|panic| {
-        let text = panic
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or_else(|| panic.downcast_ref::<&str>().copied());
-        Error::failure(format!("the workload panicked: {}", text.unwrap_or("no message")))
-    })
+    ended.map_err(|panic| Error::of_panic("the workload", &*panic))
 }

@@ -77,7 +77,7 @@ struct Checkpoint<S> {
 /// What a worker lends to the node whose event it runs.
 pub(crate) struct Workspace<P> {
     /// What an event leaves here is taken out at once.
-    worker: Worker,
+    pub worker: Worker,
     unpacker: Incoming,
     /// The messages that are still to be passed on.
     pub messages: VecDeque<Message<P>>,
@@ -228,6 +228,8 @@ impl<B: Behaviour> History<B> {
             .take_apart(&mut self.counts.sums)
             .into_iter()
             .for_each(|rest| note(Entry::Recorded(rest)));
+        worker.other_effort.events += worker.events();
+        worker.other_effort.drops += worker.totals.drops;
         self.counts
             .packets
             .iter_mut()

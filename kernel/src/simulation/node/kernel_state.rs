@@ -8,7 +8,7 @@ use super::event_queue::EventQueue;
 use super::interface::Interface;
 use super::parcel::Address;
 use crate::report::EventLog;
-use crate::{NodeId, Parcel, Port, Time};
+use crate::{NodeId, Parcel, Port, Seat, Time};
 
 /// Of more ports than this, a turn is likely to use only some.
 const MOST_PORTS: usize = 32;
@@ -55,8 +55,10 @@ impl Core {
     }
 
     /// Gives each port the LP and the place there of its far end.
-    pub fn readdress(&mut self, places: impl Iterator<Item = [u32; 2]>) {
-        for (Interface { outgoing, .. }, [lp, member]) in self.interfaces.iter_mut().zip(places) {
+    pub fn readdress(&mut self, seats: impl Iterator<Item = Seat>) {
+        for (Interface { outgoing, .. }, Seat { lp, member }) in
+            self.interfaces.iter_mut().zip(seats)
+        {
             outgoing.to = Address { lp, member, ..outgoing.to };
         }
     }

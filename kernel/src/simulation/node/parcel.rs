@@ -69,9 +69,15 @@ impl Parcel {
         self.bytes as usize
     }
 
+    /// The memory that passes from one core to another with it.
+    #[inline]
+    pub fn bytes_in_transit(&self) -> usize {
+        size_of::<Self>() + if self.chunk.is_some() { self.size() } else { 0 }
+    }
+
     /// When its first packet arrives.
     #[inline(always)]
-    pub(crate) fn arrival(&self) -> Time {
+    pub fn arrival(&self) -> Time {
         arrival_of(&self.start)
     }
 

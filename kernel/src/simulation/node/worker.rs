@@ -1,8 +1,11 @@
 //! What belongs to a thread rather than to a node.
 
 use std::hint::black_box;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::chunk::Pool;
+use super::effort::Effort;
 use super::parcel::Address;
 use crate::base::{LinkId, NodeId, Request};
 use crate::report::{EventKind, TraceEvent, Tracer};
@@ -21,7 +24,12 @@ pub struct Worker {
     /// The running LP can go no further than this without delivering its own mail.
     pub(crate) mail_due: Time,
     pub(crate) smallest_packet: u32,
+    /// What it has done beyond the events in `totals` and the `work_done`.
+    pub(crate) other_effort: Effort,
+    /// The parameter.
     work: u64,
+    /// Atomic only because [`Context::work`](crate::Context::work) takes no mutable reference.
+    work_done: AtomicU64,
     tracer: Option<Tracer>,
     /// Whether there is `work` or a tracer, so that the usual event tests one flag for both.
     has_extras: bool,
@@ -37,7 +45,9 @@ impl Worker {
             unsealed: Vec::new(),
             mail_due: Time::NEVER,
             smallest_packet,
+            other_effort: Effort::default(),
             work,
+            work_done: AtomicU64::new(0),
             tracer: request
                 .trace
                 .then(|| Tracer::new(request.trace_folder.as_deref(), request.workers)),
@@ -69,10 +79,38 @@ impl Worker {
         self.totals.sends + self.totals.receives
     }
 
+    /// Counts items of bookkeeping, for which a virtual core is charged: the nodes, links, parcels
+    /// and neighbours that an engine looks at, moves or saves outside an event.
+    #[inline(always)]
+    pub fn count_items(&mut self, items: usize) {
+        self.other_effort.items += items as u64;
+    }
+
+    #[inline]
+    pub(crate) fn effort(&self) -> Effort {
+        let mut effort = self.other_effort;
+        effort.events += self.events();
+        effort.drops += self.totals.drops;
+        effort.work += self.work_done.load(Relaxed);
+        effort
+    }
+
+    /// Takes over the effort of a worker for speculation, whose totals are empty.
+    pub(crate) fn take_effort_of(&mut self, other: &mut Self) {
+        self.other_effort += std::mem::take(&mut other.other_effort);
+        self.other_effort.work += std::mem::take(other.work_done.get_mut());
+    }
+
     /// Empties the outbox, in the order sent.
     #[inline]
     pub fn mail(&mut self) -> impl ExactSizeIterator<Item = Parcel> {
         self.outbox.drain(..)
+    }
+
+    /// The outbox itself, for an engine that swaps it for an empty one.
+    #[inline]
+    pub fn outbox(&mut self) -> &mut Vec<Parcel> {
+        &mut self.outbox
     }
 
     /// What it has counted, and been given by [`Lp::finish`](crate::Lp::finish).
@@ -109,8 +147,8 @@ impl Worker {
 
     #[cold]
     fn do_extras(&mut self, event: TraceEvent) {
-        if self.work > 0 && event.kind != EventKind::Drop {
-            churn(self.work);
+        if event.kind != EventKind::Drop {
+            self.spend(1);
         }
         if let Err(error) = self.keep_trace(event) {
             self.fail(error);
@@ -120,7 +158,9 @@ impl Worker {
     #[inline(always)]
     pub(crate) fn spend(&self, times: u32) {
         if self.work > 0 {
-            churn(self.work * u64::from(times));
+            let operations = self.work * u64::from(times);
+            self.work_done.store(self.work_done.load(Relaxed) + operations, Relaxed);
+            churn(operations);
         }
     }
 

@@ -1,0 +1,5 @@
+//! Tests that run engines in this process, on the built-in models.
+
+mod schedules;
+mod support;
+mod workers;
