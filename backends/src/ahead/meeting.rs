@@ -134,7 +134,7 @@ impl<'a> Meetings<'a> {
         // Now every node has its new seat. The links are gone through for their addresses, for the
         // neighbours, and for the horizons.
         let newcomers = transfers.into_iter().map(|transfer| transfer.nodes).collect();
-        nodes.rearrange(newcomers, graph, seat_of, &mut core.worker);
+        nodes.rearrange(newcomers, graph, seat_of);
         core.worker.count_items(3 * members.size());
         Ok(Thread::new(core, self.exchange, members, nodes, term))
     }
@@ -142,13 +142,12 @@ impl<'a> Meetings<'a> {
     fn send_away(&self, core: &mut Core, members: &mut Vec<NodeId>, nodes: &mut dyn Turns) {
         let own = core.number();
         let owner = |node: NodeId| self.places.owner(node);
+        core.worker.count_items(members.len());
         let mut leaving: Vec<NodeId> = members.extract_if(.., |node| owner(*node) != own).collect();
-        leaving.sort_by_key(|&node| owner(node));
-        for group in leaving.chunk_by(|&one, &other| owner(one) == owner(other)) {
-            let to = owner(group[0]);
-            core.worker.count_items(members.len() + group.len());
-            let nodes = nodes.split_off(&|node| owner(node) == to, &mut core.worker);
-            self.transfers.send(core, to, &mut vec![Transfer { members: group.to_vec(), nodes }]);
+        for (to, nodes) in nodes.split_off(&owner) {
+            core.worker.count_items(leaving.len());
+            let members = leaving.extract_if(.., |node| owner(*node) == to).collect();
+            self.transfers.send(core, to, &mut vec![Transfer { members, nodes }]);
         }
     }
 }

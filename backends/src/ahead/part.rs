@@ -25,12 +25,11 @@ impl Part {
         mut nodes: Box<dyn Turns>,
         members: Members,
         assumed: impl Fn(usize) -> Time,
-        worker: &mut Worker,
     ) -> Self {
         let shortest = members.shortest_lookaheads();
         Self {
             horizons: Horizons::new(members, &shortest, assumed),
-            future: FutureEvents::with_lookaheads(nodes.next_events(worker), shortest),
+            future: FutureEvents::with_lookaheads(nodes.next_events(), shortest),
             nodes,
             stop: members.simulation.duration(),
             loads: vec![0; members.nodes.len()],
@@ -39,15 +38,10 @@ impl Part {
     }
 
     /// One LP of a partition, for an engine that grants it time by any rule.
-    pub fn of_lp(
-        simulation: &Simulation,
-        partition: &Partition,
-        lp: usize,
-        worker: &mut Worker,
-    ) -> Self {
+    pub fn of_lp(simulation: &Simulation, partition: &Partition, lp: usize) -> Self {
         let seat_of = &|node| partition.seat(node);
         let members = Members { simulation, lp, nodes: partition.members(lp), seat_of };
-        Self::new(simulation.turns(lp, members.nodes, seat_of), members, |_| Time::NEVER, worker)
+        Self::new(simulation.turns(lp, members.nodes, seat_of), members, |_| Time::NEVER)
     }
 
     /// Gives turns until none is left before `safe`, or they have had about so many `events`.

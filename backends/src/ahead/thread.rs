@@ -128,7 +128,7 @@ impl<'a> Thread<'a> {
         let mut thread = Self {
             exchange,
             members: members.nodes.to_vec(),
-            part: Part::new(nodes, members, assumed, &mut core.worker),
+            part: Part::new(nodes, members, assumed),
             neighbours,
             news: News::default(),
             term,

@@ -114,12 +114,9 @@ impl Host<'_> {
         }
         match self.layout.lps_of(rank).next() {
             None => Local::Empty,
-            Some(lp) if self.settings.runs_ahead => Local::OneLp(Box::new(Part::of_lp(
-                self.simulation,
-                partition,
-                lp,
-                &mut core.worker,
-            ))),
+            Some(lp) if self.settings.runs_ahead => {
+                Local::OneLp(Box::new(Part::of_lp(self.simulation, partition, lp)))
+            }
             Some(lp) => Local::OneLp(self.simulation.lp(partition, lp)),
         }
     }

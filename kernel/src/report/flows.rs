@@ -73,7 +73,13 @@ impl FlowSample {
             self.zeros = other.zeros;
             self.flows.retain(|flow| zeros(flow) >= self.zeros);
         }
-        other.flows.into_iter().for_each(|flow| self.add(flow));
+        for flow in other.flows {
+            self.add(flow);
+        }
+    }
+
+    pub fn drain(&mut self) -> impl Iterator<Item = CountedFlow> {
+        self.flows.drain(..)
     }
 
     pub fn is_empty(&self) -> bool {

@@ -2,20 +2,37 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::flows::{CountedFlow, FlowRecord, FlowSample, counted};
+use super::sums::{SUMS, Sums};
 use crate::NodeId;
 
 /// The samples in one bucket agree in so many leading bits: to 1 part in 2048.
 const SIGNIFICANT_BITS: u32 = 12;
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[repr(C, packed(8))]
+pub(crate) struct Bucket {
+    samples: u64,
+    sum: u128,
+}
+
+/// One of the things that statistics hold beside their sums.
+pub(crate) enum Recorded {
+    Samples { leading_bits: u64, bucket: Bucket },
+    Finished(CountedFlow),
+    Keyed { key: u64, value: u64 },
+    Flow { key: u64, part: FlowRecord },
+}
+
 /// Sums, one distribution and, on request, a table of flows.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Statistics {
-    sums: [u128; Self::SUMS],
-    /// The number and the sum of the samples, by their leading bits.
-    buckets: BTreeMap<u64, (u64, u128)>,
+    pub(crate) sums: Sums,
+    /// The samples, by their leading bits.
+    buckets: FxHashMap<u64, Bucket>,
     /// By the source, above that source's count.
     flows: Option<BTreeMap<u64, FlowRecord>>,
     pub(crate) finished: FlowSample,
@@ -24,7 +41,7 @@ pub struct Statistics {
 
 impl Statistics {
     /// How many sums there are. A workload numbers them as it likes.
-    pub const SUMS: usize = 16;
+    pub const SUMS: usize = SUMS;
 
     pub(crate) fn new(keep_flows: bool) -> Self {
         Self { flows: keep_flows.then(BTreeMap::new), ..Self::default() }
@@ -34,13 +51,13 @@ impl Statistics {
     pub(crate) fn of_flows(flows: &[(NodeId, FlowRecord)]) -> Self {
         let mut statistics = Self::new(true);
         for (source, count, flow) in counted(flows) {
-            if flow.finish.is_some() {
+            if let Some(finish) = flow.finish {
                 statistics.finished.add((source, count, flow));
+                statistics.sample(finish.0.saturating_sub(flow.start.0));
             }
-            statistics.flow(source, count).into_iter().for_each(|record| *record = flow);
-            flow.finish
-                .into_iter()
-                .for_each(|finish| statistics.sample(finish.0.saturating_sub(flow.start.0)));
+            if let Some(record) = statistics.flow(source, count) {
+                *record = flow;
+            }
         }
         statistics
     }
@@ -53,12 +70,12 @@ impl Statistics {
     /// Adds to a sum.
     #[inline(always)]
     pub fn add(&mut self, sum: usize, value: impl Into<u128>) {
-        self.sums[sum] += value.into();
+        self.sums.add(sum, value.into());
     }
 
     /// A sum.
     pub fn sum(&self, sum: usize) -> u128 {
-        self.sums[sum]
+        self.sums.get(sum)
     }
 
     /// Adds to one of any number of further sums, which are slower.
@@ -74,20 +91,25 @@ impl Statistics {
     /// Adds a sample to the distribution.
     pub fn sample(&mut self, value: u64) {
         let spare_bits = (u64::BITS - value.leading_zeros()).saturating_sub(SIGNIFICANT_BITS);
-        let (count, sum) = self.buckets.entry(value >> spare_bits << spare_bits).or_default();
-        *count += 1;
-        *sum += u128::from(value);
+        let bucket = self.buckets.entry(value >> spare_bits << spare_bits).or_default();
+        bucket.samples += 1;
+        bucket.sum += u128::from(value);
     }
 
     /// The least sample that `percent` of all do not exceed, to 0.05%.
     pub fn percentile(&self, percent: u64) -> Option<f64> {
-        let samples: u64 = self.buckets.values().map(|bucket| bucket.0).sum();
-        let (rank, mut seen) = ((u128::from(samples) * u128::from(percent)).div_ceil(100), 0);
-        let reaches_it = |bucket: &&(u64, u128)| {
-            seen += u128::from(bucket.0);
-            seen >= rank
-        };
-        self.buckets.values().find(reaches_it).map(|&(count, sum)| sum as f64 / count as f64)
+        let mut buckets: Vec<_> = self.buckets.iter().collect();
+        buckets.sort_unstable_by_key(|&(&leading_bits, _)| leading_bits);
+        let samples: u64 = self.buckets.values().map(|bucket| bucket.samples).sum();
+        let rank = (u128::from(samples) * u128::from(percent)).div_ceil(100);
+        let mut seen = 0;
+        for (_, bucket) in buckets {
+            seen += u128::from(bucket.samples);
+            if seen >= rank {
+                return Some(bucket.sum as f64 / bucket.samples as f64);
+            }
+        }
+        None
     }
 
     /// The record of the flow with this `count` among those of `source`, if flows are being kept.
@@ -112,42 +134,55 @@ impl Statistics {
         flows
     }
 
-    /// Moves its sums to `own`, which are made when they are first needed, and takes out all else.
-    #[inline]
-    pub(crate) fn take_apart(
-        &mut self,
-        own: &mut Option<Box<[u128; Self::SUMS]>>,
-    ) -> Option<Box<Self>> {
-        if self.sums.iter().fold(0, |any, sum| any | sum) != 0 {
-            own.get_or_insert_default()
-                .iter_mut()
-                .zip(&mut self.sums)
-                .for_each(|(own, sum)| *own += std::mem::take(sum));
-        }
-        let has_more = !(self.buckets.is_empty()
+    #[inline(always)]
+    pub(crate) fn has_only_sums(&self) -> bool {
+        self.buckets.is_empty()
             && self.finished.is_empty()
             && self.keyed.is_empty()
-            && self.flows.as_ref().is_none_or(BTreeMap::is_empty));
-        has_more.then(|| Box::new(std::mem::replace(self, Self::new(self.has_flows()))))
+            && self.flows.as_ref().is_none_or(BTreeMap::is_empty)
     }
 
-    pub(crate) fn merge(&mut self, other: Self) {
-        self.finished.merge(other.finished);
-        other.keyed.into_iter().for_each(|(key, value)| self.add_keyed(key, value));
-        self.sums.iter_mut().zip(other.sums).for_each(|(sum, other)| *sum += other);
-        for (key, (count, sum)) in other.buckets {
-            let bucket = self.buckets.entry(key).or_default();
-            *bucket = (bucket.0 + count, bucket.1 + sum);
+    /// Takes out all but its sums.
+    pub(crate) fn drain(&mut self, mut take: impl FnMut(Recorded)) {
+        for (leading_bits, bucket) in self.buckets.drain() {
+            take(Recorded::Samples { leading_bits, bucket });
         }
-        for (key, part) in other.flows.into_iter().flatten() {
-            let flow = self.flows.get_or_insert_default().entry(key).or_default();
-            flow.destination = flow.destination.max(part.destination);
-            flow.bytes = flow.bytes.max(part.bytes);
-            flow.start = flow.start.max(part.start);
-            flow.finish = flow.finish.max(part.finish);
-            flow.delivered_bytes += part.delivered_bytes;
-            flow.retransmits += part.retransmits;
+        for flow in self.finished.drain() {
+            take(Recorded::Finished(flow));
         }
+        while let Some((key, value)) = self.keyed.pop_first() {
+            take(Recorded::Keyed { key, value });
+        }
+        while let Some((key, part)) = self.flows.as_mut().and_then(BTreeMap::pop_first) {
+            take(Recorded::Flow { key, part });
+        }
+    }
+
+    pub(crate) fn put(&mut self, recorded: Recorded) {
+        match recorded {
+            Recorded::Samples { leading_bits, bucket } => {
+                let own = self.buckets.entry(leading_bits).or_default();
+                own.samples += bucket.samples;
+                own.sum += bucket.sum;
+            }
+            Recorded::Finished(flow) => self.finished.add(flow),
+            Recorded::Keyed { key, value } => self.add_keyed(key, value),
+            Recorded::Flow { key, part } => {
+                let flow = self.flows.get_or_insert_default().entry(key).or_default();
+                flow.destination = flow.destination.max(part.destination);
+                flow.bytes = flow.bytes.max(part.bytes);
+                flow.start = flow.start.max(part.start);
+                flow.finish = flow.finish.max(part.finish);
+                flow.delivered_bytes += part.delivered_bytes;
+                flow.retransmits += part.retransmits;
+            }
+        }
+    }
+
+    pub(crate) fn merge(&mut self, mut other: Self) {
+        other.sums.move_to(&mut self.sums);
+        self.finished.merge(std::mem::take(&mut other.finished));
+        other.drain(|recorded| self.put(recorded));
     }
 }
 

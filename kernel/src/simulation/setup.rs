@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::lp::{Blueprint, Optimistic, Turns};
-use super::node::{Address, Interface};
+use super::node::{Address, Interface, PortChange};
 use crate::{
-    Alone, Change, Edge, Graph, LinkChange, LinkId, Lookahead, Lp, NodeId, Nodes, Partition, Port,
-    Ranks, Request, Result, Scenario, Seat, SeatOf, Time, Worker,
+    Alone, Change, Edge, Graph, LinkId, Lookahead, Lp, NodeId, Nodes, Partition, Ranks, Request,
+    Result, Scenario, Seat, SeatOf, Time, Worker,
 };
 
 /// A scenario with its graph and routes, from which a backend makes LPs and workers.
@@ -30,7 +30,7 @@ pub struct Simulation<'a> {
     nodes: Nodes,
     request: Request,
     /// The changes of each node's links, for the nodes that have any.
-    changes: HashMap<NodeId, Vec<(Time, Port, LinkChange)>>,
+    changes: HashMap<NodeId, Vec<PortChange>>,
 }
 
 impl<'a> Simulation<'a> {
@@ -52,7 +52,8 @@ impl<'a> Simulation<'a> {
         for &Change { time, link, what } in scenario.network().changes() {
             let ends = graph.link_position(link).into_iter().flat_map(|_| graph.link(link).ends);
             for node in ends.filter(|&node| graph.position(node).is_some()) {
-                changes.entry(node).or_default().push((time, graph.port(node, link), what));
+                let port = graph.port(node, link);
+                changes.entry(node).or_default().push(PortChange { time, port, what });
             }
         }
         Ok(Self { scenario, graph, nodes, request: request.clone(), changes })
@@ -98,20 +99,12 @@ impl<'a> Simulation<'a> {
         make: impl FnOnce(&Blueprint) -> T,
     ) -> T {
         let Self { graph, scenario, .. } = self;
-        let interface = |edge: &Edge| {
+        let interface = &|edge: &Edge| {
             let Seat { lp, member } = seat_of(edge.peer);
-            Interface::new(
-                edge.link,
-                graph.link(edge.link),
-                scenario.buffer,
-                Address { lp, member, port: edge.peer_port },
-            )
+            let far_end = Address { lp, member, port: edge.peer_port };
+            Interface::new(edge.link, graph.link(edge.link), scenario.buffer, far_end)
         };
-        let wiring = &|node| {
-            let changes = self.changes.get(&node).cloned().unwrap_or_default();
-            (graph.edges(node).iter().map(interface).collect(), changes)
-        };
-        make(&Blueprint { number, members, graph, wiring })
+        make(&Blueprint { number, members, graph, interface, changes: &self.changes })
     }
 
     /// The least time in which a packet ever crosses a link.

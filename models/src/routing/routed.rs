@@ -43,6 +43,11 @@ pub trait Application: Send + Sync + Sized + 'static {
         context.send(port, packet);
     }
 
+    /// About how many bytes a copy of a node's state takes, if that grows during the run.
+    fn saved_bytes(&self, _: &Self::State) -> usize {
+        size_of::<Self::State>()
+    }
+
     /// The run is over.
     fn finish(&self, _: &mut Self::State, _: &mut Statistics) {}
 }
@@ -124,12 +129,12 @@ impl<A: Application, R: Router> Behaviour for Routed<A, R> {
         if R::TIMERS > 0 && payload.destination == NEIGHBOUR {
             return self.router.on_update(router, port, payload, context);
         }
-        let mut net = Net { routed: self, queues, router, context };
-        if payload.destination == net.context.node().0 {
-            net.context.count_delivered();
+        if payload.destination == context.node().0 {
+            context.count_delivered();
+            let mut net = Net { routed: self, queues, router, context: &mut context.reborrow() };
             self.application.on_packet(state, Packet { bytes, payload: payload.body }, &mut net);
         } else {
-            net.forward(packet);
+            Net { routed: self, queues, router, context }.forward(packet);
         }
     }
 
@@ -162,6 +167,10 @@ impl<A: Application, R: Router> Behaviour for Routed<A, R> {
 
     fn save(&self, state: &Self::State) -> Option<Self::State> {
         Some(state.clone())
+    }
+
+    fn saved_bytes(&self, state: &Self::State) -> usize {
+        self.application.saved_bytes(&state.0)
     }
 
     fn finish(&self, state: &mut Self::State, statistics: &mut Statistics) {

@@ -1,5 +1,7 @@
 //! One node's part of a routing table.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 use simbench_kernel::{NodeId, Port};
 
@@ -10,30 +12,47 @@ use super::router::choose;
 pub struct Row {
     /// For each column, one of `sets`. These are no more than the columns, and those are below 2^16.
     choices: Box<[u16]>,
-    sets: Vec<Box<[Port]>>,
+    /// Each is some places in `ports`.
+    sets: Box<[Range<u32>]>,
+    ports: Box<[Port]>,
     history: Option<Box<History>>,
+}
+
+/// From a state of the links on, a column has this set.
+#[derive(Clone, Copy)]
+struct Alteration {
+    column: u32,
+    state: u32,
+    set: u32,
 }
 
 /// The entries that differ in later states of the links.
 #[derive(Clone)]
 struct History {
-    /// Where each column's entries start, and one more for the end.
+    /// Where each column's alterations start, and one more for the end.
     starts: Vec<u32>,
-    /// From a state on, the set that holds.
-    entries: Vec<(u32, u32)>,
+    alterations: Vec<Alteration>,
+}
+
+impl History {
+    fn set(&self, column: u32, state: u32) -> Option<u32> {
+        let [start, end] = [column, column + 1].map(|at| self.starts[at as usize] as usize);
+        let own = &self.alterations[start..end];
+        let past = own.partition_point(|alteration| alteration.state <= state);
+        Some(own[..past].last()?.set)
+    }
 }
 
 impl Row {
     #[inline(always)]
     pub fn next_hop(&self, column: u32, state: u32, key: u32, node: NodeId) -> Option<Port> {
         let Some(&first) = self.choices.get(column as usize) else { return Some(Port(0)) };
-        let later = self.history.as_ref().and_then(|history| {
-            let [start, end] = [column, column + 1].map(|at| history.starts[at as usize] as usize);
-            let own = &history.entries[start..end];
-            own[..own.partition_point(|entry| entry.0 <= state)].last().map(|entry| entry.1)
-        });
-        let ports = &self.sets[later.unwrap_or(first.into()) as usize];
-        ports.get(choose(key, node, ports.len())).copied()
+        let later = self.history.as_ref().and_then(|history| history.set(column, state));
+        let Range { start, end } = self.sets[later.unwrap_or(first.into()) as usize];
+        if start == end {
+            return None;
+        }
+        Some(self.ports[start as usize + choose(key, node, (end - start) as usize)])
     }
 }
 
@@ -42,8 +61,7 @@ pub struct RowBuilder {
     choices: Vec<u16>,
     /// The sets of the first state are numbered from 0, and the others from `LATER`.
     numbers: [FxHashMap<Box<[Port]>, u32>; 2],
-    /// The column, the state and the set.
-    later: Vec<[u32; 3]>,
+    later: Vec<Alteration>,
     ports: Vec<Port>,
 }
 
@@ -72,10 +90,13 @@ impl RowBuilder {
 
     /// Gives a column other ports from a state on. The calls go by column, and then by state.
     pub fn alter(&mut self, column: u32, state: u32, ports: &[Port]) {
-        let number = self.number(true, ports.iter().copied());
-        let last = self.later.last().filter(|last| last[0] == column).map(|last| last[2]);
-        if number != last.unwrap_or(self.choices[column as usize].into()) {
-            self.later.push([column, state, number]);
+        let set = self.number(true, ports.iter().copied());
+        let before = match self.later.last() {
+            Some(last) if last.column == column => last.set,
+            _ => self.choices[column as usize].into(),
+        };
+        if set != before {
+            self.later.push(Alteration { column, state, set });
         }
     }
 
@@ -83,18 +104,24 @@ impl RowBuilder {
         self.later.len()
     }
 
-    pub fn finish(self) -> Row {
+    pub fn finish(mut self) -> Row {
         let firsts = self.numbers[0].len() as u32;
         let place = |number: u32| if number < LATER { number } else { number - LATER + firsts };
-        let mut sets = vec![Box::default(); firsts as usize + self.numbers[1].len()];
-        for (ports, number) in self.numbers.into_iter().flatten() {
-            sets[place(number) as usize] = ports;
+        let mut sets = vec![0..0; firsts as usize + self.numbers[1].len()];
+        let mut ports = Vec::new();
+        for (set, number) in self.numbers.into_iter().flatten() {
+            let start = ports.len() as u32;
+            ports.extend(set);
+            sets[place(number) as usize] = start..ports.len() as u32;
         }
-        let start = |column| self.later.partition_point(|entry| entry[0] < column) as u32;
-        let history = (!self.later.is_empty()).then(|| History {
-            starts: (0..=self.choices.len() as u32).map(start).collect(),
-            entries: self.later.iter().map(|&[_, state, number]| (state, place(number))).collect(),
+        for alteration in &mut self.later {
+            alteration.set = place(alteration.set);
+        }
+        let history = (!self.later.is_empty()).then(|| {
+            let start = |column| self.later.partition_point(|later| later.column < column) as u32;
+            let starts = (0..=self.choices.len() as u32).map(start).collect();
+            Box::new(History { starts, alterations: self.later })
         });
-        Row { choices: self.choices.into(), sets, history: history.map(Box::new) }
+        Row { choices: self.choices.into(), sets: sets.into(), ports: ports.into(), history }
     }
 }

@@ -155,7 +155,7 @@ impl Traffic for Streams {
             {
                 script.trains.push(Train::single(first_route + port.0, self.bytes, now));
                 timers.push(Reverse((now.or_never_after(router.gap(port)), set.next(), port)));
-                router.next_gap = self.gaps.next(&mut router.random);
+                router.draw(self.gaps);
             }
         }
         Ok(script)
@@ -176,22 +176,34 @@ impl Traffic for Streams {
 #[derive(Clone)]
 struct Router {
     random: Stream,
-    /// Drawn one packet early, so that the next event never waits for it.
-    next_gap: f64,
-    mean_gap_ps: MeanGaps,
+    next_gap: NextGap,
 }
 
+/// The gap after the node's next packet. It is drawn early, so that the event never waits for it.
 #[derive(Clone)]
-enum MeanGaps {
-    /// The usual case, which costs no memory outside the node.
-    Same(f64),
-    ByPort(Box<[f64]>),
+enum NextGap {
+    /// The usual case, in which all ports have one mean.
+    Same {
+        mean_ps: f64,
+        gap: Time,
+    },
+    ByPort {
+        means_ps: Box<[f64]>,
+        factor: f64,
+    },
 }
 
 /// Rounds to the nearest picosecond; a gap too long for the clock never ends.
 #[inline(always)]
 fn picoseconds(gap: f64) -> Time {
-    Time((gap + 0.5) as u64)
+    let rounded = gap + 0.5;
+    // The signed conversion is one instruction, and the unsigned one a dozen.
+    if rounded < i64::MAX as f64 { Time(rounded as i64 as u64) } else { beyond_i64(rounded) }
+}
+
+#[cold]
+fn beyond_i64(picoseconds: f64) -> Time {
+    Time(picoseconds as u64)
 }
 
 /// A route for each of the node's ports.
@@ -219,23 +231,35 @@ impl Streams {
         for (port, mean) in (0..).map(Port).zip(&means).filter(|(_, mean)| mean.is_finite()) {
             set(port, picoseconds(mean * self.gaps.first(&mut random)));
         }
-        let mean_gap_ps = match means.first() {
-            Some(&first) if means.iter().all(|&mean| mean == first) => MeanGaps::Same(first),
-            _ => MeanGaps::ByPort(means.into()),
+        let next_gap = match means.first() {
+            Some(&mean_ps) if means.iter().all(|&mean| mean == mean_ps) => {
+                NextGap::Same { mean_ps, gap: Time::ZERO }
+            }
+            _ => NextGap::ByPort { means_ps: means.into(), factor: 0.0 },
         };
-        Router { next_gap: self.gaps.next(&mut random), random, mean_gap_ps }
+        let mut router = Router { random, next_gap };
+        router.draw(self.gaps);
+        router
     }
 }
 
 impl Router {
-    /// The time from this packet on `port` to the next. A new `next_gap` must be drawn after it.
+    /// The time from this packet on `port` to the next. Another must be drawn after it.
     #[inline(always)]
     fn gap(&self, port: Port) -> Time {
-        let mean = match &self.mean_gap_ps {
-            MeanGaps::Same(mean) => *mean,
-            MeanGaps::ByPort(means) => means[port.index()],
-        };
-        picoseconds(mean * self.next_gap)
+        match &self.next_gap {
+            NextGap::Same { gap, .. } => *gap,
+            NextGap::ByPort { means_ps, factor } => picoseconds(means_ps[port.index()] * factor),
+        }
+    }
+
+    #[inline(always)]
+    fn draw(&mut self, gaps: Gaps) {
+        let drawn = gaps.next(&mut self.random);
+        match &mut self.next_gap {
+            NextGap::Same { mean_ps, gap } => *gap = picoseconds(*mean_ps * drawn),
+            NextGap::ByPort { factor, .. } => *factor = drawn,
+        }
     }
 }
 
@@ -257,7 +281,7 @@ impl Behaviour for Streams {
         let port = Port(timer.0);
         context.timers().set(timer, router.gap(port));
         context.send(port, Packet { bytes: self.bytes, payload: () });
-        router.next_gap = self.gaps.next(&mut router.random);
+        router.draw(self.gaps);
     }
 
     fn save(&self, router: &Router) -> Option<Router> {

@@ -5,7 +5,8 @@ use std::collections::BinaryHeap;
 use std::ops::AddAssign;
 use std::sync::Arc;
 
-use crate::simulation::node::{EVENTS_A_CHECKPOINT, History, Message, Node, Workspace};
+use super::blueprint::Blueprint;
+use crate::simulation::node::{EVENTS_A_CHECKPOINT, History, Message, Workspace};
 use crate::{Behaviour, Error, FutureEvents, Result, Time, Worker};
 
 /// What has come of speculating, in events of any kind.
@@ -105,6 +106,13 @@ pub trait Optimistic {
     fn finish(&mut self, worker: &mut Worker) -> Result<()>;
 }
 
+/// An event that has failed, and may yet be undone.
+struct Fault {
+    time: Time,
+    member: u32,
+    error: Error,
+}
+
 pub(super) struct Speculators<B: Behaviour> {
     number: u32,
     nodes: Vec<History<B>>,
@@ -112,27 +120,27 @@ pub(super) struct Speculators<B: Behaviour> {
     workspace: Workspace<B::Payload>,
     /// When which member has saved its state. Once that time is committed, its older states can go.
     saved: BinaryHeap<Reverse<(Time, u32)>>,
-    /// The events that have failed, and may yet be undone.
-    faults: Vec<(Time, u32, Error)>,
+    /// The checkpoints that the nodes hold, beyond one each.
+    spare_checkpoints: usize,
+    faults: Vec<Fault>,
     speculation: Speculation,
     behaviour: Arc<B>,
 }
 
 impl<B: Behaviour> Speculators<B> {
-    pub fn new(
-        number: usize,
-        nodes: impl Iterator<Item = Node<B>>,
-        behaviour: Arc<B>,
-        worker: &Worker,
-    ) -> Result<Self> {
-        let nodes: Vec<_> =
-            nodes.map(|node| History::new(node, &*behaviour)).collect::<Result<_>>()?;
+    pub fn new(blueprint: &Blueprint, behaviour: Arc<B>, worker: &Worker) -> Result<Self> {
+        let history = |&id| {
+            let node = blueprint.node(&*behaviour, id);
+            History::new(node, blueprint.interfaces(&[id]).into(), &*behaviour)
+        };
+        let nodes: Vec<_> = blueprint.members.iter().map(history).collect::<Result<_>>()?;
         Ok(Self {
-            number: number as u32,
+            number: blueprint.number as u32,
             future: FutureEvents::new(nodes.iter().map(History::next_event).collect()),
             nodes,
             workspace: Workspace::new(worker),
             saved: BinaryHeap::new(),
+            spare_checkpoints: 0,
             faults: Vec::new(),
             speculation: Speculation::default(),
             behaviour,
@@ -144,12 +152,12 @@ impl<B: Behaviour> Speculators<B> {
     fn pass_on(&mut self, outbox: &mut Outbox) -> Result<()> {
         while let Some(message) = self.workspace.messages.pop_front() {
             self.workspace.worker.count_items(1);
-            let (lp, member, time) =
-                (message.to.lp as usize, message.to.member, message.record.arrival);
+            let time = message.record.arrival;
             if message.to.lp != self.number {
-                message.pack(outbox.bytes_for(lp, time));
+                message.pack(outbox.bytes_for(message.to.lp as usize, time));
                 continue;
             }
+            let member = message.to.member;
             if self.nodes[member as usize].has_passed(time) {
                 self.speculation.secondary_rollbacks += u64::from(message.is_cancellation());
                 self.roll_back(member, time)?;
@@ -163,19 +171,21 @@ impl<B: Behaviour> Speculators<B> {
 
     #[cold]
     fn roll_back(&mut self, member: u32, time: Time) -> Result<()> {
-        let [undone, coasted] =
-            self.nodes[member as usize].roll_back(time, &self.behaviour, &mut self.workspace)?;
-        self.faults.retain(|fault| fault.1 != member);
+        let node = &mut self.nodes[member as usize];
+        let checkpoints = node.checkpoints();
+        let rollback = node.roll_back(time, &self.behaviour, &mut self.workspace)?;
+        self.spare_checkpoints -= checkpoints - node.checkpoints();
+        self.faults.retain(|fault| fault.member != member);
         self.speculation.rollbacks += 1;
-        self.speculation.undone += undone;
-        self.speculation.coasted += coasted;
+        self.speculation.undone += rollback.undone;
+        self.speculation.coasted += rollback.coasted;
         Ok(())
     }
 }
 
 impl<B: Behaviour> Optimistic for Speculators<B> {
     fn next_event(&mut self) -> Time {
-        self.future.first().map_or(Time::NEVER, |first| first.0)
+        self.future.first().map_or(Time::NEVER, |(time, _)| time)
     }
 
     fn run(
@@ -190,8 +200,12 @@ impl<B: Behaviour> Optimistic for Speculators<B> {
             let Some((now, member)) = self.future.pop_before(limit) else { break };
             let node = &mut self.nodes[member as usize];
             match node.step(&self.behaviour, &mut self.workspace) {
-                Ok(has_saved) => self.saved.extend(has_saved.then_some(Reverse((now, member)))),
-                Err(error) => self.faults.push((now, member, error)),
+                Ok(false) => {}
+                Ok(true) => {
+                    self.saved.push(Reverse((now, member)));
+                    self.spare_checkpoints += 1;
+                }
+                Err(error) => self.faults.push(Fault { time: now, member, error }),
             }
             self.future.schedule(member, node.next_event());
             self.speculation.run += 1;
@@ -220,16 +234,23 @@ impl<B: Behaviour> Optimistic for Speculators<B> {
     }
 
     fn commit(&mut self, gvt: Time, worker: &mut Worker) -> Result<()> {
-        while let Some(&Reverse((_, member))) = self.saved.peek().filter(|first| first.0.0 < gvt) {
+        while let Some(&Reverse((time, member))) = self.saved.peek()
+            && time < gvt
+        {
             self.saved.pop();
-            self.nodes[member as usize].collect_fossils(gvt, worker)?;
+            let node = &mut self.nodes[member as usize];
+            let checkpoints = node.checkpoints();
+            node.collect_fossils(gvt, worker)?;
+            self.spare_checkpoints -= checkpoints - node.checkpoints();
         }
-        let first = self.faults.iter().filter(|fault| fault.0 < gvt).min_by_key(|fault| fault.0);
-        first.map_or(Ok(()), |fault| Err(fault.2.clone()))
+        match self.faults.iter().min_by_key(|fault| fault.time) {
+            Some(first) if first.time < gvt => Err(first.error.clone()),
+            _ => Ok(()),
+        }
     }
 
     fn uncommitted(&self) -> usize {
-        self.saved.len() * EVENTS_A_CHECKPOINT
+        self.spare_checkpoints * EVENTS_A_CHECKPOINT
     }
 
     fn speculation(&self) -> Speculation {

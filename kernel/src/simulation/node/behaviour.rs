@@ -45,6 +45,12 @@ pub trait Behaviour: Send + Sync + 'static {
         None
     }
 
+    /// About how many bytes [`save`](Self::save) copies. The more there are, the less often it is
+    /// called. A state that grows during the run should say so here.
+    fn saved_bytes(&self, _state: &Self::State) -> usize {
+        size_of::<Self::State>()
+    }
+
     /// The run is over; the node may record what was still going on.
     fn finish(&self, _state: &mut Self::State, _statistics: &mut Statistics) {}
 }

@@ -1,12 +1,21 @@
 //! The changes to one node's links. Each end of a link applies them for itself.
 //!
-//! A node that has this is off the fast path, so here it can also note how to undo what it does to its links.
+//! A node that has this is off the fast path, so here it can also note how to undo what it does to
+//! its links.
 
 use std::collections::VecDeque;
 
 use super::interface::Interface;
-use super::transmitter::{Refusal, Transmitter};
+use super::transmitter::{Refusal, Transmitter, Waiting};
 use crate::{LinkChange, Port, Time};
+
+/// A change, as one end of its link sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct PortChange {
+    pub time: Time,
+    pub port: Port,
+    pub what: LinkChange,
+}
 
 #[derive(Clone, Copy)]
 struct PortState {
@@ -14,48 +23,53 @@ struct PortState {
     last_arrival: Time,
 }
 
+const UNCHANGED: PortState = PortState { is_up: true, last_arrival: Time::ZERO };
+
 /// A step, with what it overwrote.
 pub(super) enum Undo {
     Change { is_up: bool, delay: Time },
     HandOver { port: Port, busy_until: Time, last_arrival: Time },
-    Cleared { port: Port, packet: (Time, u32) },
+    Cleared { port: Port, packet: Waiting },
 }
 
 pub(super) struct Changes {
-    all: Box<[(Time, Port, LinkChange)]>,
+    all: Box<[PortChange]>,
     applied: usize,
     /// Empty if there are no changes.
     ports: Box<[PortState]>,
+    /// Kept only by a node that may have to go back in time.
     pub journal: Option<VecDeque<Undo>>,
 }
 
 impl Changes {
-    pub fn new(ports: usize, in_order: Vec<(Time, Port, LinkChange)>) -> Self {
-        let ports = vec![
-            PortState { is_up: true, last_arrival: Time::ZERO };
-            if in_order.is_empty() { 0 } else { ports }
-        ];
-        Self { all: in_order.into(), applied: 0, ports: ports.into(), journal: None }
+    pub fn new(ports: usize, in_order: Vec<PortChange>) -> Self {
+        let ports = if in_order.is_empty() { 0 } else { ports };
+        Self {
+            all: in_order.into(),
+            applied: 0,
+            ports: vec![UNCHANGED; ports].into(),
+            journal: None,
+        }
     }
 
     pub fn next_time(&self) -> Time {
-        self.all.get(self.applied).map_or(Time::NEVER, |change| change.0)
+        self.all.get(self.applied).map_or(Time::NEVER, |change| change.time)
     }
 
-    pub fn apply_next(&mut self, interfaces: &mut [Interface]) -> (Port, LinkChange) {
-        let (_, port, change) = self.all[self.applied];
-        let (is_up, delay) =
-            (&mut self.ports[port.index()].is_up, &mut interfaces[port.index()].transmitter.delay);
-        self.journal
-            .iter_mut()
-            .for_each(|journal| journal.push_back(Undo::Change { is_up: *is_up, delay: *delay }));
+    pub fn apply_next(&mut self, interfaces: &mut [Interface]) -> PortChange {
+        let change = self.all[self.applied];
         self.applied += 1;
-        match change {
-            LinkChange::Down => *is_up = false,
-            LinkChange::Up => *is_up = true,
-            LinkChange::Delay(new) => *delay = new,
+        let state = &mut self.ports[change.port.index()];
+        let transmitter = &mut interfaces[change.port.index()].transmitter;
+        if let Some(journal) = &mut self.journal {
+            journal.push_back(Undo::Change { is_up: state.is_up, delay: transmitter.delay });
         }
-        (port, change)
+        match change.what {
+            LinkChange::Down => state.is_up = false,
+            LinkChange::Up => state.is_up = true,
+            LinkChange::Delay(delay) => transmitter.delay = delay,
+        }
+        change
     }
 
     #[inline]
@@ -72,19 +86,19 @@ impl Changes {
         now: Time,
         bytes: u32,
     ) -> Result<Time, Refusal> {
-        let mut unchanging = PortState { is_up: true, last_arrival: Time::ZERO };
-        let state = self.ports.get_mut(port.index()).unwrap_or(&mut unchanging);
+        let mut unchanged = UNCHANGED;
+        let state = self.ports.get_mut(port.index()).unwrap_or(&mut unchanged);
         if !state.is_up {
             return Err(Refusal::Dropped);
         }
         if let Some(journal) = &mut self.journal {
-            journal.extend(
-                std::iter::from_fn(|| transmitter.clear_started(now))
-                    .map(|packet| Undo::Cleared { port, packet }),
-            );
+            while let Some(packet) = transmitter.clear_started(now) {
+                journal.push_back(Undo::Cleared { port, packet });
+            }
+            let busy_until = transmitter.busy_until;
             journal.push_back(Undo::HandOver {
                 port,
-                busy_until: transmitter.busy_until,
+                busy_until,
                 last_arrival: state.last_arrival,
             });
         }
@@ -95,22 +109,23 @@ impl Changes {
 
     /// Undoes the last steps, until the journal has only so many.
     pub fn undo(&mut self, steps: usize, interfaces: &mut [Interface]) {
-        for step in self.journal.iter_mut().flat_map(|journal| journal.drain(steps..).rev()) {
+        let Some(journal) = &mut self.journal else { return };
+        for step in journal.drain(steps..).rev() {
             match step {
                 Undo::Change { is_up, delay } => {
                     self.applied -= 1;
-                    let port = self.all[self.applied].1.index();
-                    (self.ports[port].is_up, interfaces[port].transmitter.delay) = (is_up, delay);
+                    let port = self.all[self.applied].port.index();
+                    self.ports[port].is_up = is_up;
+                    interfaces[port].transmitter.delay = delay;
                 }
                 Undo::HandOver { port, busy_until, last_arrival } => {
                     interfaces[port.index()].transmitter.take_back(busy_until);
-                    self.ports
-                        .get_mut(port.index())
-                        .into_iter()
-                        .for_each(|state| state.last_arrival = last_arrival);
+                    if let Some(state) = self.ports.get_mut(port.index()) {
+                        state.last_arrival = last_arrival;
+                    }
                 }
                 Undo::Cleared { port, packet } => {
-                    interfaces[port.index()].transmitter.put_back(packet)
+                    interfaces[port.index()].transmitter.put_back(packet);
                 }
             }
         }

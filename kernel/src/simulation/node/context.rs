@@ -1,14 +1,15 @@
 //! What a node can do during an event.
 
-use super::record::Record;
 use std::marker::PhantomData;
 
 use bytemuck::Pod;
 
 use super::event_queue::EventQueue;
-use super::kernel_state::Core;
+use super::interface::{Interface, prefetch_interface};
+use super::kernel_state::KernelState;
+use super::record::Record;
 use super::transmitter::Refusal;
-use crate::report::EventKind;
+use crate::report::{EventKind, PacketEvent};
 use crate::{Bandwidth, Error, LinkId, NodeId, Packet, Port, Statistics, Time, Timer, Worker};
 
 /// A node's timers. Those that are due together fire in the order in which they were last set.
@@ -33,14 +34,24 @@ impl Timers<'_> {
 
 /// The node whose event is running.
 pub struct Context<'a, P> {
-    pub(super) core: &'a mut Core,
+    pub(super) kernel: &'a mut KernelState,
+    /// Its own, by port.
+    pub(super) interfaces: &'a mut [Interface],
     pub(super) worker: &'a mut Worker,
     pub(super) now: Time,
-    pub(super) member: u32,
     pub(super) payload: PhantomData<P>,
 }
 
 impl<P: Pod> Context<'_, P> {
+    /// The same context, for a call that is not inlined. Passing `self` there would keep it in
+    /// memory on all other paths too.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn reborrow(&mut self) -> Context<'_, P> {
+        let Self { kernel, interfaces, worker, now, payload } = self;
+        Context { kernel, interfaces, worker, now: *now, payload: *payload }
+    }
+
     /// The time of the event.
     #[inline(always)]
     pub fn now(&self) -> Time {
@@ -50,45 +61,40 @@ impl<P: Pod> Context<'_, P> {
     /// The node.
     #[inline(always)]
     pub fn node(&self) -> NodeId {
-        self.core.id
+        self.kernel.id
     }
 
     /// The node's timers.
     #[inline(always)]
     pub fn timers(&mut self) -> Timers<'_> {
-        Timers { events: &mut self.core.events, now: self.now }
+        Timers { events: &mut self.kernel.events, now: self.now }
     }
 
     /// Hands a packet to a link. Returns false if the link drops it, being down or full.
     #[inline(always)]
     pub fn send(&mut self, port: Port, packet: Packet<P>) -> bool {
-        let (core, worker) = (&mut *self.core, &mut *self.worker);
-        let interface = &mut core.interfaces[port.index()];
-        let (link, transmitter) = (interface.incoming.link, &mut interface.transmitter);
+        let Self { kernel, worker, now, .. } = self;
+        let interface = &mut self.interfaces[port.index()];
         if packet.bytes < worker.smallest_packet {
             worker.fail(too_small(packet.bytes, worker.smallest_packet));
             return false;
         }
-        let handed = match &mut core.changes {
-            None => transmitter.hand_over(self.now, packet.bytes),
-            Some(changes) => changes.hand_over(port, transmitter, self.now, packet.bytes),
+        let transmitter = &mut interface.transmitter;
+        let handed = match &mut kernel.changes {
+            None => transmitter.hand_over(*now, packet.bytes),
+            Some(changes) => changes.hand_over(port, transmitter, *now, packet.bytes),
         };
+        let event = PacketEvent { time: *now, link: interface.link, bytes: packet.bytes };
         match handed {
             Ok(arrival) => {
-                let path = core.log.send(self.now, link, packet.bytes);
-                if interface.outgoing.is_empty() {
-                    worker.expect_mail(self.member, port, arrival);
-                }
-                interface.outgoing.push(
-                    Record { arrival, path, packet },
-                    &mut worker.pool,
-                    &mut worker.outbox,
-                );
-                worker.count(EventKind::Send, core.id, self.now, link, packet.bytes, path);
+                let path = kernel.log.send(event);
+                let index = kernel.first_interface + port.0;
+                interface.send(index, Record { arrival, path, packet }, worker);
+                worker.count(EventKind::Send, event, kernel.id, path);
                 return true;
             }
-            Err(Refusal::Dropped) => self.discard(port, packet.bytes),
-            Err(Refusal::BeyondTheClock) => worker.fail(beyond_the_clock(link, self.now)),
+            Err(Refusal::Dropped) => kernel.drop_packet(event, worker),
+            Err(Refusal::BeyondTheClock) => worker.fail(beyond_the_clock(event.link, *now)),
         }
         false
     }
@@ -96,33 +102,33 @@ impl<P: Pod> Context<'_, P> {
     /// Drops a packet that was meant for `port`, as an active queue does.
     #[inline]
     pub fn discard(&mut self, port: Port, bytes: u32) {
-        let link = self.core.interfaces[port.index()].incoming.link;
-        self.core.log.drop(self.now, link, bytes);
-        self.worker.count(EventKind::Drop, self.core.id, self.now, link, bytes, self.core.log.path);
+        let link = self.interfaces[port.index()].link;
+        self.kernel.drop_packet(PacketEvent { time: self.now, link, bytes }, self.worker);
     }
 
     /// How long a packet handed to `port` now would wait for its transmission to start.
     #[inline(always)]
     pub fn wait(&self, port: Port) -> Time {
-        self.core.interfaces[port.index()].transmitter.wait(self.now)
+        self.interfaces[port.index()].transmitter.wait(self.now)
     }
 
     /// The rate of the link on `port`.
     #[inline(always)]
     pub fn bandwidth(&self, port: Port) -> Bandwidth {
-        self.core.interfaces[port.index()].transmitter.bandwidth
+        self.interfaces[port.index()].transmitter.bandwidth
     }
 
     /// Whether the link on `port` is up.
     #[inline]
     pub fn is_up(&self, port: Port) -> bool {
-        self.core.is_up(port)
+        self.kernel.is_up(port)
     }
 
     /// Starts to load what a send on `port` will read. It is only a hint, for a node with very many ports.
     #[inline(always)]
     pub fn prefetch(&self, port: Port) {
-        self.core.prefetch_interface(port.index());
+        self.kernel.hinted_port.set(port);
+        prefetch_interface(self.interfaces, port.index());
     }
 
     /// Spends the parameter `work`, so many times over, on something that is no packet event.

@@ -1,129 +1,164 @@
 //! The loop that runs a node's events in order.
 
-use super::record::Record;
+use std::cell::Cell;
 use std::marker::PhantomData;
 
 use prefetch_index::prefetch_index;
 
-use super::changes::Changes;
-use super::event_queue::{Due, EventQueue};
+use super::arrivals::Arrival;
+use super::changes::{Changes, PortChange};
+use super::chunk::CACHE_LINE;
+use super::event_queue::EventQueue;
 use super::interface::Interface;
-use super::kernel_state::Core;
-use crate::report::{EventKind, EventLog};
-use crate::{
-    Behaviour, Context, Graph, LinkChange, LinkId, NodeId, Port, Time, Timers, Totals, Worker,
-};
+use super::kernel_state::KernelState;
+use super::record::Record;
+use crate::report::{EventKind, EventLog, PacketEvent};
+use crate::{Behaviour, Context, Graph, LinkId, NodeId, Port, Time, Timers, Totals, Worker};
 
 /// A node of a workload.
 #[repr(C, align(64))]
 pub(crate) struct Node<B: Behaviour> {
     /// Gives the address of each cache line, for prefetching.
     start: [u8; 0],
-    pub core: Core,
+    pub kernel: KernelState,
     pub(super) state: B::State,
 }
 
+/// What a node needs to run events, and does not own.
+pub(crate) struct Surroundings<'a, B> {
+    pub behaviour: &'a B,
+    /// All of its LP's.
+    pub interfaces: &'a mut [Interface],
+    pub worker: &'a mut Worker,
+}
+
+/// A packet that has crossed a link.
+#[derive(Clone, Copy)]
+pub(super) struct Delivery<P> {
+    pub record: Record<P>,
+    pub port: Port,
+    pub link: LinkId,
+}
+
 impl<B: Behaviour> Node<B> {
-    pub fn new(
-        behaviour: &B,
-        graph: &Graph,
-        id: NodeId,
-        interfaces: Box<[Interface]>,
-        changes: Vec<(Time, Port, LinkChange)>,
-    ) -> Self {
-        let ports = interfaces.len();
+    pub fn new(behaviour: &B, graph: &Graph, id: NodeId, changes: Vec<PortChange>) -> Self {
+        let ports = graph.edges(id).len();
+        let mut events = EventQueue::new(ports as u32);
         let changes = (!changes.is_empty()).then(|| Box::new(Changes::new(ports, changes)));
-        let mut events = EventQueue::new(ports + usize::from(changes.is_some()));
-        changes.iter().for_each(|changes| events.add_change(ports, changes.next_time()));
-        let state = behaviour.start(id, graph, Timers { events: &mut events, now: Time::ZERO });
-        Self {
-            start: [],
-            core: Core { events, interfaces, log: EventLog::default(), changes, id },
-            state,
+        if let Some(changes) = &changes {
+            events.next_change = changes.next_time();
         }
+        let state = behaviour.start(id, graph, Timers { events: &mut events, now: Time::ZERO });
+        let kernel = KernelState {
+            events,
+            log: EventLog::default(),
+            changes,
+            first_interface: 0,
+            ports: ports as u32,
+            hinted_port: Cell::new(Port(0)),
+            id,
+        };
+        Self { start: [], kernel, state }
     }
 
     /// Starts to load the node itself.
     #[inline(always)]
     pub fn prefetch(&self) {
-        for offset in (0..size_of::<Self>().min(256)).step_by(64) {
+        for offset in (0..size_of::<Self>().min(4 * CACHE_LINE)).step_by(CACHE_LINE) {
             prefetch_index(self.start.as_slice(), offset);
         }
     }
 
-    /// Runs the node's events of one instant, if it has any, and returns the time of the next.
+    /// Runs the node's events before `until`, and returns the time of the next.
     #[inline(always)]
-    pub fn run_instant(&mut self, behaviour: &B, member: u32, worker: &mut Worker) -> Time {
-        let (now, mut next) = (self.core.next_event(), self.core.next_event());
-        while next == now && now != Time::NEVER {
-            self.step(behaviour, member, worker);
-            next = self.core.next_event();
+    pub fn run_until(&mut self, until: Time, around: &mut Surroundings<B>) -> Time {
+        loop {
+            let next_change = self.kernel.events.next_change;
+            let next = self.run_without_changes(until.min(next_change), around);
+            if next_change >= until {
+                return next.min(next_change);
+            }
+            self.change_link(around);
         }
-        next
     }
 
-    /// Runs the node's next event. `member` is its place in its logical process.
     #[inline(always)]
-    pub fn step(&mut self, behaviour: &B, member: u32, worker: &mut Worker) {
-        let core = &mut self.core;
-        let (now, due) = core.events.take_next();
-        match due {
-            Due::Arrival(port) => {
-                let Some(interface) = core.interfaces.get_mut(port.index()) else {
-                    return self.change_link(behaviour, now, member, worker);
-                };
-                let (record, next) = interface.incoming.pop(&mut worker.pool);
-                core.events.follow_arrival(next);
-                let link = interface.incoming.link;
-                self.receive(
-                    behaviour,
-                    (port, link),
-                    Record { arrival: now, ..record },
-                    member,
-                    worker,
-                );
+    fn run_without_changes(&mut self, until: Time, around: &mut Surroundings<B>) -> Time {
+        loop {
+            let arrival = self.kernel.events.arrivals.first();
+            let timer = self.kernel.events.next_timer();
+            let next = arrival.time.min(timer);
+            if next >= until {
+                return next;
             }
-            Due::Timer(timer) => {
-                worker.other_effort.timers += 1;
-                let mut context = Context { core, worker, now, member, payload: PhantomData };
-                behaviour.on_timer(&mut self.state, timer, &mut context);
-                self.core.events.clear_fired();
+            if arrival.time <= timer {
+                self.take_arrival(arrival, around);
+            } else {
+                self.fire_timer(around);
             }
         }
     }
 
     #[inline(always)]
-    pub(super) fn receive(
-        &mut self,
-        behaviour: &B,
-        (port, link): (Port, LinkId),
-        record: Record<B::Payload>,
-        member: u32,
-        worker: &mut Worker,
-    ) {
-        let (core, Record { arrival: now, path: carried, packet }) = (&mut self.core, record);
-        if !core.is_up(port) {
-            core.log.drop(now, link, packet.bytes);
-            return worker.count(EventKind::Drop, core.id, now, link, packet.bytes, core.log.path);
+    fn take_arrival(&mut self, arrival: Arrival, around: &mut Surroundings<B>) {
+        let holder = &mut around.interfaces[arrival.holder as usize];
+        let (record, next) = holder.packets.pop(&mut around.worker.pool);
+        self.kernel.events.arrivals.follow(next, arrival.holder);
+        // The record has the same time, but may still be on its way from memory.
+        let record = Record { arrival: arrival.time, ..record };
+        self.receive(Delivery { record, port: arrival.port, link: holder.link }, around);
+    }
+
+    #[inline(always)]
+    pub(super) fn receive(&mut self, delivery: Delivery<B::Payload>, around: &mut Surroundings<B>) {
+        let Delivery { record, port, link } = delivery;
+        let event = PacketEvent { time: record.arrival, link, bytes: record.packet.bytes };
+        let kernel = &mut self.kernel;
+        if !kernel.is_up(port) {
+            return kernel.drop_packet(event, around.worker);
         }
-        core.log.receive(now, link, packet.bytes, carried);
-        worker.count(EventKind::Receive, core.id, now, link, packet.bytes, core.log.path);
-        let mut context = Context { core, worker, now, member, payload: PhantomData };
-        behaviour.on_packet(&mut self.state, port, packet, &mut context);
+        kernel.log.receive(event, record.path);
+        around.worker.count(EventKind::Receive, event, kernel.id, kernel.log.path);
+        let behaviour = around.behaviour;
+        let mut context = around.context(kernel, event.time);
+        behaviour.on_packet(&mut self.state, port, record.packet, &mut context);
+    }
+
+    #[inline(always)]
+    pub(super) fn fire_timer(&mut self, around: &mut Surroundings<B>) {
+        let now = self.kernel.events.next_timer();
+        let timer = self.kernel.events.fire();
+        around.worker.other_effort.timers += 1;
+        let behaviour = around.behaviour;
+        behaviour.on_timer(&mut self.state, timer, &mut around.context(&mut self.kernel, now));
+        self.kernel.events.clear_fired();
     }
 
     #[cold]
-    fn change_link(&mut self, behaviour: &B, now: Time, member: u32, worker: &mut Worker) {
-        let core = &mut self.core;
-        let changes = core.changes.as_mut().expect("only a change has a slot beyond the ports");
-        let (port, change) = changes.apply_next(&mut core.interfaces);
-        core.events.follow_arrival(changes.next_time());
-        let mut context = Context { core, worker, now, member, payload: PhantomData };
-        behaviour.on_link_change(&mut self.state, port, change, &mut context);
+    pub(super) fn change_link(&mut self, around: &mut Surroundings<B>) {
+        let own = &mut around.interfaces[self.kernel.interfaces()];
+        let changes = self.kernel.changes.as_mut().expect("a change is due");
+        let PortChange { time, port, what } = changes.apply_next(own);
+        self.kernel.events.next_change = changes.next_time();
+        let behaviour = around.behaviour;
+        let mut context = around.context(&mut self.kernel, time);
+        behaviour.on_link_change(&mut self.state, port, what, &mut context);
     }
 
     pub fn finish(&mut self, behaviour: &B, totals: &mut Totals) {
-        self.core.log.finish(self.core.id, totals);
+        self.kernel.log.finish(self.kernel.id, totals);
         behaviour.finish(&mut self.state, &mut totals.statistics);
+    }
+}
+
+impl<B: Behaviour> Surroundings<'_, B> {
+    #[inline(always)]
+    fn context<'a>(
+        &'a mut self,
+        kernel: &'a mut KernelState,
+        now: Time,
+    ) -> Context<'a, B::Payload> {
+        let interfaces = &mut self.interfaces[kernel.interfaces()];
+        Context { kernel, interfaces, worker: self.worker, now, payload: PhantomData }
     }
 }

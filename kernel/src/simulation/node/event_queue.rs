@@ -1,128 +1,68 @@
 //! A node's next event, by the tie rule: changes to its links, then arrivals by ascending link
 //! number, then timers in the order in which they were set.
-//!
-//! Links are FIFO, so only the first packet of each port competes.
 
-use std::hint::select_unpredictable;
-
+use super::arrivals::Arrivals;
 use super::tournament::Tournament;
-use crate::{Port, Time};
+use crate::Time;
 
-const NONE: u32 = u32::MAX;
-/// Of more ports than this, only those that have packets get a slot.
-const FEW_PORTS: usize = 64;
+const NO_TIMER: u32 = u32::MAX;
 
-#[derive(Debug, PartialEq)]
-pub(super) enum Due {
-    /// At a port beyond the last, a change.
-    Arrival(Port),
-    Timer(Timer),
-}
+/// One of a node's timers. A node numbers them as it likes, but pays memory up to its highest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Timer(pub u32);
 
 #[derive(Clone)]
 pub(super) struct EventQueue {
-    /// A slot for each port, ranked by its number from 1, and one of rank 0 for the next change.
-    arrivals: Tournament,
-    /// With many ports, the slots that none has.
-    #[expect(clippy::box_collection, reason = "it keeps a node within two cache lines")]
-    free_slots: Option<Box<Vec<u32>>>,
-    /// A slot for each timer, ranked by when it was set.
-    timers: Tournament,
+    pub arrivals: Arrivals,
+    /// A slot for each timer. Its rank tells when it was set.
+    timers: Tournament<true>,
     timers_set: u32,
     /// The timer that is firing. Most are set again at once, so its slot is cleared only
     /// afterwards, if it was not.
     fired: u32,
+    pub next_change: Time,
 }
 
 impl EventQueue {
-    pub fn new(slots: usize) -> Self {
-        let free_slots = (slots > FEW_PORTS).then(Box::default);
-        let arrivals = Tournament::new(if free_slots.is_some() { 0 } else { slots });
-        Self { arrivals, free_slots, timers: Tournament::new(0), timers_set: 0, fired: NONE }
+    pub fn new(ports: u32) -> Self {
+        Self {
+            arrivals: Arrivals::new(ports),
+            timers: Tournament::new(0),
+            timers_set: 0,
+            fired: NO_TIMER,
+            next_change: Time::NEVER,
+        }
     }
 
     #[inline(always)]
     pub fn next_time(&self) -> Time {
-        self.arrivals.first.time.min(self.timers.first.time)
+        self.arrivals.first().time.min(self.next_timer()).min(self.next_change)
     }
 
     #[inline(always)]
-    fn arrival_is_next(&self) -> bool {
-        self.arrivals.first.time <= self.timers.first.time
+    pub fn next_timer(&self) -> Time {
+        self.timers.first.time
     }
 
-    /// Whether a packet that arrives at `time` goes before all that is here, which is no packet.
+    /// Whether a packet that arrives at `time` goes before the changes and the timers.
     #[inline(always)]
     pub fn comes_after_arrival(&self, time: Time) -> bool {
-        time < self.arrivals.first.time && time <= self.timers.first.time
+        time < self.next_change && time <= self.next_timer()
     }
 
-    /// Leaves room only for the next change, which is at `time`.
-    pub fn without_arrivals(&mut self, time: Time) {
-        (self.arrivals, self.free_slots) = (Tournament::new(0), None);
-        if time != Time::NEVER {
-            self.arrivals = Tournament::new(1);
-            self.add_change(0, time);
-        }
-    }
-
-    /// The next event. The caller then calls `follow_arrival` or `clear_fired`.
+    /// The next timer. Once it has run, the caller calls [`clear_fired`](Self::clear_fired).
     #[inline(always)]
-    pub fn take_next(&mut self) -> (Time, Due) {
-        if self.arrival_is_next() {
-            return (self.arrivals.first.time, Due::Arrival(self.next_port()));
-        }
-        self.fired = self.timers.first.slot();
-        (self.timers.first.time, Due::Timer(Timer(self.fired)))
+    pub fn fire(&mut self) -> Timer {
+        self.fired = self.timers.first.word();
+        Timer(self.fired)
     }
 
     #[inline(always)]
     pub fn clear_fired(&mut self) {
-        if self.fired != NONE {
-            self.timers.set(self.fired, Time::NEVER, 0);
-            self.fired = NONE;
+        if self.fired != NO_TIMER {
+            self.timers.set(self.fired, Time::NEVER, 0, 0);
+            self.fired = NO_TIMER;
         }
-    }
-
-    #[inline(always)]
-    fn next_port(&self) -> Port {
-        Port(self.arrivals.first.rank().wrapping_sub(1))
-    }
-
-    /// A port that had no packets has one.
-    #[inline(always)]
-    pub fn add_arrival(&mut self, port: Port, time: Time) {
-        let slot = if self.free_slots.is_some() { self.take_slot() } else { port.0 };
-        self.arrivals.set(slot, time, port.0 + 1);
-    }
-
-    pub fn add_change(&mut self, ports: usize, time: Time) {
-        let slot = if self.free_slots.is_some() { self.take_slot() } else { ports as u32 };
-        self.arrivals.set(slot, time, 0);
-    }
-
-    fn take_slot(&mut self) -> u32 {
-        let free = self.free_slots.get_or_insert_default();
-        free.pop().unwrap_or_else(|| {
-            let slots = self.arrivals.slots();
-            let smaller =
-                std::mem::replace(&mut self.arrivals, Tournament::new((2 * slots).max(2)));
-            smaller
-                .entries()
-                .for_each(|entry| self.arrivals.set(entry.slot(), entry.time, entry.rank()));
-            free.extend(slots as u32 + 1..self.arrivals.slots() as u32);
-            slots as u32
-        })
-    }
-
-    /// Replaces the first arrival, or change, with the one that comes after it.
-    #[inline(always)]
-    pub fn follow_arrival(&mut self, time: Time) {
-        let first = self.arrivals.first;
-        if let Some(free) = self.free_slots.as_mut().filter(|_| time == Time::NEVER) {
-            free.push(first.slot());
-        }
-        self.arrivals.set(first.slot(), time, first.rank());
     }
 
     #[inline(always)]
@@ -131,100 +71,67 @@ impl EventQueue {
             self.rebuild_timers(timer as usize + 1);
         }
         if timer == self.fired {
-            self.fired = NONE;
+            self.fired = NO_TIMER;
         }
         self.timers_set += 1;
-        self.timers.set(timer, time, self.timers_set);
+        self.timers.set(timer, time, self.timers_set, timer);
     }
 
-    /// Makes room for so many timers, and ranks the pending ones from 1 again, in their order.
+    /// What a copy of its timers takes.
+    pub fn timer_bytes(&self) -> usize {
+        self.timers.bytes()
+    }
+
+    /// Makes room for so many timers, and counts the pending ones from 1 again, in their order.
     #[cold]
     fn rebuild_timers(&mut self, slots: usize) {
-        let mut pending: Vec<_> = self.timers.entries().collect();
+        let mut pending = Vec::new();
+        self.timers.for_each_slot(|entry| pending.push(entry));
+        pending.retain(|entry| entry.time != Time::NEVER);
         pending.sort_unstable_by_key(|entry| entry.rank());
-        (self.timers, self.timers_set) = (Tournament::new(slots.max(self.timers.slots())), 0);
+        self.timers = Tournament::new(slots.next_power_of_two().max(self.timers.slots()));
+        self.timers_set = 0;
         for entry in pending {
             self.timers_set += 1;
-            self.timers.set(entry.slot(), entry.time, self.timers_set);
+            self.timers.set(entry.word(), entry.time, self.timers_set, entry.word());
         }
     }
 
-    /// The port that the next event is likely to use: a timer often serves the port of its number.
     #[inline(always)]
-    pub fn likely_port(&self) -> usize {
-        select_unpredictable(self.arrival_is_next(), self.next_port().0, self.timers.first.slot())
-            as usize
+    pub fn likely_timer(&self) -> u32 {
+        self.timers.first.word()
     }
 
     #[inline(always)]
     pub fn prefetch(&self) {
-        self.next_tournament().prefetch();
-    }
-
-    #[inline(always)]
-    pub fn prefetch_all(&self) {
         self.arrivals.prefetch();
-        self.timers.prefetch();
-    }
-
-    #[inline(always)]
-    fn next_tournament(&self) -> &Tournament {
-        select_unpredictable(self.arrival_is_next(), &self.arrivals, &self.timers)
+        self.timers.prefetch(self.likely_timer());
     }
 }
-
-/// One of a node's timers. A node numbers them as it likes, but pays memory up to its highest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Timer(pub u32);
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn drain(mut queue: EventQueue) -> Vec<(u64, Due)> {
-        let mut events = Vec::new();
-        while queue.next_time() != Time::NEVER {
-            let (time, due) = queue.take_next();
-            match due {
-                Due::Arrival(_) => queue.follow_arrival(Time::NEVER),
-                Due::Timer(_) => queue.clear_fired(),
-            }
-            events.push((time.0, due));
+    fn fired(mut queue: EventQueue) -> Vec<(u64, u32)> {
+        let mut timers = Vec::new();
+        while queue.next_timer() != Time::NEVER {
+            timers.push((queue.next_timer().0, queue.fire().0));
+            queue.clear_fired();
         }
-        events
+        timers
     }
 
     #[test]
-    fn arrivals_go_by_link_and_then_timers_in_the_order_set() {
+    fn timers_that_are_due_together_fire_in_the_order_set() {
         let mut queue = EventQueue::new(3);
         queue.set_timer(Timer(0), Time(5));
         queue.set_timer(Timer(9), Time(5));
-        queue.add_arrival(Port(2), Time(5));
         queue.set_timer(Timer(1), Time(1));
         queue.set_timer(Timer(1), Time::NEVER);
-        queue.add_arrival(Port(0), Time(5));
         queue.set_timer(Timer(0), Time(5));
         queue.set_timer(Timer(3000), Time(4));
-        let expected = [
-            (4, Due::Timer(Timer(3000))),
-            (5, Due::Arrival(Port(0))),
-            (5, Due::Arrival(Port(2))),
-            (5, Due::Timer(Timer(9))),
-            (5, Due::Timer(Timer(0))),
-        ];
-        assert_eq!(drain(queue), expected);
-    }
-
-    #[test]
-    fn among_many_ports_a_change_still_goes_first_and_then_the_lowest_link() {
-        let mut queue = EventQueue::new(1000);
-        (0..100).for_each(|at| queue.add_arrival(Port(at * 37 % 100 * 10), Time(5)));
-        queue.add_change(1000, Time(5));
-        let ports = [u32::MAX].into_iter().chain((0..1000).step_by(10));
-        assert_eq!(
-            drain(queue),
-            ports.map(|port| (5, Due::Arrival(Port(port)))).collect::<Vec<_>>()
-        );
+        assert_eq!(fired(queue), [(4, 3000), (5, 9), (5, 0)]);
     }
 
     #[test]
@@ -235,6 +142,6 @@ mod tests {
         for timer in [2, 1, 0] {
             queue.set_timer(Timer(timer), Time(7));
         }
-        assert_eq!(drain(queue), [3, 2, 1, 0].map(|timer| (7, Due::Timer(Timer(timer)))));
+        assert_eq!(fired(queue), [(7, 3), (7, 2), (7, 1), (7, 0)]);
     }
 }

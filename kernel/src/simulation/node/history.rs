@@ -2,65 +2,55 @@
 //!
 //! It saves its state every few events. To roll back, it takes the last state before the straggler,
 //! undoes what it has since done to its links, and runs the events in between again, in silence.
+//!
+//! The larger the state, the more events lie between two checkpoints, so that saving costs each
+//! event the same however the state grows.
 
-use std::cmp::Ordering;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 
-use super::changes::Changes;
-use super::dispatch::Node;
+use super::arrivals::Arrivals;
+use super::changes::{Changes, Undo};
+use super::dispatch::{Delivery, Node, Surroundings};
 use super::event_queue::EventQueue;
-use super::guard::{guarded, silence_guarded_panics};
-use super::incoming::Incoming;
+use super::guard::guarded;
+use super::inputs::Inputs;
+use super::interface::Interface;
 use super::message::Message;
-use super::record::Record;
-use crate::report::{EventLog, TraceEvent};
-use crate::{Behaviour, Error, LinkId, Parcel, Port, Result, Statistics, Time, Worker};
+use super::workspace::Workspace;
+use crate::report::{EventLog, Recorded, Sums, TraceEvent};
+use crate::{Behaviour, Error, Port, Result, Time, Worker};
 
 /// Fewer would copy more states, and more would run more events again.
 pub(crate) const EVENTS_A_CHECKPOINT: usize = 16;
+/// Saving may copy so many bytes for each event.
+const SAVED_BYTES_AN_EVENT: usize = 64;
 
-/// A packet for the node. The greatest is the one that the tie rule puts first.
-#[derive(Clone, Copy)]
-struct Input<P> {
-    record: Record<P>,
-    port: Port,
-    link: LinkId,
-}
-
-impl<P> Ord for Input<P> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        (other.record.arrival, other.port).cmp(&(self.record.arrival, self.port))
-    }
-}
-
-impl<P> PartialOrd for Input<P> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<P> PartialEq for Input<P> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<P> Eq for Input<P> {}
-
-/// What came in or went out at some time. A timer leaves nothing, since it follows from the state.
-enum Entry<P> {
-    Received(Input<P>),
+/// What came in or went out. A timer leaves nothing, since it follows from the state.
+enum Effect<P> {
+    Received(Delivery<P>),
     Sent { port: Port, arrival: Time },
-    Recorded(Box<Statistics>),
+    Recorded(Recorded),
     Traced(TraceEvent),
 }
 
-/// The node's share of the totals. It is saved with the state, so that only what stands is left in it.
+struct Entry<P> {
+    time: Time,
+    effect: Effect<P>,
+}
+
+/// The node's share of the totals. It is saved with the state, so only what stands is left in it.
 #[derive(Clone, Default)]
 struct Counts {
     events: u64,
     packets: [u64; 5],
-    sums: Option<Box<[u128; Statistics::SUMS]>>,
+    sums: Option<Box<Sums>>,
+}
+
+/// How many entries, and steps of the links' journal, there have been since the start.
+#[derive(Clone, Copy, Default)]
+struct Lengths {
+    entries: usize,
+    steps: usize,
 }
 
 struct Checkpoint<S> {
@@ -70,89 +60,74 @@ struct Checkpoint<S> {
     events: EventQueue,
     log: EventLog,
     counts: Counts,
-    /// How many entries, and steps of the links' journal, there had been in all.
-    lengths: [usize; 2],
+    lengths: Lengths,
+    /// The next checkpoint is due once the node has run so many events.
+    next_due: u64,
 }
 
-/// What a worker lends to the node whose event it runs.
-pub(crate) struct Workspace<P> {
-    /// What an event leaves here is taken out at once.
-    pub worker: Worker,
-    unpacker: Incoming,
-    /// The messages that are still to be passed on.
-    pub messages: VecDeque<Message<P>>,
+/// Whether an event runs for the first time.
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Forward,
+    /// From a checkpoint up to a straggler. What it gives out a second time is dropped.
+    Coasting,
 }
 
-impl<P> Workspace<P> {
-    pub fn new(like: &Worker) -> Self {
-        silence_guarded_panics();
-        Self {
-            worker: like.for_speculation(),
-            unpacker: Incoming::new(LinkId(0)),
-            messages: VecDeque::new(),
-        }
-    }
+/// What a rollback has cost, in events.
+pub(crate) struct Rollback {
+    pub undone: u64,
+    pub coasted: u64,
 }
 
 pub(crate) struct History<B: Behaviour> {
     node: Node<B>,
-    inputs: BinaryHeap<Input<B::Payload>>,
+    interfaces: Box<[Interface]>,
+    inputs: Inputs<B::Payload>,
     /// The time of its last event.
     now: Option<Time>,
     counts: Counts,
-    entries: VecDeque<(Time, Entry<B::Payload>)>,
+    entries: VecDeque<Entry<B::Payload>>,
     /// Never empty.
     checkpoints: VecDeque<Checkpoint<B::State>>,
-    /// The first's `lengths`: what has been forgotten.
-    forgotten: [usize; 2],
+    /// That of the last checkpoint.
+    next_due: u64,
+    /// The first checkpoint's `lengths`.
+    forgotten: Lengths,
     /// Its last event has failed. It does nothing more, unless that is undone.
     is_stuck: bool,
 }
 
 impl<B: Behaviour> History<B> {
-    pub fn new(mut node: Node<B>, behaviour: &B) -> Result<Self> {
-        let changes =
-            node.core.changes.get_or_insert_with(|| Box::new(Changes::new(0, Vec::new())));
-        changes.journal = Some(VecDeque::new());
-        node.core.events.without_arrivals(changes.next_time());
-        let (inputs, entries, checkpoints) =
-            (BinaryHeap::new(), VecDeque::new(), VecDeque::with_capacity(2));
+    pub fn new(mut node: Node<B>, mut interfaces: Box<[Interface]>, behaviour: &B) -> Result<Self> {
+        let no_changes = || Box::new(Changes::new(0, Vec::new()));
+        node.kernel.changes.get_or_insert_with(no_changes).journal = Some(VecDeque::new());
+        node.kernel.events.arrivals = Arrivals::new(0);
+        // What it sends is read back from where it was written, as within an LP.
+        for interface in &mut interfaces {
+            interface.packets.is_cut = false;
+        }
         let mut history = Self {
+            inputs: Inputs::new(node.kernel.ports),
             node,
-            inputs,
+            interfaces,
             now: None,
             counts: Counts::default(),
-            entries,
-            checkpoints,
-            forgotten: [0; 2],
+            entries: VecDeque::new(),
+            checkpoints: VecDeque::with_capacity(2),
+            next_due: 0,
+            forgotten: Lengths::default(),
             is_stuck: false,
         };
-        history.save(behaviour).map(|()| history)
-    }
-
-    fn save(&mut self, behaviour: &B) -> Result<()> {
-        let core = &self.node.core;
-        let steps = core
-            .changes
-            .iter()
-            .flat_map(|changes| &changes.journal)
-            .map(VecDeque::len)
-            .sum::<usize>();
-        self.checkpoints.push_back(Checkpoint {
-            after: self.now,
-            state: saved(behaviour, &self.node.state)?,
-            events: core.events.clone(),
-            log: core.log,
-            counts: self.counts.clone(),
-            lengths: [self.forgotten[0] + self.entries.len(), self.forgotten[1] + steps],
-        });
-        Ok(())
+        history.save(behaviour)?;
+        Ok(history)
     }
 
     #[inline(always)]
     pub fn next_event(&self) -> Time {
-        let input = self.inputs.peek().map_or(Time::NEVER, |input| input.record.arrival);
-        if self.is_stuck { Time::NEVER } else { input.min(self.node.core.next_event()) }
+        if self.is_stuck {
+            return Time::NEVER;
+        }
+        self.inputs.next_arrival().min(self.node.kernel.next_event())
     }
 
     /// Whether it has run an event at `time` or later.
@@ -161,129 +136,192 @@ impl<B: Behaviour> History<B> {
         self.now >= Some(time)
     }
 
+    pub fn checkpoints(&self) -> usize {
+        self.checkpoints.len()
+    }
+
     /// Takes in a message that is not for a time which it has passed.
     #[inline(always)]
     pub fn accept(&mut self, message: Message<B::Payload>) {
-        let (port, from) = (message.to.port, message.record.arrival);
-        match message.is_cancellation() {
-            true => self.inputs.retain(|input| input.port != port || input.record.arrival < from),
-            false => self.inputs.push(Input { record: message.record, port, link: message.link }),
+        let Message { to, link, record } = message;
+        if message.is_cancellation() {
+            self.inputs.cancel(to.port, record.arrival);
+        } else {
+            self.inputs.push(Delivery { record, port: to.port, link });
         }
     }
 
     /// Runs the next event. Returns whether it has saved its state. After an error it is stuck.
     #[inline(always)]
     pub fn step(&mut self, behaviour: &B, workspace: &mut Workspace<B::Payload>) -> Result<bool> {
-        self.run(behaviour, workspace, false)?;
-        let is_due = self.counts.events.is_multiple_of(EVENTS_A_CHECKPOINT as u64);
-        if is_due { self.save(behaviour).map(|()| true) } else { Ok(false) }
+        self.run(behaviour, workspace, Pass::Forward)?;
+        if self.counts.events < self.next_due {
+            return Ok(false);
+        }
+        self.save(behaviour)?;
+        Ok(true)
     }
 
-    /// What an event gives out a second time, when it `is_coasting`, is dropped.
+    fn journal(&mut self) -> &mut VecDeque<Undo> {
+        let changes = self.node.kernel.changes.as_mut();
+        changes.and_then(|changes| changes.journal.as_mut()).expect("a history keeps a journal")
+    }
+
+    fn save(&mut self, behaviour: &B) -> Result<()> {
+        let lengths = Lengths {
+            entries: self.forgotten.entries + self.entries.len(),
+            steps: self.forgotten.steps + self.journal().len(),
+        };
+        let Node { kernel, state, .. } = &self.node;
+        let bytes = behaviour.saved_bytes(state) + kernel.events.timer_bytes();
+        let interval = (bytes / SAVED_BYTES_AN_EVENT).max(EVENTS_A_CHECKPOINT);
+        self.next_due = self.counts.events + interval as u64;
+        self.checkpoints.push_back(Checkpoint {
+            after: self.now,
+            state: saved(behaviour, state)?,
+            events: kernel.events.clone(),
+            log: kernel.log,
+            counts: self.counts.clone(),
+            lengths,
+            next_due: self.next_due,
+        });
+        Ok(())
+    }
+
     fn run(
         &mut self,
         behaviour: &B,
         workspace: &mut Workspace<B::Payload>,
-        is_coasting: bool,
+        pass: Pass,
     ) -> Result<()> {
-        let (now, Workspace { worker, unpacker, messages }) = (self.next_event(), workspace);
-        let is_input = self
-            .inputs
-            .peek()
-            .is_some_and(|input| self.node.core.events.comes_after_arrival(input.record.arrival));
-        let input = is_input.then(|| self.inputs.pop()).flatten();
-        let ended = guarded(|| match input {
-            Some(Input { record, port, link }) => {
-                self.node.receive(behaviour, (port, link), record, 0, worker)
+        let now = self.next_event();
+        let is_arrival = self.node.kernel.events.comes_after_arrival(self.inputs.next_arrival());
+        let Self { node, interfaces, inputs, entries, .. } = self;
+        let mut around = Surroundings { behaviour, interfaces, worker: &mut workspace.worker };
+        let ended = guarded(|| {
+            if is_arrival {
+                let input = inputs.pop();
+                if pass == Pass::Forward {
+                    entries.push_back(Entry { time: now, effect: Effect::Received(input) });
+                }
+                node.receive(input, &mut around);
+            } else if node.kernel.events.next_change == now {
+                node.change_link(&mut around);
+            } else {
+                node.fire_timer(&mut around);
             }
-            None => self.node.step(behaviour, 0, worker),
         });
-        let mut note = |entry| {
-            if !is_coasting {
-                self.entries.push_back((now, entry))
-            }
-        };
-        input.into_iter().for_each(|input| note(Entry::Received(input)));
-        while let Some((_, port)) = worker.unsealed.pop() {
-            let (interface, mut last) =
-                (&mut self.node.core.interfaces[port.index()], Parcel::EMPTY);
-            let (to, link) = (interface.outgoing.to, interface.incoming.link);
-            for mut full in worker.outbox.extract_if(.., |parcel| parcel.to == to) {
-                unpacker.append(&mut full, &mut worker.pool);
-            }
-            interface.outgoing.seal(&mut worker.pool, |_, _| &mut last);
-            if last.size() > 0 {
-                unpacker.append(&mut last, &mut worker.pool);
-            }
-            while !unpacker.is_empty() {
-                let (record, _) = unpacker.pop(&mut worker.pool);
-                note(Entry::Sent { port, arrival: record.arrival });
-                messages.extend((!is_coasting).then_some(Message { to, link, record }));
-            }
-        }
-        worker.take_trace().for_each(|event| note(Entry::Traced(event)));
-        worker
-            .totals
-            .statistics
-            .take_apart(&mut self.counts.sums)
-            .into_iter()
-            .for_each(|rest| note(Entry::Recorded(rest)));
-        worker.other_effort.events += worker.events();
-        worker.other_effort.drops += worker.totals.drops;
-        self.counts
-            .packets
-            .iter_mut()
-            .zip(worker.totals.counts())
-            .for_each(|(own, count)| *own += std::mem::take(count));
-        (self.now, self.counts.events) = (Some(now), self.counts.events + 1);
-        ended.and(worker.check()).inspect_err(|_| self.is_stuck = true)
+        self.now = Some(now);
+        self.take_packets(now, workspace, pass);
+        self.take_results(now, &mut workspace.worker, pass);
+        ended.and(workspace.worker.check()).inspect_err(|_| self.is_stuck = true)
     }
 
-    /// Undoes its events from `time` on, and cancels what they sent. Returns how many those were, and
-    /// how many it has run again.
+    #[inline(always)]
+    fn note(&mut self, time: Time, effect: Effect<B::Payload>, pass: Pass) {
+        if pass == Pass::Forward {
+            self.entries.push_back(Entry { time, effect });
+        }
+    }
+
+    /// Turns what an event has sent into messages.
+    #[inline(always)]
+    fn take_packets(&mut self, now: Time, workspace: &mut Workspace<B::Payload>, pass: Pass) {
+        let Workspace { worker, messages } = workspace;
+        while let Some(index) = worker.senders.pop() {
+            let Interface { packets, far_end, link, .. } = &mut self.interfaces[index as usize];
+            while !packets.is_empty() {
+                let (record, _) = packets.pop(&mut worker.pool);
+                if pass == Pass::Forward {
+                    let effect = Effect::Sent { port: Port(index), arrival: record.arrival };
+                    self.entries.push_back(Entry { time: now, effect });
+                    messages.push_back(Message { to: *far_end, link: *link, record });
+                }
+            }
+        }
+    }
+
+    /// Takes over what an event has counted, recorded and traced.
+    #[inline(always)]
+    fn take_results(&mut self, now: Time, worker: &mut Worker, pass: Pass) {
+        if let Some(trace) = worker.trace() {
+            for event in trace.drain(..) {
+                self.note(now, Effect::Traced(event), pass);
+            }
+        }
+        let statistics = &mut worker.totals.statistics;
+        if !statistics.sums.are_untouched() {
+            statistics.sums.move_to(self.counts.sums.get_or_insert_default());
+        }
+        if !statistics.has_only_sums() {
+            statistics.drain(|recorded| self.note(now, Effect::Recorded(recorded), pass));
+        }
+        worker.other_effort.events += worker.events();
+        worker.other_effort.drops += worker.totals.drops;
+        for (own, count) in self.counts.packets.iter_mut().zip(worker.totals.counts()) {
+            *own += std::mem::take(count);
+        }
+        self.counts.events += 1;
+    }
+
+    /// Undoes its events from `time` on, and cancels what they sent.
     pub fn roll_back(
         &mut self,
         time: Time,
         behaviour: &B,
         workspace: &mut Workspace<B::Payload>,
-    ) -> Result<[u64; 2]> {
-        let (core, mut cancelled) = (&mut self.node.core, Vec::new());
-        while let Some((_, entry)) = self.entries.pop_back_if(|entry| entry.0 >= time) {
-            match entry {
-                Entry::Received(input) => self.inputs.push(input),
-                Entry::Sent { port, arrival } => {
-                    cancelled.push((core.interfaces[port.index()].outgoing.to, arrival))
-                }
-                Entry::Recorded(_) | Entry::Traced(_) => {}
+    ) -> Result<Rollback> {
+        let reached = self.counts.events;
+        self.restore_before(time, behaviour)?;
+        self.take_back_effects(time, &mut workspace.messages);
+        let restored = self.counts.events;
+        while self.next_event() < time {
+            self.run(behaviour, workspace, Pass::Coasting)?;
+        }
+        Ok(Rollback {
+            undone: reached - self.counts.events,
+            coasted: self.counts.events - restored,
+        })
+    }
+
+    fn take_back_effects(&mut self, from: Time, messages: &mut VecDeque<Message<B::Payload>>) {
+        let mut sent = Vec::new();
+        while let Some(entry) = self.entries.pop_back_if(|entry| entry.time >= from) {
+            if let Effect::Sent { port, arrival } = entry.effect {
+                sent.push((port, arrival));
             }
         }
-        cancelled.sort_unstable();
-        cancelled.dedup_by_key(|sent| sent.0);
-        workspace
-            .messages
-            .extend(cancelled.into_iter().map(|(to, arrival)| Message::cancellation(to, arrival)));
+        // The first packet of each port stands for all that follow it.
+        sent.sort_unstable();
+        sent.dedup_by_key(|&mut (port, _)| port);
+        for (port, arrival) in sent {
+            messages
+                .push_back(Message::cancellation(self.interfaces[port.index()].far_end, arrival));
+        }
+    }
 
+    /// Goes back to the last checkpoint before `time`, with the packets received since still to come.
+    fn restore_before(&mut self, time: Time, behaviour: &B) -> Result<()> {
         while self.checkpoints.pop_back_if(|checkpoint| checkpoint.after >= Some(time)).is_some() {}
         let checkpoint =
             self.checkpoints.back().expect("nothing is rolled back beyond global virtual time");
-        let [entries, steps] = [0, 1].map(|at| checkpoint.lengths[at] - self.forgotten[at]);
-        core.changes.iter_mut().for_each(|changes| changes.undo(steps, &mut core.interfaces));
-        (core.events, core.log) = (checkpoint.events.clone(), checkpoint.log);
-        (self.node.state, self.now, self.is_stuck) =
-            (saved(behaviour, &checkpoint.state)?, checkpoint.after, false);
-        let (reached, restored) = (
-            std::mem::replace(&mut self.counts, checkpoint.counts.clone()).events,
-            checkpoint.counts.events,
-        );
-        for (_, entry) in self.entries.range(entries..) {
-            if let Entry::Received(input) = entry {
-                self.inputs.push(*input);
-            }
+        let kernel = &mut self.node.kernel;
+        if let Some(changes) = &mut kernel.changes {
+            changes.undo(checkpoint.lengths.steps - self.forgotten.steps, &mut self.interfaces);
         }
-        while self.next_event() < time {
-            self.run(behaviour, workspace, true)?;
-        }
-        Ok([reached - self.counts.events, self.counts.events - restored])
+        kernel.events = checkpoint.events.clone();
+        kernel.log = checkpoint.log;
+        self.node.state = saved(behaviour, &checkpoint.state)?;
+        self.now = checkpoint.after;
+        self.counts = checkpoint.counts.clone();
+        self.next_due = checkpoint.next_due;
+        self.is_stuck = false;
+        let since = self.entries.range(checkpoint.lengths.entries - self.forgotten.entries..);
+        self.inputs.put_back(since.filter_map(|entry| match entry.effect {
+            Effect::Received(input) => Some(input),
+            _ => None,
+        }));
+        Ok(())
     }
 
     /// Forgets what no rollback to `gvt` or later can need, and hands its results to `worker`.
@@ -291,25 +329,22 @@ impl<B: Behaviour> History<B> {
         while self.checkpoints.get(1).is_some_and(|second| second.after < Some(gvt)) {
             self.checkpoints.pop_front();
         }
-        let lengths = self.checkpoints[0].lengths;
-        let [entries, steps] =
-            [0, 1].map(|at| lengths[at] - std::mem::replace(&mut self.forgotten[at], lengths[at]));
-        for journal in self.node.core.changes.iter_mut().flat_map(|changes| &mut changes.journal) {
-            journal.drain(..steps);
-            shrink(journal);
-        }
-        self.commit(entries, worker)?;
+        let kept_from = self.checkpoints[0].lengths;
+        let before = std::mem::replace(&mut self.forgotten, kept_from);
+        self.journal().drain(..kept_from.steps - before.steps);
+        self.commit(kept_from.entries - before.entries, worker)?;
+        shrink(self.journal());
         shrink(&mut self.entries);
         shrink(&mut self.checkpoints);
         Ok(())
     }
 
     fn commit(&mut self, entries: usize, worker: &mut Worker) -> Result<()> {
-        for (_, entry) in self.entries.drain(..entries) {
-            match entry {
-                Entry::Recorded(statistics) => worker.totals.statistics.merge(*statistics),
-                Entry::Traced(event) => worker.keep_trace(event)?,
-                Entry::Received(_) | Entry::Sent { .. } => {}
+        for entry in self.entries.drain(..entries) {
+            match entry.effect {
+                Effect::Recorded(recorded) => worker.totals.statistics.put(recorded),
+                Effect::Traced(event) => worker.keep_trace(event)?,
+                Effect::Received(_) | Effect::Sent { .. } => {}
             }
         }
         Ok(())
@@ -317,17 +352,12 @@ impl<B: Behaviour> History<B> {
 
     /// All of its events stand.
     pub fn finish(&mut self, behaviour: &B, worker: &mut Worker) -> Result<()> {
-        worker
-            .totals
-            .counts()
-            .into_iter()
-            .zip(self.counts.packets)
-            .for_each(|(all, own)| *all += own);
-        self.counts
-            .sums
-            .iter()
-            .flat_map(|sums| sums.iter().enumerate())
-            .for_each(|(at, &sum)| worker.totals.statistics.add(at, sum));
+        for (all, own) in worker.totals.counts().into_iter().zip(self.counts.packets) {
+            *all += own;
+        }
+        if let Some(sums) = &mut self.counts.sums {
+            sums.move_to(&mut worker.totals.statistics.sums);
+        }
         self.node.finish(behaviour, &mut worker.totals);
         self.commit(self.entries.len(), worker)
     }
@@ -335,14 +365,19 @@ impl<B: Behaviour> History<B> {
 
 /// A node that was once far ahead must not keep the memory for that.
 fn shrink<T>(queue: &mut VecDeque<T>) {
-    if queue.capacity() > 8 * queue.len() + 4 * EVENTS_A_CHECKPOINT {
+    if queue.capacity() > 8 * queue.len() + 16 * EVENTS_A_CHECKPOINT {
         queue.shrink_to(2 * queue.len());
     }
 }
 
 fn saved<B: Behaviour>(behaviour: &B, state: &B::State) -> Result<B::State> {
     behaviour.save(state).ok_or_else(|| {
-        Error::input("this workload cannot save the state of its nodes, which an optimistic engine needs")
-            .help("derive Clone for its State, and add `fn save(&self, state: &Self::State) -> Option<Self::State> { Some(state.clone()) }` to its Behaviour")
+        Error::input(
+            "this workload cannot save the state of its nodes, which an optimistic engine needs",
+        )
+        .help(
+            "derive Clone for its State, and add `fn save(&self, state: &Self::State) -> \
+             Option<Self::State> { Some(state.clone()) }` to its Behaviour",
+        )
     })
 }

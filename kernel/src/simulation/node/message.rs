@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable, bytes_of, pod_read_unaligned};
 
 use super::parcel::Address;
-use super::record::Record;
+use super::record::{Record, read_payload};
 use crate::{LinkId, Packet, Port, Time};
 
 #[derive(Clone, Copy)]
@@ -16,15 +16,8 @@ pub(crate) struct Message<P> {
 impl<P: Pod> Message<P> {
     /// Links are FIFO, so one message cancels all of a link's packets from an arrival on. It is one of no size.
     pub fn cancellation(to: Address, arrival: Time) -> Self {
-        Self {
-            to,
-            link: LinkId(0),
-            record: Record {
-                arrival,
-                path: 0,
-                packet: Packet { bytes: 0, payload: Zeroable::zeroed() },
-            },
-        }
+        let packet = Packet { bytes: 0, payload: Zeroable::zeroed() };
+        Self { to, link: LinkId(0), record: Record { arrival, path: 0, packet } }
     }
 
     pub fn is_cancellation(&self) -> bool {
@@ -32,22 +25,40 @@ impl<P: Pod> Message<P> {
     }
 
     pub fn pack(&self, bytes: &mut Vec<u8>) {
-        let Self { to, link, record: Record { arrival, path, packet } } = self;
-        bytes.extend(bytes_of(&[arrival.0, *path]));
-        bytes.extend(bytes_of(&[to.member, to.port.0, link.0, packet.bytes]));
-        bytes.extend(bytes_of(&packet.payload));
+        let Self { to, link, record } = self;
+        let header = Header {
+            arrival: record.arrival.0,
+            path: record.path,
+            member: to.member,
+            port: to.port.0,
+            link: link.0,
+            bytes: record.packet.bytes,
+        };
+        bytes.extend(bytes_of(&header));
+        bytes.extend(bytes_of(&record.packet.payload));
     }
 
     /// Takes the next off the front of `bytes`, which were for `lp`.
     pub fn unpack(bytes: &mut &[u8], lp: u32) -> Option<Self> {
-        let [arrival, path] = pod_read_unaligned(bytes.split_off(..16)?);
-        let [member, port, link, size] = pod_read_unaligned(bytes.split_off(..16)?);
-        let packet =
-            Packet { bytes: size, payload: pod_read_unaligned(bytes.split_off(..size_of::<P>())?) };
+        let header: Header = pod_read_unaligned(bytes.split_off(..size_of::<Header>())?);
+        let payload = read_payload(bytes.split_off(..size_of::<P>())?);
+        let packet = Packet { bytes: header.bytes, payload };
         Some(Self {
-            to: Address { lp, member, port: Port(port) },
-            link: LinkId(link),
-            record: Record { arrival: Time(arrival), path, packet },
+            to: Address { lp, member: header.member, port: Port(header.port) },
+            link: LinkId(header.link),
+            record: Record { arrival: Time(header.arrival), path: header.path, packet },
         })
     }
+}
+
+/// What goes before the payload, between two LPs.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Header {
+    arrival: u64,
+    path: u64,
+    member: u32,
+    port: u32,
+    link: u32,
+    bytes: u32,
 }

@@ -1,5 +1,6 @@
 //! One node: its ports, its timers and the loop that runs its events in order.
 
+mod arrivals;
 mod behaviour;
 mod changes;
 mod chunk;
@@ -9,7 +10,8 @@ mod effort;
 mod event_queue;
 mod guard;
 mod history;
-mod incoming;
+mod in_flight;
+mod inputs;
 mod interface;
 mod kernel_state;
 mod message;
@@ -18,18 +20,20 @@ mod record;
 mod tournament;
 mod transmitter;
 mod worker;
+mod workspace;
 
+pub(crate) use arrivals::Arrival;
 pub use behaviour::Behaviour;
-pub(crate) use chunk::Pool;
+pub(crate) use changes::PortChange;
 pub use context::{Context, Timers};
-pub(crate) use dispatch::Node;
+pub(crate) use dispatch::{Node, Surroundings};
 pub(crate) use effort::Effort;
 pub use event_queue::Timer;
-pub(crate) use history::{EVENTS_A_CHECKPOINT, History, Workspace};
+pub(crate) use history::{EVENTS_A_CHECKPOINT, History};
 pub(crate) use interface::Interface;
 pub(crate) use message::Message;
-pub use record::Packet;
-
 pub(crate) use parcel::Address;
 pub use parcel::Parcel;
+pub use record::Packet;
 pub use worker::Worker;
+pub(crate) use workspace::Workspace;

@@ -1,13 +1,10 @@
-//! Mail between nodes.
+//! Mail between LPs.
 //!
 //! The sender fills a chunk and the whole chunk moves to the receiver, so a packet is written once
 //! and read once, and no two threads ever share a queue. A packet or two travel in the parcel itself.
 
-use bytemuck::Pod;
-use prefetch_index::prefetch_index;
-
-use super::chunk::{CHUNK_BYTES, Chunk, Pool};
-use super::record::{Record, arrival_of};
+use super::chunk::{Chunk, Pool};
+use super::record::arrival_of;
 use crate::{Port, Time};
 
 /// What fills a parcel up to one cache line.
@@ -44,17 +41,14 @@ impl Parcel {
     /// In place, because a parcel that is copied right after it was written stalls the processor.
     #[inline(always)]
     pub(super) fn fill(&mut self, to: Address, chunk: Box<Chunk>, bytes: u32, pool: &mut Pool) {
-        (self.to, self.bytes) = (to, bytes);
+        self.to = to;
+        self.bytes = bytes;
         self.start.copy_from_slice(&chunk.0[..INLINE_BYTES]);
-        match bytes as usize <= INLINE_BYTES {
-            true => pool.give(chunk),
-            false => self.chunk = Some(chunk),
+        if bytes as usize <= INLINE_BYTES {
+            pool.give(chunk);
+        } else {
+            self.chunk = Some(chunk);
         }
-    }
-
-    /// Whether even one packet is too large to travel in a parcel itself.
-    pub(crate) const fn needs_a_chunk<P: Pod>() -> bool {
-        Record::<P>::BYTES > INLINE_BYTES
     }
 
     /// The LP that it is for.
@@ -88,83 +82,8 @@ impl Parcel {
 
     #[inline(always)]
     pub(super) fn recycle(&mut self, pool: &mut Pool) {
-        self.chunk.take().into_iter().for_each(|chunk| pool.give(chunk));
-    }
-
-    #[inline(always)]
-    pub(crate) fn prefetch(&self) {
-        self.chunk.iter().for_each(|chunk| chunk.prefetch(self.size()));
-    }
-}
-
-/// The packets that a port has sent and that are not yet in the mail.
-pub(super) struct Outgoing {
-    chunk: Option<Box<Chunk>>,
-    bytes: u32,
-    pub to: Address,
-}
-
-impl Outgoing {
-    pub fn new(to: Address) -> Self {
-        Self { chunk: None, bytes: 0, to }
-    }
-
-    #[inline(always)]
-    pub fn is_empty(&self) -> bool {
-        self.chunk.is_none()
-    }
-
-    /// Adds a packet. A chunk that is full goes to the `outbox`.
-    #[inline(always)]
-    pub fn push<P: Pod>(&mut self, record: Record<P>, pool: &mut Pool, outbox: &mut Vec<Parcel>) {
-        const { assert!(Record::<P>::BYTES <= CHUNK_BYTES, "the payload is too large") };
-        if record.is_wide() {
-            self.push_upper_bits(record, pool, outbox);
-        }
-        record.write(&mut self.chunk.get_or_insert_with(|| pool.take()).0[self.bytes as usize..]);
-        self.bytes += Record::<P>::BYTES as u32;
-        if self.bytes as usize + Record::<P>::BYTES > CHUNK_BYTES {
-            self.post(pool, outbox);
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn push_upper_bits<P: Pod>(
-        &mut self,
-        record: Record<P>,
-        pool: &mut Pool,
-        outbox: &mut Vec<Parcel>,
-    ) {
-        self.push(record.upper_bits(), pool, outbox);
-    }
-
-    #[inline(never)]
-    fn post(&mut self, pool: &mut Pool, outbox: &mut Vec<Parcel>) {
-        self.seal(pool, |_, _| outbox.push_mut(Parcel::EMPTY));
-    }
-
-    /// If there are packets, fills the parcel that `room` gives for their address and first arrival.
-    #[inline(always)]
-    pub fn seal<'a>(
-        &mut self,
-        pool: &mut Pool,
-        room: impl FnOnce(Address, Time) -> &'a mut Parcel,
-    ) {
         if let Some(chunk) = self.chunk.take() {
-            room(self.to, arrival_of(&chunk.0)).fill(
-                self.to,
-                chunk,
-                std::mem::take(&mut self.bytes),
-                pool,
-            );
-        }
-    }
-
-    #[inline(always)]
-    pub fn prefetch(&self) {
-        if let Some(chunk) = &self.chunk {
-            prefetch_index(chunk.0.as_slice(), self.bytes as usize + 15);
+            pool.give(chunk);
         }
     }
 }

@@ -4,7 +4,7 @@
 //! A record is the arrival time (8 bytes), the path (5), the size (3) and the payload. A path or a
 //! size that needs more has its upper bits in a further record before it, whose size is 0.
 
-use bytemuck::{Pod, bytes_of, pod_read_unaligned};
+use bytemuck::{Pod, bytes_of, bytes_of_mut, pod_read_unaligned};
 
 use crate::Time;
 
@@ -33,6 +33,21 @@ pub(super) fn arrival_of(record: &[u8]) -> Time {
     Time(pod_read_unaligned(&record[..8]))
 }
 
+/// `pod_read_unaligned` would pass it through a `Result`, which the compiler copies in uneven pieces
+/// that stall the processor.
+#[inline(always)]
+pub(super) fn read_payload<P: Pod>(bytes: &[u8]) -> P {
+    let mut payload = P::zeroed();
+    bytes_of_mut(&mut payload).copy_from_slice(bytes);
+    payload
+}
+
+/// Whether a record holds only the upper bits of the next.
+#[inline(always)]
+pub(super) fn is_upper_bits(record: &[u8]) -> bool {
+    pod_read_unaligned::<u64>(&record[8..HEADER_BYTES]).is_multiple_of(1 << SIZE_BITS)
+}
+
 impl<P: Pod> Record<P> {
     pub const BYTES: usize = HEADER_BYTES + size_of::<P>();
 
@@ -42,15 +57,17 @@ impl<P: Pod> Record<P> {
         self.path >> PATH_BITS | u64::from(self.packet.bytes >> SIZE_BITS) != 0
     }
 
-    pub fn upper_bits(self) -> Self {
+    #[inline(always)]
+    pub fn upper_bits(&self) -> Self {
         let path = self.path >> PATH_BITS << u8::BITS | u64::from(self.packet.bytes >> SIZE_BITS);
-        Self { path, packet: Packet { bytes: 0, ..self.packet }, ..self }
+        Self { arrival: self.arrival, path, packet: Packet { bytes: 0, payload: P::zeroed() } }
     }
 
-    pub fn with_upper_bits(mut self, upper: Self) -> Self {
-        self.path |= upper.path >> u8::BITS << PATH_BITS;
-        self.packet.bytes |= (upper.path as u32) << SIZE_BITS;
-        self
+    /// `upper` is the path of the record that [`upper_bits`](Self::upper_bits) made.
+    #[inline(always)]
+    pub fn add_upper_bits(&mut self, upper: u64) {
+        self.path |= upper >> u8::BITS << PATH_BITS;
+        self.packet.bytes |= (upper as u32) << SIZE_BITS;
     }
 
     /// Writes the lower bits.
@@ -67,8 +84,8 @@ impl<P: Pod> Record<P> {
     pub fn read(records: &[u8]) -> Self {
         let record = &records[..Self::BYTES];
         let word: u64 = pod_read_unaligned(&record[8..HEADER_BYTES]);
-        let (bytes, payload) =
-            (word as u32 % (1 << SIZE_BITS), pod_read_unaligned(&record[HEADER_BYTES..]));
+        let bytes = word as u32 % (1 << SIZE_BITS);
+        let payload = read_payload(&record[HEADER_BYTES..]);
         Self {
             arrival: arrival_of(record),
             path: word >> SIZE_BITS,

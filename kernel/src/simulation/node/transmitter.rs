@@ -1,6 +1,5 @@
 //! Link timing and the drop-tail queue.
 
-use prefetch_index::prefetch_index;
 use std::collections::VecDeque;
 
 use crate::{Bandwidth, Link, Time};
@@ -22,17 +21,30 @@ pub(super) struct Transmitter {
     queue: Option<Box<Queue>>,
 }
 
-/// The packets that had to wait. Those that have started are cleared only when room is needed.
+/// A packet that had to wait.
+#[derive(Clone, Copy)]
+pub(super) struct Waiting {
+    /// When its transmission starts.
+    start: Time,
+    bytes: u32,
+}
+
+/// Packets that have started are cleared only when room is needed.
 struct Queue {
     free_bytes: u64,
-    starts: VecDeque<(Time, u32)>,
+    packets: VecDeque<Waiting>,
 }
 
 impl Transmitter {
     pub fn new(link: &Link, buffer: Option<u64>) -> Self {
         let queue =
-            buffer.map(|free_bytes| Box::new(Queue { free_bytes, starts: VecDeque::new() }));
+            buffer.map(|free_bytes| Box::new(Queue { free_bytes, packets: VecDeque::new() }));
         Self { busy_until: Time::ZERO, delay: link.delay, bandwidth: link.bandwidth, queue }
+    }
+
+    /// Moves it out, and leaves one without a queue.
+    pub fn take(&mut self) -> Self {
+        Self { queue: self.queue.take(), ..*self }
     }
 
     /// How long a packet handed over at `now` would wait.
@@ -41,31 +53,26 @@ impl Transmitter {
         Time(self.busy_until.0.saturating_sub(now.0))
     }
 
-    #[inline(always)]
-    pub fn prefetch(&self) {
-        self.queue.iter().for_each(|queue| prefetch_index(std::slice::from_ref(&**queue), 0));
-    }
-
     /// Takes a packet that has started by `now` out of the queue's account.
-    pub fn clear_started(&mut self, now: Time) -> Option<(Time, u32)> {
+    pub fn clear_started(&mut self, now: Time) -> Option<Waiting> {
         self.queue.as_mut()?.clear_started(now)
     }
 
     /// Undoes that.
-    pub fn put_back(&mut self, (start, bytes): (Time, u32)) {
-        self.queue.iter_mut().for_each(|queue| {
-            queue.free_bytes -= u64::from(bytes);
-            queue.starts.push_front((start, bytes));
-        });
+    pub fn put_back(&mut self, packet: Waiting) {
+        if let Some(queue) = &mut self.queue {
+            queue.free_bytes -= u64::from(packet.bytes);
+            queue.packets.push_front(packet);
+        }
     }
 
     /// Undoes a hand-over, before which it was busy until `before`.
     pub fn take_back(&mut self, before: Time) {
         self.busy_until = before;
         if let Some(queue) = &mut self.queue
-            && let Some((_, bytes)) = queue.starts.pop_back_if(|last| last.0 == before)
+            && let Some(packet) = queue.packets.pop_back_if(|last| last.start == before)
         {
-            queue.free_bytes += u64::from(bytes);
+            queue.free_bytes += u64::from(packet.bytes);
         }
     }
 
@@ -73,9 +80,9 @@ impl Transmitter {
     #[inline(always)]
     pub fn hand_over(&mut self, now: Time, bytes: u32) -> Result<Time, Refusal> {
         let start = now.max(self.busy_until);
-        if start > now
-            && let Some(queue) = &mut self.queue
-            && !queue.admit(now, start, bytes)
+        if let Some(queue) = &mut self.queue
+            && start > now
+            && !queue.admit(now, Waiting { start, bytes })
         {
             return Err(Refusal::Dropped);
         }
@@ -87,20 +94,23 @@ impl Transmitter {
 
 impl Queue {
     #[inline(always)]
-    fn clear_started(&mut self, now: Time) -> Option<(Time, u32)> {
-        self.starts
-            .pop_front_if(|waiting| waiting.0 <= now)
-            .inspect(|started| self.free_bytes += u64::from(started.1))
+    fn clear_started(&mut self, now: Time) -> Option<Waiting> {
+        let started = self.packets.pop_front_if(|packet| packet.start <= now)?;
+        self.free_bytes += u64::from(started.bytes);
+        Some(started)
     }
 
     #[inline]
-    fn admit(&mut self, now: Time, start: Time, bytes: u32) -> bool {
-        if self.free_bytes < bytes.into() || self.starts.len() == self.starts.capacity() {
+    fn admit(&mut self, now: Time, packet: Waiting) -> bool {
+        let bytes = u64::from(packet.bytes);
+        if self.free_bytes < bytes || self.packets.len() == self.packets.capacity() {
             while self.clear_started(now).is_some() {}
         }
-        let Some(free_bytes) = self.free_bytes.checked_sub(bytes.into()) else { return false };
-        self.free_bytes = free_bytes;
-        self.starts.push_back((start, bytes));
+        if self.free_bytes < bytes {
+            return false;
+        }
+        self.free_bytes -= bytes;
+        self.packets.push_back(packet);
         true
     }
 }

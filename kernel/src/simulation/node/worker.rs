@@ -7,8 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::chunk::Pool;
 use super::effort::Effort;
 use super::parcel::Address;
-use crate::base::{LinkId, NodeId, Request};
-use crate::report::{EventKind, TraceEvent, Tracer};
+use crate::base::{NodeId, Request};
+use crate::report::{EventKind, PacketEvent, TraceEvent, Tracer};
 use crate::{Error, Params, Parcel, Port, Result, Statistics, Time, Totals};
 
 /// One thread's counters, spare memory and outgoing mail. Any worker can advance any LP.
@@ -19,8 +19,8 @@ pub struct Worker {
     pub(crate) totals: Totals,
     pub(crate) pool: Pool,
     pub(crate) outbox: Vec<Parcel>,
-    /// The members and ports of the running LP that may hold packets not yet in the outbox.
-    pub(crate) unsealed: Vec<(u32, Port)>,
+    /// The interfaces of the running LP that have sent packets of which the far end does not know.
+    pub(crate) senders: Vec<u32>,
     /// The running LP can go no further than this without delivering its own mail.
     pub(crate) mail_due: Time,
     pub(crate) smallest_packet: u32,
@@ -42,7 +42,7 @@ impl Worker {
             totals: Totals { statistics: Statistics::new(request.flows), ..Totals::default() },
             pool: Pool::default(),
             outbox: Vec::new(),
-            unsealed: Vec::new(),
+            senders: Vec::new(),
             mail_due: Time::NEVER,
             smallest_packet,
             other_effort: Effort::default(),
@@ -59,14 +59,15 @@ impl Worker {
     /// One for events that may yet be undone. It holds their trace until that is taken.
     pub(crate) fn for_speculation(&self) -> Self {
         let mut request = Request::new(1, Params::default());
-        (request.trace, request.flows) =
-            (self.tracer.is_some(), self.totals.statistics.has_flows());
+        request.trace = self.tracer.is_some();
+        request.flows = self.totals.statistics.has_flows();
         Self::new(self.smallest_packet, self.work, &request)
     }
 
+    /// The events that it has traced and still holds, if it traces.
     #[inline]
-    pub(crate) fn take_trace(&mut self) -> impl Iterator<Item = TraceEvent> {
-        self.tracer.iter_mut().flat_map(|tracer| tracer.events.drain(..))
+    pub(crate) fn trace(&mut self) -> Option<&mut Vec<TraceEvent>> {
+        self.tracer.as_mut().map(|tracer| &mut tracer.events)
     }
 
     pub(crate) fn keep_trace(&mut self, event: TraceEvent) -> Result<()> {
@@ -119,28 +120,21 @@ impl Worker {
     }
 
     #[inline(always)]
-    pub(crate) fn expect_mail(&mut self, member: u32, port: Port, arrival: Time) {
-        self.unsealed.push((member, port));
+    pub(crate) fn expect_mail(&mut self, interface: u32, arrival: Time) {
+        self.senders.push(interface);
         // Even a packet that arrives at the clock's limit has to be posted.
         self.mail_due = self.mail_due.min(arrival).min(Time(Time::NEVER.0 - 1));
     }
 
     #[inline(always)]
-    pub(crate) fn count(
-        &mut self,
-        kind: EventKind,
-        node: NodeId,
-        time: Time,
-        link: LinkId,
-        bytes: u32,
-        path: u64,
-    ) {
+    pub(crate) fn count(&mut self, kind: EventKind, event: PacketEvent, node: NodeId, path: u64) {
         match kind {
             EventKind::Send => self.totals.sends += 1,
             EventKind::Receive => self.totals.receives += 1,
             EventKind::Drop => self.totals.drops += 1,
         }
         if self.has_extras {
+            let PacketEvent { time, link, bytes } = event;
             self.do_extras(TraceEvent { time, node, kind, link, bytes, path });
         }
     }

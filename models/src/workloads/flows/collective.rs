@@ -61,6 +61,10 @@ impl Workload for Collective {
         [&report::METRICS[..], &totals::METRICS, &slowdown::METRICS].concat()
     }
 
+    fn revision(&self) -> u32 {
+        2
+    }
+
     fn has_flows(&self) -> bool {
         true
     }

@@ -1,7 +1,4 @@
 //! A node that starts flows, receives them, and queues their packets.
-//!
-//! Timer 0 starts the next flow. After it, timers go in turn to the flows that the host sends and
-//! those that it receives, by their slots.
 
 use bytemuck::Pod;
 use simbench_kernel::{Context, Graph, NodeId, Packet, Port, Statistics, Time};
@@ -11,7 +8,7 @@ use super::inbound::Inbound;
 use super::outbound::Outbound;
 use super::queue::{Discipline, Queues};
 use super::segment::{ACK, ECN_CAPABLE, MARKED, Segment};
-use super::settings::Hosts;
+use super::settings::{HostTimer, Hosts};
 use super::totals;
 use crate::routing::{Application, Frame, Net, Router};
 
@@ -25,16 +22,21 @@ pub struct Host {
 }
 
 impl Hosts {
-    /// Lets those flows start that have waited for them.
+    fn await_next_flow(&self, host: &mut Host, net: &mut Net<Self, impl Router>) {
+        let wait = self.arrivals.wait(&mut host.cursor, net.context.now());
+        net.set_timer(HostTimer::NextFlow.number(), wait);
+    }
+
+    /// Lets those flows start that have waited for the ones that have just ended.
     #[inline]
     fn follow_up(&self, host: &mut Host, net: &mut Net<Self, impl Router>) {
-        if !host.ended.is_empty() {
-            let (node, now) = (net.context.node(), net.context.now());
-            host.ended
-                .drain(..)
-                .for_each(|tag| self.arrivals.on_end(&mut host.cursor, tag, node, now));
-            net.set_timer(0, self.arrivals.wait(&mut host.cursor, now));
+        if host.ended.is_empty() {
+            return;
         }
+        for tag in host.ended.drain(..) {
+            self.arrivals.on_end(&mut host.cursor, tag, net.context.node(), net.context.now());
+        }
+        self.await_next_flow(host, net);
     }
 }
 
@@ -44,26 +46,28 @@ impl Application for Hosts {
     type Queues = Queues;
 
     fn start(&self, node: NodeId, graph: &Graph) -> (Box<Host>, Queues, Time) {
-        let ((cursor, first), edges) = (self.arrivals.start(node), graph.edges(node));
-        let bandwidth = edges.first().map(|edge| graph.link(edge.link).bandwidth);
+        let (cursor, first_flow) = self.arrivals.start(node);
+        let rates = graph.edges(node).iter().map(|edge| graph.link(edge.link).bandwidth);
+        let rates: Vec<_> = rates.collect();
         let host = Host {
             cursor,
-            outbound: Outbound::new(bandwidth),
+            outbound: Outbound::new(rates.first().copied()),
             inbound: Inbound::default(),
             ended: Vec::new(),
         };
-        (host.into(), self.discipline.queues(self.seed, node, edges.len()), first)
+        (host.into(), self.discipline.queues(self.seed, node, &rates), first_flow)
     }
 
     fn on_timer(&self, host: &mut Box<Host>, timer: u32, net: &mut Net<Self, impl Router>) {
-        match timer.checked_sub(1).map(|timer| (timer as usize / 2, timer % 2)) {
-            Some((slot, 0)) => host.outbound.on_timer(self, slot, &mut host.ended, net),
-            Some((slot, _)) => host.inbound.on_timer(slot, net),
-            None => {
+        match HostTimer::numbered(timer) {
+            HostTimer::NextFlow => {
                 let order = self.arrivals.take(&mut host.cursor, net.context.node());
-                host.outbound.open(self, order, &mut host.ended, net);
-                net.set_timer(0, self.arrivals.wait(&mut host.cursor, net.context.now()));
+                host.outbound.open(self, order, net);
+                self.await_next_flow(host, net);
             }
+            HostTimer::Departure => host.ended.push(host.outbound.on_departure(net)),
+            HostTimer::Sending(slot) => host.outbound.on_timer(self, slot, net),
+            HostTimer::Receiving(slot) => host.inbound.on_timer(slot, net),
         }
         self.follow_up(host, net);
     }
@@ -75,9 +79,10 @@ impl Application for Hosts {
         packet: Packet<Segment>,
         net: &mut Net<Self, impl Router>,
     ) {
-        match packet.payload.has(ACK) {
-            true => host.outbound.on_ack(self, &packet.payload, &mut host.ended, net),
-            false => host.inbound.on_data(self, packet, &mut host.ended, net),
+        if packet.payload.has(ACK) {
+            host.outbound.on_ack(self, &packet.payload, &mut host.ended, net);
+        } else {
+            host.inbound.on_data(self, packet, &mut host.ended, net);
         }
         self.follow_up(host, net);
     }
@@ -90,8 +95,11 @@ impl Application for Hosts {
         mut packet: Packet<Frame<Segment, X>>,
         context: &mut Context<Frame<Segment, X>>,
     ) {
-        let (wait, flags) = (context.wait(port), packet.payload.body.flags);
-        if self.discipline.signals(queues, port, context.now(), wait, context.bandwidth(port)) {
+        let wait = context.wait(port);
+        let flags = packet.payload.body.flags;
+        if wait >= queues.least_wait_to_signal
+            && self.discipline.signals(queues, port, context.now(), wait, context.bandwidth(port))
+        {
             if flags & ECN_CAPABLE != 0 {
                 packet.payload.body.flags |= MARKED;
                 context.statistics().add(totals::MARKS, flags & MARKED == 0);
@@ -100,10 +108,13 @@ impl Application for Hosts {
             }
         }
         if context.send(port, packet) {
-            context
-                .statistics()
-                .add(totals::QUEUE_DELAYS, if flags & ACK == 0 { wait.0 } else { 0 });
+            let wait_of_data = if flags & ACK == 0 { wait.0 } else { 0 };
+            context.statistics().add(totals::QUEUE_DELAYS, wait_of_data);
         }
+    }
+
+    fn saved_bytes(&self, host: &Box<Host>) -> usize {
+        size_of::<Host>() + host.outbound.bytes() + host.inbound.bytes()
     }
 
     fn finish(&self, host: &mut Box<Host>, statistics: &mut Statistics) {

@@ -3,17 +3,16 @@
 //! A finished flow leaves only its count behind, so that a late copy of one of its segments is not
 //! taken for a new flow. That goes too once its source says that it has had the last ACK.
 
-use super::lasting::Parts;
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 use simbench_kernel::{FlowRecord, NodeId, Packet, Statistics, Time};
 use slab::Slab;
+use smallvec::SmallVec;
 
+use super::lasting::Parts;
 use super::receiver::{Ack, Receiver};
 use super::segment::{ACK, EVERYTHING, HEADER_BYTES, LASTING, MARKED, Segment};
-use super::settings::{Hosts, Transport, receiving_timer};
-use super::totals::{self, FlowId};
+use super::settings::{HostTimer, Hosts, Transport};
+use super::totals::{self, Ending, FlowId};
 use crate::routing::{Application, Flow, Net, Router};
 
 #[derive(Clone)]
@@ -28,13 +27,23 @@ struct Incoming {
     parts: Option<Box<Parts>>,
 }
 
+/// Which of one source's TCP flows are over.
+#[derive(Clone, Default)]
+struct Finished {
+    /// All whose counts are below this.
+    below: u32,
+    /// And these, in ascending order.
+    counts: SmallVec<[u32; 4]>,
+}
+
 #[derive(Clone, Default)]
 pub struct Inbound {
     flows: Slab<Incoming>,
+    /// The flows that their first segment did not finish.
     slots: FxHashMap<FlowId, usize>,
-    finished: BTreeSet<FlowId>,
-    /// For each source, the count below which all of its flows are over.
-    done_below: FxHashMap<NodeId, u32>,
+    finished: FxHashMap<NodeId, Finished>,
+    /// The length of all their `counts`.
+    remembered: usize,
 }
 
 impl Inbound {
@@ -47,58 +56,34 @@ impl Inbound {
         ended: &mut Vec<u32>,
         net: &mut Net<impl Application<Body = Segment>, impl Router>,
     ) {
-        let (segment, payload) = (&packet.payload, packet.bytes - HEADER_BYTES);
-        let id = (NodeId(segment.source), segment.count);
-        let Some(slot) = self.slots.get(&id).copied().or_else(|| self.open(hosts, segment, net))
-        else {
-            return;
-        };
+        let segment = &packet.payload;
+        let id = segment.flow();
+        let known_slot = self.slots.get(&id).copied();
+        let Some(slot) = known_slot.or_else(|| self.open(hosts, segment, net)) else { return };
+
         let flow = &mut self.flows[slot];
-        if let Some(parts) =
-            flow.parts.as_mut().filter(|_| segment.number >= flow.receiver.expected())
+        let payload = packet.bytes - HEADER_BYTES;
+        if let Some(parts) = &mut flow.parts
+            && segment.number >= flow.receiver.expected()
         {
             parts.note(segment, payload);
         }
-        let is_udp = matches!(hosts.transport, Transport::Udp { .. });
-        let is_over = if is_udp && flow.parts.is_some() {
-            // After a loss nothing more is in order.
-            flow.delivered += flow.receiver.on_segment(segment, payload as u16, 1).delivered;
-            false
-        } else if is_udp {
-            flow.receiver.on_datagram(segment);
-            flow.delivered += u64::from(payload);
-            flow.receiver.is_complete()
-        } else {
-            let owed = flow.receiver.owes_an_ack();
-            let arrival = flow.receiver.on_segment(segment, payload as u16, hosts.ack_every);
-            flow.delivered += arrival.delivered;
-            arrival
-                .acks
-                .into_iter()
-                .flatten()
-                .for_each(|ack| acknowledge(flow.reverse, id, ack, net));
-            if flow.receiver.owes_an_ack() != owed {
-                net.set_timer(
-                    receiving_timer(slot),
-                    if owed { Time::NEVER } else { hosts.ack_delay },
-                );
-            }
-            flow.receiver.is_complete() && self.finished.insert(id)
-        };
-        while let Some((part, bytes)) = flow
-            .parts
-            .as_mut()
-            .and_then(|parts| parts.pop_finished(flow.receiver.expected(), hosts.segment_bytes))
-        {
-            flow.delivered -= bytes;
-            finish((id.0, part.count), part.start, bytes, net);
-            ended.push(part.tag);
+        match hosts.transport {
+            Transport::Udp(_) => flow.on_datagram(segment, payload),
+            Transport::Tcp(_) => flow.on_tcp_segment(hosts, slot, packet, net),
         }
-        if is_over {
-            self.slots.remove(&id);
-            let flow = self.flows.remove(slot);
-            finish(id, flow.start, flow.delivered, net);
-            ended.extend(Some(segment.tag()).filter(|&tag| tag > 0));
+        flow.finish_parts(hosts, ended, net);
+
+        if flow.receiver.is_complete() {
+            if known_slot.is_some() {
+                self.slots.remove(&id);
+            }
+            self.close(hosts, slot, net);
+            if segment.tag() > 0 {
+                ended.push(segment.tag());
+            }
+        } else if known_slot.is_none() {
+            self.slots.insert(id, slot);
         }
     }
 
@@ -109,26 +94,48 @@ impl Inbound {
         segment: &Segment,
         net: &mut Net<impl Application<Body = Segment>, impl Router>,
     ) -> Option<usize> {
-        let id @ (source, count) = (NodeId(segment.source), segment.count);
-        let reverse = Flow { destination: source, index: 0, key: hosts.keys(source, count)[1] };
-        if !segment.has(LASTING) {
-            let done_below = self.done_below.entry(source).or_default();
-            *done_below = segment.done_below.max(*done_below);
-            self.finished.extract_if((source, 0)..(source, *done_below), |_| true).for_each(drop);
-            if count < *done_below || self.finished.contains(&id) {
-                acknowledge(reverse, id, (EVERYTHING, false), net);
-                return None;
-            }
+        let id = segment.flow();
+        let reverse = Flow { destination: id.source, index: 0, key: hosts.key_of_acks(id) };
+        if hosts.is_tcp() && !segment.has(LASTING) && self.has_finished(segment) {
+            acknowledge(reverse, id, Ack { number: EVERYTHING, is_marked: false }, net);
+            return None;
         }
-        let flow = Incoming {
+        Some(self.flows.insert(Incoming {
             id,
             start: Time(segment.start),
             reverse,
             delivered: 0,
             receiver: Receiver::default(),
             parts: segment.has(LASTING).then(Box::default),
-        };
-        Some(*self.slots.entry(id).or_insert(self.flows.insert(flow)))
+        }))
+    }
+
+    /// Whether a segment's flow is over. What the segment shows to be needless is forgotten.
+    fn has_finished(&mut self, segment: &Segment) -> bool {
+        let id = segment.flow();
+        let finished = self.finished.entry(id.source).or_default();
+        if segment.done_below > finished.below {
+            finished.below = segment.done_below;
+            let needless = finished.counts.partition_point(|&count| count < finished.below);
+            finished.counts.drain(..needless);
+            self.remembered -= needless;
+        }
+        id.count < finished.below || finished.counts.binary_search(&id.count).is_ok()
+    }
+
+    fn close(
+        &mut self,
+        hosts: &Hosts,
+        slot: usize,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
+    ) {
+        let Incoming { id, start, delivered, .. } = self.flows.remove(slot);
+        if hosts.is_tcp() {
+            let counts = &mut self.finished.entry(id.source).or_default().counts;
+            counts.insert(counts.partition_point(|&count| count < id.count), id.count);
+            self.remembered += 1;
+        }
+        record_finish(id, start, delivered, net);
     }
 
     /// A delayed ACK is due.
@@ -141,41 +148,105 @@ impl Inbound {
         acknowledge(flow.reverse, flow.id, flow.receiver.take_ack(), net);
     }
 
+    /// About what a copy of it takes.
+    pub fn bytes(&self) -> usize {
+        self.flows.capacity() * size_of::<Incoming>()
+            + self.finished.capacity() * size_of::<Finished>()
+            + self.remembered * size_of::<u32>()
+    }
+
+    /// The run is over.
     pub fn finish(&mut self, end: Time, statistics: &mut Statistics) {
-        for Incoming { id, start, delivered, parts, .. } in self.flows.drain() {
-            let unfinished = parts.map_or(Some((id.1, start)), |parts| {
-                parts.open.front().map(|part| (part.count, part.start))
-            });
-            unfinished.into_iter().for_each(|(count, start)| {
-                totals::close(statistics, (id.0, count), delivered, [start, end], false)
-            });
+        for Incoming { mut id, mut start, delivered, parts, .. } in self.flows.drain() {
+            if let Some(parts) = parts {
+                let Some(unfinished) = parts.open.front() else { continue };
+                id.count = unfinished.count;
+                start = unfinished.start;
+            }
+            totals::close(statistics, id, Ending { delivered, start, end, is_finished: false });
         }
     }
 }
 
-fn finish(
+impl Incoming {
+    fn on_datagram(&mut self, segment: &Segment, payload: u32) {
+        if self.parts.is_some() {
+            // After a loss nothing more is in order.
+            self.delivered += self.receiver.on_segment(segment, payload as u16, 1).delivered;
+        } else {
+            self.receiver.on_datagram(segment);
+            self.delivered += u64::from(payload);
+        }
+    }
+
+    #[inline]
+    fn on_tcp_segment(
+        &mut self,
+        hosts: &Hosts,
+        slot: usize,
+        packet: Packet<Segment>,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
+    ) {
+        let owed_an_ack = self.receiver.owes_an_ack();
+        let payload = (packet.bytes - HEADER_BYTES) as u16;
+        let arrival = self.receiver.on_segment(&packet.payload, payload, hosts.ack_every);
+        self.delivered += arrival.delivered;
+        for ack in arrival.acks.into_iter().flatten() {
+            acknowledge(self.reverse, self.id, ack, net);
+        }
+        if self.receiver.owes_an_ack() != owed_an_ack {
+            let delay = if owed_an_ack { Time::NEVER } else { hosts.ack_delay };
+            net.set_timer(HostTimer::Receiving(slot).number(), delay);
+        }
+    }
+
+    /// On a lasting connection, records the flows that have now arrived in full.
+    #[inline]
+    fn finish_parts(
+        &mut self,
+        hosts: &Hosts,
+        ended: &mut Vec<u32>,
+        net: &mut Net<impl Application<Body = Segment>, impl Router>,
+    ) {
+        let Some(parts) = &mut self.parts else { return };
+        let expected = self.receiver.expected();
+        while let Some((part, bytes)) = parts.pop_finished(expected, hosts.segment_bytes) {
+            self.delivered -= bytes;
+            record_finish(FlowId { count: part.count, ..self.id }, part.start, bytes, net);
+            ended.push(part.tag);
+        }
+    }
+}
+
+fn record_finish(
     id: FlowId,
     start: Time,
     bytes: u64,
     net: &mut Net<impl Application<Body = Segment>, impl Router>,
 ) {
-    let (now, mut record) = (net.context.now(), FlowRecord::default());
-    (record.destination, record.bytes, record.start, record.finish) =
-        (net.context.node(), bytes, start, Some(now));
-    net.context.statistics().sample_flow((id.0, id.1, record));
-    totals::close(net.context.statistics(), id, bytes, [start, now], true);
+    let end = net.context.now();
+    let mut record = FlowRecord::default();
+    record.destination = net.context.node();
+    record.bytes = bytes;
+    record.start = start;
+    record.finish = Some(end);
+    let statistics = net.context.statistics();
+    statistics.sample_flow((id.source, id.count, record));
+    totals::close(statistics, id, Ending { delivered: bytes, start, end, is_finished: true });
 }
 
 fn acknowledge(
     reverse: Flow,
-    (source, count): FlowId,
-    (number, is_marked): Ack,
+    id: FlowId,
+    ack: Ack,
     net: &mut Net<impl Application<Body = Segment>, impl Router>,
 ) {
-    let flags = if is_marked { ACK | MARKED } else { ACK };
-    net.send(
-        reverse,
-        HEADER_BYTES,
-        Segment { source: source.0, count, number, flags, ..Segment::default() },
-    );
+    let segment = Segment {
+        source: id.source.0,
+        count: id.count,
+        number: ack.number,
+        flags: if ack.is_marked { ACK | MARKED } else { ACK },
+        ..Segment::default()
+    };
+    net.send(reverse, HEADER_BYTES, segment);
 }

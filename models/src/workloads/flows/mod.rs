@@ -2,6 +2,7 @@
 
 mod arrivals;
 mod collective;
+mod connection;
 mod groups;
 mod host;
 mod inbound;
@@ -46,7 +47,7 @@ impl Workload for Flows {
     }
 
     fn revision(&self) -> u32 {
-        2
+        3
     }
 
     fn has_flows(&self) -> bool {
@@ -59,11 +60,7 @@ impl Workload for Flows {
         network: &Network,
         notes: &mut Notes,
     ) -> Result<Box<dyn Traffic>> {
-        setup::traffic(
-            Demand::new(setup::most_bytes(params), params, network, notes)?,
-            params,
-            network,
-            notes,
-        )
+        let demand = Demand::new(setup::most_bytes(params), params, network, notes)?;
+        setup::traffic(demand, params, network, notes)
     }
 }

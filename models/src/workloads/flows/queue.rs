@@ -46,9 +46,12 @@ pub enum Discipline {
     },
 }
 
-/// What RED remembers at a node.
+/// The queues of one node.
 #[derive(Clone)]
 pub struct Queues {
+    /// For a packet that waits less, there is no need to ask the discipline.
+    pub least_wait_to_signal: Time,
+    /// What RED remembers.
     random: Stream,
     ports: Box<[Average]>,
 }
@@ -95,16 +98,26 @@ impl Discipline {
         Ok(discipline)
     }
 
-    pub fn queues(&self, seed: u64, node: NodeId, ports: usize) -> Queues {
-        let ports = if matches!(self, Self::Red { .. }) { ports } else { 0 };
+    /// The queues of a node whose links have these `rates`.
+    pub fn queues(&self, seed: u64, node: NodeId, rates: &[Bandwidth]) -> Queues {
+        let ports = if matches!(self, Self::Red { .. }) { rates.len() } else { 0 };
+        let least_wait_to_signal = match (self, rates.iter().max()) {
+            (Self::Red { .. }, _) => Time::ZERO,
+            // Just too short, whichever way the floats round.
+            (Self::Ecn { threshold }, Some(&fastest)) => {
+                Time((0.999 * threshold / bytes_in(Time(1), fastest)) as u64)
+            }
+            _ => Time::NEVER,
+        };
         Queues {
+            least_wait_to_signal,
             random: Stream::new(seed, "red", node.0.into()),
             ports: vec![Average::default(); ports].into(),
         }
     }
 
     /// Whether a packet that comes at `now` and would `wait` is to be marked or dropped.
-    #[inline(always)]
+    #[inline(never)]
     pub fn signals(
         &self,
         queues: &mut Queues,
@@ -143,10 +156,12 @@ mod tests {
 
     /// The share of packets that are signalled while the queue stays at so many bytes.
     fn share(discipline: Discipline, bytes: u64) -> f64 {
-        let (mut queues, rate) =
-            (discipline.queues(1, NodeId(0), 1), Bandwidth::new(8_000_000_000).unwrap());
+        let rate = Bandwidth::new(8_000_000_000).unwrap();
+        let mut queues = discipline.queues(1, NodeId(0), &[rate]);
         let signals = |packet: &u64| {
-            discipline.signals(&mut queues, Port(0), Time(packet * 1000), Time(bytes * 1000), rate)
+            let wait = Time(bytes * 1000);
+            wait >= queues.least_wait_to_signal
+                && discipline.signals(&mut queues, Port(0), Time(packet * 1000), wait, rate)
         };
         (0..110_000).filter(signals).filter(|&packet| packet >= 10_000).count() as f64 / 1e5
     }

@@ -4,8 +4,13 @@ use std::collections::VecDeque;
 
 use super::segment::{LAST, LASTING, MARKED, Segment};
 
-/// An ACK: the next segment that is expected, and whether it echoes a mark.
-pub type Ack = (u32, bool);
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ack {
+    /// The next segment that is expected.
+    pub number: u32,
+    /// Whether it echoes a mark.
+    pub is_marked: bool,
+}
 
 #[derive(Clone, Default)]
 pub struct Receiver {
@@ -42,7 +47,7 @@ impl Receiver {
 
     pub fn take_ack(&mut self) -> Ack {
         self.unacknowledged = 0;
-        (self.expected, self.is_marked)
+        Ack { number: self.expected, is_marked: self.is_marked }
     }
 
     #[inline]
@@ -59,12 +64,14 @@ impl Receiver {
         let is_plain = segment.number == self.expected && self.held.is_empty();
         let mut delivered = 0;
         if is_plain {
-            (self.expected, delivered) = (self.expected + 1, payload.into());
+            self.expected += 1;
+            delivered = payload.into();
         } else if let Some(ahead) = segment.number.checked_sub(self.expected) {
             self.held.resize(self.held.len().max(ahead as usize + 1), 0);
             self.held[ahead as usize] = payload;
             while let Some(payload) = self.held.pop_front_if(|payload| *payload > 0) {
-                (self.expected, delivered) = (self.expected + 1, delivered + u64::from(payload));
+                self.expected += 1;
+                delivered += u64::from(payload);
             }
         }
         self.unacknowledged += 1;
@@ -106,7 +113,8 @@ mod tests {
             let arrival =
                 receiver.on_segment(&Segment { number, flags, ..Segment::default() }, 10, 2);
             assert_eq!(arrival.delivered, delivered);
-            assert_eq!(arrival.acks.into_iter().flatten().collect::<Vec<_>>(), acks);
+            let sent = arrival.acks.into_iter().flatten().map(|ack| (ack.number, ack.is_marked));
+            assert_eq!(sent.collect::<Vec<_>>(), acks);
         }
         assert!(receiver.is_complete());
     }

@@ -5,6 +5,7 @@ use simbench_kernel::{Graph, Network, Script, ScriptedFlow};
 
 use super::queue::Discipline;
 use super::settings::{Hosts, Transport};
+use super::totals::FlowId;
 use crate::routing::Routing;
 
 pub fn script(hosts: &Hosts, routing: Routing, network: &Network, graph: &Graph) -> Script {
@@ -19,7 +20,8 @@ pub fn script(hosts: &Hosts, routing: Routing, network: &Network, graph: &Graph)
                 bytes,
             });
             ends.extend([[source, destination], [destination, source]]);
-            keys.extend(hosts.keys(source, count));
+            let id = FlowId { source, count };
+            keys.extend([hosts.key_of_data(id), hosts.key_of_acks(id)]);
             start = start.or_never_after(hosts.arrivals.wait(&mut cursor, start));
             count += 1;
         }

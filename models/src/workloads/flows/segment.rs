@@ -1,6 +1,9 @@
 //! What a packet of a flow carries.
 
 use bytemuck::{Pod, Zeroable};
+use simbench_kernel::NodeId;
+
+use super::totals::FlowId;
 
 /// IPv4, and TCP with timestamps. UDP packets are given the same, so that sizes compare.
 pub const HEADER_BYTES: u32 = 52;
@@ -41,6 +44,12 @@ impl Segment {
     #[inline(always)]
     pub fn has(&self, flag: u32) -> bool {
         self.flags & flag != 0
+    }
+
+    /// Its flow or, on a lasting connection, the first flow of that.
+    #[inline(always)]
+    pub fn flow(&self) -> FlowId {
+        FlowId { source: NodeId(self.source), count: self.count }
     }
 
     pub fn tag(&self) -> u32 {

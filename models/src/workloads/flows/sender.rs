@@ -85,8 +85,8 @@ impl Sender {
         self.unacknowledged == self.segments
     }
 
-    pub fn has_had_ack_of(&self, segment: u32) -> bool {
-        self.unacknowledged > segment
+    pub fn first_unacknowledged(&self) -> u32 {
+        self.unacknowledged
     }
 
     /// There is more to send.

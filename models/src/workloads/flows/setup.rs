@@ -10,7 +10,7 @@ use simbench_kernel::{
 use super::arrivals::{Arrivals, Demand};
 use super::queue::{self, Discipline};
 use super::segment::{self, HEADER_BYTES};
-use super::settings::{Hosts, Transport};
+use super::settings::{Hosts, Transport, Udp};
 use super::{report, script, sender, slowdown, totals};
 use crate::routing::{self, Ends, Routing};
 
@@ -111,10 +111,10 @@ impl Setup {
         Ok(Hosts {
             arrivals,
             transport: match params.word(&TRANSPORT) {
-                "udp" => Transport::Udp {
+                "udp" => Transport::Udp(Udp {
                     pace: params.whole_unless_word(&UDP_RATE).and_then(Bandwidth::new),
                     jitter: params.real(&UDP_JITTER),
-                },
+                }),
                 _ => Transport::Tcp(tcp),
             },
             ack_every: params.whole(&ACK_EVERY) as u32,

@@ -37,38 +37,40 @@ pub const METRICS: [Metric; 14] = [
     Metric::new("marks", "Packets that a queue marked"),
 ];
 
-/// A flow's source, and that source's count.
-pub type FlowId = (NodeId, u32);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct FlowId {
+    pub source: NodeId,
+    /// How many flows the source has started before it.
+    pub count: u32,
+}
 
-pub fn start(
-    statistics: &mut Statistics,
-    (source, count): FlowId,
-    destination: NodeId,
-    bytes: u64,
-    now: Time,
-) {
+/// How a flow stands when its destination is done with it: it finished, or the run is over.
+pub struct Ending {
+    pub delivered: u64,
+    pub start: Time,
+    pub end: Time,
+    pub is_finished: bool,
+}
+
+pub fn start(statistics: &mut Statistics, id: FlowId, destination: NodeId, bytes: u64, now: Time) {
     statistics.add(STARTED, 1_u64);
     statistics.add(OFFERED_BYTES, bytes);
-    if let Some(flow) = statistics.flow(source, count) {
-        (flow.destination, flow.bytes, flow.start) = (destination, bytes, now);
+    if let Some(flow) = statistics.flow(id.source, id.count) {
+        flow.destination = destination;
+        flow.bytes = bytes;
+        flow.start = now;
     }
 }
 
-pub fn retransmit(statistics: &mut Statistics, (source, count): FlowId) {
+pub fn retransmit(statistics: &mut Statistics, id: FlowId) {
     statistics.add(RETRANSMITS, 1_u64);
-    if let Some(flow) = statistics.flow(source, count) {
+    if let Some(flow) = statistics.flow(id.source, id.count) {
         flow.retransmits += 1;
     }
 }
 
-/// A flow's destination is done with it: it finished, or the run is over.
-pub fn close(
-    statistics: &mut Statistics,
-    (source, count): FlowId,
-    delivered: u64,
-    [start, end]: [Time; 2],
-    is_finished: bool,
-) {
+pub fn close(statistics: &mut Statistics, id: FlowId, ending: Ending) {
+    let Ending { delivered, start, end, is_finished } = ending;
     let time = end.0 - start.0;
     // The cap, at 35 Tbps, lets 2^38 squares be added up.
     let bps = (u128::from(delivered) * 8_000_000_000_000 / u128::from(time)).min(1 << 45);
@@ -81,7 +83,7 @@ pub fn close(
         statistics.add(FINISHED_RATES, bps);
         statistics.sample(time);
     }
-    if let Some(flow) = statistics.flow(source, count) {
+    if let Some(flow) = statistics.flow(id.source, id.count) {
         flow.delivered_bytes += delivered;
         flow.finish = flow.finish.max(is_finished.then_some(end));
     }
@@ -119,9 +121,15 @@ pub fn measures_of_flows(
 ) -> Vec<(&'static str, Measure)> {
     let mut statistics = Statistics::default();
     for &(source, flow) in flows {
-        start(&mut statistics, (source, 0), flow.destination, flow.bytes, flow.start);
-        let times = [flow.start, flow.finish.unwrap_or(duration)];
-        close(&mut statistics, (source, 0), flow.delivered_bytes, times, flow.finish.is_some());
+        let id = FlowId { source, count: 0 };
+        start(&mut statistics, id, flow.destination, flow.bytes, flow.start);
+        let ending = Ending {
+            delivered: flow.delivered_bytes,
+            start: flow.start,
+            end: flow.finish.unwrap_or(duration),
+            is_finished: flow.finish.is_some(),
+        };
+        close(&mut statistics, id, ending);
         statistics.add(RETRANSMITS, flow.retransmits);
     }
     let mut measures = measures(&statistics, duration);
