@@ -193,7 +193,7 @@ fn a_rank_that_panics_ends_the_run_with_its_message() {
     assert_eq!(output.status.code(), Some(1));
     assert_eq!(
         String::from_utf8_lossy(&output.stderr),
-        "error: rank 1: panicked: the model broke\n"
+        "error: rank 1: it panicked: the model broke\n"
     );
     println!("test a_rank_that_panics_ends_the_run_with_its_message ... ok");
 }

@@ -23,7 +23,7 @@ fn read(path: &Path, mut module: Module, sources: &mut Sources) {
         }
     } else if path.extension().is_some_and(|extension| extension == "rs") {
         module.pop_if(|name| name == "mod" || name == "lib");
-        let text = std::fs::read_to_string(path).unwrap();
+        let text = std::fs::read_to_string(path).unwrap().replace("pub(in crate::", "pub(in ");
         let code = text.split("#[cfg(test)]\nmod").next().unwrap().lines();
         sources.insert(
             module,
