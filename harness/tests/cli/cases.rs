@@ -328,3 +328,17 @@ fn what_a_spreadsheet_leaves_for_a_missing_value_is_not_passed_over() {
         &["`NaN` is taken for a node's name"],
     );
 }
+
+#[test]
+fn over_udp_a_flow_starts_when_the_one_before_it_has_left_its_host() {
+    let folder = cases();
+    let starts = |arguments: &str| {
+        folder.run(&format!("{arguments} -p transport=udp -p duration=1ms --flows f.csv"));
+        let from_the_first = folder.csv("f.csv").into_iter().filter(|flow| flow["source"] == "0");
+        from_the_first.map(|flow| cell(&flow, "start_ps")).collect::<Vec<_>>()
+    };
+    // A packet of 1500 bytes takes 120 ns at 100 Gbps.
+    assert_eq!(starts(&flows("star.txt", "chain.csv")), [0.0, 120e3, 240e3]);
+    let all_to_all = "file -p path=star.txt -p workload=collective -p operation=all-to-all";
+    assert_eq!(starts(&format!("{all_to_all} -p size={}", 3 * 1448)), [0.0, 120e3]);
+}

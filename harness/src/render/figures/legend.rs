@@ -14,6 +14,8 @@ const SAMPLE: i32 = points(20);
 enum Sample {
     Series(usize),
     Ideal,
+    /// Between the two clocks of a forecast.
+    Band,
     Oversubscribed,
 }
 
@@ -35,11 +37,11 @@ impl<'a> Legend<'a> {
         entries.extend(
             (!figure.ideal.is_empty()).then(|| (Sample::Ideal, figure.ideal_label.clone())),
         );
-        let is_crowded = figure
-            .panels
-            .iter()
-            .flat_map(|panel| &panel.series)
-            .any(|series| !series.oversubscribed.is_empty());
+        let all_series = || figure.panels.iter().flat_map(|panel| &panel.series);
+        if all_series().any(|series| !series.counted.is_empty()) {
+            entries.push((Sample::Band, "virtual cores, timed to counted".into()));
+        }
+        let is_crowded = all_series().any(|series| !series.oversubscribed.is_empty());
         entries.extend(is_crowded.then(|| (Sample::Oversubscribed, "oversubscribed".into())));
         let widest = entries
             .iter()
@@ -84,6 +86,7 @@ impl<'a> Legend<'a> {
         let corners = [(x + points(8), y - points(3)), (x + SAMPLE, y + points(3))];
         match (sample, &figure.marks) {
             (Sample::Ideal, _) => line_through(area, line, ideal_look()),
+            (Sample::Band, _) => area.draw(&Rectangle::new(corners, style::GREY.mix(0.3).filled())),
             (Sample::Oversubscribed, _) => ring(area, middle),
             (Sample::Series(style), Marks::Stacks) => block(area, corners, style::fill(style)),
             (Sample::Series(style), Marks::Bars) if !figure.x.is_log() => {
