@@ -15,6 +15,13 @@ use simbench_kernel::Backend;
 use engines::{Elp, Mpi, RunAhead, Sequential, StaticLp, ThreadedLp, TimeWarp};
 use outside::{AnyCommand, Fpga, Ns2, Ns3};
 
+/// For the harness, which profiles other programs. It may change in any release.
+#[doc(hidden)]
+pub mod profiling {
+    pub use crate::outside::probe::{Ns3Build, loader, probe};
+    pub use crate::partition::{WeightedLink, divide_weighted};
+}
+
 /// Every built-in backend.
 pub fn backends() -> Vec<Box<dyn Backend>> {
     vec![

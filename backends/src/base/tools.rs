@@ -91,6 +91,33 @@ fn excerpt(said: &str) -> String {
     shown.iter().map(|line| format!("; {line}")).collect()
 }
 
+/// A file of ours that is compiled on the user's machine.
+pub struct Source {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+/// The file `product` that a `compiler` makes from the sources, unless that is [`cached`]. `stamp`
+/// changes with whatever else goes into it.
+pub fn compiled(
+    name: &str,
+    sources: &[Source],
+    stamp: &str,
+    compiler: &mut Command,
+    product: &str,
+) -> Result<PathBuf> {
+    let how = format!("{compiler:?} {stamp}");
+    let mut inputs: Vec<&str> = sources.iter().map(|source| source.text).collect();
+    inputs.push(&how);
+    cached(name, &inputs, |folder| {
+        for source in sources {
+            std::fs::write(folder.join(source.name), source.text).map_err(cannot_write(folder))?;
+        }
+        output(compiler.current_dir(folder))?;
+        Ok(folder.join(product))
+    })
+}
+
 /// The file that `build` makes from `inputs`, built only if no earlier run has done so. `build` is
 /// given an empty folder, and returns the file's path.
 pub fn cached(

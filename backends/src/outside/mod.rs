@@ -13,4 +13,4 @@ mod tolerance;
 pub use command::AnyCommand;
 pub use fpga::Fpga;
 pub use ns2::Ns2;
-pub use ns3::Ns3;
+pub use ns3::{Ns3, probe};

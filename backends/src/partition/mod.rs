@@ -10,3 +10,4 @@ pub use cut::Cut;
 #[cfg(feature = "mpi")]
 pub use cut::HALVINGS;
 pub use division::{Division, Method, Plan};
+pub use multilevel::{WeightedLink, divide_weighted};

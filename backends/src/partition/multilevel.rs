@@ -16,13 +16,34 @@ struct Adjacency {
     /// Where each piece's neighbours start, and one more entry for the end.
     starts: Vec<Idx>,
     neighbours: Vec<Idx>,
-    /// The number of links to each neighbour.
+    /// The weight of the links to each neighbour.
     links: Vec<Idx>,
+}
+
+/// A link between two pieces, with what it would cost to cut it.
+#[derive(Clone, Copy)]
+pub struct WeightedLink {
+    /// The pieces.
+    pub ends: [u32; 2],
+    /// At least 1.
+    pub weight: u32,
 }
 
 /// The part of each piece.
 pub fn divide(graph: &Graph, pieces: &Pieces, parts: usize) -> Result<Vec<u32>> {
-    let mut weights = pieces.weights(graph);
+    let links = graph.links().map(|link| WeightedLink {
+        ends: link.ends.map(|node| pieces.of_nodes[node.index()]),
+        weight: 1,
+    });
+    divide_weighted(pieces.weights(graph), links, parts)
+}
+
+/// The part of each of some pieces, which have these `weights`.
+pub fn divide_weighted(
+    mut weights: Vec<u64>,
+    links: impl Iterator<Item = WeightedLink>,
+    parts: usize,
+) -> Result<Vec<u32>> {
     // There is nothing to choose in these cases, and METIS fails on some of them.
     if parts == 1 || weights.len() < 2 * parts {
         return Ok(blocks(&weights, parts));
@@ -31,7 +52,7 @@ pub fn divide(graph: &Graph, pieces: &Pieces, parts: usize) -> Result<Vec<u32>> 
         let error = Error::input("the network is too large for METIS");
         return Err(error.help("use partition = block"));
     }
-    let adjacency = Adjacency::new(graph, pieces);
+    let adjacency = Adjacency::new(weights.len(), links);
     if adjacency.neighbours.is_empty() {
         return Ok(blocks(&weights, parts));
     }
@@ -67,22 +88,22 @@ fn cap_at_a_whole_part(weights: &mut [u64], parts: usize) {
 }
 
 impl Adjacency {
-    fn new(graph: &Graph, pieces: &Pieces) -> Self {
-        let mut arcs: Vec<[u32; 2]> = graph
-            .links()
-            .map(|link| link.ends.map(|node| pieces.of_nodes[node.index()]))
-            .filter(|[a, b]| a != b)
-            .flat_map(|[a, b]| [[a, b], [b, a]])
-            .collect();
-        arcs.sort_unstable();
-        let mut starts = vec![0; pieces.count() + 1];
+    fn new(pieces: usize, links: impl Iterator<Item = WeightedLink>) -> Self {
+        let mut arcs = Vec::new();
+        for link @ WeightedLink { ends: [a, b], .. } in links {
+            if a != b {
+                arcs.extend([link, WeightedLink { ends: [b, a], ..link }]);
+            }
+        }
+        arcs.sort_unstable_by_key(|arc| arc.ends);
+        let mut starts = vec![0; pieces + 1];
         let mut neighbours = Vec::new();
         let mut links = Vec::new();
-        for parallel in arcs.chunk_by(|one, other| one == other) {
-            let [from, to] = parallel[0];
+        for parallel in arcs.chunk_by(|one, other| one.ends == other.ends) {
+            let [from, to] = parallel[0].ends;
             starts[from as usize + 1] += 1;
             neighbours.push(to as Idx);
-            links.push(parallel.len() as Idx);
+            links.push(parallel.iter().map(|arc| arc.weight as Idx).sum());
         }
         for piece in 1..starts.len() {
             starts[piece] += starts[piece - 1];

@@ -9,6 +9,7 @@ mod figures;
 mod forecast;
 mod harness;
 mod map;
+mod profile;
 mod program;
 mod scaling;
 mod scenarios;
@@ -35,6 +36,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("million", engines::million),
     ("forecast", forecast::forecast),
     ("scaling", scaling::scaling),
+    ("profile", profile::profile),
     ("harness", harness::harness),
 ];
 

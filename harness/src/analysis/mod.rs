@@ -5,6 +5,7 @@ mod forecast_error;
 mod gate;
 mod matching;
 mod noise;
+mod profile;
 mod scorecard;
 mod shape;
 mod sources;
@@ -12,6 +13,7 @@ mod summary;
 
 pub use forecast_error::{FORECAST_ERROR, with_errors};
 pub use gate::{Check, Finding, Findings, Verdict, judge, shortfalls, suspects};
+pub use profile::{Forecast, Overheads, Profile, Scheme, Share, profile};
 pub use scorecard::{SCORED, SCORES, overview, scorecard};
 pub use shape::{UNREACHED, describe_network, hops_from};
 pub use sources::{SideBySide, side_by_side};

@@ -31,12 +31,45 @@ pub fn show_bytes(bytes: f64) -> String {
     format!("{} {unit}", significant(bytes / size, 2))
 }
 
+/// A time in up to three digits.
+pub fn show_seconds(seconds: f64) -> String {
+    let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")];
+    let fitting = units.into_iter().find(|&(size, _)| seconds >= 0.9995 * size || seconds == 0.0);
+    let (size, unit) = fitting.unwrap_or((1e-12, "ps"));
+    let rounded = significant(seconds / size, 3).parse().unwrap_or(seconds / size);
+    format!("{rounded} {unit}")
+}
+
+/// A share of 0.25 is `25%`.
+pub fn percent(share: f64) -> String {
+    let decimals = usize::from(share < 0.0995);
+    format!("{:.decimals$}%", 100.0 * share)
+}
+
+/// The width that text in the terminal keeps to.
+pub const TERMINAL_WIDTH: usize = 100;
+
+/// A paragraph in lines that fit the terminal.
+pub fn wrapped(text: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < TERMINAL_WIDTH => {
+                line.extend([" ", word]);
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines.join("\n")
+}
+
 /// A number with so many significant digits, or more if it has more before the point.
 pub fn significant(value: f64, digits: usize) -> String {
     let scientific = format!("{value:.*e}", digits - 1);
     let exponent = scientific.rsplit('e').next().and_then(|e| e.parse().ok()).unwrap_or(0);
     format!("{value:.*}", (digits as i32 - 1 - exponent).max(0) as usize)
 }
+
 /// The text as one word of a POSIX shell.
 pub fn shell_word(text: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-+=./,:%@".contains(c);

@@ -5,6 +5,7 @@ pub mod console;
 mod costs;
 mod csv_file;
 mod estimate;
+pub mod events;
 mod files;
 mod format;
 mod interval;
@@ -15,6 +16,7 @@ pub mod memory;
 pub mod mutation;
 mod registry;
 mod row;
+mod scaling;
 mod setting;
 
 pub use case::{Case, Engine, SEED, WORKERS, WORKLOAD};
@@ -25,10 +27,12 @@ pub use estimate::mock_times;
 pub use estimate::{ENOUGH_REPEATS, Estimate, median, outliers, student};
 pub use files::{check_outputs, check_writable, replace, write_whole};
 pub use format::{
-    aligned, as_change, one_line, plain, shell_word, show_bytes, significant, typeset,
+    aligned, as_change, one_line, percent, plain, shell_word, show_bytes, show_seconds,
+    significant, typeset, wrapped,
 };
 pub use machine::Machine;
 pub use memory::MemoryCheck;
 pub use registry::{BASELINE, Registry};
 pub use row::{Row, ends, group_by, number};
+pub use scaling::{Gain, last_useful};
 pub use setting::{Located, Setting, declaration};

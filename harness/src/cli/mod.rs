@@ -7,18 +7,21 @@ mod conform;
 mod gate;
 mod init;
 mod merge;
+mod profile;
 mod project;
 mod report;
 mod run;
 mod sweep;
 mod topology;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use simbench_kernel::{Error, Result};
 
 use crate::base::{Registry, console};
+use crate::measure::place_probe;
 use crate::render::{listing, reference};
 use crate::store::Build;
 
@@ -54,6 +57,8 @@ enum Command {
     Conform(conform::Arguments),
     /// Forecast how a model would scale on cores that this machine does not have
     Project(project::Arguments),
+    /// Find out whether an ns-3 program, or any simulator's events, would gain from more cores
+    Profile(profile::Arguments),
     /// Describe or export a model's network
     Topology(topology::Arguments),
     /// List the models, workloads and backends, or the parameters of one
@@ -76,6 +81,9 @@ enum Command {
     /// Describe this build as JSON, for `gate --paired`
     #[command(hide = true)]
     Build,
+    /// Compile the probe for a process that `profile` has started
+    #[command(hide = true)]
+    Probe { library: PathBuf, folder: PathBuf, place: PathBuf },
 }
 
 /// Runs the command line of this process.
@@ -92,6 +100,8 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Gate(arguments) => gate::gate(&registry, &arguments),
         Command::Run(arguments) => one(run::run(&registry, &arguments)),
         Command::Project(arguments) => one(project::project(&registry, &arguments)),
+        Command::Profile(arguments) => one(profile::profile(&arguments)),
+        Command::Probe { library, folder, place } => one(place_probe(&library, &folder, &place)),
         Command::Topology(arguments) => one(topology::topology(&registry, &arguments)),
         Command::List { markdown: true, .. } => one(reference(&registry).and_then(console::print)),
         Command::List { name, json, .. } => {

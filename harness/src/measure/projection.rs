@@ -8,10 +8,7 @@ use simbench_kernel::{
 
 use super::limit::Limit;
 use super::virtual_progress::VirtualProgress;
-use crate::base::{Engine, GivenCosts, Row};
-
-/// More workers pay if each doubling of them gains this much.
-const WORTH_IT: f64 = 1.1;
+use crate::base::{Engine, Gain, GivenCosts, Row, last_useful};
 
 /// What is to be forecast.
 pub struct Question<'a> {
@@ -211,39 +208,9 @@ fn row_of(outcome: &Outcome) -> Row {
     outcome.measures().map(|(name, value)| (name, value.clone())).collect()
 }
 
-/// The greatest of the worker counts that gains enough on the last useful one before it.
 fn useful_workers(rows: &[Row]) -> u64 {
-    let point = |row: &Row| Some((row.number("workers")?, row.number("self_speedup")?));
-    let mut points: Vec<(f64, f64)> = rows.iter().filter_map(point).collect();
-    points.sort_by(|one, other| one.0.total_cmp(&other.0));
-    let mut useful = 1.0;
-    let mut its_speedup = 1.0;
-    for (workers, speedup) in points {
-        if speedup >= its_speedup * WORTH_IT.powf((workers / useful).log2()) {
-            useful = workers;
-            its_speedup = speedup;
-        }
-    }
-    useful as u64
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn more_workers_stop_paying_where_amdahl_says_and_only_among_those_asked() {
-        let useful = |counts: &[u64]| {
-            let row = |&workers: &u64| {
-                let mut row = Row::default();
-                row.set("workers", workers);
-                row.set("self_speedup", 1.0 / (0.01 + 0.99 / workers as f64));
-                row
-            };
-            useful_workers(&counts.iter().map(row).collect::<Vec<_>>())
-        };
-        // A hundredth is serial. 512 workers gain 16% on 256, and 1024 only 9% on 512.
-        assert_eq!(useful(&[2048, 1024, 512, 256, 2]), 512);
-        assert_eq!(useful(&[2, 4]), 4);
-    }
+    let gain = |row: &Row| {
+        Some(Gain { workers: row.number("workers")? as u64, speedup: row.number("self_speedup")? })
+    };
+    last_useful(rows.iter().filter_map(gain)).workers
 }

@@ -2,6 +2,7 @@
 
 mod baseline;
 pub mod checked;
+mod event_file;
 pub mod flags;
 mod folder;
 mod generated;
@@ -12,6 +13,7 @@ mod runs_file;
 
 pub use baseline::stored_baselines;
 pub use checked::{CHECKED, NOTHING, checked};
+pub use event_file::{EventFile, write_events};
 pub use folder::{Store, check_folder, is_read_only, lock, save};
 pub use generated::Generated;
 pub use merge::{merged, shard_folder};

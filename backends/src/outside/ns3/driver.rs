@@ -3,19 +3,19 @@
 use std::path::PathBuf;
 use std::process::Command;
 
-use simbench_kernel::{Error, Result, cannot_write};
+use simbench_kernel::{Error, Result};
 
-use super::install::{Installation, MODULES, PACKAGES};
-use crate::base::tools;
+use super::install::{Installation, LINK_BY_RUN_PATH, MODULES, PACKAGES};
+use crate::base::tools::{self, Source};
 
-const SOURCES: [(&str, &str); 7] = [
-    ("driver.cc", include_str!("driver.cc")),
-    ("simbench.h", include_str!("simbench.h")),
-    ("workers.h", include_str!("workers.h")),
-    ("links.h", include_str!("links.h")),
-    ("packets.h", include_str!("packets.h")),
-    ("congestion.h", include_str!("congestion.h")),
-    ("flows.h", include_str!("flows.h")),
+const SOURCES: [Source; 7] = [
+    Source { name: "driver.cc", text: include_str!("driver.cc") },
+    Source { name: "simbench.h", text: include_str!("simbench.h") },
+    Source { name: "workers.h", text: include_str!("workers.h") },
+    Source { name: "links.h", text: include_str!("links.h") },
+    Source { name: "packets.h", text: include_str!("packets.h") },
+    Source { name: "congestion.h", text: include_str!("congestion.h") },
+    Source { name: "flows.h", text: include_str!("flows.h") },
 ];
 
 /// The compiler, if the installation has the `module` that a parallel run needs.
@@ -49,18 +49,7 @@ pub fn driver(installation: &Installation, module: Option<&str>) -> Result<PathB
         }
     }
     command.args(MODULES.iter().filter_map(|module| installation.library(module)));
-    // The old kind of run path also holds for what the libraries load, and beats LD_LIBRARY_PATH.
-    command.args(cfg!(target_os = "linux").then_some("-Wl,--disable-new-dtags"));
-    command.args(["-pthread", "-Xlinker", "-rpath", "-Xlinker"]).arg(&installation.libraries);
-    let how = format!("{command:?} {}", installation.describe());
-    tools::cached("ns3", &[&SOURCES.map(|source| source.1)[..], &[&how]].concat(), |folder| {
-        SOURCES
-            .iter()
-            .try_for_each(|(name, text)| std::fs::write(folder.join(name), text))
-            .map_err(cannot_write(folder))?;
-        let built = tools::output(command.current_dir(folder));
-        built.map(|_| folder.join("driver")).map_err(|error| {
-            error.help(format!("the driver needs ns-3.37 or later, and {PACKAGES}"))
-        })
-    })
+    command.arg("-pthread").args(LINK_BY_RUN_PATH).arg(&installation.libraries);
+    tools::compiled("ns3", &SOURCES, &installation.describe(), &mut command, "driver")
+        .map_err(|error| error.help(format!("the driver needs ns-3.37 or later, and {PACKAGES}")))
 }

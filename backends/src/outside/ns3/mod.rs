@@ -2,8 +2,8 @@
 
 mod driver;
 mod install;
+pub mod probe;
 
-use crate::base::launcher::Launch;
 use std::ffi::OsString;
 use std::process::Command;
 
@@ -15,6 +15,7 @@ use simbench_kernel::{
 use super::job::{Job, KEEP, Packets, check_script};
 use super::printed::{read_results, run_for_results};
 use super::tolerance::{TOLERANCE, tolerances};
+use crate::base::launcher::Launch;
 use crate::base::{HOSTFILE, LAUNCHER, launcher};
 use crate::ranks::{PARTITION, plan};
 use driver::{check_compiler, driver};

@@ -26,6 +26,8 @@ use crate::experiment::{
 };
 use crate::store::{Generated, Results};
 
+pub use axis::Axis;
+pub use figure::{Figure, Key, Marks, Panel, Series};
 pub use font::font_face;
 
 /// The most files that one default figure is spread over, and one that was asked for.
@@ -38,6 +40,18 @@ pub struct Drawing {
     pub svg: String,
     /// What it shows, as CSV.
     data: Vec<u8>,
+}
+
+impl Drawing {
+    pub fn new(name: &str, caption: &str, figure: &Figure) -> Result<Self> {
+        let cannot_draw = |cause| Error::failure(format!("cannot draw {name}: {cause}"));
+        Ok(Self {
+            name: name.into(),
+            caption: Some(caption.to_string()).filter(|text| !text.is_empty()),
+            svg: layout::svg(figure).map_err(cannot_draw)?,
+            data: data::csv(figure),
+        })
+    }
 }
 
 /// The figures that the experiment asks for, and then the default ones.
@@ -104,14 +118,7 @@ pub fn draw(results: &Results, summary: &[Row], notes: &mut Notes) -> Result<Vec
         for (page, figure) in (1..).zip(&figures) {
             let name = if page == 1 { name.into() } else { format!("{name}-{page}") };
             if drawings.iter().all(|earlier| earlier.name != name) {
-                let svg = layout::svg(figure)
-                    .map_err(|e| Error::failure(format!("cannot draw {name}: {e}")))?;
-                drawings.push(Drawing {
-                    name,
-                    caption: caption.clone(),
-                    svg,
-                    data: data::csv(figure),
-                });
+                drawings.push(Drawing::new(&name, caption.as_deref().unwrap_or_default(), figure)?);
             }
         }
     }

@@ -1,13 +1,14 @@
 //! One HTML page that needs no other file: figures, sortable tables, warnings and provenance.
 
-use std::collections::BTreeSet;
+pub mod html;
 
-use super::figures::{Drawing, font_face};
+use super::figures::Drawing;
 use super::markup::escape;
 use super::tables::View;
 use crate::analysis::{shortfalls, summarise};
 use crate::base::{Row, group_by};
 use crate::store::{Meta, Results, flags};
+use html::table;
 
 pub fn page(sections: &[Section], scorecard: &[Row]) -> String {
     let link = |(at, section): (usize, &Section)| {
@@ -21,16 +22,7 @@ pub fn page(sections: &[Section], scorecard: &[Row]) -> String {
         .chain(sections.iter().enumerate().map(|(at, each)| section(at, each)))
         .collect();
     let drawings = sections.iter().flat_map(|section| &section.drawings);
-    let font =
-        font_face(&drawings.flat_map(|drawing| drawing.svg.chars()).collect::<BTreeSet<_>>());
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>simbench results</title>\n<style>\n{font}\n{}</style>\n</head>\n<body>\n\
-         <h1>simbench results</h1>\n<nav>\n{links}</nav>\n{body}<script>\n{}</script>\n</body>\n</html>\n",
-        include_str!("page.css"),
-        include_str!("sort.js"),
-    )
+    html::document("simbench results", &format!("<nav>\n{links}</nav>\n{body}"), drawings)
 }
 
 fn section(number: usize, Section { results, summary, drawings, sources }: &Section) -> String {
@@ -62,13 +54,9 @@ fn section(number: usize, Section { results, summary, drawings, sources }: &Sect
         html += "<h3>Forecasts, not measurements</h3>\n";
         html += &table(&View::of_forecasts(&results.forecasts, summary, &results.meta.columns));
     }
-    html += "<div class=\"figures\">\n";
-    for drawing in drawings {
-        let caption = escape(drawing.caption.as_ref().unwrap_or(&drawing.name));
-        html +=
-            &format!("<figure>\n{}<figcaption>{caption}</figcaption>\n</figure>\n", drawing.svg);
-    }
-    html + "</div>\n" + &sources.iter().map(provenance).collect::<String>() + "</section>\n"
+    html + &html::figures(drawings)
+        + &sources.iter().map(provenance).collect::<String>()
+        + "</section>\n"
 }
 
 fn failures(Results { runs, meta, .. }: &Results) -> Vec<String> {
@@ -82,31 +70,6 @@ fn failures(Results { runs, meta, .. }: &Results) -> Vec<String> {
     let more = (causes.len() > MOST)
         .then(|| format!("{} more causes are in runs.csv", causes.len() - MOST));
     causes.iter().take(MOST).map(line).chain(more).collect()
-}
-
-fn table(view: &View) -> String {
-    let class = |column: usize| if view.is_numeric[column] { " class=\"number\"" } else { "" };
-    let mut html = String::from("<div class=\"table\">\n<table>\n<thead>\n<tr>");
-    for (column, heading) in view.headings().iter().enumerate() {
-        html += &format!("<th{}><button>{}</button></th>", class(column), escape(heading));
-    }
-    html += "</tr>\n</thead>\n<tbody>\n";
-    for row in &view.rows {
-        let cells = row
-            .iter()
-            .enumerate()
-            .map(|(at, cell)| format!("<td{}>{}</td>", class(at), escape(cell)));
-        html += &format!("<tr>{}</tr>\n", cells.collect::<String>());
-    }
-    html += "</tbody>\n</table>\n</div>\n";
-    let is_flag = |note: &&String| flags::ALL.iter().any(|flag| note.ends_with(flag.1));
-    html.extend(
-        view.footnotes
-            .iter()
-            .filter(|note| !is_flag(note))
-            .map(|note| format!("<p>{}</p>\n", escape(note))),
-    );
-    html
 }
 
 fn provenance((source, meta): &(&str, &Meta)) -> String {

@@ -62,6 +62,16 @@ pub struct View {
 }
 
 impl View {
+    /// A table whose first columns are text, and whose others are numbers.
+    pub fn of_cells(names: &[&str], text_columns: usize, rows: Vec<Vec<String>>) -> Self {
+        Self {
+            names: names.iter().map(|&name| name.into()).collect(),
+            is_numeric: (0..names.len()).map(|column| column >= text_columns).collect(),
+            rows,
+            footnotes: Vec::new(),
+        }
+    }
+
     pub fn of(summary: &[Row], columns: &Columns) -> Self {
         let mut view = Self::of_settings(summary, columns);
         let names = if columns.source().is_some() { &COMPARED[..] } else { &RESULTS };

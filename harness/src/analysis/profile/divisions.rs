@@ -1,0 +1,124 @@
+//! Ways to divide the recorded network, which cut only links that have a lookahead.
+
+use simbench_backends::profiling::{WeightedLink, divide_weighted};
+use simbench_kernel::Result;
+
+use super::survey::Survey;
+use crate::base::events::KnownLink;
+
+/// METIS takes whole weights. Those of the nodes, and those of the links, add up to about this.
+const ALL_WEIGHT: f64 = 1e7;
+
+pub struct Network<'a> {
+    node_costs_s: &'a [f64],
+    /// From the shortest lookahead up.
+    links: Vec<Link>,
+}
+
+struct Link {
+    ends: [u32; 2],
+    lookahead: u64,
+    messages: u64,
+}
+
+/// Nodes in parts.
+pub struct Division {
+    pub part_of_node: Vec<u32>,
+    pub parts: usize,
+    /// The shortest of any link that is cut.
+    pub lookahead: u64,
+}
+
+impl<'a> Network<'a> {
+    pub fn of(survey: &'a Survey) -> Self {
+        let mut links = Vec::new();
+        for (&ends, traffic) in &survey.links {
+            links.push(Link { ends, lookahead: traffic.lookahead, messages: traffic.messages });
+        }
+        links.sort_by_key(|link| (link.lookahead, link.ends));
+        Self { node_costs_s: &survey.node_costs_s, links }
+    }
+
+    /// The links that may be cut, from the shortest lookahead up.
+    pub fn cuttable(&self) -> Vec<KnownLink> {
+        let joined = self.pieces(1);
+        let links = self.links.iter().filter(|link| joined.cuts(link.ends));
+        links.map(|link| KnownLink { ends: link.ends, lookahead: link.lookahead }).collect()
+    }
+
+    /// The pieces that hold together when all links of at least this lookahead are cut.
+    pub fn pieces(&self, shortest_cut: u64) -> Division {
+        let mut leaders: Vec<u32> = (0..self.node_costs_s.len() as u32).collect();
+        for link in self.links.iter().take_while(|link| link.lookahead < shortest_cut) {
+            let [one, other] = link.ends.map(|node| leader(&mut leaders, node));
+            leaders[one.max(other) as usize] = one.min(other);
+        }
+        let labels = (0..leaders.len() as u32).map(|node| leader(&mut leaders, node)).collect();
+        self.division(labels)
+    }
+
+    /// At most so many ranks, which share the cost evenly and exchange few messages.
+    pub fn ranks(&self, pieces: &Division, most: usize) -> Result<Division> {
+        let piece_of = |node: u32| pieces.part_of_node[node as usize];
+        let all_cost_s = self.node_costs_s.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let mut weights = vec![1; pieces.parts];
+        for (node, cost_s) in (0..).zip(self.node_costs_s) {
+            weights[piece_of(node) as usize] += (ALL_WEIGHT * cost_s / all_cost_s) as u64;
+        }
+        let all_messages = self.links.iter().map(|link| link.messages).sum::<u64>().max(1);
+        let links = self.links.iter().map(|link| WeightedLink {
+            ends: link.ends.map(piece_of),
+            weight: 1 + (ALL_WEIGHT * link.messages as f64 / all_messages as f64) as u32,
+        });
+        let rank_of_piece = divide_weighted(weights, links, most)?;
+        let labels = pieces.part_of_node.iter().map(|&piece| rank_of_piece[piece as usize]);
+        Ok(self.division(labels.collect()))
+    }
+
+    /// The ranks that each rank shares a link with.
+    pub fn neighbours(&self, ranks: &Division) -> Vec<Vec<u32>> {
+        let mut neighbours = vec![Vec::new(); ranks.parts];
+        for link in self.links.iter().filter(|link| ranks.cuts(link.ends)) {
+            let [one, other] = link.ends.map(|node| ranks.part_of_node[node as usize]);
+            neighbours[one as usize].push(other);
+            neighbours[other as usize].push(one);
+        }
+        for of_one in &mut neighbours {
+            of_one.sort_unstable();
+            of_one.dedup();
+        }
+        neighbours
+    }
+
+    /// Nodes with equal labels are one part. The parts are numbered without gaps.
+    fn division(&self, labels: Vec<u32>) -> Division {
+        let mut distinct = labels.clone();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let part = |label| distinct.partition_point(|&other| other < label) as u32;
+        let mut division = Division {
+            part_of_node: labels.into_iter().map(part).collect(),
+            parts: distinct.len().max(1),
+            lookahead: u64::MAX,
+        };
+        if let Some(shortest) = self.links.iter().find(|link| division.cuts(link.ends)) {
+            division.lookahead = shortest.lookahead;
+        }
+        division
+    }
+}
+
+impl Division {
+    pub fn cuts(&self, [one, other]: [u32; 2]) -> bool {
+        self.part_of_node[one as usize] != self.part_of_node[other as usize]
+    }
+}
+
+/// The lowest node of those that have been joined with this one.
+fn leader(leaders: &mut [u32], mut node: u32) -> u32 {
+    while leaders[node as usize] != node {
+        leaders[node as usize] = leaders[leaders[node as usize] as usize];
+        node = leaders[node as usize];
+    }
+    node
+}

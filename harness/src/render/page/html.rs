@@ -1,0 +1,73 @@
+//! The pieces that pages are made of. A page needs no other file.
+
+use std::collections::BTreeSet;
+
+use crate::render::figures::{Drawing, font_face};
+use crate::render::markup::escape;
+use crate::render::tables::View;
+use crate::store::flags;
+
+/// The page has a font for the `drawings` in its body.
+pub fn document<'a>(
+    title: &str,
+    body: &str,
+    drawings: impl IntoIterator<Item = &'a Drawing>,
+) -> String {
+    let letters: BTreeSet<char> =
+        drawings.into_iter().flat_map(|drawing| drawing.svg.chars()).collect();
+    let font = font_face(&letters);
+    let title = escape(title);
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n<style>\n{font}\n{}</style>\n</head>\n<body>\n\
+         <h1>{title}</h1>\n{body}<script>\n{}</script>\n</body>\n</html>\n",
+        include_str!("page.css"),
+        include_str!("sort.js"),
+    )
+}
+
+pub fn paragraph(text: &str) -> String {
+    format!("<p>{}</p>\n", escape(text))
+}
+
+/// The sentences that a page opens with.
+pub fn findings(sentences: &[String]) -> String {
+    list("findings", sentences)
+}
+
+pub fn list(class: &str, items: &[String]) -> String {
+    let items: String = items.iter().map(|item| format!("<li>{}</li>\n", escape(item))).collect();
+    format!("<ul class=\"{class}\">\n{items}</ul>\n")
+}
+
+pub fn figures<'a>(drawings: impl IntoIterator<Item = &'a Drawing>) -> String {
+    let mut html = String::from("<div class=\"figures\">\n");
+    for drawing in drawings {
+        let caption = escape(drawing.caption.as_ref().unwrap_or(&drawing.name));
+        html +=
+            &format!("<figure>\n{}<figcaption>{caption}</figcaption>\n</figure>\n", drawing.svg);
+    }
+    html + "</div>\n"
+}
+
+pub fn table(view: &View) -> String {
+    let class = |column: usize| if view.is_numeric[column] { " class=\"number\"" } else { "" };
+    let mut html = String::from("<div class=\"table\">\n<table>\n<thead>\n<tr>");
+    for (column, heading) in view.headings().iter().enumerate() {
+        html += &format!("<th{}><button>{}</button></th>", class(column), escape(heading));
+    }
+    html += "</tr>\n</thead>\n<tbody>\n";
+    for row in &view.rows {
+        html += "<tr>";
+        for (column, cell) in row.iter().enumerate() {
+            html += &format!("<td{}>{}</td>", class(column), escape(cell));
+        }
+        html += "</tr>\n";
+    }
+    html += "</tbody>\n</table>\n</div>\n";
+    // The page lists the flags among its warnings.
+    let is_flag = |note: &&String| flags::ALL.iter().any(|flag| note.ends_with(flag.1));
+    html.extend(view.footnotes.iter().filter(|note| !is_flag(note)).map(|note| paragraph(note)));
+    html
+}
