@@ -1,7 +1,7 @@
 /* A parallel engine for simbench: MPI ranks that advance together, one time window at a time.
  *
  *     mpicc -O2 -o engine engine.c
- *     simbench conform --backend command --workers 2 -o 'command=mpirun -n {workers} ./engine {scenario}'
+ *     simbench conform --backend mine --workers 2
  */
 #include <limits.h>
 #include <mpi.h>
@@ -143,7 +143,7 @@ int main(int argc, char **argv) {
     MPI_Type_contiguous(sizeof(sb_event), MPI_BYTE, &own.event_type);
     MPI_Type_commit(&own.event_type);
     sb_scenario *s = own.scenario = sb_open(argv[1], own.number);
-    if (sb_fact_is(s, "tcp", "true")) sb_fail("this engine has no TCP", "");
+    if (sb_fact_is(s, "tcp", "true")) sb_decline("this engine has no TCP");
     if (s->workers != (uint32_t)own.ranks) sb_fail("start it with mpirun -n {workers}", "");
     own.outbox = sb_zeros((size_t)own.ranks, sizeof *own.outbox);
     own.counts = sb_zeros(4 * (size_t)own.ranks, sizeof *own.counts);

@@ -13,8 +13,14 @@
  *     }
  *     sb_print(s, sb_finish(s), wall_seconds, NULL);
  *
- * A call touches only the state of the node that it names, so threads that run different nodes need
- * no locks. Times are picoseconds. Any failure ends the process with a message.
+ * Times are picoseconds. Any failure ends the process with a message.
+ *
+ * Threads may share one sb_scenario. Call sb_open before they start, and sb_finish after they have
+ * ended. In between, a call changes only the node that it names, with the directions of links that
+ * lead away from it; the rest is only read. So threads need no locks while no two run the same node at
+ * once. Each node and each direction has cache lines of its own.
+ *
+ * An optimistic engine undoes events with sb_save, sb_restore and sb_commit.
  *
  * This file is under simbench's MIT licence.
  */
@@ -36,6 +42,10 @@
 #define SB_HOLD (UINT32_MAX - 1)
 /* No time, no limit, or no such fact. */
 #define SB_NEVER UINT64_MAX
+
+/* The exit status of an engine that cannot run a scenario. */
+#define SB_DECLINED 77
+#define SB_CACHE_LINE 64
 
 /* A packet at a node. It is plain data, so it can be sent to another rank as it is. */
 typedef struct {
@@ -60,11 +70,13 @@ typedef struct {
     uint64_t busy_until, waiting_bytes;
     sb_waiting *ring;
     size_t first, count, room;
+    char padding[SB_CACHE_LINE - 2 * sizeof(uint64_t) - sizeof(void *) - 3 * sizeof(size_t)];
 } sb_transmitter;
 
 typedef struct {
     uint32_t ends[2];
     uint64_t bandwidth_bps, delay;
+    char padding[SB_CACHE_LINE - 3 * sizeof(uint64_t)];
     sb_transmitter from[2];
 } sb_link;
 
@@ -91,7 +103,28 @@ typedef struct {
     uint64_t tokens, holds;
     uint32_t *port, ports, hot_ports, ahead;
     uint32_t rank; /* In a partition with few cut links, which you are free to pass over. */
+    struct sb_history *history; /* From the first sb_save on. It makes a node two cache lines long. */
 } sb_node;
+
+enum { SB_SAVED_NODE, SB_SAVED_TRAIN, SB_SAVED_TRANSMITTER, SB_STARTED_PACKET, SB_TRACED_EVENT };
+
+/* What it takes to undo one change of a node. */
+typedef struct {
+    int kind;
+    union {
+        sb_node node;
+        struct { sb_train *place, before; } train;
+        struct { sb_transmitter *out; uint64_t busy_until; int has_queued; } transmitter;
+        struct { sb_transmitter *out; sb_waiting packet; } started;
+        struct { uint64_t time, path; uint32_t link, bytes; int kind; } traced;
+    } of;
+} sb_change;
+
+/* Changes are numbered from 0. Those from `committed` up to `end` are kept, in a ring. */
+typedef struct sb_history {
+    sb_change *ring;
+    uint64_t committed, end, room;
+} sb_history;
 
 typedef struct {
     uint32_t nodes, links, routes, workers;
@@ -117,6 +150,12 @@ static inline void sb_fail(const char *what, const char *name) {
     exit(1);
 }
 
+/* Ends the process, and tells simbench to skip this scenario. */
+static inline void sb_decline(const char *reason) {
+    fprintf(stderr, "%s\n", reason);
+    exit(SB_DECLINED);
+}
+
 /* Makes room for item `at` of an array that grows one item at a time. */
 static inline void *sb_grow(void *items, size_t at, size_t size) {
     if (at & (at - 1)) return items;
@@ -129,6 +168,32 @@ static inline void *sb_zeros(size_t count, size_t size) {
     void *items = calloc(count ? count : 1, size);
     if (!items) sb_fail("out of memory", "");
     return items;
+}
+
+/* Zeros that start on a cache line, and are never freed. */
+static inline void *sb_aligned_zeros(size_t count, size_t size) {
+    char *items = (char *)sb_zeros(count * size + SB_CACHE_LINE, 1);
+    return items + SB_CACHE_LINE - (uintptr_t)items % SB_CACHE_LINE;
+}
+
+static inline sb_change *sb_change_at(const sb_history *history, uint64_t number) {
+    return &history->ring[number & (history->room - 1)];
+}
+
+/* Adds a change to a node's history, for the caller to fill in. */
+static inline sb_change *sb_record(sb_history *history, int kind) {
+    if (history->end - history->committed == history->room) {
+        const sb_history old = *history;
+        history->room = old.room ? 2 * old.room : 4;
+        history->ring = (sb_change *)sb_zeros((size_t)history->room, sizeof *history->ring);
+        for (uint64_t number = old.committed; number < old.end; ++number) {
+            *sb_change_at(history, number) = *sb_change_at(&old, number);
+        }
+        free(old.ring);
+    }
+    sb_change *change = sb_change_at(history, history->end++);
+    change->kind = kind;
+    return change;
 }
 
 /* ---- Random numbers ---- */
@@ -256,6 +321,11 @@ static inline int sb_next_packet(sb_scenario *s, uint32_t number, sb_event *even
     if (train->time >= s->duration) return 0;
     const sb_event own = {train->time, 0, number, SB_OWN, train->route, 0, train->bytes};
     *event = own;
+    if (node->history) {
+        sb_change *change = sb_record(node->history, SB_SAVED_TRAIN);
+        change->of.train.place = train;
+        change->of.train.before = *train;
+    }
     if (s->has_streams) {
         sb_set_timer(node, train, train->time, node->next_gap);
         node->next_gap = sb_gap(s, node);
@@ -317,12 +387,33 @@ static inline int sb_admit(sb_transmitter *out, uint64_t buffer_bytes, uint64_t 
     return 1;
 }
 
+/* Records the packets that sb_admit is about to take off the ring, and the transmitter's time. */
+static inline sb_change *sb_record_transmitter(sb_history *history, sb_transmitter *out, uint64_t now) {
+    for (size_t at = 0; at < out->count; ++at) {
+        const sb_waiting packet = out->ring[(out->first + at) & (out->room - 1)];
+        if (packet.start > now) break;
+        sb_change *started = sb_record(history, SB_STARTED_PACKET);
+        started->of.started.out = out;
+        started->of.started.packet = packet;
+    }
+    sb_change *change = sb_record(history, SB_SAVED_TRANSMITTER);
+    change->of.transmitter.out = out;
+    change->of.transmitter.busy_until = out->busy_until;
+    change->of.transmitter.has_queued = 0;
+    return change;
+}
+
 /* Hands a packet to a link. Returns when it arrives, or 0 if the queue is full. It counts nothing. */
 static inline uint64_t sb_transmit(sb_scenario *s, uint32_t node, uint32_t number, uint64_t now, uint32_t bytes) {
     sb_link *link = &s->link[number];
     sb_transmitter *out = &link->from[link->ends[0] != node];
     const uint64_t start = now > out->busy_until ? now : out->busy_until, transmission = sb_transmission(link, bytes);
-    if (s->buffer_bytes != SB_NEVER && !sb_admit(out, s->buffer_bytes, now, start, bytes)) return 0;
+    sb_history *history = s->node[node].history;
+    sb_change *change = history ? sb_record_transmitter(history, out, now) : NULL;
+    if (s->buffer_bytes != SB_NEVER) {
+        if (!sb_admit(out, s->buffer_bytes, now, start, bytes)) return 0;
+        if (change) change->of.transmitter.has_queued = start > now;
+    }
     if (transmission >= SB_NEVER - start || link->delay > SB_NEVER - start - transmission) {
         sb_fail("time out of range: a packet would arrive after the clock's limit", "");
     }
@@ -344,6 +435,12 @@ static inline void sb_work(uint64_t operations) {
     kept = state;
 }
 
+static inline void sb_write_event(const sb_scenario *s, int kind, uint32_t node, uint32_t link, uint64_t time,
+                                  uint32_t bytes, uint64_t path) {
+    fprintf(s->trace, "%" PRIu64 ",%" PRIu32 ",%s,%" PRIu32 ",%" PRIu32 ",%" PRIu64 "\n", time, node,
+            kind == SB_SEND ? "send" : kind == SB_RECEIVE ? "receive" : "drop", link, bytes, path);
+}
+
 /* Counts a send, a receive or a drop. `carried` is the path that a received packet has brought.
  * Returns the node's path, which a sent packet takes along. */
 static inline uint64_t sb_count(sb_scenario *s, int kind, uint32_t number, uint32_t link, uint64_t now, uint32_t bytes,
@@ -354,9 +451,15 @@ static inline uint64_t sb_count(sb_scenario *s, int kind, uint32_t number, uint3
     const uint64_t event = sb_rotate(now * SB_GOLDEN, 32) ^ ((uint64_t)link << 32 | bytes) * UINT64_C(0xbf58476d1ce4e5b9) ^
                            (node->path << 2 | (uint64_t)kind);
     node->hash = (sb_rotate(node->hash, 29) ^ event) * UINT64_C(0x94d049bb133111eb);
-    if (s->trace) {
-        fprintf(s->trace, "%" PRIu64 ",%" PRIu32 ",%s,%" PRIu32 ",%" PRIu32 ",%" PRIu64 "\n", now, number,
-                kind == SB_SEND ? "send" : kind == SB_RECEIVE ? "receive" : "drop", link, bytes, node->path);
+    if (s->trace && node->history) {
+        sb_change *change = sb_record(node->history, SB_TRACED_EVENT);
+        change->of.traced.kind = kind;
+        change->of.traced.link = link;
+        change->of.traced.time = now;
+        change->of.traced.bytes = bytes;
+        change->of.traced.path = node->path;
+    } else if (s->trace) {
+        sb_write_event(s, kind, number, link, now, bytes, node->path);
     }
     if (s->work && kind != SB_DROP) sb_work(s->work);
     return node->path;
@@ -415,6 +518,63 @@ static inline int sb_process(sb_scenario *s, sb_event *event) {
         return 0;
     }
     return sb_send(s, event, s->route_links[route->first + event->hop++]);
+}
+
+/* ---- Undoing events ---- */
+
+/* Call this before each event that may have to be undone, ahead of its sb_next_packet and sb_process.
+ * Returns a mark of the node's state: its counts, random numbers, traffic and queues. It takes the
+ * same time however large that state is. From now on, the node's trace waits for sb_commit. */
+static inline uint64_t sb_save(sb_scenario *s, uint32_t number) {
+    sb_node *node = &s->node[number];
+    if (!node->history) node->history = (sb_history *)sb_zeros(1, sizeof *node->history);
+    sb_record(node->history, SB_SAVED_NODE)->of.node = *node;
+    return node->history->end - 1;
+}
+
+static inline void sb_undo(sb_node *node, const sb_change *change) {
+    if (change->kind == SB_SAVED_NODE) {
+        *node = change->of.node;
+    } else if (change->kind == SB_SAVED_TRAIN) {
+        *change->of.train.place = change->of.train.before;
+    } else if (change->kind == SB_SAVED_TRANSMITTER) {
+        sb_transmitter *out = change->of.transmitter.out;
+        out->busy_until = change->of.transmitter.busy_until;
+        if (change->of.transmitter.has_queued) {
+            --out->count;
+            out->waiting_bytes -= out->ring[(out->first + out->count) & (out->room - 1)].bytes;
+        }
+    } else if (change->kind == SB_STARTED_PACKET) {
+        sb_transmitter *out = change->of.started.out;
+        out->first = (out->first - 1) & (out->room - 1);
+        out->ring[out->first] = change->of.started.packet;
+        out->waiting_bytes += change->of.started.packet.bytes;
+        ++out->count;
+    }
+}
+
+/* Puts the node back as it was at a mark. That mark and all later ones of the node are then void.
+ * The events that it has made since are yours to cancel, those of sb_next_packet too. */
+static inline void sb_restore(sb_scenario *s, uint32_t number, uint64_t mark) {
+    sb_history *history = s->node[number].history;
+    if (!history || mark < history->committed || mark >= history->end ||
+        sb_change_at(history, mark)->kind != SB_SAVED_NODE) {
+        sb_fail("sb_restore was given a mark that is committed, void or of another node", "");
+    }
+    while (history->end > mark) sb_undo(&s->node[number], sb_change_at(history, --history->end));
+}
+
+/* Makes final what the node did from a mark up to its next one, and all before that. It writes their
+ * trace and frees their memory. sb_finish commits whatever is left. */
+static inline void sb_commit(sb_scenario *s, uint32_t number, uint64_t mark) {
+    sb_history *history = s->node[number].history;
+    for (; history && history->committed < history->end; ++history->committed) {
+        const sb_change *change = sb_change_at(history, history->committed);
+        if (change->kind == SB_SAVED_NODE && history->committed > mark) return;
+        if (change->kind != SB_TRACED_EVENT) continue;
+        sb_write_event(s, change->of.traced.kind, number, change->of.traced.link, change->of.traced.time,
+                       change->of.traced.bytes, change->of.traced.path);
+    }
 }
 
 /* ---- Reading a scenario ---- */
@@ -479,9 +639,9 @@ static inline int sb_next_row(sb_rows *rows) {
 
 static inline void sb_read_network(sb_scenario *s) {
     size_t at = 0;
-    s->node = (sb_node *)sb_zeros(s->nodes, sizeof *s->node);
+    s->node = (sb_node *)sb_aligned_zeros(s->nodes, sizeof *s->node);
     for (sb_rows rows = sb_rows_of(s, "partition.csv"); sb_next_row(&rows);) s->node[at++].rank = (uint32_t)rows.cell[0];
-    s->link = (sb_link *)sb_zeros(s->links, sizeof *s->link);
+    s->link = (sb_link *)sb_aligned_zeros(s->links, sizeof *s->link);
     at = 0;
     for (sb_rows rows = sb_rows_of(s, "links.csv"); sb_next_row(&rows); ++at) {
         for (int end = 0; end < 2; ++end) s->link[at].ends[end] = (uint32_t)rows.cell[end];
@@ -559,7 +719,8 @@ static inline void sb_read_traffic(sb_scenario *s) {
 }
 
 /* Reads the scenario in `folder`. Each process of a run gives its own `rank`, from 0, which names
- * its share of the trace. With TCP, the fact `tcp` is true, and flows.csv is yours to read. */
+ * its share of the trace. The kit has no TCP. With that, the fact `tcp` is true and flows.csv is yours
+ * to read; if you then send nothing, sb_print declines the scenario. */
 static inline sb_scenario *sb_open(const char *folder, int rank) {
     enum { FACTS_BYTES = 1 << 16 };
     sb_scenario *s = (sb_scenario *)sb_zeros(1, sizeof *s);
@@ -612,6 +773,7 @@ static inline sb_result sb_finish(sb_scenario *s) {
     sb_result all = {0, 0, 0, 0, 0, 0, 0, 0, 0};
     for (uint32_t number = 0; number < s->nodes; ++number) {
         const sb_node *node = &s->node[number];
+        sb_commit(s, number, SB_NEVER);
         /* An idle node has a share in the digest too, and another process may have run this one.
          * So only the difference from an idle node is added here, and sb_print adds the rest. */
         const uint64_t own = sb_hash(0, number), digest = sb_hash(own, node->hash) - sb_hash(own, 0);
@@ -629,9 +791,18 @@ static inline sb_result sb_finish(sb_scenario *s) {
     return all;
 }
 
+static inline int sb_has_flows(const sb_scenario *s) {
+    if (!sb_fact_is(s, "tcp", "true")) return 0;
+    int has_any = 0;
+    for (sb_rows rows = sb_rows_of(s, "flows.csv"); sb_next_row(&rows);) has_any = 1;
+    return has_any;
+}
+
 /* Prints the result of the whole run. `wall_s` is the time of the event loop alone. `more` is NULL,
  * or further members of the JSON object, which win over the others: "\"setup_s\": 0.2". */
 static inline void sb_print(const sb_scenario *s, sb_result all, double wall_s, const char *more) {
+    const int counts_for_itself = more && (strstr(more, "\"sends\"") || strstr(more, "\"n_events\""));
+    if (!all.sends && !counts_for_itself && sb_has_flows(s)) sb_decline("the kit has no TCP");
     for (uint32_t node = 0; node < s->nodes; ++node) all.digest += sb_hash(sb_hash(0, node), 0);
     /* Whole nanoseconds, since %f would follow the locale. */
     printf("{\"wall_s\": %" PRIu64 "e-9, \"sends\": %" PRIu64 ", \"receives\": %" PRIu64 ", \"drops\": %" PRIu64

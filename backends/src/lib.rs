@@ -10,7 +10,7 @@ mod rounds;
 #[cfg(test)]
 mod tests;
 
-use simbench_kernel::Backend;
+use simbench_kernel::{Backend, Metric};
 
 use engines::{Elp, Mpi, RunAhead, Sequential, StaticLp, ThreadedLp, TimeWarp};
 use outside::{AnyCommand, Fpga, Ns2, Ns3};
@@ -20,6 +20,11 @@ use outside::{AnyCommand, Fpga, Ns2, Ns3};
 pub mod profiling {
     pub use crate::outside::probe::{Ns3Build, loader, probe};
     pub use crate::partition::{WeightedLink, divide_weighted};
+}
+
+/// A user's own engine, which is `command` under another name and with `metrics` of its own.
+pub fn named_engine(name: &'static str, metrics: Vec<Metric>) -> Box<dyn Backend> {
+    Box::new(AnyCommand { name, metrics })
 }
 
 /// Every built-in backend.
@@ -34,7 +39,7 @@ pub fn backends() -> Vec<Box<dyn Backend>> {
         Box::new(Mpi),
         Box::new(Ns3),
         Box::new(Ns2),
-        Box::new(AnyCommand),
+        Box::new(AnyCommand::default()),
         Box::new(Fpga),
     ]
 }

@@ -5,6 +5,7 @@ mod drafts;
 pub mod faults;
 pub mod launcher;
 pub mod metrics;
+pub mod process;
 pub mod shares;
 pub mod tools;
 

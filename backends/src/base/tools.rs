@@ -1,10 +1,11 @@
-//! Finding and running other programs, and keeping what they build.
+//! Finding other programs, and keeping what they build.
 
-use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use simbench_kernel::{Error, Result, Scratch, cannot_write};
+
+use super::process::output;
 
 pub fn find(program: &str) -> Option<PathBuf> {
     let path = std::env::var_os("PATH").unwrap_or_default();
@@ -26,69 +27,6 @@ pub fn stamp(file: &Path) -> Option<String> {
     let metadata = file.metadata().ok()?;
     let since = metadata.modified().ok()?.duration_since(std::time::UNIX_EPOCH).ok()?;
     Some(format!("{}-{}", metadata.len(), since.as_secs()))
-}
-
-/// Runs a program to its end, and gives each line of its standard output to `on_line`.
-pub fn stream(command: &mut Command, mut on_line: impl FnMut(&str) -> Result<()>) -> Result<()> {
-    let name =
-        Path::new(command.get_program()).file_name().unwrap_or_default().display().to_string();
-    let lost = |cause| Error::failure(format!("cannot run {name}: {cause}"));
-    let mut child = command
-        .stdin(Stdio::null())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .map_err(lost)?;
-    let stderr = child.stderr.take();
-    let complaints = std::thread::spawn(move || {
-        let mut bytes = Vec::new();
-        _ = stderr.map(|mut pipe| pipe.read_to_end(&mut bytes));
-        String::from_utf8_lossy(&bytes).into_owned()
-    });
-    let mut lines =
-        child.stdout.take().into_iter().flat_map(|pipe| BufReader::new(pipe).split(b'\n'));
-    if let Err(error) =
-        lines.try_for_each(|line| on_line(&String::from_utf8_lossy(&line.map_err(lost)?)))
-    {
-        _ = child.kill().and_then(|()| child.wait());
-        return Err(error);
-    }
-    match child.wait().map_err(lost)? {
-        status if status.success() => Ok(()),
-        status => Err(Error::failure(format!(
-            "{name} ended with {status}{}",
-            excerpt(&complaints.join().unwrap_or_default())
-        ))),
-    }
-}
-
-/// Runs a program to its end, and returns its standard output.
-pub fn output(command: &mut Command) -> Result<String> {
-    const MOST_BYTES: usize = 100_000_000;
-    let mut text = String::new();
-    stream(command, |line| {
-        text.extend([line, "\n"]);
-        if text.len() > MOST_BYTES {
-            // The results come last, so the older half can go.
-            text.drain(..text.floor_char_boundary(MOST_BYTES / 2));
-        }
-        Ok(())
-    })?;
-    Ok(text)
-}
-
-/// The first lines that speak of an error, or else the last lines.
-fn excerpt(said: &str) -> String {
-    let lines: Vec<&str> = said.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-    let errors: Vec<&str> = lines
-        .iter()
-        .copied()
-        .filter(|line| line.to_lowercase().contains("error"))
-        .take(3)
-        .collect();
-    let shown =
-        if errors.is_empty() { &lines[lines.len().saturating_sub(3)..] } else { &errors[..] };
-    shown.iter().map(|line| format!("; {line}")).collect()
 }
 
 /// A file of ours that is compiled on the user's machine.
@@ -125,12 +63,7 @@ pub fn cached(
     inputs: &[&str],
     build: impl FnOnce(&Path) -> Result<PathBuf>,
 ) -> Result<PathBuf> {
-    let text = inputs.join("\0");
-    let words = text
-        .as_bytes()
-        .chunks(8)
-        .map(|word| word.iter().fold(0, |all, &byte| all << 8 | u64::from(byte)));
-    let key = words.fold(text.len() as u64, |key, word| simbench_kernel::hash([key, word]));
+    let key = checksum(0, inputs.join("\0").as_bytes());
     let folder = cache()?;
     let file = folder.join(format!("{name}-{key:016x}"));
     if file.is_file() {
@@ -163,4 +96,11 @@ fn cache() -> Result<PathBuf> {
         std::fs::create_dir_all(&f).and_then(|()| f.canonicalize()).map_err(cannot_write(&f))
     });
     made.map_err(|error| error.help("set SIMBENCH_CACHE to a folder"))
+}
+
+/// Goes on from the checksum of what came `before`.
+pub fn checksum(before: u64, bytes: &[u8]) -> u64 {
+    let word = |bytes: &[u8]| bytes.iter().fold(0, |all, &byte| all << 8 | u64::from(byte));
+    let start = simbench_kernel::hash([before, bytes.len() as u64]);
+    bytes.chunks(8).map(word).fold(start, |sum, word| simbench_kernel::hash([sum, word]))
 }

@@ -1,12 +1,14 @@
 //! Any program that reads the scenario's files and prints the JSON object.
 
-use simbench_kernel::cores;
+use std::path::PathBuf;
 use std::process::Command;
 
 use simbench_kernel::{
-    Backend, Error, Kind, Outcome, Param, Params, Request, Result, Scenario, ScriptKind, Tolerance,
+    Backend, Error, Kind, Metric, Outcome, Param, Params, Request, Result, Scenario, ScriptKind,
+    Tolerance, cores,
 };
 
+use super::build::Build;
 use super::job::{Job, KEEP, Packets, check_script};
 use super::printed::run_for_results;
 use super::tolerance::{TOLERANCE, tolerances};
@@ -16,8 +18,26 @@ use crate::ranks::plan_by_metis;
 const COMMAND: Param = Param::new(
     "command",
     Kind::Text,
-    "The program and its arguments, with the folder {scenario} and {workers} filled in; no shell reads it",
-);
+    "The program and its arguments, with {program}, {workers} and the folder {scenario} filled in; no shell reads it",
+)
+.default("{program} {scenario}");
+
+const PROGRAM: Param = Param::new(
+    "program",
+    Kind::Text,
+    "The file that stands for {program}, which a gate can replace",
+)
+.or_words(&["none"])
+.default("none");
+
+const INPUTS: Param =
+    Param::new("inputs", Kind::Text, "Further files and folders that the engine's checksum covers")
+        .or_words(&["none"])
+        .default("none");
+
+const CHECKSUM: Metric =
+    Metric::new("engine_checksum", "Of the program, its own shared libraries and its `inputs`");
+const COMMIT: Metric = Metric::new("engine_commit", "Of the repository that the program lies in");
 
 const TRAFFIC: Param = Param::new(
     "traffic",
@@ -33,21 +53,79 @@ const VERIFY: Param = Param::new(
 )
 .default("result");
 
-pub struct AnyCommand;
+/// The backend `command`, or an engine that a user has given a name.
+pub struct AnyCommand {
+    pub name: &'static str,
+    /// Those of its own that the user has declared.
+    pub metrics: Vec<Metric>,
+}
+
+impl Default for AnyCommand {
+    fn default() -> Self {
+        Self { name: "command", metrics: Vec::new() }
+    }
+}
 
 fn packets(options: &Params) -> Packets {
     if options.word(&TRAFFIC) == "drawn" { Packets::Drawn } else { Packets::Listed }
 }
 
+fn given<'a>(options: &'a Params, option: &Param) -> Option<&'a str> {
+    Some(options.word(option)).filter(|&word| word != "none")
+}
+
 /// The template is split before anything is filled in, so a path stays one word.
 fn words(options: &Params) -> Result<Vec<String>> {
     let words = shlex::split(options.word(&COMMAND)).filter(|words| !words.is_empty());
-    words.ok_or_else(|| Error::input("`command` is empty or has an open quote"))
+    let words = words.ok_or_else(|| Error::input("`command` is empty or has an open quote"))?;
+    let Some(program) = given(options, &PROGRAM) else {
+        if words.iter().any(|word| word.contains("{program}")) {
+            return Err(
+                Error::input("there is no `program` to run").help("set `program`, or `command`")
+            );
+        }
+        return Ok(words);
+    };
+    let path = if program.contains('/') { program.into() } else { format!("./{program}") };
+    Ok(words.iter().map(|word| word.replace("{program}", &path)).collect())
+}
+
+fn check_program(options: &Params) -> Result<()> {
+    let missing = |program: &str, help| {
+        Err(Error::input(format!("there is no program `{program}`")).help(help))
+    };
+    let first = &words(options)?[0];
+    let paths = given(options, &PROGRAM).into_iter().chain(first.contains('/').then_some(&**first));
+    for path in paths {
+        if !options.locate(path).is_file() {
+            return missing(path, "a path starts from the experiment file");
+        }
+    }
+    if !first.contains('/') && tools::find(first).is_none() {
+        return missing(first, "start a file's name with ./");
+    }
+    Ok(())
+}
+
+/// It has the `program`, and each word of the command that names a file, such as a script.
+fn build(options: &Params) -> Result<Build> {
+    let words = words(options)?;
+    let mut programs: Vec<PathBuf> = Vec::new();
+    for word in given(options, &PROGRAM).into_iter().chain(words.iter().map(String::as_str)) {
+        let file = options.locate(word).canonicalize().ok().filter(|file| file.is_file());
+        programs.extend(file.filter(|file| !programs.contains(file)));
+    }
+    if !words[0].contains('/') {
+        programs.extend(tools::find(&words[0]));
+    }
+    let inputs = shlex::split(given(options, &INPUTS).unwrap_or_default());
+    let inputs = inputs.ok_or_else(|| Error::input("`inputs` has an open quote"))?;
+    Build::new(programs, &inputs.iter().map(|input| options.locate(input)).collect::<Vec<_>>())
 }
 
 impl Backend for AnyCommand {
     fn name(&self) -> &'static str {
-        "command"
+        self.name
     }
 
     fn about(&self) -> &'static str {
@@ -55,23 +133,19 @@ impl Backend for AnyCommand {
     }
 
     fn options(&self) -> Vec<Param> {
-        vec![COMMAND, TRAFFIC, VERIFY, TOLERANCE, KEEP]
+        vec![COMMAND, PROGRAM, INPUTS, TRAFFIC, VERIFY, TOLERANCE, KEEP]
+    }
+
+    fn metrics(&self) -> Vec<Metric> {
+        [&[CHECKSUM, COMMIT], &self.metrics[..]].concat()
     }
 
     fn check_scenario(&self, scenario: &Scenario, options: &Params) -> Result<()> {
-        let program = &words(options)?[0];
-        let is_path = program.contains('/');
-        if !(if is_path {
-            options.locate(program).is_file()
-        } else {
-            tools::find(program).is_some()
-        }) {
-            let help = if is_path {
-                "a path starts from the experiment file"
-            } else {
-                "start a file's name with ./"
-            };
-            return Err(Error::input(format!("there is no program `{program}`")).help(help));
+        check_program(options)?;
+        for input in shlex::split(given(options, &INPUTS).unwrap_or_default()).unwrap_or_default() {
+            if !options.locate(&input).exists() {
+                return Err(Error::input(format!("`inputs` names {input}, which is not there")));
+            }
         }
         check_script(
             scenario,
@@ -84,15 +158,8 @@ impl Backend for AnyCommand {
         tolerances(has_flows, options)
     }
 
-    /// Each word that names a file, such as the program or its script.
     fn software(&self, options: &Params) -> Option<String> {
-        let stamp = |word: &String| {
-            let file = Some(options.locate(word))
-                .filter(|file| file.is_file())
-                .or_else(|| tools::find(word))?;
-            Some(format!("{word} {}", tools::stamp(&file)?))
-        };
-        Some(words(options).ok()?.iter().filter_map(stamp).collect::<Vec<_>>().join("; "))
+        build(options).and_then(|build| build.checksum()).ok()
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
@@ -107,7 +174,7 @@ impl Backend for AnyCommand {
             |word: &String| word.replace("{workers}", &workers).replace("{scenario}", &folder);
         let words = words(options)?;
         let mut command = Command::new(&words[0]);
-        command.args(words[1..].iter().map(fill));
+        command.args(words[1..].iter().map(fill)).current_dir(options.locate("."));
         command.env("SIMBENCH_SCENARIO", &folder).env("SIMBENCH_WORKERS", &workers);
         let _session = launcher::prepare(&mut command, is_local, request.workers > cores());
         let printed = run_for_results(&mut command, request)?;
@@ -117,6 +184,10 @@ impl Backend for AnyCommand {
             run_for_results(&mut command, request)?;
         }
         let outcome = job.outcome(printed, job.trace(request.trace || runs_again)?, request)?;
+        // Only now, so that it is no part of `setup_s`.
+        let build = build(options)?;
+        let outcome =
+            outcome.with(CHECKSUM, &*build.checksum()?).with(COMMIT, build.commit().as_deref());
         Ok(if is_local { outcome } else { outcome.with(launcher::OTHER_LOAD, None::<f64>) })
     }
 }

@@ -1,5 +1,6 @@
 //! Simulators that are not ours. Each is handed the scenario's script, and reports for itself.
 
+mod build;
 mod command;
 mod files;
 mod fpga;

@@ -6,7 +6,10 @@ use std::time::Duration;
 use serde_json::{Map, Value};
 use simbench_kernel::{Error, Measure, Request, Result};
 
-use crate::base::tools;
+use crate::base::process;
+
+/// The exit status of a program that cannot run the scenario, as of a test that Automake skips.
+const DECLINES: i32 = 77;
 
 const COUNTS: [&str; 8] =
     ["n_events", "l_cp", "sends", "receives", "drops", "delivered", "unroutable", "peak_rss_bytes"];
@@ -32,16 +35,21 @@ pub type Results = Vec<(String, Measure)>;
 /// Runs a program, and checks what it prints.
 pub fn run_for_results(command: &mut Command, request: &Request) -> Result<Results> {
     let prepared = request.started.elapsed();
-    let printed = tools::output(command)?;
-    read_results(&printed, prepared).unwrap_or_else(|| Err(no_results(&printed).help(FORM)))
-}
-
-fn no_results(printed: &str) -> Error {
-    let seen = match printed.lines().map(str::trim).rfind(|line| !line.is_empty()) {
-        Some(last) => format!("its last line was: {}", last.chars().take(100).collect::<String>()),
-        None => "its standard output was empty".into(),
-    };
-    Error::failure(format!("the program printed no JSON object with `wall_s`; {seen}"))
+    let ended = process::run(command)?;
+    if ended.status.code() == Some(DECLINES) {
+        return Err(Error::declined(format!(
+            "the program declined the scenario{}",
+            ended.last_words()
+        )));
+    }
+    if !ended.status.success() {
+        return Err(ended.failure());
+    }
+    read_results(&ended.stdout, prepared).unwrap_or_else(|| {
+        let message =
+            format!("the program printed no JSON object with `wall_s`{}", ended.last_words());
+        Err(Error::failure(message).help(FORM))
+    })
 }
 
 /// The last object with `wall_s`, if there is one. Our share of the set-up is added to the program's.

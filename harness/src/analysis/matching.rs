@@ -3,10 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::base::{Row, group_by};
-use crate::experiment::Columns;
+use crate::experiment::{Columns, PROGRAM};
 use crate::store::Results;
 
 /// One configuration. Either side may have no runs.
+#[derive(Clone)]
 pub struct Pair<'a> {
     pub experiment: &'a str,
     pub label: String,
@@ -47,8 +48,11 @@ fn pairs_of<'a>(
     ignored: &[&str],
 ) -> Vec<Pair<'a>> {
     let mut columns = [old, new].map(|side| side.meta.columns.of_configuration()).concat();
-    columns.retain(|column| !ignored.contains(column));
     let is_paired = old.meta.paired.is_some() && old.meta.paired == new.meta.paired;
+    // The two builds of an engine that take turns are two files.
+    let has_two_builds = is_paired
+        && old.runs.iter().zip(&new.runs).any(|(old, new)| old.get(PROGRAM) != new.get(PROGRAM));
+    columns.retain(|column| !ignored.contains(column) && !(has_two_builds && *column == PROGRAM));
     let values = [old, new].map(|side| values(side, rows_of(side)));
     let is_option = |column: &str| new.meta.columns.options.iter().any(|option| option == column);
     let key = |run: &Row| {

@@ -12,7 +12,7 @@ mod sources;
 mod summary;
 
 pub use forecast_error::{FORECAST_ERROR, with_errors};
-pub use gate::{Check, Finding, Findings, Verdict, judge, shortfalls, suspects};
+pub use gate::{Change, Check, Finding, Findings, Verdict, judge, shortfalls, suspects};
 pub use profile::{Forecast, Overheads, Profile, Scheme, Share, profile};
 pub use scorecard::{SCORED, SCORES, overview, scorecard};
 pub use shape::{UNREACHED, describe_network, hops_from};

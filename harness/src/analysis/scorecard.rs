@@ -63,23 +63,29 @@ pub fn scorecard(all: &[Scored]) -> Vec<Row> {
             rows.extend(most.map(|most| scores(scored, most, &own)));
         }
     }
-    let mean = |own: Vec<&Row>| {
-        let (mut row, right) =
-            (own[0].clone(), own.iter().filter(|row| row.text("correct") == "yes").count());
-        row.set("experiment", "geometric mean");
-        row.set("correct", &*format!("{right} of {}", own.len()));
-        for name in SCORES {
-            let values: Option<Vec<f64>> = own.iter().map(|row| row.number(name)).collect();
-            row.set(
-                name,
-                values
-                    .filter(|_| own.iter().all(|row| row.text("correct") != "NO"))
-                    .map(Statistics::geometric_mean),
-            );
-        }
-        row
-    };
-    let means: Vec<Row> =
-        group_by(&rows, |row| row.key(&SCORED[1..4])).into_iter().map(mean).collect();
+    let engines = group_by(&rows, |row| row.key(&SCORED[1..4]));
+    let means: Vec<Row> = engines.iter().map(|own| mean(own)).collect();
     [rows, means].concat()
+}
+
+/// Over the experiments that the engine did not skip.
+fn mean(all: &[&Row]) -> Row {
+    let ran: Vec<&Row> =
+        all.iter().copied().filter(|row| row.text("correct") != "skipped").collect();
+    let right = ran.iter().filter(|row| row.text("correct") == "yes").count();
+    let mut row = all[0].clone();
+    match all.len() - ran.len() {
+        0 => row.set("correct", &*format!("{right} of {}", ran.len())),
+        skipped => row.set(
+            "correct",
+            &*format!("{right} of the {} that it ran; {skipped} skipped", ran.len()),
+        ),
+    }
+    row.set("experiment", "geometric mean");
+    let has_wrong_answer = ran.iter().any(|row| row.text("correct") == "NO");
+    for name in SCORES {
+        let values: Option<Vec<f64>> = ran.iter().map(|row| row.number(name)).collect();
+        row.set(name, values.filter(|_| !has_wrong_answer).map(Statistics::geometric_mean));
+    }
+    row
 }

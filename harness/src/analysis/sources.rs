@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use simbench_kernel::Notes;
 
+use super::gate::{Change, changes};
 use super::matching::{nearest, pairs};
 use super::summary::summarise;
 use crate::base::{Row, group_by};
@@ -16,6 +17,8 @@ pub struct SideBySide<'a> {
     /// A row for each configuration and source. The ratios other than `ratio` are within a source.
     pub summary: Vec<Row>,
     pub sources: Vec<(&'a str, &'a Meta)>,
+    /// From each source to the next, if there are more than two.
+    pub changes: Option<Vec<Change>>,
 }
 
 /// The experiments that the first source shares with any other.
@@ -120,6 +123,7 @@ fn join<'a>(sides: &[(&'a str, &'a Results)], notes: &mut Notes) -> SideBySide<'
         .collect();
     SideBySide {
         results: Results { name: name.clone(), meta, runs, forecasts: Vec::new() },
+        changes: (sides.len() > 2).then(|| changes(sides, &ignored)),
         summary: rows.into_iter().map(|row| row.1).collect(),
         sources: sides.iter().map(|side| (side.0, &side.1.meta)).collect(),
     }

@@ -39,8 +39,12 @@ impl CsvFile {
     }
 }
 
-/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+/// Puts an apostrophe before text that a spreadsheet would run as a formula. A NUL would make
+/// the file no text at all, and becomes a space.
 fn inert(text: &str) -> Cow<'_, str> {
+    if text.contains('\0') {
+        return inert(&text.replace('\0', " ")).into_owned().into();
+    }
     if is_formula(text) { format!("'{text}").into() } else { text.into() }
 }
 

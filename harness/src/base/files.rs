@@ -63,3 +63,8 @@ pub fn check_outputs<'a>(
     }
     Ok(())
 }
+
+pub fn this_program() -> Result<PathBuf> {
+    std::env::current_exe()
+        .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))
+}

@@ -1,6 +1,6 @@
 //! The arguments that several commands take.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use simbench_kernel::{Error, Notes, Result, cores};
@@ -9,7 +9,7 @@ use crate::base::{
     BASELINE, Case, Engine, GivenCosts, Located, MemoryCheck, Registry, SEED, Setting, WORKERS,
     console,
 };
-use crate::experiment::{self, Experiment, Selection};
+use crate::experiment::{self, Experiment, NamedEngine, PROGRAM, Selection};
 use crate::store::Results;
 
 /// The arguments that choose a model.
@@ -37,7 +37,7 @@ impl ModelArguments {
 /// The arguments that choose an engine.
 #[derive(clap::Args)]
 pub struct EngineArguments {
-    /// The engine; `simbench list backends` shows them
+    /// The engine: one that `simbench list backends` shows, or the name of your own
     #[arg(long, value_name = "NAME", default_value = BASELINE)]
     backend: String,
     /// The number of threads or ranks
@@ -46,17 +46,55 @@ pub struct EngineArguments {
     /// Set an option of the backend; `simbench list BACKEND` shows them
     #[arg(short = 'o', long = "option", value_name = "KEY=VALUE", value_parser = setting)]
     options: Vec<Setting>,
+    /// The file whose [engine.NAME] is meant by --backend [default: experiments.toml]
+    #[arg(long, value_name = "FILE")]
+    engines: Option<PathBuf>,
 }
 
 impl EngineArguments {
     pub fn engine<'a>(&self, registry: &'a Registry, notes: &mut Notes) -> Result<Engine<'a>> {
         let asked = Located::from(&*self.workers).whole(&WORKERS)? as usize;
-        let engine =
-            Engine::new(registry.backend(&self.backend)?, &self.options, asked, Path::new(""))?;
+        let engine = match registry.backend(&self.backend) {
+            Ok(backend) => Engine::new(backend, &self.options, asked, Path::new(""))?,
+            Err(unknown) => self.named_engine(registry, asked, notes)?.ok_or(unknown)?,
+        };
         if engine.workers < asked {
             notes.add(format!("{} runs on one worker", engine.backend.name()));
         }
         Ok(engine)
+    }
+
+    /// The file that names engines, unless the options say what to run.
+    pub fn engines_file(&self) -> Option<&Path> {
+        let usual = Path::new("experiments.toml");
+        self.engines.as_deref().or((!self.has_command() && usual.is_file()).then_some(usual))
+    }
+
+    fn has_command(&self) -> bool {
+        self.options.iter().any(|option| ["command", PROGRAM].contains(&&*option.key.text))
+    }
+
+    fn named_engine<'a>(
+        &self,
+        registry: &Registry,
+        workers: usize,
+        notes: &mut Notes,
+    ) -> Result<Option<Engine<'a>>> {
+        let Some(file) = self.engines_file() else {
+            if !self.has_command() {
+                return Ok(None);
+            }
+            let named = NamedEngine::new(registry, &self.backend.as_str().into(), &[])?;
+            return Engine::new(named.backend, &self.options, workers, Path::new("")).map(Some);
+        };
+        let all = experiment::load_engines(registry, file, notes)?;
+        let Some(named) = all.iter().find(|named| named.is_called(&self.backend)) else {
+            let built_in = registry.backends.iter().map(|backend| backend.name());
+            let known = built_in.chain(all.iter().map(|named| named.backend.name()));
+            return Err(Error::unknown("backend", &self.backend, known));
+        };
+        let folder = file.parent().unwrap_or(Path::new(""));
+        Engine::new(named.backend, &named.settings_with(&self.options)?, workers, folder).map(Some)
     }
 }
 
@@ -134,6 +172,12 @@ pub struct SelectionFlags {
     preset: Option<String>,
 }
 
+impl SelectionFlags {
+    pub fn selection(&self) -> Selection {
+        Selection { only: self.only.clone(), preset: self.preset.clone(), build: None }
+    }
+}
+
 /// Takes one of some words, each with its help and what it stands for.
 pub fn one_of<T: Copy + Send + Sync>(
     choices: &'static [(&str, &str, T)],
@@ -148,12 +192,11 @@ pub fn one_of<T: Copy + Send + Sync>(
 pub fn load_experiments<'a>(
     registry: &'a Registry,
     file: &Path,
-    flags: &SelectionFlags,
+    selection: &Selection,
     memory_check: MemoryCheck,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
     let (mut notes, cores) = (Notes::default(), cores());
-    let selection = Selection { only: flags.only.clone(), preset: flags.preset.clone() };
-    let experiments = experiment::load(registry, file, &selection, memory_check, &mut notes)?;
+    let experiments = experiment::load(registry, file, selection, memory_check, &mut notes)?;
     if experiments
         .iter()
         .flat_map(|experiment| &experiment.engines)

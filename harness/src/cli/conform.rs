@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use simbench_kernel::{Error, Kind, Notes, Param, Result, Scratch, cannot_write};
 
 use super::arguments::EngineArguments;
-use crate::base::{Registry, Setting, console, shell_word, write_whole};
+use crate::base::{Registry, Setting, console, shell_word, this_program, write_whole};
 use crate::experiment::RunPolicy;
 use crate::measure::{Conformance, Grade, Judge, Trial, end_tidily_on_signals, suite};
 
@@ -19,6 +19,7 @@ const TIMEOUT: Param = Param::new("timeout", Kind::Time, "").range(1e9, f64::INF
     mut_arg("backend", |backend| backend.required(true).default_value(None)),
     after_help = "Examples:
   simbench conform --backend threaded-lp --workers 4
+  simbench conform --backend mine --engines experiments.toml
   simbench conform --backend command -o 'command=./engine {scenario}'"
 )]
 pub struct Arguments {
@@ -40,10 +41,11 @@ pub fn conform(registry: &Registry, arguments: &Arguments) -> Result<()> {
     console::tell_notes(&notes);
     let timeout_s =
         TIMEOUT.parse(&arguments.timeout)?.number().map(|picoseconds| picoseconds / 1e12);
-    let program = std::env::current_exe()
-        .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))?;
+    let program = this_program()?;
     let policy = RunPolicy { timeout_s, ..RunPolicy::default() };
-    let mut judge = Judge { registry, program, engine, policy, has_trace: true };
+    let is_named = registry.backend(engine.backend.name()).is_err();
+    let engines_file = arguments.engine.engines_file().filter(|_| is_named);
+    let mut judge = Judge { registry, program, engine, engines_file, policy, has_trace: true };
     let scratch = Scratch::new()?;
     let grades = suite();
     match judge.judge(&grades[0].trials[0], scratch.path())? {
@@ -107,8 +109,11 @@ fn fail(
         .iter()
         .map(|Setting { key, value }| ("-o", format!("{}={}", key.text, value.text)));
     let flags = params.iter().map(|(key, value)| ("-p", format!("{key}={value}"))).chain(options);
-    let flags: Vec<_> =
-        flags.map(|(flag, setting)| format!("{flag} {}", shell_word(&setting))).collect();
+    let file = judge.engines_file.map(|path| ("--engines", path.display().to_string()));
+    let flags: Vec<_> = flags
+        .chain(file)
+        .map(|(flag, setting)| format!("{flag} {}", shell_word(&setting)))
+        .collect();
     let (backend, workers) = (judge.engine.backend, judge.engine.workers);
     let again = format!(
         "simbench run file --backend {} --workers {workers} {}",
@@ -119,7 +124,8 @@ fn fail(
     // What an outside program was given is what its author needs.
     if backend.options().iter().any(|option| option.name() == "keep") {
         judge.engine.settings.retain(|setting| setting.key.text != "keep");
-        let value = (&*folder.join("scenario").to_string_lossy()).into();
+        let kept = folder.canonicalize().map_err(cannot_write(&folder))?.join("scenario");
+        let value = (&*kept.to_string_lossy()).into();
         judge.engine.settings.push(Setting { key: "keep".into(), value });
     }
     let lines = match judge.judge(&smallest, &folder)? {

@@ -6,9 +6,10 @@ use std::time::Duration;
 use simbench_kernel::{Error, Kind, Notes, Param, Result, cannot_write};
 
 use super::arguments::{SelectionFlags, load_experiments, one_of, selection_exists};
-use crate::analysis::{Check, Findings, judge, suspects};
-use crate::base::{Located, MemoryCheck, Registry, check_writable, console};
-use crate::measure::{Further, measure_in_pairs};
+use crate::analysis::{Check, Findings, Verdict, judge, suspects};
+use crate::base::{Located, MemoryCheck, Registry, check_writable, console, this_program};
+use crate::experiment::{EngineBuild, Experiment, UNCOUNTABLE};
+use crate::measure::{Further, Side, measure_in_pairs};
 use crate::render::{findings_as_junit, findings_as_markdown, findings_for_terminal};
 use crate::store::Results;
 
@@ -32,12 +33,13 @@ const CHECKS: [(&str, &str, Check); 6] = [
 #[command(after_help = "Examples:
   simbench gate main-results pr-results --threshold 5% --markdown gate.md --junit gate.xml
   simbench gate ./old/simbench ./new/simbench --paired experiments.toml --out gate
+  simbench gate old/ross new/ross --paired experiments.toml --engine ross
   simbench gate reference current --check answer")]
 pub struct Arguments {
-    /// The --out folder of the sweep to compare with; with --paired, a simbench program
+    /// The --out folder of the sweep to compare with; with --paired, a program
     #[arg(value_name = "BASELINE_DIR")]
     baseline: PathBuf,
-    /// The --out folder of the sweep to judge; with --paired, a simbench program
+    /// The --out folder of the sweep to judge; with --paired, a program
     #[arg(value_name = "CURRENT_DIR")]
     current: PathBuf,
     /// The change that is let through [default: 10% in time and memory, 1% in instructions, and 3%
@@ -50,11 +52,17 @@ pub struct Arguments {
     /// Also trip where the noise leaves a comparison unsure
     #[arg(long)]
     strict: bool,
+    /// Exit as `git bisect run` expects: with 125 if unsure, and with 128 on an error
+    #[arg(long, conflicts_with = "strict")]
+    pub bisect: bool,
     #[command(flatten)]
     selection: SelectionFlags,
     /// Run this experiment file on two programs, which take turns, and compare them pair by pair
     #[arg(long, value_name = "FILE")]
     paired: Option<PathBuf>,
+    /// Take the two programs as builds of this [engine.NAME], and judge only that engine
+    #[arg(long, value_name = "NAME", requires = "paired")]
+    engine: Option<String>,
     /// How long --paired may go on measuring what the repeats leave in doubt
     #[arg(long, value_name = "TIME", default_value = "600s", requires = "paired")]
     budget: String,
@@ -70,38 +78,104 @@ pub struct Arguments {
 }
 
 pub fn gate(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
+    if findings(registry, arguments)?.trips() {
+        return Err(vec![Error::failure("the gate tripped")]);
+    }
+    Ok(())
+}
+
+/// The exit status that `git bisect run` understands.
+pub fn bisection_status(registry: &Registry, arguments: &Arguments) -> Result<u8, Vec<Error>> {
+    const GOOD: u8 = 0;
+    const BAD: u8 = 1;
+    const CANNOT_TELL: u8 = 125;
+    let findings = findings(registry, arguments)?;
+    if findings.count(Verdict::Tripped) > 0 {
+        return Ok(BAD);
+    }
+    Ok(if findings.trips() || findings.count(Verdict::Unsure) > 0 { CANNOT_TELL } else { GOOD })
+}
+
+/// Compares the two sides, and prints and writes what is found.
+fn findings(registry: &Registry, arguments: &Arguments) -> Result<Findings, Vec<Error>> {
     let one = |error| vec![error];
     let threshold = arguments.threshold.as_deref().map(threshold).transpose().map_err(one)?;
-    let findings = Findings::new(threshold, arguments.strict);
+    let mut findings = Findings::new(threshold, arguments.strict);
+    findings.only_engine.clone_from(&arguments.engine);
     let files = [&arguments.markdown, &arguments.junit];
     files.into_iter().flatten().try_for_each(|path| check_writable(path)).map_err(one)?;
     let [baseline, current] = match &arguments.paired {
-        Some(file) => {
-            let mut experiments =
-                load_experiments(registry, file, &arguments.selection, MemoryCheck(true))?;
-            let wants = |check| arguments.check.is_empty() || arguments.check.contains(&check);
-            if !wants(Check::Scaling) && !wants(Check::Expect) {
-                experiments.iter_mut().for_each(|experiment| experiment.forecast = None);
-            }
-            let out = arguments.out.as_deref().unwrap_or(Path::new("results/paired"));
-            let budget = Located::from(&*arguments.budget).real(&BUDGET).map_err(one)?;
-            let checks_time = wants(Check::Time);
-            let further = Further {
-                budget: Duration::from_secs_f64(if checks_time { budget / 1e12 } else { 0.0 }),
-                wanted: &|results| suspects(results, findings.threshold),
-            };
-            measure_in_pairs(
-                &experiments,
-                [&arguments.baseline, &arguments.current],
-                file,
-                out,
-                further,
-            )
-            .map_err(one)?
-        }
+        Some(file) => measure(registry, arguments, file, &findings)?,
         None => load(arguments).map_err(one)?,
     };
-    conclude(&judge(&baseline, &current, &arguments.check, findings), arguments).map_err(one)
+    let findings = judge(&baseline, &current, &arguments.check, findings);
+    publish(&findings, arguments).map_err(one)?;
+    Ok(findings)
+}
+
+impl Arguments {
+    fn wants(&self, check: Check) -> bool {
+        self.check.is_empty() || self.check.contains(&check)
+    }
+
+    /// The experiments for the side whose program is `given`.
+    fn plan<'a>(
+        &self,
+        registry: &'a Registry,
+        file: &Path,
+        given: &Path,
+    ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
+        let mut selection = self.selection.selection();
+        if let Some(name) = &self.engine {
+            let program = given.canonicalize().ok().filter(|path| path.is_file());
+            let missing = || vec![Error::input(format!("there is no program {}", given.display()))];
+            let program = program.ok_or_else(missing)?.to_string_lossy().into();
+            selection.build = Some(EngineBuild { name: name.clone(), program });
+        }
+        let mut experiments = load_experiments(registry, file, &selection, MemoryCheck(true))?;
+        if !self.wants(Check::Scaling) && !self.wants(Check::Expect) {
+            experiments.iter_mut().for_each(|experiment| experiment.forecast = None);
+        }
+        Ok(experiments)
+    }
+}
+
+fn measure(
+    registry: &Registry,
+    arguments: &Arguments,
+    file: &Path,
+    findings: &Findings,
+) -> Result<[Vec<Results>; 2], Vec<Error>> {
+    let one = |error| vec![error];
+    if arguments.engine.is_some() && arguments.check.contains(&Check::Instructions) {
+        let error = Error::input(format!("instructions cannot be checked: {UNCOUNTABLE}"));
+        return Err(one(error.help("use --check answer,time; the pairs cancel most of the noise")));
+    }
+    let budget_s = Located::from(&*arguments.budget).real(&BUDGET).map_err(one)? / 1e12;
+    let current = arguments.plan(registry, file, &arguments.current)?;
+    let baseline = arguments
+        .engine
+        .as_ref()
+        .map(|_| arguments.plan(registry, file, &arguments.baseline))
+        .transpose()?;
+    // Two builds of an outside engine are both run by this program.
+    let simbench = |given: &PathBuf| match arguments.engine {
+        Some(_) => this_program().map_err(one),
+        None => Ok(given.clone()),
+    };
+    let sides = [
+        Side {
+            program: simbench(&arguments.baseline)?,
+            experiments: baseline.as_ref().unwrap_or(&current),
+        },
+        Side { program: simbench(&arguments.current)?, experiments: &current },
+    ];
+    let further = Further {
+        budget: Duration::from_secs_f64(if arguments.wants(Check::Time) { budget_s } else { 0.0 }),
+        wanted: &|results| suspects(results, findings),
+    };
+    let out = arguments.out.as_deref().unwrap_or(Path::new("results/paired"));
+    measure_in_pairs(sides, file, out, further).map_err(one)
 }
 
 fn threshold(text: &str) -> Result<f64> {
@@ -124,7 +198,7 @@ fn load(Arguments { baseline, current, selection, .. }: &Arguments) -> Result<[V
     selection_exists(baseline, only).map(|()| sides)
 }
 
-fn conclude(findings: &Findings, arguments: &Arguments) -> Result<()> {
+fn publish(findings: &Findings, arguments: &Arguments) -> Result<()> {
     findings.warnings.iter().for_each(|warning| console::tell(format!("warning: {warning}")));
     console::print(findings_for_terminal(findings))?;
     let formats = [
@@ -136,5 +210,5 @@ fn conclude(findings: &Findings, arguments: &Arguments) -> Result<()> {
             std::fs::write(path, format(findings)).map_err(cannot_write(path))
         })?;
     }
-    if findings.trips() { Err(Error::failure("the gate tripped")) } else { Ok(()) }
+    Ok(())
 }

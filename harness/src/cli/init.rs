@@ -42,7 +42,7 @@ const PAPERS: Files = files![
     "scripts/build-ns3" => "scripts/build-ns3",
     "scripts/install-packages" => "scripts/install-packages",
 ];
-const KIT: Files = files!["simbench.h" => "kit/simbench.h", "engine.c" => "kit/engine.c", "experiments.toml" => "kit/engine.toml"];
+const KIT: Files = files!["simbench.h" => "kit/simbench.h", "engine.c" => "kit/engine.c", "optimistic.c" => "kit/optimistic.c", "experiments.toml" => "kit/engine.toml"];
 const SLURM: Files =
     files!["job.sbatch" => "templates/job.sbatch", "experiments.toml" => "templates/cluster.toml"];
 const SUITE: Files = files![

@@ -97,6 +97,12 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Report(arguments) => report::report(&registry, &arguments),
         Command::Merge(arguments) => one_or_more(merge::merge(&arguments)),
         Command::Compare(arguments) => one(compare::compare(&arguments)),
+        Command::Gate(arguments) if arguments.bisect => {
+            // Any lower status would mark the commit, where this one stops the bisection.
+            const ABORT: u8 = 128;
+            let status = gate::bisection_status(&registry, &arguments);
+            return status.inspect_err(|errors| tell_errors(errors)).unwrap_or(ABORT).into();
+        }
         Command::Gate(arguments) => gate::gate(&registry, &arguments),
         Command::Run(arguments) => one(run::run(&registry, &arguments)),
         Command::Project(arguments) => one(project::project(&registry, &arguments)),
@@ -115,9 +121,13 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Build => one(console::print(serde_json::json!(Build::this(&registry)))),
     };
     let Err(errors) = result else { return ExitCode::SUCCESS };
+    tell_errors(&errors);
+    ExitCode::from(if errors.iter().all(Error::is_bad_input) { 2 } else { 1 })
+}
+
+fn tell_errors(errors: &[Error]) {
     let messages: Vec<String> = errors.iter().map(|error| format!("error: {error}")).collect();
     console::tell(messages.join("\n\n"));
-    ExitCode::from(if errors.iter().all(Error::is_bad_input) { 2 } else { 1 })
 }
 
 fn one_or_more(problems: Result<Vec<Error>>) -> Result<(), Vec<Error>> {

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use simbench_kernel::{Error, Notes, Result};
+use simbench_kernel::{Error, Notes, Result, cannot_write};
 
 use super::arguments::{check_not_a_sweeps, one_of};
 use crate::base::{MemoryCheck, Registry, console};
 use crate::experiment::{self, Format};
-use crate::render::{publish, summaries_for_terminal};
+use crate::render::{for_bencher, for_github_benchmark, publish, summaries_for_terminal};
 use crate::store::{Results, is_read_only, lock};
 
 #[derive(clap::Args)]
@@ -23,6 +23,12 @@ pub struct Arguments {
     /// Draw the figures that this experiment file asks for, in place of the saved ones
     #[arg(long, value_name = "FILE")]
     figures: Option<PathBuf>,
+    /// Write the times as JSON for github-action-benchmark
+    #[arg(long, value_name = "FILE")]
+    github_benchmark: Option<PathBuf>,
+    /// Write the times as JSON for Bencher
+    #[arg(long, value_name = "FILE")]
+    bencher: Option<PathBuf>,
     #[command(flatten)]
     formats: Formats,
 }
@@ -58,6 +64,7 @@ pub fn report(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Erro
         }
     }
     console::tell_notes(&notes);
+    problems.extend(export(arguments, &all).err());
     let shown = match arguments.out.is_none() && is_read_only(out) {
         true => {
             console::tell(format!(
@@ -70,6 +77,18 @@ pub fn report(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Erro
     };
     problems.extend(shown.unwrap_or_else(|error| vec![error]));
     if problems.is_empty() { Ok(()) } else { Err(problems) }
+}
+
+fn export(arguments: &Arguments, all: &[Results]) -> Result<()> {
+    let write =
+        |path: &Path, json| std::fs::write(path, format!("{json:#}\n")).map_err(cannot_write(path));
+    if let Some(path) = &arguments.github_benchmark {
+        write(path, for_github_benchmark(all))?;
+    }
+    if let Some(path) = &arguments.bencher {
+        write(path, for_bencher(all))?;
+    }
+    Ok(())
 }
 
 const FORMATS: [(&str, &str, Format); 3] =

@@ -7,8 +7,10 @@ use simbench_kernel::{Clock, Error, Notes, Request, Result, VirtualCores};
 
 use super::arguments::{CostFlags, EngineArguments, ModelArguments};
 use crate::base::{Engine, MemoryCheck, Registry, Row, check_outputs, console};
+use crate::experiment::UNCOUNTABLE;
 use crate::measure::{
     count, count_into, counting_prefix, end_tidily_on_signals, end_with_the_parent, run_here,
+    skipped_row,
 };
 use crate::render::{TraceFile, write_flows, write_rounds, write_timeline};
 
@@ -104,10 +106,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
         .help("leave out --flows, or add -p workload=flows"));
     }
     if arguments.counters && engine.is_outside() {
-        return Err(Error::input(format!(
-            "the event loop of {} is another program's, and cannot be counted",
-            backend.name()
-        )));
+        return Err(Error::input(format!("{} cannot be counted: {UNCOUNTABLE}", backend.name())));
     }
     let virtual_cores = arguments.virtual_cores()?;
     let is_virtual = virtual_cores.is_some();
@@ -158,7 +157,13 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     memory_check.check_run(&scenario, if is_virtual { engine.threads() } else { 0 })?;
     request.started += checking.elapsed();
     console::tell_notes(&notes);
-    let (outcome, mut row) = run_here((&case, &engine), &scenario, &request, arguments.supervised)?;
+    let (outcome, mut row) =
+        match run_here((&case, &engine), &scenario, &request, arguments.supervised) {
+            Err(refusal) if refusal.is_declined() && arguments.supervised => {
+                return console::print(skipped_row(&refusal).show(true));
+            }
+            ended => ended?,
+        };
     if arguments.counts_to.is_some() {
         return Ok(());
     }

@@ -7,7 +7,7 @@ use simbench_kernel::{Error, Notes, Result};
 use super::arguments::{MemoryFlag, SelectionFlags, load_experiments};
 use super::report::{Formats, show_results};
 use crate::analysis::shortfalls;
-use crate::base::{Registry, console, one_line, shell_word};
+use crate::base::{Registry, console, one_line, shell_word, this_program};
 use crate::experiment::{Experiment, Shard};
 use crate::measure::{Program, dry_run, failures, run_missing};
 use crate::store::{Build, Results, check_folder, lock, shard_folder};
@@ -43,7 +43,7 @@ pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error
     let mut experiments = load_experiments(
         registry,
         &arguments.file,
-        &arguments.selection,
+        &arguments.selection.selection(),
         arguments.memory.check(),
     )?;
     arguments.shard.into_iter().for_each(|shard| Experiment::keep_shard(&mut experiments, shard));
@@ -64,12 +64,11 @@ fn sweep_these(
     registry: &Registry,
     arguments: &Arguments,
 ) -> Result<Vec<Error>> {
-    let path = std::env::current_exe()
-        .map_err(|e| Error::failure(format!("cannot find this program: {e}")))?;
+    let path = this_program()?;
     let whole = arguments.out.strip_prefix(".").unwrap_or(&arguments.out);
     let out = &arguments.shard.map_or(whole.into(), |shard| shard_folder(whole, shard));
     let build = Build::this(registry).with_checksum_of(&path)?;
-    let programs = [Program { path, build, out: out.into(), paired: None }];
+    let programs = [Program { path, build, out: out.into(), paired: None, own_plan: None }];
     let folder = arguments.file.parent().unwrap_or(Path::new(""));
     experiments.iter().try_for_each(|experiment| check_folder(out, &experiment.name))?;
     if arguments.dry_run {

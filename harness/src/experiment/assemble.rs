@@ -3,11 +3,11 @@
 use super::baseline::Baseline;
 use super::definition::Definition;
 use super::shard::{Portion, Shard};
-use simbench_kernel::{Notes, Result};
+use simbench_kernel::{Error, Notes, Result};
 
 use super::axis::combinations;
 use super::column_names::ColumnNames;
-use super::columns::{COUNTERS, Columns};
+use super::columns::{COUNTERS, Columns, UNCOUNTABLE};
 use super::filter::Filter;
 use super::forecast::ForecastSpec;
 use super::outputs::Outputs;
@@ -90,6 +90,10 @@ impl<'a> Experiment<'a> {
         columns
             .measures
             .extend(COUNTERS.iter().filter(|_| policy.counters).map(|&name| name.into()));
+        if let Some(outside) = engines.iter().find(|engine| policy.counters && engine.is_outside())
+        {
+            notes.add(format!("{} gets no counters: {UNCOUNTABLE}", outside.backend.name()));
+        }
         columns.lacks_baseline = engines.iter().all(|engine| engine.backend.name() != BASELINE);
         let (names, errors) = (ColumnNames::new(&cases, &engines, &columns), planner.errors);
         let mut configurations = Vec::new();
@@ -186,6 +190,31 @@ impl<'a> Experiment<'a> {
             experiment.configurations.retain(|each| own.binary_search(&each.case).is_ok());
             !own.is_empty()
         });
+    }
+
+    /// Leaves each experiment with one engine and the baseline, and drops those that lack the engine.
+    pub fn keep_engine(experiments: &mut Vec<Self>, name: &str) -> Result<()> {
+        let is_it = |each: &Configuration| each.row.text("backend").eq_ignore_ascii_case(name);
+        experiments.retain(|experiment| experiment.configurations.iter().any(is_it));
+        if experiments.is_empty() {
+            return Err(Error::input(format!("no experiment has `{name}` among its `backends`")));
+        }
+        for Self { configurations, forecast, outputs, .. } in experiments {
+            configurations.retain(|each| is_it(each) || each.row.text("backend") == BASELINE);
+            if configurations
+                .iter()
+                .any(|each| is_it(each) && !each.row.text("command").contains("{program}"))
+            {
+                return Err(Error::input(format!("the `command` of {name} has no {{program}}"))
+                    .help("write {program} where the two builds are to stand"));
+            }
+            *forecast = None;
+            outputs.expect.retain(|expectation| {
+                let is_measured = !expectation.metric.starts_with("forecast_");
+                is_measured && configurations.iter().any(|each| expectation.only.matches(&each.row))
+            });
+        }
+        Ok(())
     }
 
     /// Whether its runs are taken from another sweep.

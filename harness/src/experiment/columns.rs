@@ -47,6 +47,14 @@ pub const COUNTED_BY: &str = "counted_by";
 /// What `counters = true` adds.
 pub const COUNTERS: [&str; 3] = [INSTRUCTIONS, CACHE_MISSES, COUNTED_BY];
 
+/// Why an outside engine has none of those.
+pub const UNCOUNTABLE: &str = "an outside program does not tell where its event loop starts, so a count \
+                               would be of its set-up and its launcher too";
+
+/// Which build of an outside engine made a run.
+pub const ENGINE_CHECKSUM: &str = "engine_checksum";
+pub const ENGINE_COMMIT: &str = "engine_commit";
+
 /// The kinds of quantity that have a scale on a figure's axis.
 const QUANTITIES: [(&str, Kind); 6] = [
     ("count", Kind::Count),
@@ -69,6 +77,9 @@ pub struct Columns {
     pub outside: Vec<String>,
     /// The results of theirs that are held against the baseline's.
     pub compared: Vec<String>,
+    /// The measures that an engine has reported without declaring them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub undeclared: Vec<String>,
     /// What each numeric parameter and option measures.
     quantities: BTreeMap<String, String>,
     /// For each quantity that the experiment sets, each value as it was written.
@@ -171,33 +182,20 @@ impl Columns {
 
     /// Adds the columns of another folder's results, for a comparison.
     pub fn join(&mut self, other: &Self) {
-        let lists = |all: &mut Self| {
-            [
-                &mut all.params,
-                &mut all.options,
-                &mut all.measures,
-                &mut all.outside,
-                &mut all.compared,
-                &mut all.swept_params,
-                &mut all.swept_options,
-            ]
-            .map(std::mem::take)
-        };
-        let mut joined = lists(self);
-        for (own, theirs) in joined.iter_mut().zip(lists(&mut other.clone())) {
-            theirs.into_iter().for_each(|name| add(own, name));
-        }
-        [
-            self.params,
-            self.options,
-            self.measures,
-            self.outside,
-            self.compared,
-            self.swept_params,
-            self.swept_options,
-        ] = joined;
+        add_all(&mut self.params, &other.params);
+        add_all(&mut self.options, &other.options);
+        add_all(&mut self.measures, &other.measures);
+        add_all(&mut self.outside, &other.outside);
+        add_all(&mut self.compared, &other.compared);
+        add_all(&mut self.swept_params, &other.swept_params);
+        add_all(&mut self.swept_options, &other.swept_options);
         self.quantities.extend(other.quantities.clone());
         self.has_sources = true;
+    }
+
+    pub fn add_undeclared(&mut self, names: &[String]) {
+        add_all(&mut self.undeclared, names);
+        add_all(&mut self.measures, names);
     }
 
     /// The workloads' own measures of speed.
@@ -337,5 +335,11 @@ fn settings<'a>(row: &Row, columns: impl Iterator<Item = &'a str>) -> Vec<String
 fn add(names: &mut Vec<String>, name: String) {
     if !names.contains(&name) {
         names.push(name);
+    }
+}
+
+fn add_all(names: &mut Vec<String>, more: &[String]) {
+    for name in more {
+        add(names, name.clone());
     }
 }

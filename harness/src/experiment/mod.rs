@@ -7,6 +7,7 @@ mod column_names;
 mod columns;
 mod definition;
 mod derived;
+mod engines;
 mod errors;
 mod figure;
 mod filter;
@@ -28,14 +29,15 @@ use crate::base::{MemoryCheck, Registry};
 pub use assemble::{Configuration, Experiment};
 pub use baseline::Baseline;
 pub use columns::{
-    ANSWER, CACHE_MISSES, COUNTED_BY, COUNTERS, COUNTS, Columns, INSTRUCTIONS, SOURCE, deviation,
-    tolerance,
+    ANSWER, CACHE_MISSES, COUNTED_BY, COUNTERS, COUNTS, Columns, ENGINE_CHECKSUM, ENGINE_COMMIT,
+    INSTRUCTIONS, SOURCE, UNCOUNTABLE, deviation, tolerance,
 };
 pub use definition::is_safe_name;
 pub use derived::{
     AGAINST_SERIAL, COUNTED_SCALING, FORECAST_KEYS, RATIO, RATIOS, RELATIVE, RELATIVE_TO,
     SAME_ANSWER, TIMES, WAITING, WEAK, estimated, forecast_header, result_columns, unit_of,
 };
+pub use engines::{EngineBuild, NamedEngine, PROGRAM};
 use errors::Errors;
 pub use figure::{Appearance, Chart, FigureSpec, Format};
 pub use forecast::ForecastSpec;
@@ -47,11 +49,13 @@ pub use shard::{Portion, Shard};
 const MOST_BYTES: usize = 10_000_000;
 
 /// Which of a file's experiments to take, and how.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Selection {
     /// All, if this is empty.
     pub only: Vec<String>,
     pub preset: Option<String>,
+    /// With this, only that engine and the baseline run.
+    pub build: Option<EngineBuild>,
 }
 
 /// Reads and checks the experiments, with every file that they use.
@@ -69,12 +73,25 @@ pub fn load<'a>(
     plan_all(registry, file, path.parent().unwrap_or(Path::new("")), selection, memory_check, notes)
 }
 
+/// The engines that a file names. It need have no experiment.
+pub fn load_engines(
+    registry: &Registry,
+    path: &Path,
+    notes: &mut Notes,
+) -> Result<Vec<NamedEngine>, Error> {
+    let file = TextFile::read(path, notes)?;
+    file.check_size(MOST_BYTES, "an experiment file")?;
+    let mut errors = Errors::default();
+    let named = engines::named_engines(&tree::parse(&Arc::new(file))?, registry, &mut errors);
+    errors.0.into_iter().next().map_or(Ok(named), Err)
+}
+
 /// `folder` is where the file's paths start from.
 fn plan_all<'a>(
     registry: &'a Registry,
     file: TextFile,
     folder: &Path,
-    Selection { only, preset }: &Selection,
+    Selection { only, preset, build }: &Selection,
     memory_check: MemoryCheck,
     notes: &mut Notes,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
@@ -98,15 +115,26 @@ fn plan_all<'a>(
         }
     }
     definitions.retain(|definition| only.is_empty() || only.contains(&definition.name.text));
+    let named = &engines::named_engines(&root, registry, &mut errors);
+    if let Some(build) =
+        build.as_ref().filter(|build| !named.iter().any(|it| it.is_called(&build.name)))
+    {
+        let error = Error::input(format!("{} has no [engine.{}]", file.name(), build.name));
+        errors.add(error.help("give the engine a name there, with its `program`"));
+    }
 
+    let build = build.as_ref();
     let plan = |definition| {
         Experiment::plan(
-            Planner { registry, definition, folder, errors: &mut errors },
+            Planner { registry, named, build, definition, folder, errors: &mut errors },
             memory_check,
             notes,
         )
     };
-    let experiments = definitions.iter().filter_map(plan).collect();
+    let mut experiments = definitions.iter().filter_map(plan).collect();
+    if let Some(build) = build.filter(|_| errors.0.is_empty()) {
+        errors.keep(Experiment::keep_engine(&mut experiments, &build.name));
+    }
     if errors.0.is_empty() { Ok(experiments) } else { Err(errors.0) }
 }
 

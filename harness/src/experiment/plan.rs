@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use simbench_kernel::{Backend, Model, Param, Result, Value};
+use simbench_kernel::{Backend, Error, Model, Param, Result, Value};
 
 use super::axis;
 use super::axis::{Axis, MOST_RUNS, combinations, product};
 use super::definition::Definition;
+use super::engines::{EngineBuild, NamedEngine, PROGRAM, with_inputs_joined};
 use super::errors::Errors;
 use super::tree::{Node, Table};
 use crate::base::{BASELINE, Case, Engine, Located, Registry, WORKLOAD, case, declaration};
@@ -17,6 +18,8 @@ const OPTIONS: &str = "[experiment.options.threaded-lp]";
 
 pub struct Planner<'a, 'b> {
     pub registry: &'a Registry,
+    pub named: &'b [NamedEngine],
+    pub build: Option<&'b EngineBuild>,
     pub definition: &'b Definition<'b>,
     /// Where paths start from.
     pub folder: &'b Path,
@@ -170,8 +173,12 @@ impl<'a> Planner<'a, '_> {
         let layers =
             layers.map(|all| self.errors.keep(all?.0.iter().find(is_its)?.1.table(OPTIONS)));
         let (declared, what) = (backend.options(), format!("{} option", backend.name()));
-        let axes =
-            self.axes(layers, |key| declaration(&declared, key, &what).copied(), |_| false)?;
+        let options = self.options_in_force(backend, layers)?;
+        let axes = self.axes(
+            [Some(&options), None],
+            |key| declaration(&declared, key, &what).copied(),
+            |_| false,
+        )?;
         for Axis { key, param, values, power } in &axes {
             if power.is_some() {
                 self.errors.add(key.error("only a model's parameter can have `per_worker`"));
@@ -187,6 +194,29 @@ impl<'a> Planner<'a, '_> {
         Some(axes)
     }
 
+    /// A gate's build goes before the experiment's options, those before the defaults, and those
+    /// before the ones that a named engine has everywhere.
+    fn options_in_force(
+        &mut self,
+        backend: &dyn Backend,
+        layers: [Option<&Table>; 2],
+    ) -> Option<Table> {
+        let named = self.named.iter().find(|named| named.is_called(backend.name()));
+        let mut options = Table::default();
+        if let Some(build) =
+            self.build.filter(|build| named.is_some_and(|it| it.is_called(&build.name)))
+        {
+            options.0.push((PROGRAM.into(), Located::from(&*build.program).into()));
+        }
+        for layer in layers.into_iter().flatten() {
+            options.fill_from(&self.errors.keep(with_inputs_joined(layer))?);
+        }
+        if let Some(named) = named {
+            options.fill_from(&named.options);
+        }
+        Some(options)
+    }
+
     pub fn check_size(&mut self, runs: u64) -> Option<()> {
         if runs > MOST_RUNS {
             let message = format!("these lists multiply to {runs} runs; the limit is {MOST_RUNS}");
@@ -196,6 +226,14 @@ impl<'a> Planner<'a, '_> {
     }
 
     fn backend(&mut self, name: &Located) -> Option<&'a dyn Backend> {
-        self.errors.keep(self.registry.backend(&name.text).map_err(|error| name.locate(error)))
+        if let Some(named) = self.named.iter().find(|named| named.is_called(&name.text)) {
+            return Some(named.backend);
+        }
+        let unknown = |_| {
+            let built_in = self.registry.backends.iter().map(|backend| backend.name());
+            let all = built_in.chain(self.named.iter().map(|named| named.backend.name()));
+            name.locate(Error::unknown("backend", &name.text, all))
+        };
+        self.errors.keep(self.registry.backend(&name.text).map_err(unknown))
     }
 }

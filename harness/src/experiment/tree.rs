@@ -90,6 +90,12 @@ fn syntax_error(file: &TextFile, error: &toml::de::Error) -> Error {
     }
 }
 
+impl From<Located> for Node {
+    fn from(located: Located) -> Self {
+        Self { located, shape: Shape::One }
+    }
+}
+
 impl Node {
     pub fn one(&self) -> Result<&Located> {
         match self.shape {
@@ -131,6 +137,15 @@ impl Table {
     /// The values under `key`; none if the key is not there.
     pub fn list(&self, key: &str) -> Result<Vec<Located>> {
         self.get(key).map_or(Ok(Vec::new()), Node::list)
+    }
+
+    /// Adds the entries of `other` whose keys it lacks.
+    pub fn fill_from(&mut self, other: &Self) {
+        for entry @ (key, _) in &other.0 {
+            if self.get(&key.text).is_none() {
+                self.0.push(entry.clone());
+            }
+        }
     }
 
     /// Puts the entries of the table `preset.NAME` in place of the table's own, and drops all presets.

@@ -7,8 +7,10 @@ use std::sync::mpsc;
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
-use super::process_tree::ProcessTree;
-use crate::base::{Case, Engine, Row, Setting, show_bytes};
+use simbench_kernel::Error;
+
+use super::process_tree::{ProcessTree, stay_silent_if_interrupted};
+use crate::base::{Case, Engine, Row, Setting, one_line, show_bytes};
 use crate::experiment::{ForecastSpec, RunPolicy};
 
 /// Where a row holds its run's first warning, until the sweep has shown it.
@@ -35,8 +37,19 @@ pub fn run_command(
 ) -> Result<Row, Problem> {
     let (printed, said) = execute(command.args(["--workers", &workers.to_string()]), policy)?;
     let mut row = printed.lines().rev().find_map(Row::from_json).ok_or_else(no_results)?;
+    if row.text("status") == "skipped" {
+        return Err(("skipped", row.text("error")));
+    }
     row.set(WARNING, said.lines().find_map(|line| line.strip_prefix("warning: ")));
     check_memory(row.number("peak_rss_bytes").unwrap_or(0.0), policy).map(|()| row)
+}
+
+/// What a run prints whose engine has declined the scenario.
+pub fn skipped_row(refusal: &Error) -> Row {
+    let mut row = Row::default();
+    row.set("status", "skipped");
+    row.set("error", &*one_line(refusal));
+    row
 }
 
 /// Returns a row for each worker count.
@@ -81,6 +94,7 @@ fn execute(command: &mut Command, policy: &RunPolicy) -> Result<(String, String)
         _ = child.kill().and_then(|()| child.wait());
     })?;
     let status = child.wait().map_err(lost)?;
+    stay_silent_if_interrupted();
     let said = said.recv_timeout(Duration::from_secs(5)).unwrap_or_default();
     match excerpt(&said) {
         _ if status.success() => Ok((printed, said)),
@@ -158,7 +172,7 @@ fn read_all(pipe: Option<impl Read + Send + 'static>) -> mpsc::Receiver<String> 
 }
 
 pub fn excerpt(said: &str) -> String {
-    const LONGEST: usize = 500;
+    const LONGEST: usize = 1500;
     let lines = said.lines().map(str::trim).filter(|l| !l.is_empty() && !l.starts_with("note: "));
     let lines: Vec<&str> = lines.map(|line| line.strip_prefix("error: ").unwrap_or(line)).collect();
     lines.join("; ").chars().take(LONGEST).collect()

@@ -12,7 +12,7 @@ use simbench_kernel::{AROUND_EVENT_LOOP, Error, Result, Scratch};
 
 use super::child::excerpt;
 use super::hardware;
-use crate::base::Row;
+use crate::base::{Row, this_program};
 use crate::experiment::{CACHE_MISSES, COUNTED_BY, INSTRUCTIONS};
 
 /// The caches are fixed, so that the counts do not depend on the machine.
@@ -44,8 +44,7 @@ pub fn count(row: &mut Row) -> Result<()> {
     let folder = Scratch::new()?;
     let mut words = counting_prefix(folder.path());
     let by = if words.is_empty() { "kernel" } else { "valgrind" };
-    let program = std::env::current_exe()
-        .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))?;
+    let program = this_program()?;
     words.extend([program.into(), "run".into(), "--counts-to".into(), folder.path().into()]);
     let mut command = Command::new(&words[0]);
     let output =

@@ -2,6 +2,7 @@
 
 use simbench_kernel::{Metric, Outcome, Request, Result, Scenario, cores, cpus, peak_rss_bytes};
 
+use super::process_tree::leaving_no_process;
 use crate::base::{Case, Engine, Row};
 use crate::store::{PERCENTILES, SLOWDOWNS};
 
@@ -15,6 +16,7 @@ pub fn run_here(
     let (Engine { backend, workers, .. }, threads) = (engine, engine.threads());
     let outcome = match request.virtual_cores {
         Some(_) => engine.on_virtual_cores()?.run(scenario, request)?,
+        None if engine.is_outside() => leaving_no_process(|| backend.run(scenario, request))?,
         None => backend.run(scenario, request)?,
     };
     let (topology, mut row) = (scenario.network().topology(), Row::default());

@@ -1,6 +1,8 @@
 //! A process and all that it has started, such as MPI ranks or an outside simulator.
 
 use std::io::Read;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -8,6 +10,8 @@ use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 use simbench_kernel::Scratch;
 use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessStatus, ProcessesToUpdate, Signal, System};
+
+use crate::base::console;
 
 pub struct ProcessTree {
     system: Option<System>,
@@ -76,6 +80,26 @@ pub fn end_with_the_parent() {
     }
 }
 
+/// Ends whatever `work` has started and left running.
+pub fn leaving_no_process<T>(work: impl FnOnce() -> T) -> T {
+    // A process whose parent ends then becomes our child, and so stays in our tree.
+    #[cfg(target_os = "linux")]
+    let _ = nix::sys::prctl::set_child_subreaper(true);
+    let result = work();
+    ProcessTree::of(std::process::id()).end(1);
+    result
+}
+
+/// Set as soon as a signal comes that [`end_tidily_on_signals`] heeds.
+static IS_ENDING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// Ctrl-C ends our children too. That is no failure of theirs, and must not be reported as one.
+pub fn stay_silent_if_interrupted() {
+    while IS_ENDING.load(Ordering::Relaxed) {
+        std::thread::park();
+    }
+}
+
 fn tidy_up() {
     ProcessTree::of(std::process::id()).end(1);
     Scratch::remove_all();
@@ -91,9 +115,13 @@ pub fn end_tidily_on_signals() {
     let heeded = [SIGHUP, SIGINT, SIGTERM]
         .into_iter()
         .filter(|signal| ignored.unwrap_or(0) >> (signal - 1) & 1 == 0);
+    for signal in heeded.clone() {
+        _ = signal_hook::flag::register(signal, IS_ENDING.clone());
+    }
     let Ok(mut signals) = Signals::new(heeded) else { return };
     std::thread::spawn(move || {
         for signal in signals.forever() {
+            console::tell("interrupted");
             tidy_up();
             _ = emulate_default_handler(signal);
         }

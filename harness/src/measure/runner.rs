@@ -1,17 +1,18 @@
 //! Runs one program's share of an experiment, and records each run.
 
 use std::collections::HashMap;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::time::{Instant, SystemTime};
 
 use simbench_kernel::{Error, Measure, Notes, Result};
 
-use super::agreement;
 use super::child::{self, Problem};
 use super::load::Load;
 use super::schedule::Schedule;
+use super::{agreement, own_metrics};
 use crate::base::{BASELINE, Row, one_line};
-use crate::experiment::{Baseline, COUNTERS, Configuration, Experiment};
+use crate::experiment::{Baseline, COUNTERS, Configuration, ENGINE_CHECKSUM, Experiment};
 use crate::store::{
     Build, Meta, PERCENTILES, SLOWDOWNS, Store, flags, input_files, stored_baselines,
 };
@@ -55,7 +56,7 @@ pub fn schedule_after(experiment: &Experiment, rows: &[Row]) -> Schedule {
 impl<'a> Runner<'a> {
     pub fn open(
         experiment: &'a Experiment<'a>,
-        program: &'a Program,
+        program: &'a Program<'a>,
         folder: &'a Path,
         fresh: bool,
         notes: &mut Notes,
@@ -156,6 +157,21 @@ impl<'a> Runner<'a> {
         itself.or_else(|| self.baselines.get(&configuration.case).map(|&at| &runs[at]))
     }
 
+    /// Checks that an outside engine is still the same build, and makes room for its own metrics.
+    fn admit_outside(&mut self, results: &Row) -> Result<Row> {
+        let Meta { software, columns, .. } = &self.store.results.meta;
+        let backend = results.text("backend");
+        if software
+            .get(&backend)
+            .is_some_and(|known| !known.contains(&results.text(ENGINE_CHECKSUM)))
+        {
+            return Err(changed_meanwhile(format!("a file of the engine `{backend}`")));
+        }
+        let results = own_metrics::renamed(results, columns);
+        self.store.add_measures(&own_metrics::without_a_column(&results, columns))?;
+        Ok(results)
+    }
+
     /// Runs a configuration, and returns what went wrong with it.
     pub fn run(&mut self, number: usize, repeat: u64, load: &mut Load) -> Result<Option<Problem>> {
         let configuration = &self.experiment.configurations[number];
@@ -173,9 +189,14 @@ impl<'a> Runner<'a> {
             *load = Load::default();
         }
         if let Some((path, _)) = self.sources.iter().find(|(path, old)| stamp(path) != *old) {
-            return Err(Error::failure(format!("{} changed during the sweep", path.display()))
-                .help("sweep again; the rows so far are kept apart from the new ones"));
+            return Err(changed_meanwhile(path.display()));
         }
+        let results = match results {
+            Ok(results) if self.experiment.parts(configuration).1.is_outside() => {
+                Ok(self.admit_outside(&results)?)
+            }
+            other => other,
+        };
         let problem = results.and_then(|results| {
             results.iter().for_each(|(name, value)| row.set(name, value.clone()));
             let baseline = self.reference(&row, configuration);
@@ -201,6 +222,11 @@ impl<'a> Runner<'a> {
     }
 }
 
+fn changed_meanwhile(what: impl Display) -> Error {
+    Error::failure(format!("{what} changed during the sweep"))
+        .help("sweep again; the rows so far are kept apart from the new ones")
+}
+
 /// Without a baseline, any run with a digest stands for it.
 fn is_baseline(row: &Row, experiment: &Experiment) -> bool {
     row.is_ok()
@@ -209,10 +235,12 @@ fn is_baseline(row: &Row, experiment: &Experiment) -> bool {
 }
 
 /// A simbench program to measure, and where its results go.
-pub struct Program {
+pub struct Program<'a> {
     pub path: PathBuf,
     pub build: Build,
     pub out: PathBuf,
     /// The mark that it shares with another program, if the two take turns.
     pub paired: Option<String>,
+    /// The same experiments as the other program's, but with another build of an outside engine.
+    pub own_plan: Option<&'a [Experiment<'a>]>,
 }

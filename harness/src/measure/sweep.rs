@@ -35,9 +35,12 @@ pub fn run_missing<const N: usize>(
     further: Option<Further<N>>,
 ) -> Result<[Vec<Results>; N]> {
     let (mut notes, mut all_runners, mut planned) = (Notes::default(), Vec::new(), Vec::new());
-    for experiment in experiments {
-        let open = |program| Runner::open(experiment, program, folder, fresh, &mut notes);
-        let runners: Vec<Runner> = programs.iter().map(open).collect::<Result<_>>()?;
+    for (place, experiment) in experiments.iter().enumerate() {
+        let mut runners = Vec::new();
+        for program in programs {
+            let own = program.own_plan.map_or(experiment, |plan| &plan[place]);
+            runners.push(Runner::open(own, program, folder, fresh, &mut notes)?);
+        }
         if let kept @ 1.. = runners[0].store.results.runs.len() {
             notes.add(format!("{}: {kept} runs are done already", experiment.name));
         }

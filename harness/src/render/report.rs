@@ -4,9 +4,9 @@ use std::path::Path;
 
 use simbench_kernel::{Error, Notes, Result};
 
-use super::figures;
 use super::page::{self, Section};
 use super::tables::{self, View};
+use super::{figures, history};
 use crate::analysis::{SCORED, SCORES, SideBySide, overview, scorecard};
 use crate::base::{csv_of_rows, one_line};
 use crate::experiment::Format;
@@ -42,7 +42,8 @@ pub fn publish_comparisons(
     formats: &[Format],
     notes: &mut Notes,
 ) -> Published {
-    let sections = all.iter().map(|SideBySide { results, summary, sources }| Section {
+    let sections = all.iter().map(|SideBySide { results, summary, sources, changes }| Section {
+        changes: changes.as_deref(),
         results,
         summary: summary.clone(),
         sources: sources.clone(),
@@ -56,9 +57,12 @@ pub fn summaries_for_terminal(all: &[Results]) -> String {
 }
 
 fn for_terminal(
-    Section { results: Results { name, meta, forecasts, .. }, summary, .. }: &Section,
+    Section { results: Results { name, meta, forecasts, .. }, summary, changes, .. }: &Section,
 ) -> String {
     let mut text = format!("{name}\n{}\n\n", View::of(summary, &meta.columns).for_terminal());
+    if let Some(changes) = changes {
+        text += &format!("{}\n\n", history::sentences(changes).join("\n"));
+    }
     if !forecasts.is_empty() {
         let table = View::of_forecasts(forecasts, summary, &meta.columns).for_terminal();
         text += &format!("{name}: forecasts, not measurements\n{table}\n\n");
@@ -81,13 +85,14 @@ fn write(
             Generated::open(out, name),
             ["results", "plots"].map(|kind| Path::new(kind).join(name)),
         );
-        let tables = tables::files(section.results, &section.summary)?;
+        let mut tables = tables::files(section.results, &section.summary)?;
+        tables.extend(section.changes.map(|changes| ("changes.csv".into(), history::csv(changes))));
         tables
             .iter()
             .try_for_each(|(file, content)| generated.write(&folder.join(file), content, notes))?;
         written += &format!("\n  {}", out.join(folder.join(&tables[0].0)).display());
         let formats = [formats, &meta.experiment.outputs.formats].concat();
-        let drawn = figures::draw(section.results, &section.summary, notes).and_then(|drawings| {
+        let drawn = section.draw(notes).and_then(|drawings| {
             section.drawings = drawings;
             figures::write(&mut generated, &plots, &section.drawings, &formats, notes)
         });
@@ -105,8 +110,7 @@ fn write(
         text += &for_terminal(section);
     }
     for other in &mut sections[count..] {
-        other.drawings =
-            figures::draw(other.results, &other.summary, &mut Notes::default()).unwrap_or_default();
+        other.drawings = other.draw(&mut Notes::default()).unwrap_or_default();
     }
     let scored: Vec<_> = sections
         .iter()

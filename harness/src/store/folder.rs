@@ -54,6 +54,8 @@ pub struct Found {
     pub forecasts: Vec<Row>,
     /// The columns that a user has added to the runs, and to the forecasts.
     own_columns: [Vec<String>; 2],
+    /// The measures that engines have added to the runs that are kept.
+    undeclared: Vec<String>,
     /// Why the folder as it is must first be set aside, if it must.
     pub cause: Option<String>,
 }
@@ -64,6 +66,7 @@ impl Store {
             kept: Vec::new(),
             forecasts: Vec::new(),
             own_columns: Default::default(),
+            undeclared: Vec::new(),
             cause,
         };
         if !out.join("results").join(&experiment.name).join(RUNS).exists() {
@@ -85,6 +88,7 @@ impl Store {
         let same_timeout = earlier.meta.experiment.policy.timeout_s == experiment.policy.timeout_s;
         let mut found = nothing(damage.iter().next().map(Into::into));
         let columns = &earlier.meta.columns;
+        found.undeclared.clone_from(&columns.undeclared);
         found.own_columns = [
             own_columns(&earlier.runs, &runs_header(columns)),
             own_columns(&earlier.forecasts, &forecast_header(columns)),
@@ -118,12 +122,14 @@ impl Store {
     pub fn open(
         out: &Path,
         experiment: &Experiment,
-        meta: Meta,
+        mut meta: Meta,
         fresh: bool,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let (name, Found { kept, forecasts, own_columns: [own, own_forecast_columns], cause }) =
-            (&experiment.name, Self::look(out, experiment, &meta, fresh));
+        let (
+            name,
+            Found { kept, forecasts, own_columns: [own, own_forecast_columns], undeclared, cause },
+        ) = (&experiment.name, Self::look(out, experiment, &meta, fresh));
         let folder = out.join("results").join(name);
         fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
         if let Some(cause) = cause {
@@ -133,16 +139,9 @@ impl Store {
                 aside.display()
             ));
         }
-        // In this order, an interruption never leaves rows under the provenance of others.
-        let (path, known) = (folder.join(RUNS), runs_header(&meta.columns));
-        let own = own.into_iter().filter(|name| !known.contains(&&**name));
-        let header: Vec<String> = known.iter().map(|&name| name.into()).chain(own).collect();
-        let file = replace(&path, |draft| {
-            let mut file = CsvFile::create_as(draft, &path, &header)?;
-            kept.iter().try_for_each(|row| file.write(&row.key(&header)))?;
-            file.flush()?;
-            meta.write(&folder.join(META)).map(|()| file)
-        })?;
+        meta.columns.add_undeclared(&undeclared);
+        let header = header_with(&meta, own);
+        let file = write_record(&folder, &meta, &header, &kept)?;
         let mut store = Self {
             results: Results { name: name.clone(), meta, runs: kept, forecasts: Vec::new() },
             folder,
@@ -152,6 +151,18 @@ impl Store {
         };
         // Written anew, since the columns may have changed.
         store.add_forecasts(forecasts).map(|()| store)
+    }
+
+    /// Writes the record anew with further columns.
+    pub fn add_measures(&mut self, names: &[String]) -> Result<()> {
+        if names.is_empty() {
+            return Ok(());
+        }
+        let Results { meta, runs, .. } = &mut self.results;
+        meta.columns.add_undeclared(names);
+        self.header = header_with(meta, self.header.clone());
+        self.file = write_record(&self.folder, meta, &self.header, runs)?;
+        Ok(())
     }
 
     pub fn add_forecasts(&mut self, rows: impl IntoIterator<Item = Row>) -> Result<()> {
@@ -174,6 +185,26 @@ impl Store {
             error.help("the rows so far are saved; sweep again to go on from them")
         })
     }
+}
+
+/// The columns of a sweep, and then any `others`.
+fn header_with(meta: &Meta, mut others: Vec<String>) -> Vec<String> {
+    let known = runs_header(&meta.columns);
+    others.retain(|name| !known.contains(&&**name));
+    known.into_iter().map(String::from).chain(others).collect()
+}
+
+/// Returns the file of the runs, to add more to.
+fn write_record(folder: &Path, meta: &Meta, header: &[String], runs: &[Row]) -> Result<CsvFile> {
+    let path = folder.join(RUNS);
+    // In this order, an interruption never leaves rows under the provenance of others.
+    replace(&path, |draft| {
+        let mut file = CsvFile::create_as(draft, &path, header)?;
+        runs.iter().try_for_each(|row| file.write(&row.key(header)))?;
+        file.flush()?;
+        meta.write(&folder.join(META))?;
+        Ok(file)
+    })
 }
 
 /// Writes a whole record, in place of any that is there, which is set aside.

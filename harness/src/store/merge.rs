@@ -74,6 +74,7 @@ fn join(parts: Vec<(PathBuf, Results)>, notes: &mut Notes) -> Result<Results> {
         }
         cases.extend(portion.places().zip(group_by(runs, |run| run.key(&of_case))));
         meta.inputs.extend(own.inputs.clone());
+        meta.columns.add_undeclared(&own.columns.undeclared);
     }
     cases.sort_by_key(|case| case.0);
     if let Some([twice, _]) = cases.array_windows().find(|[a, b]| a.0 == b.0) {

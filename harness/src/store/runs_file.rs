@@ -6,7 +6,7 @@ use simbench_kernel::{Error, Measure, Notes, Result, TextFile};
 
 use super::checked::CHECKED;
 use crate::base::{Row, as_written};
-use crate::experiment::{COUNTS, Columns, forecast_header};
+use crate::experiment::{COUNTS, Columns, ENGINE_CHECKSUM, ENGINE_COMMIT, forecast_header};
 
 /// The 0th to the 100th percentile of the flows' completion times, in a first repeat's row.
 pub const PERCENTILES: &str = "fct_percentiles_s";
@@ -55,6 +55,10 @@ fn read_rows(
     if bytes.ends_with(&[0, 0]) {
         bytes.truncate(bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
     }
+    // Earlier releases stored any NUL that an engine had printed. In UTF-16, they are half of the header.
+    if !bytes.iter().take(8).any(|&byte| byte == 0) {
+        bytes.iter_mut().filter(|byte| **byte == 0).for_each(|byte| *byte = b' ');
+    }
     let file = TextFile::decode(name, &bytes, notes)?;
     let hint = file
         .text()
@@ -86,7 +90,17 @@ fn read_rows(
     let kind = |name: &String| {
         let is_own = known.iter().all(|known| known.as_ref() != name);
         let is_word = settings.contains(&&**name)
-            || ["status", "digest", "flags", "host", "error", PERCENTILES].contains(&&**name);
+            || [
+                "status",
+                "digest",
+                "flags",
+                "host",
+                "error",
+                PERCENTILES,
+                ENGINE_CHECKSUM,
+                ENGINE_COMMIT,
+            ]
+            .contains(&&**name);
         (is_own || (is_word && !COUNTS.contains(&&**name)), delimiter != b',' && !is_own)
     };
     let kinds: Vec<(bool, bool)> = names.iter().map(kind).collect();

@@ -42,7 +42,7 @@ fn with_engine(changes: &[(&str, &str)]) -> Folder {
 fn sound_engines_conform() {
     for backend in ["sequential", "threaded-lp", "elp", "static-lp -o sync=null-message"] {
         let said = Folder::new().expect(0, &format!("conform --workers 3 --backend {backend}")).0;
-        assert_says(&said, &["14 of 14 grades passed"]);
+        assert_says(&said, &["16 of 16 grades passed"]);
     }
     for (changes, by) in
         [(&[][..], "trace"), (&[NO_TRACE], "digest")].into_iter().filter(|_| has("python3"))

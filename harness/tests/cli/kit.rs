@@ -60,8 +60,8 @@ fn the_tutorial_leads_to_a_figure() {
     folder.write("mine.c", &blocks(&page, "c")[0]);
     let printed: Vec<_> =
         blocks(&page, "sh").concat().lines().map(|line| shell(&folder, line)).collect();
-    assert_eq!(printed.iter().filter(|text| text.contains("command conforms")).count(), 2);
-    assert_says(&folder.read("plots/engine/pi-vs-workers.svg"), &["command"]);
+    assert_eq!(printed.iter().filter(|text| text.contains(" conforms")).count(), 3);
+    assert_says(&folder.read("plots/engine/pi-vs-workers.svg"), &["mine"]);
     assert!(folder.column("results/engine/summary.csv", "checked").iter().all(|by| by == "digest"));
     assert_says(&folder.expect(2, "init --engine").1, &["simbench.h exists already"]);
 }
@@ -110,4 +110,38 @@ fn drawn_traffic_is_exact_under_any_optimisation() {
     folder.expect(0, "sweep long.toml --dry-run");
     folder.write("long.toml", &folder.read("long.toml").replace("drawn", "file"));
     assert_says(&folder.expect(2, "sweep long.toml --dry-run").1, &["the limit is"]);
+}
+
+#[test]
+fn the_optimistic_example_rolls_back_and_is_exact() {
+    let folder = Folder::new();
+    folder.expect(0, "init --engine");
+    shell(
+        &folder,
+        "cc -O1 -fsanitize=address,undefined -fno-sanitize-recover -pthread -o optimistic optimistic.c",
+    );
+    // The kit leaves its scenario to the end of the process.
+    folder.script("leaky", "ASAN_OPTIONS=detect_leaks=0 exec ./optimistic \"$1\"");
+    let engine = "--backend optimistic -o program=leaky --engines experiments.toml --workers 3";
+    for model in [
+        "watts-strogatz -p n=40 -p u=1 -p buffer=3kB -p delay=uniform(0us,90us) -p duration=3ms",
+        "grid -p side=5 -p interval=5us -p buffer=5kB -p delay=10us -p duration=2ms",
+        "complete -p n=20 -p duration=300us -p hot_spots=3",
+    ] {
+        let theirs = folder.run(&format!("{model} {engine} --trace theirs.csv"));
+        assert_eq!(theirs["digest"], folder.run(&format!("{model} --trace ours.csv"))["digest"]);
+        assert!(folder.read("theirs.csv") == folder.read("ours.csv"), "{model}");
+        assert!(number(&theirs, "rollbacks") > 10.0, "{theirs}");
+    }
+    let tcp = format!("run fat-tree -p duration=1ms {engine}");
+    assert_says(&folder.expect(2, &tcp).1, &["declined", "the kit has no TCP"]);
+}
+
+#[test]
+fn the_two_directions_of_a_link_share_no_cache_line() {
+    let check = "#include \"simbench.h\"\nint main(void) { sb_link *link = sb_aligned_zeros(2, sizeof *link); \
+                 return (uintptr_t)&link[1].from[0] % 64 + (uintptr_t)&link[1].from[1] % 64 + sizeof(sb_node) % 64; }";
+    let folder = Folder::with(&[("check.c", check)]);
+    folder.expect(0, "init --engine");
+    shell(&folder, "cc check.c && ./a.out");
 }

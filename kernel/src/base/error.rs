@@ -15,6 +15,7 @@ pub struct Error(Box<Details>);
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Details {
     bad_input: bool,
+    declined: bool,
     message: String,
     help: Option<String>,
     place: Option<Place>,
@@ -32,6 +33,13 @@ impl Error {
     /// A failure that is not the input's fault.
     pub fn failure(message: impl Into<String>) -> Self {
         Self(Box::new(Details { message: message.into(), ..Details::default() }))
+    }
+
+    /// An engine's refusal of a scenario that it finds it cannot run. A sweep skips that row.
+    pub fn declined(message: impl Into<String>) -> Self {
+        let mut error = Self::input(message);
+        error.0.declined = true;
+        error
     }
 
     /// The failure of something that panicked.
@@ -80,6 +88,11 @@ impl Error {
     /// The parameter at fault, if one was named.
     pub fn blamed(&self) -> Option<&'static str> {
         self.0.param
+    }
+
+    /// Whether it was made by [`declined`](Self::declined).
+    pub fn is_declined(&self) -> bool {
+        self.0.declined
     }
 
     /// Whether the input is at fault.

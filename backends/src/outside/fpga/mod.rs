@@ -16,7 +16,7 @@ use simbench_kernel::{
 use super::job::{Job, KEEP, Packets, check_script};
 use super::printed::run_for_results;
 use super::tolerance::{TOLERANCE, of_packets, unless_given};
-use crate::base::tools;
+use crate::base::{process, tools};
 use design::Design;
 use generate::Generator;
 use sources::{MODULES, OTHERS, write_all};
@@ -196,7 +196,7 @@ fn build(code: &[(String, String)], version: Option<String>) -> Result<PathBuf> 
             "--top-module",
             "network",
         ]);
-        tools::output(verilator.args(["network.v", "bench.cc"]).current_dir(folder))?;
+        process::output(verilator.args(["network.v", "bench.cc"]).current_dir(folder))?;
         Ok(folder.join("obj_dir/Vnetwork"))
     })
 }

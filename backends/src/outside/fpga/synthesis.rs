@@ -9,7 +9,7 @@ use serde_json::Value;
 use simbench_kernel::{Error, Result, cannot_write};
 
 use super::sources::{MODULES, write_all};
-use crate::base::tools;
+use crate::base::{process, tools};
 
 const LOGIC_CELLS: f64 = 7680.0;
 const BLOCK_RAMS: f64 = 32.0;
@@ -56,7 +56,7 @@ impl Cost {
             "read_verilog -sv -defer network.v {}; synth_ice40 -top chip -json chip.json; tee -q -o cells.json stat -json",
             MODULES.map(|module| module.0).join(" ")
         );
-        tools::output(Command::new("yosys").args(["-q", "-p", &script]).current_dir(folder))?;
+        process::output(Command::new("yosys").args(["-q", "-p", &script]).current_dir(folder))?;
         let statistics = json(&folder.join("cells.json"))?;
         let cells = statistics["design"]["num_cells_by_type"].as_object();
         let cells = cells.ok_or_else(|| Error::failure("Yosys has reported no cells"))?;
@@ -82,7 +82,8 @@ impl Cost {
         ]);
         // Cells that share no logic cell can still make it too large, which is no error.
         if cost.devices() <= 1.0
-            && tools::output(place.args(["--timing-allow-fail", "-q"]).current_dir(folder)).is_ok()
+            && process::output(place.args(["--timing-allow-fail", "-q"]).current_dir(folder))
+                .is_ok()
         {
             let timing = json(&folder.join("timing.json"))?;
             let clocks = timing["fmax"].as_object().into_iter().flatten();

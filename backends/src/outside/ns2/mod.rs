@@ -13,7 +13,7 @@ use simbench_kernel::{
 use super::job::{Job, KEEP, Packets, check_script};
 use super::printed::run_for_results;
 use super::tolerance::{TOLERANCE, tolerances};
-use crate::base::tools;
+use crate::base::{process, tools};
 use trace::TraceCounts;
 
 const SCRIPT: &str = "scenario.tcl";
@@ -70,7 +70,7 @@ impl Backend for Ns2 {
 
         // Tracing makes ns-2 several times slower, so the events are counted in a second pass.
         let mut counted = TraceCounts::new(&job.graph, request.trace);
-        tools::stream(ns().arg("traced"), |line| counted.read(line))?;
+        process::stream(ns().arg("traced"), |line| counted.read(line))?;
         let counts = [
             ("sends", counted.sends),
             ("receives", counted.receives),

@@ -68,6 +68,11 @@ impl<'a> Candidate<'a> {
         })
     }
 
+    /// That of the medians, if there are enough repeats to judge it.
+    pub fn ratio(&self) -> Option<f64> {
+        self.comparison.map(|_| self.medians[1] / self.medians[0])
+    }
+
     /// `is_real` if the test has found growth, for which it takes the `level`.
     fn judged(&self, is_real: bool, level: f64, threshold: f64) -> Judged {
         let [old, new] = self.medians.map(|value| match self.cost {
@@ -127,7 +132,7 @@ impl<'a> Candidate<'a> {
 }
 
 pub struct Judged {
-    verdict: Verdict,
+    pub verdict: Verdict,
     detail: String,
     least_found: Option<f64>,
     /// Whether more runs are needless.

@@ -2,6 +2,7 @@
 
 use simbench_kernel::Notes;
 
+use crate::analysis::matching::Pair;
 use crate::store::{Results, flags};
 
 /// Worst first.
@@ -30,6 +31,8 @@ pub struct Findings {
     /// For each time that did not trip, the least ratio that would have.
     pub least_found: Vec<f64>,
     is_strict: bool,
+    /// The one engine that is judged, if not all are.
+    pub only_engine: Option<String>,
     pub all: Vec<Finding>,
     pub warnings: Notes,
 }
@@ -43,6 +46,7 @@ impl Findings {
             scaling_threshold: threshold.unwrap_or(0.03),
             least_found: Vec::new(),
             is_strict,
+            only_engine: None,
             all: Vec::new(),
             warnings: Notes::default(),
         }
@@ -61,6 +65,16 @@ impl Findings {
         let [experiment, configuration, check, detail] = [experiment, configuration, check, detail]
             .map(|text| text.replace(char::is_control, " "));
         self.all.push(Finding { experiment, configuration, check, verdict, detail });
+    }
+
+    pub fn covers(&self, pair: &Pair) -> bool {
+        let is_of = |name: &str| {
+            pair.old
+                .iter()
+                .chain(&pair.new)
+                .any(|run| run.text("backend").eq_ignore_ascii_case(name))
+        };
+        self.only_engine.as_deref().is_none_or(is_of)
     }
 
     pub fn count(&self, verdict: Verdict) -> usize {

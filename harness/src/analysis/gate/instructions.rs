@@ -3,10 +3,10 @@
 use super::findings::{Findings, Verdict};
 use crate::analysis::matching::Pair;
 use crate::base::{as_change, median};
-use crate::experiment::{COUNTED_BY, INSTRUCTIONS};
+use crate::experiment::{COUNTED_BY, Columns, INSTRUCTIONS, UNCOUNTABLE};
 
 /// Unless it `is_asked` for by name, a baseline without counts is passed over.
-pub fn check(pair: &Pair, is_asked: bool, findings: &mut Findings) {
+pub fn check(pair: &Pair, columns: &Columns, is_asked: bool, findings: &mut Findings) {
     let [old, new] = [&pair.old, &pair.new].map(|runs| {
         let counted: Vec<_> =
             runs.iter().filter(|run| run.is_ok() && run.number(INSTRUCTIONS) > Some(0.0)).collect();
@@ -18,6 +18,9 @@ pub fn check(pair: &Pair, is_asked: bool, findings: &mut Findings) {
     let limit = 1.0 + findings.instruction_threshold;
     let (verdict, detail) = match (old, new) {
         (None, _) if !is_asked => return,
+        _ if pair.new.iter().any(|run| columns.is_outside(run)) => {
+            (Verdict::Skipped, UNCOUNTABLE.into())
+        }
         _ if pair.new.iter().any(|run| run.number("total_threads") > Some(1.0)) => (
             Verdict::Skipped,
             "threads that wait for each other run any number of instructions".into(),

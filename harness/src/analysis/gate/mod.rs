@@ -4,6 +4,7 @@ mod answers;
 mod costs;
 mod expect;
 mod findings;
+mod history;
 mod instructions;
 mod scaling;
 #[cfg(test)]
@@ -16,6 +17,7 @@ use costs::{Candidate, Cost};
 
 pub use expect::shortfalls;
 pub use findings::{Finding, Findings, Verdict};
+pub use history::{Change, changes};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Check {
@@ -48,7 +50,8 @@ pub fn judge(
         if wants(Check::Scaling) {
             scaling::check(old, new, !checks.is_empty(), &mut findings);
         }
-        let all = pairs(old, new, &[]);
+        let mut all = pairs(old, new, &[]);
+        all.retain(|pair| findings.covers(pair));
         let added: Vec<&Row> =
             all.iter().filter(|pair| pair.old.is_empty()).map(|pair| pair.new[0]).collect();
         for pair in all {
@@ -61,7 +64,7 @@ pub fn judge(
                 answers::check_answer(&pair, [old, new], &mut findings);
             }
             if wants(Check::Instructions) {
-                instructions::check(&pair, !checks.is_empty(), &mut findings);
+                instructions::check(&pair, &new.meta.columns, !checks.is_empty(), &mut findings);
             }
             compared.push(pair);
         }
@@ -85,14 +88,16 @@ fn candidates<'a>(pairs: &'a [Pair], costs: &[Cost]) -> Vec<Candidate<'a>> {
 }
 
 /// The configurations whose time more runs could settle: each one's experiment, and a run of it.
-pub fn suspects(experiments: &[[&Results; 2]], threshold: f64) -> Vec<(String, Row)> {
+pub fn suspects(experiments: &[[&Results; 2]], findings: &Findings) -> Vec<(String, Row)> {
     let mut all: Vec<Pair> =
         experiments.iter().flat_map(|[old, new]| pairs(old, new, &[])).collect();
     all.retain(|pair| {
-        !pair.new.is_empty() && pair.old.iter().chain(&pair.new).all(|run| run.is_ok())
+        findings.covers(pair)
+            && !pair.new.is_empty()
+            && pair.old.iter().chain(&pair.new).all(|run| run.is_ok())
     });
     let mut candidates = candidates(&all, &[Cost::Time, Cost::Memory]);
-    let judged = costs::judge_together(&mut candidates, threshold);
+    let judged = costs::judge_together(&mut candidates, findings.threshold);
     let open = candidates
         .iter()
         .zip(judged)

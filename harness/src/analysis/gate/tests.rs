@@ -47,7 +47,7 @@ fn tripped(is_paired: bool, clock: impl Fn(usize, usize, usize) -> f64) -> (Vec<
             }
             repeats[configuration] += 1;
         }
-        let open = if is_paired { suspects(&[sides.each_ref()], 0.1) } else { Vec::new() };
+        let open = if is_paired { suspects(&[sides.each_ref()], &Findings::new(None, false)) } else { Vec::new() };
         due = open
             .iter()
             .map(|(_, run)| run.number("n").unwrap() as usize)

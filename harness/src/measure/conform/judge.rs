@@ -29,6 +29,8 @@ pub struct Judge<'a> {
     pub registry: &'a Registry,
     pub program: PathBuf,
     pub engine: Engine<'a>,
+    /// The file that names the engine, if one does.
+    pub engines_file: Option<&'a Path>,
     pub policy: RunPolicy,
     /// Whether the engine writes a trace when it is asked to.
     pub has_trace: bool,
@@ -54,12 +56,16 @@ impl Judge<'_> {
         let trace = self.has_trace.then(|| folder.join(TRACE));
         Ok(match self.run((&case, &self.engine), trace.as_deref()) {
             Ok(row) => self.compare(&row, &expected, folder),
+            Err(("skipped", cause)) => Conformance::Refused(cause),
             Err((_, cause)) => Conformance::Failed(cause),
         })
     }
 
     fn run(&self, parts: (&Case, &Engine), trace: Option<&Path>) -> Result<Row, Problem> {
         let mut command = child::command(&self.program, "run", parts, Path::new(""));
+        command.args(
+            self.engines_file.iter().flat_map(|path| ["--engines".as_ref(), path.as_os_str()]),
+        );
         command.args(trace.iter().flat_map(|path| ["--trace".as_ref(), path.as_os_str()]));
         child::run_command(&mut command, parts.1.workers, &self.policy)
     }

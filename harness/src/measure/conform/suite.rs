@@ -174,6 +174,19 @@ fn edges() -> Vec<Grade> {
     ]
 }
 
+/// The link is as long as the run, so that no engine has many windows to get through.
+fn long_times() -> Grade {
+    const LAST_EXACT_DOUBLE: u64 = 1 << 53;
+    let mut far = trial(&[[0, 1]], &[[1, 0, 1, 1000]]);
+    far.links[0][3] = LAST_EXACT_DOUBLE + 1;
+    let arrival = LAST_EXACT_DOUBLE + 1 + 2 * US;
+    Grade {
+        name: "long times",
+        rule: "time is exact above 2^53 ps; an engine whose clock is a double may decline this with exit status 77",
+        trials: [arrival + 1, arrival].map(|duration| Trial { duration, ..far.clone() }).into(),
+    }
+}
+
 /// Few different times and sizes make ties common.
 fn random_network(number: u64) -> Trial {
     let mut random = Stream::new(1, "conform", number);
@@ -208,8 +221,8 @@ fn random_network(number: u64) -> Trial {
 }
 
 pub fn suite() -> Vec<Grade> {
-    let drawn = |gaps| Trial {
-        gaps: Some(gaps),
+    let drawn = |params: &'static [(&'static str, &'static str)]| Trial {
+        drawn: Some(params),
         packets: Vec::new(),
         duration: 400 * US,
         ..random_network(1)
@@ -223,8 +236,30 @@ pub fn suite() -> Vec<Grade> {
         Grade {
             name: "neighbour traffic",
             rule: "each node draws its gaps from its own stream, one packet ahead",
-            trials: ["constant", "exponential"].map(drawn).into(),
+            trials: vec![
+                drawn(&[("u", "60%"), ("gaps", "constant")]),
+                drawn(&[("u", "60%"), ("gaps", "exponential")]),
+            ],
         },
+        Grade {
+            name: "PHOLD",
+            rule: "a token's stays and ports come from its node's stream, and arrivals go before the ends of stays",
+            trials: vec![
+                drawn(&[("workload", "phold"), ("population", "3")]),
+                // Stays of a few picoseconds tie with each other.
+                Trial {
+                    duration: 2000,
+                    ..drawn(&[("workload", "phold"), ("hold", "3ps"), ("remote", "1%")])
+                },
+                drawn(&[
+                    ("workload", "phold"),
+                    ("population", "2"),
+                    ("remote", "90%"),
+                    ("hot_spots", "2"),
+                ]),
+            ],
+        },
+        long_times(),
     ];
     [links(), ties(), edges(), random.into()].into_iter().flatten().collect()
 }

@@ -16,8 +16,8 @@ pub struct Trial {
     pub packets: Vec<[u64; 4]>,
     /// Time, link, and what happens.
     pub changes: Vec<(u64, usize, &'static str)>,
-    /// In place of the packets: the `gaps` of the `neighbour` workload.
-    pub gaps: Option<&'static str>,
+    /// In place of the packets: the parameters of a workload that draws its own.
+    pub drawn: Option<&'static [(&'static str, &'static str)]>,
     pub buffer: Option<u64>,
     pub duration: u64,
 }
@@ -38,20 +38,13 @@ impl Trial {
             ("duration", format!("{}ps", self.duration)),
         ];
         params.extend(self.buffer.map(|bytes| ("buffer", bytes.to_string())));
-        params.extend(match self.gaps {
-            Some(gaps) => [("u", "60%".into()), ("gaps", gaps.into())],
-            None => [
-                ("workload", "replay".into()),
-                (
-                    "packets",
-                    file(
-                        "packets.csv",
-                        "time_ps,source,destination,bytes",
-                        numbers(&self.packets),
-                    )?,
-                ),
-            ],
-        });
+        if let Some(drawn) = self.drawn {
+            params.extend(drawn.iter().map(|&(name, value)| (name, value.into())));
+        } else {
+            let packets =
+                file("packets.csv", "time_ps,source,destination,bytes", numbers(&self.packets))?;
+            params.extend([("workload", "replay".into()), ("packets", packets)]);
+        }
         if !self.changes.is_empty() {
             let rows =
                 self.changes.iter().map(|(time, link, what)| format!("{time},{link},{what}\n"));
@@ -62,7 +55,7 @@ impl Trial {
 
     /// The smallest trial that is found to fail as this one does. `fails` may say no to save time.
     pub fn shrink(mut self, fails: &mut dyn FnMut(&Self) -> bool) -> Self {
-        while self.gaps.is_some() && self.duration > 1 {
+        while self.drawn.is_some() && self.duration > 1 {
             let shorter = Self { duration: self.duration / 2, ..self.clone() };
             if !fails(&shorter) {
                 break;
@@ -107,7 +100,7 @@ impl Trial {
             format!("{count} {what}{}", if count == 1 { "" } else { "s" })
         };
         let mut text = count(self.links.len(), "link");
-        if self.gaps.is_none() {
+        if self.drawn.is_none() {
             _ = write!(text, " and {}", count(self.packets.len(), "packet"));
         }
         text

@@ -66,7 +66,10 @@ impl Figure {
         let backend =
             key.backend.as_ref().or(place.and_then(|place| self.backends.get(place as usize)));
         let look = match backend {
-            Some(backend) => Look::of_backend(backend, variant),
+            Some(backend) => {
+                let shown = self.legend.iter().flat_map(|key| &key.backend).chain(&self.backends);
+                Look::of_backend(backend, &shown.map(String::as_str).collect(), variant)
+            }
             None if self.backends.is_empty()
                 && self.legend.iter().all(|key| key.backend.is_none()) =>
             {

@@ -1,30 +1,32 @@
 //! The colour, marker and dashes of a series. A backend has the same colour and marker in every figure.
 
+use std::collections::BTreeSet;
+
 use plotters::prelude::RGBColor;
 use plotters::style::WHITE;
 
 use super::style::{GREY, UNITS_PER_POINT, points};
 
-/// The palette of Okabe and Ito without its faint yellow, and then some of Paul Tol's.
-const COLOURS: [u32; 14] = [
-    0x000000, 0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x882255, 0x332288,
-    0x999933, 0x117733, 0xaa4499, 0x44aa99, 0x661100,
+/// The palette of Okabe and Ito without its faint yellow, for figures that show no backends.
+const COLOURS: [u32; 7] = [0x000000, 0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9];
+
+/// Those that are often compared, such as `ns3` with `mpi`, differ in both hue and lightness.
+const BACKENDS: [(&str, u32); 11] = [
+    ("sequential", 0x000000),
+    ("threaded-lp", 0x0072b2),
+    ("run-ahead", 0xd55e00),
+    ("static-lp", 0x009e73),
+    ("mpi", 0xcc79a7),
+    ("elp", 0xe69f00),
+    ("time-warp", 0x56b4e9),
+    ("ns3", 0x4d6b00),
+    ("command", 0x332288),
+    ("ns2", 0x8c510a),
+    ("fpga", 0x882255),
 ];
 
-/// The owners of the first colours. Any other backend gets one of the rest, by its name.
-const BACKENDS: [&str; 11] = [
-    "sequential",
-    "threaded-lp",
-    "run-ahead",
-    "static-lp",
-    "mpi",
-    "elp",
-    "time-warp",
-    "ns3",
-    "command",
-    "ns2",
-    "fpga",
-];
+/// For users' own engines.
+const GUESTS: [u32; 6] = [0x7b2cbf, 0xc1002b, 0x00666b, 0x9aa800, 0xf032e6, 0x6b7280];
 
 /// Regular polygons: corners, and the first corner's angle in turns. They tell the lines apart in
 /// greyscale too.
@@ -52,13 +54,13 @@ pub struct Look {
 impl Look {
     /// For a figure that shows no backends.
     pub fn plain(style: usize) -> Self {
-        let [_, red, green, blue] = COLOURS[style % COLOURS.len()].to_be_bytes();
-        Self {
-            colour: RGBColor(red, green, blue),
-            marker: MARKERS[style % MARKERS.len()],
-            variant: 0,
-            is_hollow: false,
-        }
+        Self::new(COLOURS[style % COLOURS.len()], style)
+    }
+
+    fn new(colour: u32, marker: usize) -> Self {
+        let [_, red, green, blue] = colour.to_be_bytes();
+        let marker = MARKERS[marker % MARKERS.len()];
+        Self { colour: RGBColor(red, green, blue), marker, variant: 0, is_hollow: false }
     }
 
     /// For what is no backend's, in a figure that shows some.
@@ -66,15 +68,21 @@ impl Look {
         Self { colour: GREY, variant, ..Self::plain(1) }
     }
 
-    pub fn of_backend(name: &str, variant: usize) -> Self {
-        let spare = COLOURS.len() - BACKENDS.len();
-        let drawn = crc32fast::hash(name.as_bytes()) as usize % (spare * MARKERS.len());
-        let other =
-            Self { marker: MARKERS[drawn / spare], ..Self::plain(BACKENDS.len() + drawn % spare) };
-        Self {
-            variant,
-            ..BACKENDS.iter().position(|known| *known == name).map_or(other, Self::plain)
+    /// `shown` has all the backends of the figure.
+    pub fn of_backend(name: &str, shown: &BTreeSet<&str>, variant: usize) -> Self {
+        let built_in = |name: &str| BACKENDS.iter().position(|&(known, _)| known == name);
+        if let Some(place) = built_in(name) {
+            return Self { variant, ..Self::new(BACKENDS[place].1, place) };
         }
+        // A guest's name picks its colour, unless an earlier guest of this figure has that one.
+        let mut taken = Vec::new();
+        for guest in shown.range(..=name).filter(|other| built_in(other).is_none()) {
+            let wanted = crc32fast::hash(guest.as_bytes()) as usize % GUESTS.len();
+            let mut choices = (0..GUESTS.len()).map(|step| (wanted + step) % GUESTS.len());
+            taken.push(choices.find(|choice| !taken.contains(choice)).unwrap_or(taken.len()));
+        }
+        let choice = taken.last().copied().unwrap_or(0);
+        Self { variant, ..Self::new(GUESTS[choice % GUESTS.len()], choice + 2) }
     }
 
     /// The lengths of a dash and of a gap, unless the line is whole.

@@ -6,6 +6,7 @@ mod compose;
 mod data;
 mod figure;
 mod font;
+mod history;
 mod labels;
 mod layout;
 mod legend;
@@ -33,6 +34,9 @@ pub use font::font_face;
 /// The most files that one default figure is spread over, and one that was asked for.
 const MOST_PAGES: [usize; 2] = [3, 100];
 
+/// With more folders than this, the default figures would have too many lines to read.
+const MOST_SOURCES: usize = 6;
+
 pub struct Drawing {
     pub name: String,
     pub caption: Option<String>,
@@ -55,9 +59,16 @@ impl Drawing {
 }
 
 /// The figures that the experiment asks for, and then the default ones.
-pub fn draw(results: &Results, summary: &[Row], notes: &mut Notes) -> Result<Vec<Drawing>> {
+/// `sources` are the folders of a comparison.
+pub fn draw(
+    results: &Results,
+    summary: &[Row],
+    sources: &[&str],
+    notes: &mut Notes,
+) -> Result<Vec<Drawing>> {
     let (columns, asked) = (&results.meta.columns, &results.meta.experiment.outputs.figures);
-    let has_defaults = !results.meta.experiment.outputs.omits_default_figures;
+    let has_defaults =
+        !results.meta.experiment.outputs.omits_default_figures && sources.len() <= MOST_SOURCES;
     let (defaults, mut all) = (
         if has_defaults {
             default_specs(columns, !results.forecasts.is_empty())
@@ -89,6 +100,12 @@ pub fn draw(results: &Results, summary: &[Row], notes: &mut Notes) -> Result<Vec
             notes.add(format!("{}: no row has what the figure {} shows", results.name, spec.name));
         }
         all.push((&*spec.name, spec.caption.clone(), figures));
+    }
+    if sources.len() > 2 {
+        all.insert(
+            0,
+            ("history", None, history::figures(summary, sources, columns, MOST_PAGES[0])),
+        );
     }
     if has_defaults {
         all.push((

@@ -2,10 +2,13 @@
 
 pub mod html;
 
-use super::figures::Drawing;
+use simbench_kernel::{Notes, Result};
+
+use super::figures::{self, Drawing};
+use super::history;
 use super::markup::escape;
 use super::tables::View;
-use crate::analysis::{shortfalls, summarise};
+use crate::analysis::{Change, shortfalls, summarise};
 use crate::base::{Row, group_by};
 use crate::store::{Meta, Results, flags};
 use html::table;
@@ -25,7 +28,10 @@ pub fn page(sections: &[Section], scorecard: &[Row]) -> String {
     html::document("simbench results", &format!("<nav>\n{links}</nav>\n{body}"), drawings)
 }
 
-fn section(number: usize, Section { results, summary, drawings, sources }: &Section) -> String {
+fn section(
+    number: usize,
+    Section { results, summary, drawings, sources, changes }: &Section,
+) -> String {
     let mut html = format!("<section id=\"e{number}\">\n<h2>{}</h2>\n", escape(&results.name));
     html.extend(
         results
@@ -36,6 +42,7 @@ fn section(number: usize, Section { results, summary, drawings, sources }: &Sect
             .iter()
             .map(|about| format!("<p>{}</p>\n", escape(about))),
     );
+    html.extend(changes.map(|changes| html::findings(&history::sentences(changes))));
     let mut warnings = failures(results);
     for (flag, meaning) in flags::ALL {
         if let count @ 1.. = summary.iter().filter(|row| flags::has(row, flag)).count() {
@@ -109,12 +116,25 @@ pub struct Section<'a> {
     pub drawings: Vec<Drawing>,
     /// The folders of a comparison by name, or one without a name.
     pub sources: Vec<(&'a str, &'a Meta)>,
+    /// Along more than two folders.
+    pub changes: Option<&'a [Change]>,
 }
 
 impl<'a> Section<'a> {
     /// It has no drawings yet.
     pub fn of_sweep(results: &'a Results) -> Self {
         let summary = summarise(&results.runs, &results.meta);
-        Self { results, summary, drawings: Vec::new(), sources: vec![("", &results.meta)] }
+        Self {
+            results,
+            summary,
+            drawings: Vec::new(),
+            sources: vec![("", &results.meta)],
+            changes: None,
+        }
+    }
+
+    pub fn draw(&self, notes: &mut Notes) -> Result<Vec<Drawing>> {
+        let sources: Vec<&str> = self.sources.iter().map(|&(name, _)| name).collect();
+        figures::draw(self.results, &self.summary, &sources, notes)
     }
 }
