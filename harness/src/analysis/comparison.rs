@@ -1,7 +1,8 @@
 //! Whether one set of timings is really above another.
 //!
-//! The test is Yuen's: Student's t on trimmed means, here of logarithms. So a few stalled runs
-//! neither hide a slowdown nor fake one.
+//! The test is Yuen's (1974), on logarithms: a fifth of the values is trimmed from each end, so that a
+//! few stalled runs neither hide a slowdown nor fake one. Each side keeps a variance of its own, and
+//! the degrees of freedom are Welch's.
 
 use statrs::distribution::ContinuousCDF;
 use statrs::statistics::Statistics;
@@ -10,60 +11,73 @@ use super::noise::Noise;
 use crate::base::student;
 
 /// The logarithm of the second over the first.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Comparison {
     mean: f64,
+    /// Two if the sides were measured apart, and one of their ratios if in pairs.
+    pub samples: Vec<Sample>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sample {
+    trimmed_mean: f64,
     pub noise: Noise,
-    /// The squared error is the noise's variance times this.
-    weight: f64,
+    size: f64,
+}
+
+impl Sample {
+    fn of(values: impl Iterator<Item = f64>) -> Self {
+        let mut values: Vec<f64> = values.collect();
+        values.sort_by(f64::total_cmp);
+        let trimmed = values.len() / 5;
+        let kept = &values[trimmed..values.len() - trimmed];
+        let winsorized = values.iter().map(|value| value.clamp(kept[0], kept[kept.len() - 1]));
+        let size = values.len() as f64;
+        let count = kept.len() as f64;
+        let variance = winsorized.variance() * size * (size - 1.0) / (count * (count - 1.0));
+        Self { trimmed_mean: kept.mean(), noise: Noise { variance, freedom: count - 1.0 }, size }
+    }
+
+    /// Of the trimmed mean. Equal values, as of memory, still need one that can be divided by.
+    fn squared_error(&self) -> f64 {
+        (self.noise.variance / self.size).max(1e-18)
+    }
 }
 
 impl Comparison {
     /// The fewest values on each side that can be compared.
     pub const LEAST: usize = 3;
 
-    /// The mean without so many of the least and of the greatest values.
-    fn trimmed(values: impl Iterator<Item = f64>, [least, greatest]: [usize; 2]) -> Self {
-        let mut values: Vec<f64> = values.collect();
-        values.sort_by(f64::total_cmp);
-        let kept = &values[least..values.len() - greatest];
-        let pulled_in = values.iter().map(|value| value.clamp(kept[0], kept[kept.len() - 1]));
-        let (all, count) = (values.len() as f64, kept.len() as f64);
-        let variance = pulled_in.variance() * all * (all - 1.0) / (count * (count - 1.0));
-        Self {
-            mean: kept.mean(),
-            noise: Noise { variance, freedom: count - 1.0 },
-            weight: 1.0 / all,
-        }
-    }
-
-    /// Compares positive values that were measured apart, by the faster half of each: other
-    /// processes only ever hold a run up.
+    /// Compares positive values that were measured apart.
     pub fn independent(first: &[f64], second: &[f64]) -> Option<Self> {
         if first.len().min(second.len()) < Self::LEAST {
             return None;
         }
-        let [a, b] = [first, second]
-            .map(|all| Self::trimmed(all.iter().map(|v| v.ln()), [0, all.len() / 2]));
-        let weight = a.weight + b.weight;
-        let variance = (a.error().powi(2) + b.error().powi(2)) / weight;
-        let freedom = 2.0 * a.noise.freedom.min(b.noise.freedom);
-        Some(Self { mean: b.mean - a.mean, noise: Noise { variance, freedom }, weight })
+        let [first, second] =
+            [first, second].map(|all| Sample::of(all.iter().map(|value| value.ln())));
+        Some(Self { mean: second.trimmed_mean - first.trimmed_mean, samples: vec![first, second] })
     }
 
     /// Compares positive values that were measured in pairs, so that drift cancels.
     pub fn paired(pairs: &[[f64; 2]]) -> Option<Self> {
-        let ratios = pairs.iter().map(|[first, second]| (second / first).ln());
-        (pairs.len() >= Self::LEAST).then(|| Self::trimmed(ratios, [pairs.len() / 5; 2]))
+        if pairs.len() < Self::LEAST {
+            return None;
+        }
+        let ratios = Sample::of(pairs.iter().map(|[first, second]| (second / first).ln()));
+        Some(Self { mean: ratios.trimmed_mean, samples: vec![ratios] })
     }
 
-    /// Equal values, as of memory, still need an error that can be divided by.
     fn error(&self) -> f64 {
-        (self.noise.variance * self.weight).sqrt().max(1e-9)
+        self.samples.iter().map(Sample::squared_error).sum::<f64>().sqrt()
+    }
+
+    fn freedom(&self) -> f64 {
+        let term = |sample: &Sample| sample.squared_error().powi(2) / sample.noise.freedom;
+        self.error().powi(4) / self.samples.iter().map(term).sum::<f64>()
     }
 
     fn reach(&self, tail: f64) -> f64 {
-        -student(self.noise.freedom).inverse_cdf(tail) * self.error()
+        -student(self.freedom()).inverse_cdf(tail) * self.error()
     }
 
     pub fn ratio(&self) -> f64 {
@@ -77,7 +91,7 @@ impl Comparison {
 
     /// The chance of a ratio this high if nothing had changed.
     pub fn p(&self) -> f64 {
-        student(self.noise.freedom).sf(self.mean / self.error())
+        student(self.freedom()).sf(self.mean / self.error())
     }
 
     /// The true ratio that, nine times in ten, would be seen above `limit` and at this `level`.
@@ -118,15 +132,31 @@ mod tests {
         assert_eq!(Comparison::independent(&[1.0; 2], &[1.0; 3]), None);
     }
 
+    /// The value is that of SciPy's `ttest_ind(…, equal_var=False, trim=0.2, alternative="greater")`.
     #[test]
-    fn an_unchanged_clock_is_called_slower_one_time_in_twenty() {
-        for count in [3, 10] {
-            let is_alarm = |trial: &u64| {
-                let [a, b] = [0, 1].map(|side| mock_times(2 * trial + side, count, 1.0, 0.2));
-                Comparison::independent(&a, &b).unwrap().p() < 0.05
-            };
-            let alarms = (0..2000).filter(is_alarm).count();
-            assert!((60..=130).contains(&alarms), "{alarms} of 2000");
+    fn the_unpaired_test_is_yuens() {
+        let first = [1.0, 2.0, 3.0, 4.0, 5.0, 40.0].map(f64::exp);
+        let second = [-9.0, 4.0, 6.0, 9.0, 13.0, 14.0, 15.0, 20.0, 21.0, 22.0].map(f64::exp);
+        assert!(
+            (Comparison::independent(&first, &second).unwrap().p() - 0.01684581524).abs() < 1e-9
+        );
+    }
+
+    #[test]
+    fn an_unchanged_clock_is_called_slower_one_time_in_twenty_whatever_each_sides_noise() {
+        const TRIALS: u64 = 4000;
+        for count in [3, 6, 10, 30] {
+            for noises in [[0.1, 0.1], [0.2, 0.02], [0.02, 0.2]] {
+                let is_alarm = |trial: &u64| {
+                    let [first, second] = [0, 1].map(|side| {
+                        mock_times(2 * trial + side, count, 1.0, noises[side as usize])
+                    });
+                    Comparison::independent(&first, &second).unwrap().p() < 0.05
+                };
+                // Chance moves the share by 0.35%, and the test itself is approximate for few values.
+                let share = (0..TRIALS).filter(is_alarm).count() as f64 / TRIALS as f64;
+                assert!((0.03..0.065).contains(&share), "{share} of {count} at {noises:?}");
+            }
         }
     }
 

@@ -36,7 +36,9 @@ pub fn compare(Arguments { folders, out, only, formats }: &Arguments) -> Result<
         if sources.iter().any(|source| source.0 == name) {
             name += &format!(" ({})", sources.len() + 1);
         }
-        sources.push((name, Results::load_all(folder, only, &mut notes)?));
+        let all = Results::load_all(folder, only, &mut notes)?;
+        Results::note_doubts(&all, folder, &mut notes);
+        sources.push((name, all));
     }
     selection_exists(&folders[0], only)?;
     check_not_a_sweeps(out)?;

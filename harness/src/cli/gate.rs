@@ -102,6 +102,8 @@ fn findings(registry: &Registry, arguments: &Arguments) -> Result<Findings, Vec<
     let threshold = arguments.threshold.as_deref().map(threshold).transpose().map_err(one)?;
     let mut findings = Findings::new(threshold, arguments.strict);
     findings.only_engine.clone_from(&arguments.engine);
+    findings.folders =
+        [&arguments.baseline, &arguments.current].map(|path| path.display().to_string());
     let files = [&arguments.markdown, &arguments.junit];
     files.into_iter().flatten().try_for_each(|path| check_writable(path)).map_err(one)?;
     let [baseline, current] = match &arguments.paired {

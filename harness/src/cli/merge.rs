@@ -8,7 +8,7 @@ use super::report::{Formats, show_results};
 use super::sweep::unmet;
 use crate::base::console;
 use crate::measure::failed_runs;
-use crate::store::{lock, merged, save};
+use crate::store::{Sweep, begin_sweep, lock, merged, save};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -27,9 +27,16 @@ pub struct Arguments {
 /// Returns what went wrong in the shards.
 pub fn merge(Arguments { folders, out, formats }: &Arguments) -> Result<Vec<Error>> {
     let (out, mut notes) = (out.as_ref().unwrap_or(&folders[0]), Notes::default());
-    let (out, all) = (out.strip_prefix(".").unwrap_or(out), merged(folders, &mut notes)?);
+    let out = out.strip_prefix(".").unwrap_or(out);
+    let mut all = merged(folders, &mut notes)?;
     let _lock = lock(out)?;
-    all.iter().try_for_each(|results| save(out, results, &mut notes))?;
+    let mark = begin_sweep(out)?;
+    for results in &mut all {
+        // The shards of the first releases recorded no plan.
+        let plan = results.meta.sweep.take().map(|sweep| sweep.plan).unwrap_or_default();
+        results.meta.sweep = Some(Sweep { mark: mark.clone(), plan, is_finished: true });
+        save(out, results, &mut notes)?;
+    }
     console::tell_notes(&notes);
     let failed = all.iter().flat_map(|results| failed_runs(results, out));
     Ok(show_results(out, &all, formats)?.into_iter().chain(failed).chain(unmet(&all)).collect())

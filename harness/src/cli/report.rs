@@ -6,7 +6,7 @@ use simbench_kernel::{Error, Notes, Result, cannot_write};
 
 use super::arguments::{check_not_a_sweeps, one_of};
 use crate::base::{MemoryCheck, Registry, console};
-use crate::experiment::{self, Format};
+use crate::experiment::{self, Format, Outputs};
 use crate::render::{for_bencher, for_github_benchmark, publish, summaries_for_terminal};
 use crate::store::{Results, is_read_only, lock};
 
@@ -58,11 +58,16 @@ pub fn report(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Erro
             experiment::load(registry, file, &Default::default(), MemoryCheck(false), &mut notes)?
         {
             match all.iter_mut().find(|results| results.name == experiment.name) {
-                Some(results) => results.meta.experiment.outputs = experiment.outputs,
+                Some(results) => {
+                    // The rows were checked against the digest of their own sweep, and no other.
+                    let outputs = &mut results.meta.experiment.outputs;
+                    *outputs = Outputs { digest: outputs.digest.take(), ..experiment.outputs };
+                }
                 None => notes.add(format!("there are no results of {}", experiment.name)),
             }
         }
     }
+    Results::note_doubts(&all, &arguments.dir, &mut notes);
     console::tell_notes(&notes);
     problems.extend(export(arguments, &all).err());
     let shown = match arguments.out.is_none() && is_read_only(out) {

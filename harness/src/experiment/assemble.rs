@@ -22,6 +22,8 @@ pub struct Experiment<'a> {
     pub engines: Vec<Engine<'a>>,
     /// Case by case, and the baseline first in each.
     pub configurations: Vec<Configuration>,
+    /// A checksum of all the configurations in their order, and of their repeats. Shards have the whole's.
+    pub plan: String,
     pub policy: RunPolicy,
     pub baseline: Baseline,
     /// If it is a shard's.
@@ -165,6 +167,7 @@ impl<'a> Experiment<'a> {
         columns.find_swept(&rows);
         Some(Self {
             name: definition.name.text.clone(),
+            plan: checksum(&rows, policy.repeats),
             cases,
             engines,
             configurations,
@@ -230,6 +233,14 @@ impl<'a> Experiment<'a> {
     pub fn label(&self, configuration: &Configuration) -> String {
         format!("{}: {}", self.name, self.columns.label(&configuration.row))
     }
+}
+
+fn checksum(configurations: &[&Row], repeats: u64) -> String {
+    let mut sum = crc32fast::Hasher::new_with_initial(repeats as u32);
+    for row in configurations {
+        sum.update(row.show(true).as_bytes());
+    }
+    format!("{:08x}-{}", sum.finalize(), configurations.len())
 }
 
 /// A case keeps its baseline for as long as anything else runs on it.

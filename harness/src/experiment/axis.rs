@@ -87,7 +87,7 @@ pub fn values(node: &Node, param: &Param) -> Result<Vec<Located>> {
 fn resolved(value: &Located, param: &Param) -> Located {
     match (param.name(), &*value.text) {
         ("workers", "cores") => value.with_text(
-            cpus::allocation().map_or_else(cores, |nodes| nodes.iter().sum()).to_string(),
+            cpus::allocation().map_or_else(cores, |job| job.cores.iter().sum()).to_string(),
         ),
         _ => value.clone(),
     }

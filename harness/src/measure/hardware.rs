@@ -1,6 +1,9 @@
 //! The processor's counters of instructions and cache misses, through Linux.
 
 #[cfg(target_os = "linux")]
+use std::path::Path;
+
+#[cfg(target_os = "linux")]
 use perf_event::{
     Builder, Counter,
     events::{Event, Hardware},
@@ -12,6 +15,9 @@ pub struct Counters([Counter; 2]);
 #[cfg(target_os = "linux")]
 impl Counters {
     pub fn open() -> Option<Self> {
+        if kinds_of_core(Path::new("/sys/bus/event_source/devices")) > 1 {
+            return None;
+        }
         Self::of([Hardware::INSTRUCTIONS.into(), Hardware::CACHE_MISSES.into()])
     }
 
@@ -38,6 +44,14 @@ impl Counters {
         });
         Some([first? as u64, second? as u64])
     }
+}
+
+/// Each kind has a unit of counters with a list of its `cpus`. A counter sees only one kind, and no
+/// scaling makes up for the time on the other.
+#[cfg(target_os = "linux")]
+fn kinds_of_core(units: &Path) -> usize {
+    let units = std::fs::read_dir(units).into_iter().flatten().flatten();
+    units.filter(|unit| unit.path().join("cpus").is_file()).count()
 }
 
 #[cfg(not(target_os = "linux"))]
@@ -71,6 +85,16 @@ mod tests {
     use perf_event::events::Software;
 
     use super::*;
+
+    #[test]
+    fn two_kinds_of_core_are_told_from_one() {
+        let units = tempfile::tempdir().unwrap();
+        for (unit, file) in [("cpu_core", "cpus"), ("cpu_atom", "cpus"), ("power", "cpumask")] {
+            std::fs::create_dir(units.path().join(unit)).unwrap();
+            std::fs::write(units.path().join(unit).join(file), "0-3").unwrap();
+        }
+        assert_eq!(kinds_of_core(units.path()), 2);
+    }
 
     /// With page faults, which the kernel counts on any machine.
     #[test]

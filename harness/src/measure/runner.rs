@@ -14,7 +14,7 @@ use super::{agreement, own_metrics};
 use crate::base::{BASELINE, Row, one_line};
 use crate::experiment::{Baseline, COUNTERS, Configuration, ENGINE_CHECKSUM, Experiment};
 use crate::store::{
-    Build, Meta, PERCENTILES, SLOWDOWNS, Store, flags, input_files, stored_baselines,
+    Build, Meta, PERCENTILES, SLOWDOWNS, Store, Sweep, flags, input_files, stored_baselines,
 };
 
 pub struct Runner<'a> {
@@ -59,6 +59,7 @@ impl<'a> Runner<'a> {
         program: &'a Program<'a>,
         folder: &'a Path,
         fresh: bool,
+        mark: &str,
         notes: &mut Notes,
     ) -> Result<Self> {
         let inputs = input_files(experiment).into_iter().map(|path| folder.join(path));
@@ -66,6 +67,8 @@ impl<'a> Runner<'a> {
             inputs.chain([program.path.clone()]).map(|path| (path.clone(), stamp(&path))).collect();
         let mut meta = Meta::new(experiment, &program.build, folder)?;
         meta.paired.clone_from(&program.paired);
+        meta.sweep =
+            Some(Sweep { mark: mark.into(), plan: experiment.plan.clone(), is_finished: false });
         let stored = match &experiment.baseline {
             Baseline::Stored(out) => stored_baselines(out, experiment, &meta, notes)?,
             _ => Vec::new(),

@@ -12,7 +12,7 @@ use super::runner::{Program, Runner};
 use super::{child, forecasts};
 use crate::base::{Row, console};
 use crate::experiment::Experiment;
-use crate::store::{RUNS, Results};
+use crate::store::{RUNS, Results, begin_sweep};
 
 /// Runs beyond those that the experiments ask for.
 pub struct Further<'a, const N: usize> {
@@ -35,11 +35,13 @@ pub fn run_missing<const N: usize>(
     further: Option<Further<N>>,
 ) -> Result<[Vec<Results>; N]> {
     let (mut notes, mut all_runners, mut planned) = (Notes::default(), Vec::new(), Vec::new());
+    let marks: Vec<String> =
+        programs.iter().map(|program| begin_sweep(&program.out)).collect::<Result<_>>()?;
     for (place, experiment) in experiments.iter().enumerate() {
         let mut runners = Vec::new();
-        for program in programs {
+        for (program, mark) in programs.iter().zip(&marks) {
             let own = program.own_plan.map_or(experiment, |plan| &plan[place]);
-            runners.push(Runner::open(own, program, folder, fresh, &mut notes)?);
+            runners.push(Runner::open(own, program, folder, fresh, mark, &mut notes)?);
         }
         if let kept @ 1.. = runners[0].store.results.runs.len() {
             notes.add(format!("{}: {kept} runs are done already", experiment.name));
@@ -59,11 +61,15 @@ pub fn run_missing<const N: usize>(
         run_experiment(experiment, runners, &mut progress)?;
         for runner in runners {
             forecasts::make(experiment, runner, &mut progress)?;
+            if further.is_none() {
+                runner.store.finish()?;
+            }
         }
     }
-    further.map_or(Ok(()), |further| {
-        run_further(further, experiments, &mut all_runners, &mut progress)
-    })?;
+    if let Some(further) = further {
+        run_further(further, experiments, &mut all_runners, &mut progress)?;
+        all_runners.iter_mut().flatten().try_for_each(|runner| runner.store.finish())?;
+    }
     let mut all = [const { Vec::new() }; N];
     for runners in all_runners {
         all.iter_mut().zip(runners).for_each(|(all, runner)| all.push(runner.store.results));

@@ -101,19 +101,21 @@ pub fn findings_as_markdown(findings: &Findings) -> String {
 }
 
 pub fn findings_as_junit(findings: &Findings) -> String {
-    let counts = |all: &[&Finding]| {
+    // The schema gives `skipped` to a suite, and not to the whole.
+    let counts = |all: &[&Finding], is_suite: bool| {
         let count =
             |verdicts: &[Verdict]| all.iter().filter(|f| verdicts.contains(&f.verdict)).count();
         let (failures, skipped) =
             (count(&[Verdict::Tripped]), count(&[Verdict::Unsure, Verdict::Skipped]));
-        format!(r#"tests="{}" failures="{failures}" errors="0" skipped="{skipped}""#, all.len())
+        let common = format!(r#"tests="{}" failures="{failures}" errors="0""#, all.len());
+        if is_suite { format!(r#"{common} skipped="{skipped}""#) } else { common }
     };
     let all: Vec<&Finding> = findings.all.iter().collect();
     let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
-    xml += &format!("<testsuites name=\"simbench gate\" {}>\n", counts(&all));
+    xml += &format!("<testsuites name=\"simbench gate\" {}>\n", counts(&all, false));
     for suite in group_by(all, |finding| finding.experiment.clone()) {
         let experiment = escape(&suite[0].experiment);
-        xml += &format!("  <testsuite name=\"{experiment}\" {}>\n", counts(&suite));
+        xml += &format!("  <testsuite name=\"{experiment}\" {}>\n", counts(&suite, true));
         for Finding { configuration, check, verdict, detail, .. } in suite {
             let (name, detail) =
                 (escape(format!("{configuration} {check}").trim()), escape(detail));

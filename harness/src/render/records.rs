@@ -59,7 +59,7 @@ pub fn write_rounds(path: &Path, outcome: &Outcome) -> Result<()> {
 }
 
 pub fn write_flows(path: &Path, outcome: &Outcome, scenario: &Scenario) -> Result<()> {
-    let header = [
+    let mut header = vec![
         "flow",
         "source",
         "destination",
@@ -71,8 +71,13 @@ pub fn write_flows(path: &Path, outcome: &Outcome, scenario: &Scenario) -> Resul
         "ideal_ps",
         "slowdown",
     ];
+    let ids = scenario.flow_ids();
+    if !ids.is_empty() {
+        header.push("id");
+    }
     let mut file = CsvFile::create(path, &header)?;
-    let (topology, flows) = (scenario.network().topology(), outcome.statistics().flows());
+    let topology = scenario.network().topology();
+    let flows = outcome.statistics().flows();
     for (number, (&(source, flow), ideal)) in
         flows.iter().zip(scenario.ideal_times(&flows)).enumerate()
     {
@@ -80,7 +85,8 @@ pub fn write_flows(path: &Path, outcome: &Outcome, scenario: &Scenario) -> Resul
             .finish
             .zip(ideal)
             .map(|(finish, ideal)| finish.0.saturating_sub(flow.start.0) as f64 / ideal.0 as f64);
-        file.write(&[
+        let id = flow.row.and_then(|row| ids.get(row as usize));
+        let cells = [
             number.to_string(),
             topology.name(source).into(),
             topology.name(flow.destination).into(),
@@ -91,7 +97,9 @@ pub fn write_flows(path: &Path, outcome: &Outcome, scenario: &Scenario) -> Resul
             flow.retransmits.to_string(),
             ideal.map(|ideal| ideal.0.to_string()).unwrap_or_default(),
             slowdown.map(|slowdown| slowdown.to_string()).unwrap_or_default(),
-        ])?;
+            id.cloned().unwrap_or_default(),
+        ];
+        file.write(&cells[..header.len()])?;
     }
     file.flush()
 }

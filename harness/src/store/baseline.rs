@@ -63,6 +63,16 @@ pub fn stored_baselines(
             ))
             .help("sweep it again with this release"));
         }
+        if let Some(known) =
+            experiment.outputs.digest.as_ref().filter(|&known| *known != runs[0].text("digest"))
+        {
+            let stored = runs[0].text("digest");
+            let message = format!(
+                "the baseline in {} has the digest {stored}, but the experiment's is {known}",
+                out.display()
+            );
+            return Err(Error::failure(message).within(&experiment.name));
+        }
         if let Some(difference) = theirs.machine.difference_in_kind(&meta.machine) {
             notes.add(format!(
                 "{}: the stored baseline is of another machine ({difference})",

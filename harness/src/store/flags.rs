@@ -1,16 +1,35 @@
 //! Reasons to doubt a row. They go in the column `flags`, with a space between them.
 
+use simbench_models::LEAST_SHARE_FINISHED;
+
 use super::checked::{CHECKED, NOTHING};
 use super::meta::Meta;
 use crate::base::{ENOUGH_REPEATS, Row};
 use crate::experiment::RunPolicy;
 
 pub const STORED: &str = "stored-baseline";
+pub const UNFINISHED: &str = "unfinished-flows";
 const SHORTEST_S: f64 = 0.01;
 
+/// Flags about a row's times.
+pub const OF_TIMING: [&str; 9] = [
+    "debug-build",
+    "oversubscribed",
+    "busy",
+    "too-short",
+    "outliers",
+    "few-repeats",
+    "imprecise",
+    "hardware-threads",
+    STORED,
+];
+
 /// Each flag, with what it means.
-pub const ALL: [(&str, &str); 10] = [
-    ("debug-build", "simbench was built without --release, or ns-3 with its debug profile"),
+pub const ALL: [(&str, &str); 11] = [
+    (
+        "debug-build",
+        "simbench was built without --release, or ns-3 with its debug or default profile",
+    ),
     ("oversubscribed", "more threads than cores"),
     ("busy", "other processes were using the machine"),
     ("too-short", "under 10 ms, which is too short to time well"),
@@ -20,11 +39,32 @@ pub const ALL: [(&str, &str); 10] = [
     ("unchecked", "its answer was compared with nothing"),
     ("hardware-threads", "some threads shared a physical core"),
     (STORED, "the baseline was measured in another sweep"),
+    (UNFINISHED, "over a tenth of the flows did not finish, so the completion times are too low"),
 ];
 
-fn named(raised: [bool; ALL.len()]) -> String {
-    let names = ALL.iter().zip(raised).filter(|(_, raised)| *raised).map(|(flag, _)| flag.0);
-    names.collect::<Vec<_>>().join(" ")
+#[derive(Default)]
+struct Flags(Vec<&'static str>);
+
+impl Flags {
+    fn of(row: &Row) -> Self {
+        Self(ALL.iter().map(|&(flag, _)| flag).filter(|flag| has(row, flag)).collect())
+    }
+
+    fn set(&mut self, flag: &'static str, is_raised: bool) {
+        self.0.retain(|&other| other != flag);
+        if is_raised {
+            self.0.push(flag);
+        }
+    }
+
+    /// In the order of [`ALL`].
+    fn text(&self) -> String {
+        ALL.iter()
+            .map(|&(flag, _)| flag)
+            .filter(|flag| self.0.contains(flag))
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
 }
 
 pub fn has(row: &Row, flag: &str) -> bool {
@@ -39,48 +79,54 @@ fn is_short(row: &Row) -> bool {
     row.number("wall_s").is_some_and(|wall| wall < SHORTEST_S)
 }
 
+fn has_unfinished_flows(row: &Row) -> bool {
+    let counts = row.number("flows_finished").zip(row.number("flows_started"));
+    counts.is_some_and(|(finished, started)| finished < LEAST_SHARE_FINISHED * started)
+}
+
 pub fn of_run(run: &Row, meta: &Meta) -> String {
-    let is_busy = run.number("other_load") > Some((0.1 * meta.machine.cores as f64).max(0.4));
-    let crowded = run.text("oversubscribed") == "true";
-    let is_debug = meta.build.debug || run.text("ns3_profile") == "debug";
-    let shares_cores = !crowded
-        && run.number("cores_used").is_some_and(|used| Some(used) < run.number("total_threads"));
-    named([
-        is_debug,
-        crowded,
-        is_busy,
-        is_short(run),
-        false,
-        false,
-        false,
-        is_unchecked(run),
-        shares_cores,
-        false,
-    ])
+    let is_crowded = run.text("oversubscribed") == "true";
+    let lacks_cores =
+        run.number("cores_used").is_some_and(|used| Some(used) < run.number("total_threads"));
+    let mut flags = Flags::default();
+    flags.set(
+        "debug-build",
+        meta.build.debug || ["debug", "default"].contains(&&*run.text("ns3_profile")),
+    );
+    flags.set("oversubscribed", is_crowded);
+    flags.set("busy", run.number("other_load") > Some((0.1 * meta.machine.cores as f64).max(0.4)));
+    flags.set("too-short", is_short(run));
+    flags.set("unchecked", is_unchecked(run));
+    flags.set("hardware-threads", lacks_cores && !is_crowded);
+    flags.set(UNFINISHED, has_unfinished_flows(run));
+    flags.text()
 }
 
 /// A flag of the runs counts if it could have moved their median.
 pub fn of_configuration(summary: &Row, runs: &[&Row], policy: &RunPolicy) -> String {
-    let common = |flag| 2 * runs.iter().filter(|run| has(run, flag)).count() >= runs.len();
+    let mut flags = Flags::default();
+    for flag in ["debug-build", "oversubscribed", "busy", "hardware-threads", STORED] {
+        flags.set(flag, 2 * runs.iter().filter(|run| has(run, flag)).count() >= runs.len());
+    }
     let error = summary.estimate("wall_s").and_then(|wall| wall.relative_error());
-    named([
-        common("debug-build"),
-        common("oversubscribed"),
-        common("busy"),
-        is_short(summary),
-        summary.number("outliers") > Some(0.0),
-        runs.len() < ENOUGH_REPEATS,
+    flags.set("too-short", is_short(summary));
+    flags.set("outliers", summary.number("outliers") > Some(0.0));
+    flags.set("few-repeats", runs.len() < ENOUGH_REPEATS);
+    flags.set(
+        "imprecise",
         policy.precision.is_some_and(|asked| error.is_none_or(|error| error > asked)),
-        is_unchecked(summary),
-        common("hardware-threads"),
-        common(STORED),
-    ])
+    );
+    flags.set("unchecked", is_unchecked(summary));
+    flags.set(UNFINISHED, has_unfinished_flows(summary));
+    flags.text()
 }
 
-pub fn raise(row: &mut Row, flag: &str) {
-    row.set("flags", &*named(ALL.map(|known| known.0 == flag || has(row, known.0))));
+pub fn set(row: &mut Row, flag: &'static str, is_raised: bool) {
+    let mut flags = Flags::of(row);
+    flags.set(flag, is_raised);
+    row.set("flags", &*flags.text());
 }
 
-pub fn lower(row: &mut Row, flag: &str) {
-    row.set("flags", &*named(ALL.map(|known| known.0 != flag && has(row, known.0))));
+pub fn raise(row: &mut Row, flag: &'static str) {
+    set(row, flag, true);
 }

@@ -153,6 +153,13 @@ impl Store {
         store.add_forecasts(forecasts).map(|()| store)
     }
 
+    pub fn finish(&mut self) -> Result<()> {
+        if let Some(sweep) = &mut self.results.meta.sweep {
+            sweep.is_finished = true;
+        }
+        self.results.meta.write(&self.folder.join(META))
+    }
+
     /// Writes the record anew with further columns.
     pub fn add_measures(&mut self, names: &[String]) -> Result<()> {
         if names.is_empty() {

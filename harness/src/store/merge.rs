@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use simbench_kernel::{Error, Notes, Result};
 
+use super::meta::Meta;
 use super::results::Results;
 use crate::base::{Row, group_by};
 use crate::experiment::Shard;
@@ -54,7 +55,18 @@ fn join(parts: Vec<(PathBuf, Results)>, notes: &mut Notes) -> Result<Results> {
     let whole = first.portion.ok_or_else(|| unfit(first_folder, "it is no shard"))?;
     let (mut meta, of_case, mut cases) =
         (first.clone(), first.columns.of_case(), Vec::<(usize, Vec<&Row>)>::new());
-    for (folder, Results { meta: own, runs, .. }) in &parts {
+    let plan = |meta: &Meta| meta.sweep.as_ref().map(|sweep| sweep.plan.clone());
+    for (folder, results @ Results { meta: own, runs, .. }) in &parts {
+        if plan(own) != plan(first) {
+            return Err(unfit(
+                folder,
+                &format!("it and {} are of different plans", first_folder.display()),
+            )
+            .help("sweep every shard with the same file and the same --preset"));
+        }
+        if results.is_unfinished() {
+            return Err(unfit(folder, "its sweep is unfinished").help("run that shard again"));
+        }
         let is_alike = own.columns.of_configuration() == first.columns.of_configuration();
         let portion = own
             .portion
@@ -89,6 +101,7 @@ fn join(parts: Vec<(PathBuf, Results)>, notes: &mut Notes) -> Result<Results> {
     }
     let runs: Vec<Row> = cases.into_iter().flat_map(|case| case.1).cloned().collect();
     meta.portion = None;
+    meta.is_left_over = false;
     meta.describe_axes(&runs.iter().collect::<Vec<_>>(), name);
     meta.columns.find_swept(&runs.iter().collect::<Vec<_>>());
     Ok(Results {

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, json};
 use simbench_kernel::{Error, Notes, Params, Result, TextFile, Value, cannot_write};
 
+use super::sweep::Sweep;
 use crate::base::{Machine, Registry, Row, group_by, write_whole};
 use crate::experiment::{Columns, Experiment, ForecastSpec, Outputs, Portion, RunPolicy};
 
@@ -31,6 +32,12 @@ pub struct Meta {
     pub paired: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub portion: Option<Portion>,
+    /// The first releases did not record this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sweep: Option<Sweep>,
+    /// Whether a later sweep into the folder has left this experiment out.
+    #[serde(skip)]
+    pub is_left_over: bool,
     pub experiment: Described,
     pub columns: Columns,
 }
@@ -108,6 +115,8 @@ impl Meta {
             software,
             inputs: input_files(experiment).into_iter().map(input).collect::<Result<_>>()?,
             paired: None,
+            sweep: None,
+            is_left_over: false,
             experiment: Described {
                 policy,
                 outputs,
@@ -166,6 +175,10 @@ impl Meta {
             .or_else(|| {
                 let [now, then] = [self, earlier].map(|meta| meta.experiment.policy.counters);
                 (now != then).then(|| "`counters` has changed".into())
+            })
+            .or_else(|| {
+                let [now, then] = [self, earlier].map(|meta| &meta.experiment.outputs.digest);
+                (now != then).then(|| "they were not checked against this `digest`".into())
             })
             .or_else(|| {
                 (self.paired != earlier.paired).then(|| "they were measured in pairs".into())

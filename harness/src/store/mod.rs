@@ -10,6 +10,7 @@ mod merge;
 mod meta;
 mod results;
 mod runs_file;
+mod sweep;
 
 pub use baseline::stored_baselines;
 pub use checked::{CHECKED, NOTHING, checked};
@@ -20,3 +21,4 @@ pub use merge::{merged, shard_folder};
 pub use meta::{Build, Meta, input_files};
 pub use results::{RUNS, Results};
 pub use runs_file::{PERCENTILES, SLOWDOWNS, runs_header};
+pub use sweep::{Sweep, begin_sweep};

@@ -7,6 +7,7 @@ use simbench_kernel::{Error, Notes, Result};
 use super::checked::add_checked;
 use super::meta::Meta;
 use super::runs_file;
+use super::sweep::last_sweep;
 use crate::base::Row;
 
 pub const RUNS: &str = "runs.csv";
@@ -31,6 +32,8 @@ impl Results {
     pub fn load(out: &Path, name: &str, notes: &mut Notes) -> Result<Self> {
         let folder = out.join("results").join(name);
         let mut meta = Meta::read(&folder.join(META))?;
+        let mark = meta.sweep.as_ref().map(|sweep| &sweep.mark);
+        meta.is_left_over = last_sweep(out).is_some_and(|last| mark != Some(&last));
         let mut runs = runs_file::read(&folder.join(RUNS), &meta.columns, notes)?;
         add_checked(&mut runs, &meta.columns);
         let forecasts = folder.join(FORECASTS);
@@ -40,6 +43,28 @@ impl Results {
             .transpose()?;
         meta.columns.find_swept(&runs.iter().collect::<Vec<_>>());
         Ok(Self { name: name.into(), meta, runs, forecasts: forecasts.unwrap_or_default() })
+    }
+
+    pub fn is_unfinished(&self) -> bool {
+        self.meta.sweep.as_ref().is_some_and(|sweep| !sweep.is_finished)
+    }
+
+    /// Why these are not the whole results of the last sweep into `folder`, if they are not.
+    pub fn doubt(&self, folder: &str) -> Option<String> {
+        if self.is_unfinished() {
+            return Some(format!("its sweep into {folder} is unfinished; sweep again to go on"));
+        }
+        self.meta
+            .is_left_over
+            .then(|| format!("it was not in the last sweep of {folder}, so its rows are older"))
+    }
+
+    pub fn note_doubts(all: &[Self], out: &Path, notes: &mut Notes) {
+        for results in all {
+            if let Some(doubt) = results.doubt(&out.display().to_string()) {
+                notes.add(format!("{}: {doubt}", results.name));
+            }
+        }
     }
 
     /// The experiments that have results under `out`.

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use crate::support::*;
 
-fn cases() -> Folder {
+pub fn cases() -> Folder {
     let folder = Folder::new();
     for entry in
         std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases")).unwrap().flatten()

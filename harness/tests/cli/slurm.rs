@@ -45,13 +45,55 @@ fn the_manuals_jobs_run_as_written() {
         );
         assert_says(&strong[4]["placement"], &["localhost: ", " x2"]);
     }
-    // Its own two ranks would count as two busy cores.
-    let runs = folder.csv("study/results/strong/runs.csv");
-    let loads = runs
-        .iter()
-        .filter(|run| run["workers"] == "2")
-        .filter_map(|run| run["other_load"].parse::<f64>().ok());
-    assert!(loads.reduce(f64::min).unwrap() < 0.4);
+}
+
+/// The arguments and the environment that simbench gives srun, when `start` starts it on a node whose
+/// two cores have two threads each.
+fn launches(site_default: &str, start: &str) -> String {
+    let folder = Folder::new();
+    folder.script(
+        "spy/srun",
+        &format!(
+            "echo \"$* bound:$SLURM_CPU_BIND\" >>{}\nexec /usr/bin/srun \"$@\"",
+            folder.path("log").display()
+        ),
+    );
+    folder.write(
+        "e.toml",
+        &experiment(
+            "torus",
+            "backends = 'mpi'\nworkers = 'cores'\nrepeats = 1\nparams.duration = '100us'",
+        ),
+    );
+    folder.script("job", &format!("export PATH=$PWD/spy:$PATH\nexec {SIMBENCH} sweep e.toml"));
+    let mut command = Command::new(checkout().join("scripts/with-slurm"));
+    command.args(["timeout", "300", "bash", "-ec", &format!("{start} ./job")]);
+    command.env("SLURM_TEST_NODE", "CPUs=4 Sockets=1 CoresPerSocket=2 ThreadsPerCore=2");
+    expect(0, command.env("SLURM_TEST_MPI", site_default).current_dir(folder.path("")));
+    folder.read("log").lines().last().unwrap().into()
+}
+
+#[test]
+#[ignore = "starts Slurm"]
+fn each_rank_gets_a_whole_core_and_the_sites_settings_hold() {
+    let in_a_job = launches("none", "salloc -Q --exclusive");
+    assert_says(&in_a_job, &["--mpi=pmix", "--ntasks=2 --cpus-per-task=2"]);
+    let in_a_step = launches("pmix", "srun --exclusive -n 1 env SLURM_CPU_BIND=quiet,mask_cpu:0x1");
+    assert!(!in_a_step.contains("--mpi") && in_a_step.ends_with("bound:"), "{in_a_step}");
+}
+
+#[test]
+#[ignore = "starts Slurm"]
+fn an_array_may_start_at_0_and_one_task_be_submitted_again() {
+    let folder = Folder::new();
+    folder.expect(0, "init --slurm");
+    folder.write(
+        "experiments.toml",
+        &experiment("grid", "repeats = 1\nparams = { side = [2, 3, 4], duration = '1ms' }"),
+    );
+    let script = "sbatch --wait --array=0-2 job.sbatch; rm -r shards/2-of-3; sbatch --wait --array=1 job.sbatch; simbench merge .";
+    under_slurm(&folder, SIMBENCH, script);
+    assert_eq!(folder.column("results/x/summary.csv", "side"), ["2", "2", "3", "3", "4", "4"]);
 }
 
 #[test]

@@ -91,7 +91,7 @@ fn the_papers_are_those_of_the_checkout_and_a_missing_optional_input_skips() {
 #[test]
 fn the_tutorials_run_from_their_first_command_to_their_last() {
     for (page, file, result) in [
-        ("gate-ci.md", "gate.toml", "gate.xml"),
+        ("gate-ci.md", "gate.toml", "results/paired/current"),
         ("paper-figure.md", "paper.toml", "plots/lookahead/scaling.pdf"),
     ] {
         let (folder, text) =

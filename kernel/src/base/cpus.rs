@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::read_to_string;
+use std::process::Command;
 
 /// The hardware threads that this process may use, as in `0-3,8`. Empty where that is unknown.
 pub fn binding() -> String {
@@ -61,10 +62,36 @@ pub fn busy_seconds() -> BTreeMap<u32, f64> {
 /// The kernel counts those in hundredths of a second, so a shorter time than this says little.
 pub const SHORTEST_FOR_LOAD: std::time::Duration = std::time::Duration::from_millis(250);
 
-/// The processors of each node of the Slurm job that this process is in.
-pub fn allocation() -> Option<Vec<usize>> {
+/// What a Slurm job has been given.
+#[derive(Clone)]
+pub struct Allocation {
+    /// Of each node.
+    pub cores: Vec<usize>,
+    /// What Slurm calls a CPU may be a hardware thread.
+    pub cpus_per_core: usize,
+}
+
+/// That of the job that this process is in.
+pub fn allocation() -> Option<Allocation> {
     std::env::var_os("SLURM_JOB_ID")?;
-    nodes_of(&std::env::var("SLURM_JOB_CPUS_PER_NODE").ok()?)
+    let cpus = nodes_of(&std::env::var("SLURM_JOB_CPUS_PER_NODE").ok()?)?;
+    let asked = std::env::var("SLURM_THREADS_PER_CORE").ok().and_then(|text| text.parse().ok());
+    let cpus_per_core = asked.or_else(cpus_per_core).unwrap_or(1).max(1);
+    let cores = cpus.into_iter().map(|cpus| cpus.div_ceil(cpus_per_core)).collect();
+    Some(Allocation { cores, cpus_per_core })
+}
+
+fn cpus_per_core() -> Option<usize> {
+    let nodes = std::env::var("SLURM_JOB_NODELIST").ok()?;
+    let mut sinfo = Command::new("sinfo");
+    sinfo.args(["--noheader", "--Node", "--format=%c %X %Y", "--nodes", &nodes]);
+    let of_node = |line: &str| {
+        let numbers: Vec<usize> =
+            line.split_whitespace().map_while(|word| word.parse().ok()).collect();
+        let [cpus, sockets, cores_per_socket] = numbers[..] else { return None };
+        cpus.checked_div(sockets * cores_per_socket)
+    };
+    String::from_utf8_lossy(&sinfo.output().ok()?.stdout).lines().filter_map(of_node).max()
 }
 
 fn nodes_of(list: &str) -> Option<Vec<usize>> {

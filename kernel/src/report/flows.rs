@@ -22,6 +22,8 @@ pub struct FlowRecord {
     pub delivered_bytes: u64,
     /// The segments that were sent again.
     pub retransmits: u64,
+    /// Its row, from 0, if it comes from a file.
+    pub row: Option<u32>,
 }
 
 /// A flow's source, that source's count, and its record.

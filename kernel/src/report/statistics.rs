@@ -172,6 +172,7 @@ impl Statistics {
                 flow.destination = flow.destination.max(part.destination);
                 flow.bytes = flow.bytes.max(part.bytes);
                 flow.start = flow.start.max(part.start);
+                flow.row = flow.row.max(part.row);
                 flow.finish = flow.finish.max(part.finish);
                 flow.delivered_bytes += part.delivered_bytes;
                 flow.retransmits += part.retransmits;

@@ -87,6 +87,12 @@ impl Scenario {
         self.traffic.ideal_times(&self.network, &counted(flows))
     }
 
+    /// What the user calls each flow, by its [`FlowRecord::row`].
+    #[doc(hidden)]
+    pub fn flow_ids(&self) -> &[String] {
+        self.traffic.flow_ids()
+    }
+
     /// The bytes that each link direction's queue holds, unless there is no limit.
     pub fn buffer(&self) -> Option<u64> {
         self.buffer

@@ -105,6 +105,12 @@ pub trait Traffic: Send + Sync {
         vec![None; flows.len()]
     }
 
+    /// What the user calls each flow, by its [`FlowRecord::row`].
+    #[doc(hidden)]
+    fn flow_ids(&self) -> &[String] {
+        &[]
+    }
+
     /// Those of [`Workload::metrics`] that follow from a sample of the finished flows.
     #[doc(hidden)]
     fn measures_of_sample(

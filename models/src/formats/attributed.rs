@@ -3,16 +3,14 @@
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use simbench_kernel::{
-    Bandwidth, Error, NodeId, Notes, Param, Result, TextFile, Time, Topology, Wire,
-};
+use simbench_kernel::{Bandwidth, Error, NodeId, Notes, Result, TextFile, Topology, Wire};
 
-use super::cells::{is_unit, unit_in};
 use super::directions::Directions;
 use super::entry::Entry;
 use super::geography::{distance_km, fibre_delay};
 use super::link_list::LinkList;
-use super::values::{BANDWIDTH, DELAY, ReadOptions, quantity};
+use super::link_values::{LinkValues, Unescape, check_single};
+use super::values::{LinkEnds, ReadOptions};
 
 const HOSTS: [&str; 12] = [
     "host",
@@ -43,101 +41,191 @@ const SWITCHES: [&str; 11] = [
 ];
 const ROLES: [&str; 3] = ["role", "type", "kind"];
 
-/// `unescape` turns a name as the file spells it into the name itself.
-pub fn read(
-    file: &TextFile,
-    root: &Entry,
-    unescape: fn(&str) -> Cow<str>,
-    options: &ReadOptions,
-    notes: &mut Notes,
-) -> Result<LinkList> {
-    let error = |message: String, at: &str| Error::input(message).at(file.place_of(at));
-    let required = |entry: &Entry<'_>, key: &str| {
-        error(format!("this {} has no `{key}`", entry.key), entry.place())
-    };
-    let mut graphs = root.all("graph");
-    let graph =
-        graphs.next().ok_or_else(|| Error::input(format!("{} has no graph", file.name())))?;
-    if let Some(second) = graphs.next() {
-        return Err(error("the file has more than one graph".into(), second.key));
+/// A file that has been parsed.
+pub struct Tree<'a> {
+    pub file: &'a TextFile,
+    pub root: Entry<'a>,
+    pub unescape: Unescape,
+    /// In JSON, a link's ends may be the nodes' places in their list.
+    pub may_count_nodes: bool,
+}
+
+struct Node<'a> {
+    id: Cow<'a, str>,
+    label: Option<Cow<'a, str>>,
+    /// The latitude and the longitude, in radians.
+    position: Option<[f64; 2]>,
+}
+
+impl<'a> Tree<'a> {
+    pub fn read(&self, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
+        let graph = self.graph()?;
+        let nodes = self.nodes(graph)?;
+        let mut list = named(&nodes);
+        list.switches = switches(self.file, graph, notes);
+        list.hosts_only_end_routes = graph.take("hosts_forward").is_some_and(|text| !is_true(text));
+
+        let is_directed = graph.take("directed").is_some_and(is_true);
+        let values = LinkValues::new(self.file, graph, self.unescape, options);
+        let mut directions = Vec::new();
+        for (edge, [source, target]) in
+            graph.all("edge").zip(self.ends(graph, &nodes, options, notes)?)
+        {
+            let mut wire = Wire::new(source, target);
+            values.set_stated(&mut wire, edge)?;
+            self.fill_in(&mut wire, edge, graph, &nodes)?;
+            values.weigh(&mut wire, edge)?;
+            directions.push(edge.take("directed").map_or(is_directed, is_true));
+            list.wires.push(wire);
+        }
+        for entry in graph.all("node").chain(graph.all("edge")).chain([graph]) {
+            check_single(self.file, entry)?;
+        }
+        pass_over_attributes(graph, &mut list);
+        list.tidy(self.file, Directions::Some(directions), options, notes)
     }
 
-    let (mut names, mut positions, mut ids) = (Vec::new(), Vec::new(), LinkList::default());
-    let has_ids = graph.all("node").any(|node| node.get("id").is_some());
-    let mut seen = HashSet::new();
-    for (node, number) in graph.all("node").zip(0_u32..) {
-        let id = match node.take("id") {
-            // As D3 has it.
-            None if !has_ids => number.to_string().into(),
-            id => unescape(id.ok_or_else(|| required(node, "id"))?),
-        };
-        if id.contains(char::is_control) {
-            return Err(error(
-                "this id holds a line break or another control character".into(),
-                node.place(),
-            ));
-        }
-        if !seen.insert(id.clone()) {
-            return Err(error(
-                format!("two nodes have the id {id}"),
-                node.get("id").unwrap_or(node.place()),
-            ));
-        }
-        ids.declare(&id);
-        let label = node.take("label").or_else(|| node.take("name")).map(unescape);
-        names.push((id, label.filter(|label| !label.contains(char::is_control))));
-        let latitude = number_in(file, node, "Latitude", -90.0, 90.0)?;
-        let longitude = number_in(file, node, "Longitude", -360.0, 360.0)?;
-        positions.push(latitude.zip(longitude).map(|(a, b)| [a.to_radians(), b.to_radians()]));
+    fn error(&self, message: impl Into<String>, at: &str) -> Error {
+        Error::input(message).at(self.file.place_of(at))
     }
-    let mut list = named(&names);
-    list.switches = switches(file, graph, notes);
-    let is_true = |text: &str| text == "1" || text.eq_ignore_ascii_case("true");
-    list.hosts_only_end_routes = graph.take("hosts_forward").is_some_and(|text| !is_true(text));
 
-    // FNSS states the units once for the graph.
-    let [rate_unit, delay_unit] = [(BANDWIDTH, "capacity_unit"), (DELAY, "delay_unit")]
-        .map(|(kind, key)| graph.take(key).unwrap_or(options.unit(&kind)));
-    let (is_directed, mut directions) = (graph.take("directed").is_some_and(is_true), Vec::new());
-    for edge in graph.all("edge") {
-        let end = |key| {
-            let id = edge.take(key).ok_or_else(|| required(edge, key))?;
-            ids.find(&unescape(id))
-                .map(|node| node.0)
-                .ok_or_else(|| error(format!("no node has the id {id}"), id))
-        };
-        let mut wire = Wire::new(end("source")?, end("target")?);
-        let own = |kind, unit| {
-            if options.wants(kind) { stated(file, edge, kind, unit) } else { Ok(None) }
-        };
-        let speed = match own(&BANDWIDTH, rate_unit)? {
-            None => {
-                number_in(file, edge, "LinkSpeedRaw", 0.0, 1e19)?.map(|bps| libm::round(bps) as u64)
-            }
-            stated => stated,
-        };
-        wire.bandwidth = speed.and_then(Bandwidth::new);
-        wire.delay = own(&DELAY, delay_unit)?.map(Time);
-        if wire.delay.is_none() {
-            // TopoHub gives lengths in kilometres.
-            let length = number_in(file, edge, "dist", 0.0, 1e9)?;
-            if let Some(unit) = length
-                .and_then(|_| graph.take("distance_unit"))
-                .filter(|unit| !unit.eq_ignore_ascii_case("km"))
-            {
-                return Err(error("`dist` can be read only in km".into(), unit));
-            }
-            let [from, to] = wire.ends.map(|node| positions[node.index()]);
-            wire.delay = length.or_else(|| Some(distance_km(from?, to?))).map(fibre_delay);
-        }
-        if let Some(weight) = options.weights_are_used().then(|| edge.take("weight")).flatten() {
-            options.weigh(&mut wire, weight).map_err(|error| error.at(file.place_of(weight)))?;
-        }
-        directions.push(edge.take("directed").map_or(is_directed, is_true));
-        list.wires.push(wire);
+    fn required(&self, entry: &Entry<'a>, key: &str) -> Result<&'a str> {
+        entry
+            .take(key)
+            .ok_or_else(|| self.error(format!("this {} has no `{key}`", entry.key), entry.place()))
     }
-    pass_over_attributes(graph, &mut list);
-    list.tidy(file, Directions::Some(directions), options, notes)
+
+    fn graph(&self) -> Result<&Entry<'a>> {
+        let mut graphs = self.root.all("graph");
+        let graph = graphs
+            .next()
+            .ok_or_else(|| Error::input(format!("{} has no graph", self.file.name())))?;
+        match graphs.next() {
+            Some(second) => Err(self.error("the file has more than one graph", second.key)),
+            None => Ok(graph),
+        }
+    }
+
+    fn nodes(&self, graph: &Entry<'a>) -> Result<Vec<Node<'a>>> {
+        // In D3's files no node has an id.
+        let has_ids = graph.all("node").any(|node| node.get("id").is_some());
+        let mut seen = HashSet::new();
+        let mut nodes = Vec::new();
+        for node in graph.all("node") {
+            let id = if has_ids {
+                (self.unescape)(self.required(node, "id")?)
+            } else {
+                nodes.len().to_string().into()
+            };
+            if id.contains(char::is_control) {
+                return Err(self.error(
+                    "this id holds a line break or another control character",
+                    node.place(),
+                ));
+            }
+            if !seen.insert(id.clone()) {
+                return Err(self.error(
+                    format!("two nodes have the id {id}"),
+                    node.get("id").unwrap_or(node.place()),
+                ));
+            }
+            let label = node.take("label").or_else(|| node.take("name")).map(self.unescape);
+            let latitude = number_in(self.file, node, "Latitude", -90.0, 90.0)?;
+            let longitude = number_in(self.file, node, "Longitude", -360.0, 360.0)?;
+            nodes.push(Node {
+                id,
+                label: label.filter(|label| !label.contains(char::is_control)),
+                position: latitude
+                    .zip(longitude)
+                    .map(|(north, east)| [north.to_radians(), east.to_radians()]),
+            });
+        }
+        Ok(nodes)
+    }
+
+    /// Those of each link.
+    fn ends(
+        &self,
+        graph: &Entry<'a>,
+        nodes: &[Node],
+        options: &ReadOptions,
+        notes: &mut Notes,
+    ) -> Result<Vec<[u32; 2]>> {
+        let mut ids = LinkList::default();
+        for node in nodes {
+            ids.declare(&node.id);
+        }
+        let by_id = self.ends_by(graph, "has the id", |id| Some(ids.find(id)?.0));
+        let is_place = |place: &u32| (*place as usize) < nodes.len();
+        let by_position =
+            || self.ends_by(graph, "is at position", |place| place.parse().ok().filter(is_place));
+        match options.link_ends {
+            LinkEnds::Position => return by_position(),
+            LinkEnds::Auto if self.may_count_nodes => {}
+            _ => return by_id,
+        }
+        let name = self.file.name();
+        match (by_id, by_position()) {
+            (Ok(by_id), Ok(by_position)) if by_id != by_position => {
+                notes.add(format!(
+                    "{name}: the links' ends were taken for the nodes' ids; older networkx and D3 mean \
+                     their positions, for which set link_ends = \"position\""
+                ));
+                Ok(by_id)
+            }
+            (Err(_), Ok(by_position)) => {
+                notes.add(format!(
+                    "{name}: the links' ends are no ids, and were taken for the nodes' positions"
+                ));
+                Ok(by_position)
+            }
+            (by_id, _) => by_id,
+        }
+    }
+
+    fn ends_by(
+        &self,
+        graph: &Entry<'a>,
+        what: &str,
+        find: impl Fn(&str) -> Option<u32>,
+    ) -> Result<Vec<[u32; 2]>> {
+        let end = |edge, key| {
+            let text = self.required(edge, key)?;
+            find(&(self.unescape)(text))
+                .ok_or_else(|| self.error(format!("no node {what} {text}"), text))
+        };
+        graph.all("edge").map(|edge| Ok([end(edge, "source")?, end(edge, "target")?])).collect()
+    }
+
+    /// What a link does not state may follow from the Topology Zoo's speed, TopoHub's length, or the
+    /// nodes' places.
+    fn fill_in(
+        &self,
+        wire: &mut Wire,
+        edge: &Entry,
+        graph: &Entry<'a>,
+        nodes: &[Node],
+    ) -> Result<()> {
+        if wire.bandwidth.is_none() {
+            let speed = number_in(self.file, edge, "LinkSpeedRaw", 0.0, 1e19)?;
+            wire.bandwidth = speed.and_then(|bps| Bandwidth::new(libm::round(bps) as u64));
+        }
+        if wire.delay.is_some() {
+            return Ok(());
+        }
+        let length = number_in(self.file, edge, "dist", 0.0, 1e9)?;
+        let unit = length.and_then(|_| graph.take("distance_unit"));
+        if let Some(unit) = unit.filter(|unit| !unit.eq_ignore_ascii_case("km")) {
+            return Err(self.error("`dist` can be read only in km", unit));
+        }
+        let [from, to] = wire.ends.map(|node| nodes[node.index()].position);
+        wire.delay = length.or_else(|| Some(distance_km(from?, to?))).map(fibre_delay);
+        Ok(())
+    }
+}
+
+fn is_true(text: &str) -> bool {
+    text == "1" || text.eq_ignore_ascii_case("true")
 }
 
 /// None, unless some node's role is that of a host.
@@ -188,7 +276,7 @@ fn pass_over_attributes(graph: &Entry, list: &mut LinkList) {
     }
 }
 
-fn listed(words: BTreeSet<&str>) -> String {
+pub fn listed(words: BTreeSet<&str>) -> String {
     const MOST: usize = 60;
     let more = words.len().checked_sub(MOST + 1).map(|more| format!("and {} more", more + 1));
     words
@@ -198,23 +286,6 @@ fn listed(words: BTreeSet<&str>) -> String {
         .chain(more)
         .collect::<Vec<_>>()
         .join(", ")
-}
-
-/// An edge's rate or delay. Its unit is in the value, or in the key, or else it is `unit`.
-fn stated(file: &TextFile, edge: &Entry, kind: &Param, unit: &str) -> Result<Option<u64>> {
-    let with_unit =
-        |entry: &Entry| unit_in(entry.key, kind).filter(|own| own.is_empty() || is_unit(own, kind));
-    let given = edge.list.iter().filter(|entry| !entry.text.trim().is_empty());
-    let mut found = given.filter_map(|entry| Some((entry, with_unit(entry)?)));
-    let Some((&Entry { key, text, .. }, own)) = found.next() else { return Ok(None) };
-    if let Some((other, _)) = found.find(|(other, _)| other.key != key) {
-        let error =
-            Error::input(format!("`{key}` and `{}` both give the {}", other.key, kind.name()));
-        return Err(error.at(file.place_of(other.text)));
-    }
-    edge.take(key);
-    let value = quantity(kind, text, if own.is_empty() { unit } else { &own });
-    value.map(Some).map_err(|error| error.at(file.place_of(text)))
 }
 
 fn number_in(file: &TextFile, entry: &Entry, key: &str, min: f64, max: f64) -> Result<Option<f64>> {
@@ -229,16 +300,16 @@ fn number_in(file: &TextFile, entry: &Entry, key: &str, min: f64, max: f64) -> R
 
 /// Nodes are named by their labels if each has its own, and otherwise by their ids. Either way,
 /// an id or a label that only one node has can refer to it.
-fn named(nodes: &[(Cow<str>, Option<Cow<str>>)]) -> LinkList {
+fn named(nodes: &[Node]) -> LinkList {
     let mut uses: HashMap<&str, usize> = HashMap::new();
-    for label in nodes.iter().filter_map(|(_, label)| label.as_deref()) {
+    for label in nodes.iter().filter_map(|node| node.label.as_deref()) {
         *uses.entry(label).or_default() += 1;
     }
     let mut list = LinkList::default();
-    for (id, label) in nodes {
+    for Node { id, label, .. } in nodes {
         list.declare(label.as_deref().filter(|_| uses.len() == nodes.len()).unwrap_or(id));
     }
-    for ((id, label), node) in nodes.iter().zip(0..) {
+    for (Node { id, label, .. }, node) in nodes.iter().zip(0..) {
         list.alias(id, node);
         if let Some(label) = label.as_deref().filter(|label| uses[label] == 1) {
             list.alias(label, node);

@@ -1,6 +1,6 @@
 //! What headings, cells and comments mean, in any kind of file.
 
-use simbench_kernel::{Error, Param, Result, TextFile};
+use simbench_kernel::{Error, Kind, Param, Result, TextFile, Value};
 
 /// Where semicolons part the cells, a comma is the decimal mark and a point may part thousands.
 pub fn with_decimal_point(text: &str) -> Result<String> {
@@ -27,6 +27,19 @@ pub fn unit_in(heading: &str, column: &Param) -> Option<String> {
     if is_name(heading) {
         return Some(String::new());
     }
+    // igraph writes `delayms`. But `delays` is a plural.
+    let glued = column
+        .names()
+        .find_map(|name| heading.get(name.len()..).filter(|_| is_name(&heading[..name.len()])));
+    let is_glued_unit = |unit: &&str| {
+        unit.len() > 1
+            && unit.starts_with(char::is_alphabetic)
+            && is_unit(unit, column)
+            && !is_statistic(unit, column)
+    };
+    if let Some(unit) = glued.filter(is_glued_unit) {
+        return Some(unit.into());
+    }
     let (name, unit) =
         heading.trim_end_matches([')', ']']).rsplit_once(['_', ' ', '(', '[', '-'])?;
     // Any short word counts as the unit, so that a mistyped one is an error and not a lost column.
@@ -49,7 +62,16 @@ fn is_statistic(word: &str, column: &Param) -> bool {
 }
 
 pub fn is_unit(unit: &str, column: &Param) -> bool {
-    Param::new("", column.kind(), "").parse(&format!("8{unit}")).is_ok()
+    parse_cell(&Param::new("", column.kind(), ""), &format!("8{unit}")).is_ok()
+}
+
+/// A quantity in a file is rounded, and a rate may be written as `tc` and Mininet do: `10Mbit`.
+pub fn parse_cell(column: &Param, text: &str) -> Result<Value> {
+    let is_as_by_tc = column.kind() == Kind::Rate && text.to_ascii_lowercase().ends_with("bit");
+    if is_as_by_tc {
+        return column.rounding().parse(&format!("{text}/s"));
+    }
+    column.rounding().parse(text)
 }
 
 /// What a spreadsheet shows for a formula that fails, in any language: `#DIV/0!`, `#N/A`, `#WERT!`.

@@ -45,6 +45,7 @@ pub fn detect(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Resu
         notes.add(format!("{}: by its name, its third column has {what}", file.name()));
         Ok(format)
     } else {
+        foreign::check_not_adjacency(file)?;
         edge_list::check_plausible(file).map(|()| "edge-list")
     }
 }
@@ -85,6 +86,7 @@ fn with_counts(
                 .count()
                 == 2 =>
         {
+            foreign::check_not_adjacency(file)?;
             Ok(Some("metis"))
         }
         false if width == 2 && counts_the_rest(first, rest) => Err(first

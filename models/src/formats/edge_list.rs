@@ -1,14 +1,18 @@
 //! Plain, SNAP and Orbis edge lists: two node names a line, and comments after `#` or `%`.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use simbench_kernel::{Error, Notes, Result, TextFile, Wire};
 
+use super::attributed::listed;
 use super::cells::content_lines;
 use super::directions::Directions;
-use super::line::lines;
+use super::entry::Entry;
+use super::line::{Line, lines};
 use super::link_list::LinkList;
 use super::link_table;
+use super::link_values::{LinkValues, check_single};
+use super::python_dict;
 use super::values::ReadOptions;
 use crate::survey;
 
@@ -29,12 +33,14 @@ const HEADERS: [[&str; 2]; 11] = [
 ];
 
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
-    let (mut list, mut width) = (LinkList::default(), None);
-
-    let (has_header, mut has_more) = (has_header(file)?, false);
+    let mut list = LinkList::default();
+    let has_header = has_header(file)?;
     if let Some(header) = lines(file).next().filter(|_| has_header) {
         list.pass_over(format!("the header `{}`", header.text.escape_debug()));
     }
+    let values = LinkValues::new(file, &Entry::value("", ""), |text| text.into(), options);
+    let mut unused_keys = BTreeSet::new();
+    let mut further_columns = None;
     for line in lines(file).skip(usize::from(has_header)) {
         let Some((ends, rest)) = split(line.text) else {
             let error = line.error("expected the two nodes of a link");
@@ -44,33 +50,47 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
         };
         let [a, b] = ends.map(|name| list.node(name));
         let mut wire = Wire::new(a, b);
-        if !rest.is_empty() && !options.explains_weights() {
-            let error =
-                Error::input("nothing says what this stands for, after the two nodes of a link");
-            let help = "set `weights` to ignore, delay or bandwidth; or add a CSV header, such as `a,b,delay_ms`";
-            return Err(error.help(help).at(file.place_of(rest)));
+        if let Some(attributes) = python_dict::parse(rest) {
+            values.set_stated(&mut wire, &attributes)?;
+            values.weigh(&mut wire, &attributes)?;
+            check_single(file, &attributes)?;
+            unused_keys.extend(attributes.unused());
+        } else {
+            check_columns(line, rest, &mut further_columns, options)?;
+            line.at(line.text, options.weigh(&mut wire, rest))?;
         }
-        has_more |= !rest.is_empty();
-        let columns = rest.split_whitespace().count();
-        if !rest.contains('{')
-            && !line.text.ends_with('}')
-            && *width.get_or_insert(columns) != columns
-        {
-            return Err(line
-                .error("this line has another number of columns than the first")
-                .help("adjacency lists cannot be read"));
-        }
-        // networkx can write the weight as `{'weight': 2}`.
-        let weight =
-            rest.strip_prefix("{'weight':").and_then(|rest| rest.strip_suffix('}')).unwrap_or(rest);
-        line.at(line.text, options.weigh(&mut wire, weight))?;
         list.wires.push(wire);
     }
-    if has_more && !options.weights_are_used() {
+    if further_columns > Some(0) && !options.weights_are_used() {
         list.pass_over("what follows the two nodes of a link");
+    }
+    if !unused_keys.is_empty() {
+        list.pass_over(format!("the links' {}", listed(unused_keys)));
     }
     list.order_by_value();
     list.tidy(file, Directions::Unknown, options, notes)
+}
+
+/// `rest` follows the two nodes, and must have as many columns as it had on the `first` line.
+fn check_columns(
+    line: Line,
+    rest: &str,
+    first: &mut Option<usize>,
+    options: &ReadOptions,
+) -> Result<()> {
+    if !rest.is_empty() && !options.explains_weights() {
+        let error =
+            Error::input("nothing says what this stands for, after the two nodes of a link");
+        let help = "set `weights` to ignore, delay or bandwidth; or add a CSV header, such as `a,b,delay_ms`";
+        return line.at(rest, Err(error.help(help)));
+    }
+    let columns = rest.split_whitespace().count();
+    if *first.get_or_insert(columns) != columns {
+        return Err(line
+            .error("this line has another number of columns than the first")
+            .help("adjacency lists cannot be read"));
+    }
+    Ok(())
 }
 
 fn has_header(file: &TextFile) -> Result<bool> {
@@ -171,12 +191,15 @@ fn split(line: &str) -> Option<([&str; 2], &str)> {
     let is_gap = |c: char| if has_tabs { c == '\t' } else { c.is_whitespace() };
     let (a, rest) = line.split_once(is_gap)?;
     let (b, rest) = rest.trim_start().split_once(is_gap).unwrap_or((rest, ""));
-    let (ends, rest) = ([unquoted(a), unquoted(b)], rest.split('#').next()?.trim());
+    let ends = [unquoted(a), unquoted(b)];
+    // Among networkx's attributes, a `#` may begin a colour.
+    let attributes =
+        rest.rfind('}').map(|end| rest[..=end].trim()).filter(|text| text.starts_with('{'));
+    let rest = attributes.unwrap_or(rest.split('#').next()?.trim());
     let is_name = |name: &&str| {
         !name.is_empty() && !name.starts_with(['#', '{']) && !name.contains(SEPARATORS)
     };
-    // networkx ends a line with the link's attributes, even if there are none.
-    ends.iter().all(is_name).then_some((ends, if rest == "{}" { "" } else { rest }))
+    ends.iter().all(is_name).then_some((ends, rest))
 }
 
 fn unquoted(word: &str) -> &str {

@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+pub const MOST_NESTING: usize = 64;
+
 /// A key with its value. The texts are slices of the file, so each knows its place.
 pub struct Entry<'a> {
     pub key: &'a str,
@@ -10,6 +12,7 @@ pub struct Entry<'a> {
     pub list: Vec<Entry<'a>>,
     is_used: Cell<bool>,
 }
+
 impl<'a> Entry<'a> {
     pub fn value(key: &'a str, text: &'a str) -> Self {
         Self { key, text, list: Vec::new(), is_used: Cell::new(false) }
@@ -30,9 +33,16 @@ impl<'a> Entry<'a> {
         self.list.iter().filter(|entry| !entry.is_used.get()).map(|entry| entry.key)
     }
 
-    /// The entries of the list that have this key, in any letter case.
+    /// The entries of the list that have this key.
     pub fn all(&self, key: &str) -> impl Iterator<Item = &Entry<'a>> {
-        self.list.iter().filter(move |entry| entry.key.eq_ignore_ascii_case(key))
+        self.list.iter().filter(move |entry| is_same_key(entry.key, key))
+    }
+
+    /// A key that has been used, and that stands a second time with another value.
+    pub fn contradiction(&self) -> Option<&Entry<'a>> {
+        let is_given = |entry: &&Entry| entry.is_used.get() && !entry.text.trim().is_empty();
+        let differs = |entry: &&Entry| self.get(entry.key) != Some(entry.text.trim());
+        self.list.iter().filter(is_given).find(differs)
     }
 
     /// A slice of the file at or near the entry. In JSON, a list's key is not in the file.
@@ -42,7 +52,14 @@ impl<'a> Entry<'a> {
 
     /// The text under `key`, unless it is absent or empty.
     pub fn get(&self, key: &str) -> Option<&'a str> {
-        self.all(key).next().map(|entry| entry.text.trim()).filter(|text| !text.is_empty())
+        self.all(key).map(|entry| entry.text.trim()).find(|text| !text.is_empty())
     }
 }
-pub const MOST_NESTING: usize = 64;
+
+/// In any letter case, and with or without underscores, which igraph drops from GML.
+fn is_same_key(one: &str, other: &str) -> bool {
+    fn letters(key: &str) -> impl Iterator<Item = u8> {
+        key.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase())
+    }
+    letters(one).eq(letters(other))
+}

@@ -1,5 +1,7 @@
 //! Files that people take for topologies, and that cannot be read as one.
 
+use std::collections::HashSet;
+
 use simbench_kernel::{Result, TextFile};
 
 use super::line::{Line, lines};
@@ -50,4 +52,21 @@ pub fn check(file: &TextFile, first: Line) -> Result<()> {
         _ => return Ok(()),
     };
     Err(first.error(format!("this is {name}, which cannot be read as a topology")).help(help))
+}
+
+/// networkx and SNAP start a line for each node, with any number of its neighbours after it.
+pub fn check_not_adjacency(file: &TextFile) -> Result<()> {
+    let Some(first) = lines(file).next() else { return Ok(()) };
+    if lines(file).all(|line| line.words().count() == first.words().count()) {
+        return Ok(());
+    }
+    let mut nodes = HashSet::new();
+    let starts_differ = lines(file).all(|line| nodes.insert(line.words().next()));
+    if starts_differ
+        && lines(file).flat_map(|line| line.words()).all(|word| nodes.contains(&Some(word)))
+    {
+        let error = first.error("this is an adjacency list, which cannot be read as a topology");
+        return Err(error.help("write it with networkx.write_edgelist, or as GraphML"));
+    }
+    Ok(())
 }

@@ -95,13 +95,14 @@ fn flows_sizes_and_changes_give_an_error_or_sound_values() {
         }
         _ = flow_list::read(
             &file,
-            flow_list::Columns {
+            super::Columns {
                 time: Param::new("start", Kind::Time, ""),
                 most_bytes: 1 << 40,
-                may_wait: true,
+                time_unit: None,
+                are_flows: true,
             },
             notes,
-            |flow| {
+            &mut |flow| {
                 assert!((1..=1 << 40).contains(&flow.bytes));
                 Ok(())
             },

@@ -6,12 +6,14 @@ mod caida;
 pub mod cdf;
 mod cells;
 pub mod change_list;
+mod connection_matrix;
 mod detect;
 mod directions;
 mod dot;
 mod edge_list;
 mod entry;
 pub mod flow_list;
+mod flow_row;
 mod foreign;
 #[cfg(test)]
 mod fuzz;
@@ -24,11 +26,13 @@ mod inet;
 mod line;
 mod link_list;
 mod link_table;
+mod link_values;
 mod metis;
 #[cfg(test)]
 mod mutation;
 mod netbench;
 mod node_link;
+mod python_dict;
 mod repetita;
 mod rocketfuel;
 mod sndlib;
@@ -40,8 +44,10 @@ mod values;
 use html_escape::decode_html_entities;
 use simbench_kernel::{Notes, Result, TextFile};
 
+use attributed::Tree;
 use link_list::LinkList;
 
+pub use flow_row::{Columns, Listed};
 pub use geography::PS_PER_KM;
 pub use values::ReadOptions;
 
@@ -85,17 +91,18 @@ pub fn read(
     } else {
         cells::check_comments(file)?;
     }
-    let from_markup =
-        |root, notes| attributed::read(file, &root, decode_html_entities, options, notes);
+    let markup = |root| Tree { file, root, unescape: decode_html_entities, may_count_nodes: false };
     match format {
-        "gml" => from_markup(gml::parse(file)?, notes),
-        "graphml" => from_markup(graphml::parse(file)?, notes),
+        "gml" => markup(gml::parse(file)?).read(options, notes),
+        "graphml" => markup(graphml::parse(file)?).read(options, notes),
+        "dot" => Tree { unescape: dot::unescape, ..markup(dot::parse(file)?) }.read(options, notes),
         "json" => {
             let plain = node_link::with_plain_numbers(file)?;
             let file = plain.as_ref().unwrap_or(file);
-            attributed::read(file, &node_link::parse(file)?, node_link::unescape, options, notes)
+            let root = node_link::parse(file)?;
+            Tree { file, root, unescape: node_link::unescape, may_count_nodes: true }
+                .read(options, notes)
         }
-        "dot" => attributed::read(file, &dot::parse(file)?, dot::unescape, options, notes),
         "htsim" => htsim::read(file, options, notes),
         "caida" => caida::read(file, options, notes),
         "sndlib" => sndlib::read(file, options, notes),

@@ -1,5 +1,7 @@
 //! SNDlib's native format: sections of lines in brackets. Nodes have a longitude and a latitude.
 
+use std::collections::HashSet;
+
 use simbench_kernel::{Bandwidth, Notes, Result, TextFile, Wire};
 
 use super::directions::Directions;
@@ -88,5 +90,9 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
         }
     }
     unused.into_iter().for_each(|what| list.pass_over(what));
-    list.tidy(file, Directions::None, options, notes)
+    // Links are undirected, but some instances list each direction.
+    let given: HashSet<_> = list.wires.iter().map(|wire| wire.ends).collect();
+    let has_reverse = |&Wire { ends: [from, to], .. }: &Wire| given.contains(&[to, from]);
+    let directions = Directions::Some(list.wires.iter().map(has_reverse).collect());
+    list.tidy(file, directions, options, notes)
 }

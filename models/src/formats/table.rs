@@ -4,8 +4,8 @@ use csv::{Reader, ReaderBuilder, StringRecord, Trim};
 use simbench_kernel::{Error, Kind, Notes, Param, Place, Result, TextFile, Value};
 
 use super::cells::{
-    check_comments, content_lines, is_spreadsheet_error, is_unit, spreadsheet_error, unit_in,
-    with_decimal_point,
+    check_comments, content_lines, is_spreadsheet_error, is_unit, parse_cell, spreadsheet_error,
+    unit_in, with_decimal_point,
 };
 
 /// How many lines of title and comment may stand above the header.
@@ -175,6 +175,36 @@ impl<'a> Table<'a> {
         }
     }
 
+    pub fn has(&self, column: &Param) -> bool {
+        self.columns.iter().any(|(known, found)| known.name() == column.name() && found.is_some())
+    }
+
+    /// The heading of a column that is not used, and that seems to hold times.
+    pub fn unused_times(&self) -> Option<String> {
+        const TIME: Param = Param::new("", Kind::Time, "");
+        const WORDS: [&str; 6] = ["time", "start", "begin", "arriv", "release", "when"];
+        let mut records = reader(self.body, self.delimiter).into_records().flatten();
+        let headings = records.next()?;
+        let rows: Vec<StringRecord> = records.take(100).collect();
+        let holds_times = |place: usize, heading: &str| {
+            let ends_in_a_unit =
+                heading.rsplit_once('_').is_some_and(|(_, unit)| is_unit(unit, &TIME));
+            let is_time = |row: &StringRecord| {
+                row.get(place).is_some_and(|cell| parse_cell(&TIME, cell).is_ok())
+            };
+            ends_in_a_unit
+                || WORDS.iter().any(|word| heading.to_lowercase().contains(word))
+                || rows.iter().any(is_time)
+        };
+        let mut unused = headings
+            .iter()
+            .enumerate()
+            .filter(|(_, heading)| self.others.iter().any(|other| other == heading));
+        unused
+            .find(|&(place, heading)| holds_times(place, heading))
+            .map(|(_, heading)| heading.into())
+    }
+
     /// The header's line.
     pub fn header(&self) -> &'a str {
         self.body.lines().next().unwrap_or_default()
@@ -249,11 +279,7 @@ impl Row<'_> {
         let Some((cell, unit)) = self.cell(column) else { return Ok(None) };
         let unit = if cell.ends_with(|c: char| c.is_ascii_digit() || c == '.') { unit } else { "" };
         let text = self.with_point(format!("{cell}{unit}"))?;
-        Ok(if let Value::Whole(whole) = column.rounding().parse(&text)? {
-            Some(whole)
-        } else {
-            None
-        })
+        Ok(if let Value::Whole(whole) = parse_cell(column, &text)? { Some(whole) } else { None })
     }
 
     /// Whether a cell that is read holds a line break, or the last quote of the file is open.

@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 
 use simbench_kernel::{Bandwidth, Error, Kind, Param, Params, Result, Time, Value, Wire, common};
 
-use super::cells::is_unit;
+use super::cells::{is_unit, parse_cell};
 
 /// What files call them.
 pub const BANDWIDTH: Param =
@@ -41,6 +41,21 @@ const HOSTS_FORWARD: Param = Param::new(
     "Whether hosts pass on the packets of others; auto is what the file or its format says, and else true",
 ).default("auto");
 
+const LINK_ENDS: Param = Param::new(
+    "link_ends",
+    Kind::Choice(&["auto", "id", "position"]),
+    "Whether links name their nodes by id, or by position from 0; auto takes positions only in JSON whose ids do not fit",
+)
+.default("auto");
+
+#[derive(Clone, Copy, Default)]
+pub enum LinkEnds {
+    #[default]
+    Auto,
+    Id,
+    Position,
+}
+
 /// The user's word on how to read a file. Pairs are for the rate and the delay.
 #[derive(Default)]
 pub struct ReadOptions {
@@ -53,11 +68,13 @@ pub struct ReadOptions {
     /// Empty for `refuse`.
     pub asymmetric: String,
     pub hosts_forward: Option<bool>,
+    pub link_ends: LinkEnds,
     routes_by_weight: bool,
 }
 
 impl ReadOptions {
-    pub const PARAMS: [Param; 5] = [WEIGHTS, DELAY_UNIT, BANDWIDTH_UNIT, ASYMMETRIC, HOSTS_FORWARD];
+    pub const PARAMS: [Param; 6] =
+        [WEIGHTS, DELAY_UNIT, BANDWIDTH_UNIT, ASYMMETRIC, HOSTS_FORWARD, LINK_ENDS];
 
     pub fn new(params: &Params) -> Result<Self> {
         let word = |param: &Param| {
@@ -77,6 +94,11 @@ impl ReadOptions {
             weights: word(&WEIGHTS).unwrap_or_default().into(),
             asymmetric: word(&ASYMMETRIC).unwrap_or_default().into(),
             hosts_forward: word(&HOSTS_FORWARD).map(|word| word == "true"),
+            link_ends: match params.word(&LINK_ENDS) {
+                "id" => LinkEnds::Id,
+                "position" => LinkEnds::Position,
+                _ => LinkEnds::Auto,
+            },
             routes_by_weight: params.iter().any(|(param, value)| {
                 param.name() == "route_by" && *value == Value::Word("weight".into())
             }),
@@ -123,7 +145,7 @@ impl ReadOptions {
 pub fn quantity(kind: &Param, text: &str, unit: &str) -> Result<u64> {
     let (text, name) = (text.trim(), kind.name());
     let is_bare = text.parse::<f64>().is_ok();
-    match kind.rounding().parse(&format!("{text}{}", if is_bare { unit } else { "" })) {
+    match parse_cell(kind, &format!("{text}{}", if is_bare { unit } else { "" })) {
         Ok(Value::Whole(whole)) => Ok(whole),
         Err(error) if !is_bare || !unit.is_empty() => Err(error),
         _ => Err(Error::input(format!("this {name} needs a unit"))

@@ -29,7 +29,7 @@ impl Model for File {
     }
 
     fn revision(&self) -> u32 {
-        2
+        3
     }
 
     fn workload(&self) -> &'static str {

@@ -4,51 +4,93 @@ use std::collections::HashMap;
 
 use simbench_kernel::{Error, NodeId};
 
-/// For each row, those that wait for it. `names` has each row's `id` and `after`. An error comes with its row.
-pub fn waiters(
-    names: &[[String; 2]],
-    ends: &[[NodeId; 2]],
-) -> Result<Vec<Vec<u32>>, (usize, Error)> {
-    let (mut rows, mut waiters, mut awaited) =
-        (HashMap::new(), vec![Vec::new(); names.len()], Vec::new());
-    for (row, [id, _]) in names.iter().enumerate().filter(|(_, [id, _])| !id.is_empty()) {
-        if rows.insert(&**id, row).is_some() {
-            return Err((row, Error::input(format!("an earlier flow has the id `{id}` too"))));
+use crate::survey::whole_number;
+
+/// A row's two cells.
+#[derive(Default)]
+pub struct Names {
+    pub id: String,
+    pub after: String,
+}
+
+/// For each row, those that wait for it. An error comes with its row.
+pub fn waiters(names: &[Names], ends: &[[NodeId; 2]]) -> Result<Vec<Vec<u32>>, (usize, Error)> {
+    let rows = Rows::new(names)?;
+    let mut waiters = vec![Vec::new(); names.len()];
+    let mut awaited = Vec::new();
+    for (row, Names { after, .. }) in names.iter().enumerate() {
+        let own = rows.awaited(after, ends[row][0], ends).map_err(|error| (row, error))?;
+        for &other in &own {
+            waiters[other].push(row as u32);
         }
+        awaited.push(own);
     }
-    for (row, [_, after]) in names.iter().enumerate() {
-        let mut own = Vec::new();
+    if let Some(row) = in_a_cycle(&awaited, &waiters) {
+        let message =
+            format!("`{}` is in a cycle of flows that wait for each other", names[row].id);
+        return Err((row, Error::input(message)));
+    }
+    Ok(waiters)
+}
+
+/// The row of each id.
+#[derive(Default)]
+struct Rows<'a> {
+    by_text: HashMap<&'a str, usize>,
+    /// In a column with gaps, pandas writes 1 as `1.0`.
+    by_value: HashMap<i128, usize>,
+}
+
+impl<'a> Rows<'a> {
+    fn new(names: &'a [Names]) -> Result<Self, (usize, Error)> {
+        let mut rows = Self::default();
+        for (row, Names { id, .. }) in
+            names.iter().enumerate().filter(|(_, names)| !names.id.is_empty())
+        {
+            if rows.by_text.insert(id, row).is_some() {
+                return Err((row, Error::input(format!("an earlier flow has the id `{id}` too"))));
+            }
+            if let Some(value) = whole_number(id) {
+                rows.by_value.entry(value).or_insert(row);
+            }
+        }
+        Ok(rows)
+    }
+
+    fn find(&self, id: &str) -> Option<usize> {
+        self.by_text.get(id).or_else(|| self.by_value.get(&whole_number(id)?)).copied()
+    }
+
+    /// The rows that `after` names, for a flow from `source`.
+    fn awaited(
+        &self,
+        after: &str,
+        source: NodeId,
+        ends: &[[NodeId; 2]],
+    ) -> Result<Vec<usize>, Error> {
         // An id may have a space in it.
-        let ids = if rows.contains_key(&**after) {
-            vec![&**after]
+        let ids = if self.find(after).is_some() {
+            vec![after]
         } else {
             after.split([' ', ',', ';', '|']).collect()
         };
+        let mut rows = Vec::new();
         for id in ids.into_iter().filter(|id| !id.is_empty()) {
-            let other = *rows
-                .get(id)
-                .ok_or_else(|| (row, Error::input(format!("no flow has the id `{id}`"))))?;
-            if !ends[other].contains(&ends[row][0]) {
-                let error =
-                    Error::input(format!("this flow's source cannot know when `{id}` ends"));
-                return Err((row, error.help("a flow can wait for those that end at its source, or that its source sends")));
+            let row =
+                self.find(id).ok_or_else(|| Error::input(format!("no flow has the id `{id}`")))?;
+            if !ends[row].contains(&source) {
+                return Err(Error::input(format!(
+                    "this flow's source cannot know when `{id}` ends"
+                ))
+                .help(
+                    "a flow can wait for those that end at its source, or that its source sends",
+                ));
             }
-            own.push(other);
+            rows.push(row);
         }
-        own.sort_unstable();
-        own.dedup();
-        own.iter().for_each(|&other| waiters[other].push(row as u32));
-        awaited.push(own);
-    }
-    match in_a_cycle(&awaited, &waiters) {
-        Some(row) => Err((
-            row,
-            Error::input(format!(
-                "`{}` is in a cycle of flows that wait for each other",
-                names[row][0]
-            )),
-        )),
-        None => Ok(waiters),
+        rows.sort_unstable();
+        rows.dedup();
+        Ok(rows)
     }
 }
 

@@ -11,7 +11,7 @@ mod replay;
 mod timetable;
 
 pub use cbr_rows::CbrRows;
-pub use flows::{Collective, Flows};
+pub use flows::{Collective, Flows, LEAST_SHARE_FINISHED};
 pub use neighbour::Neighbour;
 pub use phold::Phold;
 pub use random_pairs::RandomPairs;

@@ -9,13 +9,14 @@ use simbench_kernel::{
     Script, ScriptKind, Time, Traffic, Train, Workload,
 };
 
-use super::timetable::Timetable;
+use super::timetable::{Reading, Timetable};
+use crate::formats::flow_list::TIME_UNIT;
 use crate::routing::{self, Application, Ends, Flow, Net, Router, Routing, flow_key, pair_key};
 use crate::survey;
 
 const PACKETS: Param =
     Param::new("packets", Kind::Path, "A CSV file with time, source, destination and bytes");
-const TIME: Param = Param::new("time", Kind::Time, "");
+const TIME: Param = Param::new("time", Kind::Time, "").also(&["start", "start_time"]);
 
 pub struct Replay;
 
@@ -29,7 +30,11 @@ impl Workload for Replay {
     }
 
     fn params(&self) -> Vec<Param> {
-        [&[PACKETS, PACKET_SIZE.or_words(&["file"]).default("file")][..], &routing::PARAMS].concat()
+        [
+            &[PACKETS, TIME_UNIT, PACKET_SIZE.or_words(&["file"]).default("file")][..],
+            &routing::PARAMS,
+        ]
+        .concat()
     }
 
     fn traffic(
@@ -38,8 +43,9 @@ impl Workload for Replay {
         network: &Network,
         notes: &mut Notes,
     ) -> Result<Box<dyn Traffic>> {
-        let mut timetable =
-            Timetable::read(&PACKETS, TIME, (u32::MAX.into(), None), params, network, notes)?;
+        let reading =
+            Reading { path: PACKETS, time: TIME, most_bytes: u32::MAX.into(), most_tags: None };
+        let mut timetable = Timetable::read(reading, params, network, notes)?;
         if let Some(bytes) = params.whole_unless_word(&PACKET_SIZE) {
             timetable.departures.iter_mut().for_each(|packet| packet.bytes = bytes);
         }

@@ -6,8 +6,9 @@ use std::ops::Range;
 use simbench_kernel::common::DURATION;
 use simbench_kernel::{Error, Network, NodeId, Notes, Param, Params, Result, TextFile, Time};
 
-use super::dependencies;
-use crate::formats::flow_list::{self, Columns, Listed};
+use super::dependencies::{self, Names};
+use crate::formats::flow_list::{self, TIME_UNIT};
+use crate::formats::{Columns, Listed};
 use crate::{routing, survey};
 
 pub struct Departure {
@@ -20,8 +21,11 @@ pub struct Departure {
     pub tag: u32,
     /// Its place in [`Timetable::pairs`].
     pub pair: u32,
+    /// In the file, from 0.
+    pub row: u32,
 }
 
+#[derive(Default)]
 pub struct Timetable {
     /// By source, then whether it waits, then time, then row.
     pub departures: Vec<Departure>,
@@ -29,80 +33,111 @@ pub struct Timetable {
     pub pairs: Vec<[NodeId; 2]>,
     /// The places of the departures that wait for one.
     pub waiters: Vec<Vec<u32>>,
+    /// Of each row, up to the last that has one.
+    pub ids: Vec<String>,
+}
+
+/// What a workload makes of its file.
+pub struct Reading {
+    /// The parameter that names the file.
+    pub path: Param,
+    /// Declares the first column.
+    pub time: Param,
+    pub most_bytes: u64,
+    /// How many rows may be waited for. Packets have none.
+    pub most_tags: Option<u32>,
 }
 
 impl Timetable {
-    /// Reads the file that the parameter `path` names. `time` declares its first column. With `most_tags`, rows
-    /// may wait for so many others.
     pub fn read(
-        path: &Param,
-        time: Param,
-        (most_bytes, most_tags): (u64, Option<u32>),
+        reading: Reading,
         params: &Params,
         network: &Network,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let file = TextFile::read(params.path(path), notes).map_err(|error| error.blame(path))?;
-        let (mut departures, mut pairs, mut places) = (Vec::new(), Vec::new(), HashMap::new());
+        let Reading { path, time, most_bytes, most_tags } = reading;
+        let file = TextFile::read(params.path(&path), notes).map_err(|error| error.blame(&path))?;
+        let time_unit = Some(params.word(&TIME_UNIT)).filter(|&unit| unit != "none");
+        let columns = Columns { time, time_unit, most_bytes, are_flows: most_tags.is_some() };
+
+        let mut timetable = Self::default();
+        let mut names = Vec::new();
+        let mut places = HashMap::new();
         let hosts_only = routing::reaches_hosts_only(params);
-        let (columns, mut names) =
-            (Columns { time, most_bytes, may_wait: most_tags.is_some() }, Vec::new());
-        flow_list::read(&file, columns, notes, |Listed { time, ends, bytes, waiting }| {
-            names.extend(waiting.map(|texts| texts.map(String::from)));
-            let [source, destination] = ends.map(|name| survey::node(network.topology(), name));
-            let ends = [source?, destination?];
-            if ends[0] == ends[1] {
-                return Err(Error::input("this row's source is also its destination"));
-            }
-            if hosts_only && !ends.iter().all(|&end| network.topology().is_host(end)) {
-                return Err(Error::input(
-                    "this row names a switch, and RIP has routes to hosts only",
-                ));
-            }
+        flow_list::read(&file, columns, notes, &mut |Listed { time, ends, bytes, id, after }| {
+            let ends = nodes(network, ends, hosts_only)?;
             let pair = *places.entry(ends).or_insert_with(|| {
-                pairs.push(ends);
-                pairs.len() as u32 - 1
+                timetable.pairs.push(ends);
+                timetable.pairs.len() as u32 - 1
             });
-            departures.push(Departure { time, bytes, source: ends[0], waits: 0, tag: 0, pair });
+            let row = timetable.departures.len();
+            timetable.departures.push(Departure {
+                time,
+                bytes,
+                source: ends[0],
+                waits: 0,
+                tag: 0,
+                pair,
+                row: row as u32,
+            });
+            if !id.is_empty() || !after.is_empty() {
+                names.resize_with(row, Names::default);
+                names.push(Names { id: id.into(), after: after.into() });
+            }
             Ok(())
         })?;
-        let ends: Vec<_> =
-            departures.iter().take(names.len()).map(|flow| pairs[flow.pair as usize]).collect();
-        let mut waiters = dependencies::waiters(&names, &ends).map_err(|(row, error)| {
-            // Reading it again is the way to find that row's place.
-            let mut rows = 0..;
-            let fail =
-                |_: Listed| if rows.next() == Some(row) { Err(error.clone()) } else { Ok(()) };
-            flow_list::read(&file, columns, &mut Notes::default(), fail).err().unwrap_or(error)
-        })?;
-        waiters.iter().flatten().for_each(|&row| departures[row as usize].waits += 1);
-        let awaited =
-            departures.iter_mut().zip(&waiters).filter(|(_, waiters)| !waiters.is_empty());
-        awaited.zip(1..).for_each(|((flow, _), tag)| flow.tag = tag);
-        waiters.retain(|waiters| !waiters.is_empty());
-        if let Some(most) = most_tags.filter(|&most| waiters.len() > most as usize) {
+
+        if names.iter().any(|names| !names.after.is_empty()) {
+            timetable
+                .add_waits(&names)
+                .map_err(|(row, error)| at_row(&file, columns, row, error))?;
+        }
+        if let Some(most) = most_tags.filter(|&most| timetable.waiters.len() > most as usize) {
             return Err(Error::input(format!(
                 "{}: at most {most} flows can be waited for",
                 file.name()
             )));
         }
-        let key = |departure: &Departure| (departure.source, departure.waits > 0, departure.time);
-        let (mut rows, mut places): (Vec<usize>, _) =
-            ((0..names.len()).collect(), vec![0; names.len()]);
-        rows.sort_by_key(|&row| key(&departures[row]));
-        rows.into_iter().zip(0..).for_each(|(row, place)| places[row] = place);
-        waiters.iter_mut().flatten().for_each(|waiter| *waiter = places[*waiter as usize]);
-        departures.sort_by_key(key);
+        timetable.ids = names.into_iter().map(|names| names.id).collect();
+        timetable.sort();
 
-        let (duration, all) = (params.time(&DURATION), departures.len());
-        let late = departures.iter().filter(|departure| departure.time >= duration).count();
+        let duration = params.time(&DURATION);
+        let all = timetable.departures.len();
+        let late =
+            timetable.departures.iter().filter(|departure| departure.time >= duration).count();
         if late > 0 {
             notes.add(format!(
                 "{}: {late} of {all} rows are not sent, because `duration` is {duration}",
                 file.name()
             ));
         }
-        Ok(Self { departures, pairs, waiters })
+        Ok(timetable)
+    }
+
+    /// While the departures are still in the order of their rows. An error comes with its row.
+    fn add_waits(&mut self, names: &[Names]) -> Result<(), (usize, Error)> {
+        let ends: Vec<_> =
+            self.departures.iter().map(|flow| self.pairs[flow.pair as usize]).collect();
+        for (row, waiters) in dependencies::waiters(names, &ends)?.into_iter().enumerate() {
+            if !waiters.is_empty() {
+                waiters.iter().for_each(|&waiter| self.departures[waiter as usize].waits += 1);
+                self.waiters.push(waiters);
+                self.departures[row].tag = self.waiters.len() as u32;
+            }
+        }
+        Ok(())
+    }
+
+    fn sort(&mut self) {
+        self.departures
+            .sort_by_key(|departure| (departure.source, departure.waits > 0, departure.time));
+        let mut place_of_row = vec![0; self.departures.len()];
+        for (place, departure) in (0..).zip(&self.departures) {
+            place_of_row[departure.row as usize] = place;
+        }
+        for waiter in self.waiters.iter_mut().flatten() {
+            *waiter = place_of_row[*waiter as usize];
+        }
     }
 
     /// The places of a node's departures that wait for nothing.
@@ -120,4 +155,23 @@ impl Timetable {
             .first()
             .map_or(Time::NEVER, |next| Time(next.time.0 - now.0))
     }
+}
+
+fn nodes(network: &Network, names: [&str; 2], hosts_only: bool) -> Result<[NodeId; 2]> {
+    let [source, destination] = names.map(|name| survey::node(network.topology(), name));
+    let ends = [source?, destination?];
+    if ends[0] == ends[1] {
+        return Err(Error::input("this row's source is also its destination"));
+    }
+    if hosts_only && !ends.iter().all(|&end| network.topology().is_host(end)) {
+        return Err(Error::input("this row names a switch, and RIP has routes to hosts only"));
+    }
+    Ok(ends)
+}
+
+/// Gives an error the place of a row, by reading the file again up to there.
+fn at_row(file: &TextFile, columns: Columns, row: usize, error: Error) -> Error {
+    let mut rows = 0..;
+    let mut fail = |_: Listed| if rows.next() == Some(row) { Err(error.clone()) } else { Ok(()) };
+    flow_list::read(file, columns, &mut Notes::default(), &mut fail).err().unwrap_or(error)
 }

@@ -78,9 +78,12 @@ pub fn prepare(command: &mut Command, is_local: bool, is_crowded: bool) -> Prepa
         |&(name, _, is_wanted): &(&str, &str, bool)| is_wanted && std::env::var_os(name).is_none();
     command.envs(settings.into_iter().filter(applies).map(|(name, value, _)| (name, value)));
     // In a job step these would make the new ranks take themselves for part of that step.
+    // Nor must they be bound to that step's processors.
+    let is_in_a_step = std::env::var_os("SLURM_STEP_ID").is_some();
     for (name, _) in std::env::vars_os() {
         let is_inherited = |name: &str| {
             name.starts_with("PMI_")
+                || (name.starts_with("SLURM_CPU_BIND") && is_in_a_step)
                 || (name.starts_with("PMIX_")
                     && !name.starts_with("PMIX_MCA_")
                     && std::env::var_os("PMIX_RANK").is_some())

@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+use simbench_kernel::cpus::Allocation;
 use simbench_kernel::{Error, Kind, Param, Params, Result, cpus};
 
 use crate::base::tools;
@@ -62,26 +63,31 @@ impl Launch {
             || default.is_some_and(|line| !line.contains("none") && !line.contains("(null)"))
     }
 
-    /// A step on as few of the job's `nodes` as hold the ranks.
-    fn srun(self, plugin: &str, nodes: &[usize]) -> String {
-        let least = nodes.iter().copied().min().unwrap_or(1);
+    /// A step on as few of the job's nodes as give each thread a core. Without a `plugin`, Slurm
+    /// takes the site's or the user's.
+    fn srun(self, plugin: Option<&str>, job: &Allocation) -> String {
+        let least = job.cores.iter().copied().min().unwrap_or(1);
         let needed = self.ranks.div_ceil((least / self.threads).max(1));
-        let cpus = if needed > nodes.len() || self.threads > least {
-            "--overcommit --cpu-bind=none"
+        let cpus = if needed > job.cores.len() || self.threads > least {
+            "--overcommit --cpu-bind=none".into()
         } else {
-            "--cpus-per-task={threads}"
+            format!("--cpus-per-task={}", self.threads * job.cpus_per_core)
         };
-        let plugin = if has_users_plugin() { String::new() } else { format!("--mpi={plugin}") };
+        let plugin = plugin.map(|plugin| format!("--mpi={plugin}")).unwrap_or_default();
+        let nodes = needed.min(job.cores.len());
         // The job's processors may belong to the step that simbench itself is in.
         format!(
-            "srun {plugin} --overlap --kill-on-bad-exit=1 --nodes={} --ntasks={{workers}} {cpus}",
-            needed.min(nodes.len())
+            "srun {plugin} --overlap --kill-on-bad-exit=1 --nodes={nodes} --ntasks={{workers}} {cpus}"
         )
     }
 
     fn template(self, options: &Params) -> String {
         let job = cpus::allocation().filter(|_| is_default(options) && options.is_word(&HOSTFILE));
-        match job.and_then(|nodes| Some(self.srun(self.slurm_plugin()?, &nodes))) {
+        let step = |job: Allocation| {
+            let plugin = if Self::has_slurm_default() { None } else { Some(self.slurm_plugin()?) };
+            Some(self.srun(plugin, &job))
+        };
+        match job.and_then(step) {
             Some(srun) => srun,
             None if is_default(options)
                 && self.is_mpich
@@ -146,12 +152,12 @@ mod tests {
     }
 
     #[test]
-    fn a_step_takes_the_fewest_nodes_on_which_each_thread_has_a_processor() {
-        assert!(
-            LAUNCH
-                .srun("pmix", &[40; 8])
-                .ends_with("--nodes=2 --ntasks={workers} --cpus-per-task={threads}")
-        );
-        assert!(LAUNCH.srun("pmix", &[40]).contains("--nodes=1 --ntasks={workers} --overcommit"));
+    fn a_step_takes_the_fewest_nodes_on_which_each_thread_has_a_core() {
+        let step = |nodes, cpus_per_core| {
+            LAUNCH.srun(None, &Allocation { cores: vec![40; nodes], cpus_per_core })
+        };
+        assert!(step(8, 1).ends_with("--nodes=2 --ntasks={workers} --cpus-per-task=16"));
+        assert!(step(8, 2).ends_with("--nodes=2 --ntasks={workers} --cpus-per-task=32"));
+        assert!(step(1, 2).contains("--nodes=1 --ntasks={workers} --overcommit"));
     }
 }

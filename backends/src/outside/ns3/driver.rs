@@ -32,6 +32,8 @@ pub fn check_compiler(installation: &Installation, module: Option<&str>) -> Resu
         }));
     }
     match installation.library("mpi") {
+        Some(_) if installation.uses_mpich() => tools::require("mpicxx.mpich", "")
+            .or_else(|_| tools::require("mpicxx", "g++ libmpich-dev")),
         Some(_) => tools::require("mpicxx", "g++ libopenmpi-dev"),
         None => tools::require("g++", PACKAGES),
     }
@@ -41,7 +43,7 @@ pub fn check_compiler(installation: &Installation, module: Option<&str>) -> Resu
 pub fn driver(installation: &Installation, module: Option<&str>) -> Result<PathBuf> {
     let mut command = Command::new(check_compiler(installation, module)?);
     command
-        .args(["-O3", "-std=c++20", "driver.cc", "-o", "driver", "-I"])
+        .args(["-O3", installation.standard(), "driver.cc", "-o", "driver", "-I"])
         .arg(&installation.include);
     for (module, flag) in [("mpi", "-DNS3_MPI"), ("mtp", "-DNS3_MTP")] {
         if let Some(library) = installation.library(module) {

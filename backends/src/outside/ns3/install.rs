@@ -29,10 +29,12 @@ struct Profile {
 }
 
 /// From the most optimised down.
-const PROFILES: [Profile; 5] = [
+const PROFILES: [Profile; 7] = [
     Profile { name: "optimized", ending: "-optimized" },
     Profile { name: "release", ending: "-release" },
     Profile { name: "release", ending: "" },
+    Profile { name: "relwithdebinfo", ending: "-relwithdebinfo" },
+    Profile { name: "minsizerel", ending: "-minsizerel" },
     Profile { name: "default", ending: "-default" },
     Profile { name: "debug", ending: "-debug" },
 ];
@@ -63,9 +65,9 @@ fn with_children(folder: PathBuf) -> Vec<PathBuf> {
     all
 }
 
-/// A tree has its builds in `build/`, or in a folder each under that.
+/// A tree has its builds in `build/`, or in a folder each under that. pip puts all in `ns3/`.
 fn roots(prefix: &Path) -> Vec<PathBuf> {
-    let mut roots = vec![prefix.to_path_buf()];
+    let mut roots = vec![prefix.to_path_buf(), prefix.join("ns3")];
     roots.extend(with_children(prefix.join("build")));
     roots
 }
@@ -85,8 +87,10 @@ impl Installation {
         }
         let folder = options.locate(prefix).canonicalize().ok();
         folder.and_then(|folder| Self::best(&folder)).ok_or_else(|| {
+            let is_free = children(&options.locate(prefix)).is_empty();
+            let place = if is_free { prefix } else { "NEW_FOLDER" };
             Error::input(format!("{prefix} has no ns-3 with the modules {}", MODULES.join(", ")))
-                .help(format!("correct `prefix`, or run `scripts/build-ns3 {prefix}`"))
+                .help(format!("correct `prefix`, or run `scripts/build-ns3 {place}`"))
         })
     }
 
@@ -157,16 +161,72 @@ impl Installation {
         Some(self.libraries.join(name)).filter(|file| file.is_file())
     }
 
-    /// Only a library that logs asks whether a log component is enabled.
+    /// Only a library that logs asks how to print the time. What else it asks is inline from 3.46 on.
     pub fn has_logging(&self) -> Option<bool> {
         let bytes = std::fs::read(self.library("point-to-point")?).ok()?;
-        let symbol = b"LogComponent9IsEnabled";
+        let symbol = b"LogGetTimePrinter";
         Some(bytes.windows(symbol.len()).any(|window| window == symbol))
+    }
+
+    /// The compiler's flag for the C++ that its headers are written in.
+    pub fn standard(&self) -> &'static str {
+        let minor = self.version.split('.').nth(1).and_then(|minor| minor.parse::<u32>().ok());
+        // A tree between releases has no number.
+        if minor.is_none_or(|minor| minor >= 46) { "-std=c++2b" } else { "-std=c++20" }
+    }
+
+    /// Whether its `mpi` module was built with MPICH or a library that derives from that.
+    pub fn uses_mpich(&self) -> bool {
+        let module = self.library("mpi").and_then(|module| std::fs::read(module).ok());
+        let has = |bytes: &[u8], name: &str| {
+            bytes.windows(name.len()).any(|window| window == name.as_bytes())
+        };
+        module.is_some_and(|bytes| has(&bytes, "MPI_Init") && !has(&bytes, "ompi_"))
     }
 
     /// Changes when ns-3 is built again.
     pub fn describe(&self) -> String {
         let stamps = MODULES.iter().filter_map(|module| tools::stamp(&self.library(module)?));
         format!("ns-{} {} {}", self.version, self.profile, stamps.collect::<Vec<_>>().join(" "))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use simbench_kernel::Scratch;
+
+    use super::*;
+
+    /// The files of a build under `folder`, each of whose libraries holds `symbols`.
+    fn found(folder: &str, version: &str, ending: &str, symbols: &str) -> Installation {
+        let scratch = Scratch::new().unwrap();
+        let root = scratch.path().join(folder);
+        for inner in ["include/ns3", "lib"] {
+            std::fs::create_dir_all(root.join(inner)).unwrap();
+        }
+        std::fs::write(root.join("include/ns3/simulator.h"), "").unwrap();
+        for module in MODULES.into_iter().chain(["mpi"]) {
+            std::fs::write(root.join(format!("lib/libns{version}-{module}{ending}.so")), symbols)
+                .unwrap();
+        }
+        let installation = Installation::best(scratch.path()).unwrap();
+        assert_eq!(installation.has_logging(), Some(symbols.contains("LogGetTimePrinter")));
+        assert_eq!(installation.uses_mpich(), symbols == "MPI_Init");
+        installation
+    }
+
+    #[test]
+    fn each_profile_and_layout_is_found() {
+        for profile in ["optimized", "relwithdebinfo", "minsizerel", "default", "debug"] {
+            assert_eq!(found("build", "3.41", &format!("-{profile}"), "MPI_Init").profile, profile);
+        }
+        assert_eq!(
+            found("ns3", "3.44", "", "MPI_Init ompi_mpi_comm_world").standard(),
+            "-std=c++20"
+        );
+        assert_eq!(
+            found("", "3.46.1", "", "_ZN3ns317LogGetTimePrinterEv").standard(),
+            "-std=c++2b"
+        );
     }
 }

@@ -154,7 +154,8 @@ impl Backend for Ns3 {
         let outcome = match has_ranks {
             true => {
                 // The driver writes its trace before it prints its results.
-                let launch = Launch { ranks: workers, threads: 1, is_mpich: false };
+                let launch =
+                    Launch { ranks: workers, threads: 1, is_mpich: installation.uses_mpich() };
                 launcher::run(options, launch, &program, |line| {
                     Some(read_results(line, prepared)?.and_then(outcome))
                 })
@@ -168,6 +169,9 @@ impl Backend for Ns3 {
         Ok(match installation.profile {
             "debug" => outcome.with_note(
                 "this ns-3 is a debug build, and several times slower than an optimised one",
+            ),
+            "default" => outcome.with_note(
+                "this ns-3 has the default profile, whose assertions and logging slow it down",
             ),
             _ => outcome,
         })

@@ -70,7 +70,7 @@ impl<'a> Candidate<'a> {
 
     /// That of the medians, if there are enough repeats to judge it.
     pub fn ratio(&self) -> Option<f64> {
-        self.comparison.map(|_| self.medians[1] / self.medians[0])
+        self.comparison.as_ref().map(|_| self.medians[1] / self.medians[0])
     }
 
     /// `is_real` if the test has found growth, for which it takes the `level`.
@@ -79,7 +79,7 @@ impl<'a> Candidate<'a> {
             Cost::Time => format!("{} s", significant(value, 4)),
             Cost::Memory => format!("{} MB", significant(value / 1e6, 4)),
         });
-        let Some(comparison) = self.comparison else {
+        let Some(comparison) = &self.comparison else {
             let (has, needs) = (self.repeats, Comparison::LEAST);
             let detail = format!(
                 "medians {old} and {new}; too few repeats to tell: {has}, and it takes {needs}"
@@ -142,16 +142,21 @@ pub struct Judged {
 /// Judges all together, to share what they know of the noise and to allow for their number.
 pub fn judge_together(candidates: &mut [Candidate], threshold: f64) -> Vec<Judged> {
     for cost in [Cost::Time, Cost::Memory] {
-        let alike = candidates.iter_mut().filter(|each| each.cost == cost);
-        let mut alike: Vec<_> =
-            alike.filter_map(|each| Some(&mut each.comparison.as_mut()?.noise)).collect();
-        let shared = Noise::shared(&alike.iter().map(|noise| **noise).collect::<Vec<_>>());
-        alike.iter_mut().for_each(|noise| **noise = noise.with(shared));
+        // One side may be far noisier than the other, so each learns only from itself.
+        for side in 0..2 {
+            let alike = candidates.iter_mut().filter(|each| each.cost == cost);
+            let samples = alike.filter_map(|each| each.comparison.as_mut()?.samples.get_mut(side));
+            let noises: Vec<&mut Noise> = samples.map(|sample| &mut sample.noise).collect();
+            let shared = Noise::shared(&noises.iter().map(|noise| **noise).collect::<Vec<_>>());
+            for noise in noises {
+                *noise = noise.with(shared);
+            }
+        }
     }
     let level =
         if candidates.iter().any(|each| each.pair.is_paired) { PAIRED_LEVEL } else { LEVEL };
     let chances: Vec<f64> =
-        candidates.iter().map(|each| each.comparison.map_or(1.0, |c| c.p())).collect();
+        candidates.iter().map(|each| each.comparison.as_ref().map_or(1.0, Comparison::p)).collect();
     let judged = |(each, is_real): (&Candidate, _)| {
         each.judged(is_real, level / chances.len() as f64, threshold)
     };

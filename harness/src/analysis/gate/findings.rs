@@ -33,6 +33,8 @@ pub struct Findings {
     is_strict: bool,
     /// The one engine that is judged, if not all are.
     pub only_engine: Option<String>,
+    /// What to call the baseline and the current results.
+    pub folders: [String; 2],
     pub all: Vec<Finding>,
     pub warnings: Notes,
 }
@@ -47,6 +49,7 @@ impl Findings {
             least_found: Vec::new(),
             is_strict,
             only_engine: None,
+            folders: Default::default(),
             all: Vec::new(),
             warnings: Notes::default(),
         }

@@ -44,6 +44,7 @@ pub fn judge(
             findings.add(&old.name, "", "present", Verdict::Tripped, "the experiment is missing");
             continue;
         };
+        check_whole(old, new, &mut findings);
         if !costs.is_empty() {
             findings.warn_of_differences(old, new);
         }
@@ -70,6 +71,9 @@ pub fn judge(
         }
     }
     for new in current.iter().filter(|new| baseline.iter().all(|old| old.name != new.name)) {
+        if let Some(doubt) = new.doubt(&findings.folders[1]).filter(|_| new.is_unfinished()) {
+            findings.add(&new.name, "", "whole", Verdict::Tripped, &doubt);
+        }
         all_new(new).iter().for_each(|pair| _ = answers::check_status(pair, None, &mut findings));
     }
     costs::check(candidates(&compared, &costs), &mut findings);
@@ -78,6 +82,15 @@ pub fn judge(
         .filter(|_| wants(Check::Expect))
         .for_each(|new| expect::check(new, &mut findings));
     findings
+}
+
+/// A baseline may be older than the rest of its folder, but what is judged may not.
+fn check_whole(old: &Results, new: &Results, findings: &mut Findings) {
+    let [baseline, current] = &findings.folders;
+    let doubts = [old.doubt(baseline).filter(|_| old.is_unfinished()), new.doubt(current)];
+    for doubt in doubts.into_iter().flatten() {
+        findings.add(&new.name, "", "whole", Verdict::Tripped, &doubt);
+    }
 }
 
 fn candidates<'a>(pairs: &'a [Pair], costs: &[Cost]) -> Vec<Candidate<'a>> {

@@ -47,7 +47,11 @@ fn tripped(is_paired: bool, clock: impl Fn(usize, usize, usize) -> f64) -> (Vec<
             }
             repeats[configuration] += 1;
         }
-        let open = if is_paired { suspects(&[sides.each_ref()], &Findings::new(None, false)) } else { Vec::new() };
+        let open = if is_paired {
+            suspects(&[sides.each_ref()], &Findings::new(None, false))
+        } else {
+            Vec::new()
+        };
         due = open
             .iter()
             .map(|(_, run)| run.number("n").unwrap() as usize)
@@ -108,7 +112,15 @@ fn a_few_noisy_configurations_among_quiet_ones_raise_no_alarms() {
     let [alarms, _] = trials(100, false, 1.3, |place| {
         simulated(place, if place[1] % 10 == 0 { 0.12 } else { 0.02 }, 0.01)
     });
-    assert!(alarms <= 0.08);
+    assert!(alarms <= 0.05);
+}
+
+#[test]
+fn one_side_that_is_noisier_raises_no_alarms() {
+    for noises in [[0.15, 0.02], [0.02, 0.15]] {
+        let [alarms, _] = trials(100, false, 1.3, |place| simulated(place, noises[place[2]], 0.0));
+        assert!(alarms <= 0.05);
+    }
 }
 
 /// Passes over some configurations of one build, in the order in which they ran.

@@ -154,7 +154,7 @@ fn with_ratios(own: &Measured, case: &[Measured], columns: &Columns) -> Row {
     };
     if flags::is_unchecked(&row) && row.is_ok() && case.iter().any(agrees) {
         row.set(CHECKED, "digest");
-        flags::lower(&mut row, "unchecked");
+        flags::set(&mut row, "unchecked", false);
     }
     if speedup.is_some() && serial.is_some_and(|serial| flags::has(&serial.row, flags::STORED)) {
         flags::raise(&mut row, flags::STORED);

@@ -44,6 +44,7 @@ fn section(
     );
     html.extend(changes.map(|changes| html::findings(&history::sentences(changes))));
     let mut warnings = failures(results);
+    warnings.extend(results.doubt("this folder"));
     for (flag, meaning) in flags::ALL {
         if let count @ 1.. = summary.iter().filter(|row| flags::has(row, flag)).count() {
             warnings

@@ -15,9 +15,10 @@ use super::groups::{Groups, Progress};
 use super::order::{Order, Waits};
 use super::segment::MOST_TAGS;
 use super::sizes::{SAMPLING, SIZE_UNIT, SIZES, Sizes};
+use crate::formats::flow_list::TIME_UNIT;
 use crate::node_set::NodeSet;
 use crate::survey;
-use crate::workloads::timetable::Timetable;
+use crate::workloads::timetable::{Reading, Timetable};
 
 const LOAD: Param =
     Param::new("load", Kind::Fraction, "The offered payload, as a share of the network's capacity")
@@ -38,7 +39,8 @@ const FLOW_FILE: Param = Param::new(
 .default("none");
 const START: Param = Param::new("start", Kind::Time, "").also(&["time", "start_time"]);
 
-pub const PARAMS: [Param; 7] = [SIZES, SIZE_UNIT, SAMPLING, LOAD, INCAST, VICTIM, FLOW_FILE];
+pub const PARAMS: [Param; 8] =
+    [SIZES, SIZE_UNIT, SAMPLING, LOAD, INCAST, VICTIM, FLOW_FILE, TIME_UNIT];
 
 #[derive(Clone)]
 pub enum Demand {
@@ -55,17 +57,9 @@ impl Demand {
         notes: &mut Notes,
     ) -> Result<Self> {
         if !params.is_word(&FLOW_FILE) {
-            return Ok(Self::Listed(
-                Timetable::read(
-                    &FLOW_FILE,
-                    START,
-                    (most_bytes, Some(MOST_TAGS)),
-                    params,
-                    network,
-                    notes,
-                )?
-                .into(),
-            ));
+            let reading =
+                Reading { path: FLOW_FILE, time: START, most_bytes, most_tags: Some(MOST_TAGS) };
+            return Ok(Self::Listed(Timetable::read(reading, params, network, notes)?.into()));
         }
         let (topology, hosts) = (network.topology(), survey::hosts(network));
         survey::check_two_hosts(&hosts, "flows")?;
@@ -291,6 +285,7 @@ impl Arrivals {
                 Order {
                     tag: flow.tag,
                     sent_tag: flow.tag,
+                    row: Some(flow.row),
                     ..Order::plain(timetable.pairs[flow.pair as usize][1], flow.bytes)
                 }
             }

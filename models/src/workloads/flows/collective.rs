@@ -21,7 +21,7 @@ const OPERATION: Param = Param::new(
 const ALGORITHM: Param = Param::new(
     "algorithm",
     Kind::Choice(&["ring", "tree"]),
-    "Round a ring, or up and down a binomial tree; all-to-all goes straight to each host",
+    "Round a ring, or up and down a binomial tree, which is far slower than NCCL's double binary tree; all-to-all goes straight to each host",
 )
 .default("ring");
 const SIZE: Param =

@@ -99,6 +99,7 @@ impl Groups {
             tag: Self::tag(at, step.awaited_in),
             sent_tag: if step.waits_for_own { Self::tag(at, at.step) } else { 0 },
             is_lasting: true,
+            row: None,
         }
     }
 

@@ -26,6 +26,7 @@ use simbench_kernel::{Metric, Network, Notes, Param, Params, Result, Traffic, Wo
 
 use arrivals::Demand;
 pub use collective::Collective;
+pub use report::LEAST_SHARE_FINISHED;
 
 pub struct Flows;
 

@@ -15,11 +15,13 @@ pub struct Order {
     pub sent_tag: u32,
     /// Whether it shares a connection with the other flows to its destination.
     pub is_lasting: bool,
+    /// In the file that lists it.
+    pub row: Option<u32>,
 }
 
 impl Order {
     pub fn plain(destination: NodeId, bytes: u64) -> Self {
-        Self { destination, bytes, tag: 0, sent_tag: 0, is_lasting: false }
+        Self { destination, bytes, tag: 0, sent_tag: 0, is_lasting: false, row: None }
     }
 }
 

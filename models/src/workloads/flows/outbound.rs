@@ -109,7 +109,7 @@ impl Outbound {
         let id = FlowId { source: net.context.node(), count: self.started };
         let now = net.context.now();
         self.started += 1;
-        totals::start(net.context.statistics(), id, order.destination, order.bytes, now);
+        totals::start(net.context.statistics(), id, &order, now);
 
         let lasting = self.lasting.get(&order.destination).copied();
         let slot = lasting.unwrap_or_else(|| self.connect(hosts, id, &order));

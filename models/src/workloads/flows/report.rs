@@ -1,10 +1,13 @@
-//! The results of collectives, and a word on flows whose waits never ended.
+//! The results of collectives, and a word on flows that never started or never ended.
 
 use simbench_kernel::{Measure, Metric, Statistics};
 
 use super::arrivals::Demand;
 use super::groups::{Groups, ITERATION_TIMES, ITERATIONS};
-use super::totals::STARTED;
+use super::totals::{FINISHED, STARTED};
+
+/// With fewer of the flows finished, their completion times mislead.
+pub const LEAST_SHARE_FINISHED: f64 = 0.9;
 
 pub const METRICS: [Metric; 3] = [
     Metric::new(
@@ -42,6 +45,19 @@ pub fn measures(
 
 /// So many packets were `lost` for good.
 pub fn warning(demand: &Demand, statistics: &Statistics, lost: u64) -> Option<String> {
+    endless_waits(demand, statistics, lost).or_else(|| unfinished_flows(statistics))
+}
+
+/// The flows that are missing from the completion times are the slow ones.
+fn unfinished_flows(statistics: &Statistics) -> Option<String> {
+    let started = statistics.sum(STARTED);
+    let finished = statistics.sum(FINISHED);
+    ((finished as f64) < LEAST_SHARE_FINISHED * started as f64).then(|| {
+        format!("only {finished} of {started} flows finished, so the completion times leave out the slowest and are too low")
+    })
+}
+
+fn endless_waits(demand: &Demand, statistics: &Statistics, lost: u64) -> Option<String> {
     let (done, all, what) = match demand {
         Demand::Collective(groups) => {
             (groups.finished(statistics), asked(groups), "collectives did not finish")

@@ -193,6 +193,10 @@ impl Traffic for Setup {
         slowdown::ideal_times(self.routing, network, self.params.whole(&PACKET_SIZE) as u32, flows)
     }
 
+    fn flow_ids(&self) -> &[String] {
+        if let Demand::Listed(timetable) = &self.demand { &timetable.ids } else { &[] }
+    }
+
     fn measures_of_sample(
         &self,
         network: &Network,

@@ -2,9 +2,11 @@
 
 use simbench_kernel::{FlowRecord, Measure, Metric, NodeId, Statistics, Time};
 
+use super::order::Order;
+
 pub const STARTED: usize = 0;
 const OFFERED_BYTES: usize = 1;
-const FINISHED: usize = 2;
+pub const FINISHED: usize = 2;
 const COMPLETION_TIMES: usize = 3;
 const FINISHED_RATES: usize = 4;
 const RATES: usize = 5;
@@ -52,12 +54,13 @@ pub struct Ending {
     pub is_finished: bool,
 }
 
-pub fn start(statistics: &mut Statistics, id: FlowId, destination: NodeId, bytes: u64, now: Time) {
+pub fn start(statistics: &mut Statistics, id: FlowId, order: &Order, now: Time) {
     statistics.add(STARTED, 1_u64);
-    statistics.add(OFFERED_BYTES, bytes);
+    statistics.add(OFFERED_BYTES, order.bytes);
     if let Some(flow) = statistics.flow(id.source, id.count) {
-        flow.destination = destination;
-        flow.bytes = bytes;
+        flow.destination = order.destination;
+        flow.bytes = order.bytes;
+        flow.row = order.row;
         flow.start = now;
     }
 }
@@ -122,7 +125,7 @@ pub fn measures_of_flows(
     let mut statistics = Statistics::default();
     for &(source, flow) in flows {
         let id = FlowId { source, count: 0 };
-        start(&mut statistics, id, flow.destination, flow.bytes, flow.start);
+        start(&mut statistics, id, &Order::plain(flow.destination, flow.bytes), flow.start);
         let ending = Ending {
             delivered: flow.delivered_bytes,
             start: flow.start,
