@@ -18,7 +18,7 @@
  * Threads may share one sb_scenario. Call sb_open before they start, and sb_finish after they have
  * ended. In between, a call changes only the node that it names, with the directions of links that
  * lead away from it; the rest is only read. So threads need no locks while no two run the same node at
- * once. Each node and each direction has cache lines of its own.
+ * once. Each direction has a cache line of its own.
  *
  * An optimistic engine undoes events with sb_save, sb_restore and sb_commit.
  *
@@ -103,7 +103,7 @@ typedef struct {
     uint64_t tokens, holds;
     uint32_t *port, ports, hot_ports, ahead;
     uint32_t rank; /* In a partition with few cut links, which you are free to pass over. */
-    struct sb_history *history; /* From the first sb_save on. It makes a node two cache lines long. */
+    struct sb_history *history; /* From the first sb_save on. */
 } sb_node;
 
 enum { SB_SAVED_NODE, SB_SAVED_TRAIN, SB_SAVED_TRANSMITTER, SB_STARTED_PACKET, SB_TRACED_EVENT };

@@ -56,7 +56,11 @@ def dot_statements(draws, depth):
 def check_dot(draws):
     with open("g.dot", "w") as file:
         strict = draws.choice(["", "strict"])
-        file.write(f'{strict} graph {{ edge [delay="11ms"]; x -- y; {dot_statements(draws, 0)} }}')
+        statements = dot_statements(draws, 0)
+        if strict:
+            # Within a subgraph, Graphviz lets a key make the second edge that `strict` forbids.
+            statements = statements.replace("key=k", "color=blue")
+        file.write(f'{strict} graph {{ edge [delay="11ms"]; x -- y; {statements} }}')
     program = 'E { printf("%s %s %s\\n", $.tail.name, $.head.name, $.delay) }'
     listing = subprocess.check_output(["gvpr", "-q", program, "g.dot"], text=True)
     check("g.dot", [line.replace("ms", "").split() for line in listing.splitlines()])

@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::base::{Row, group_by};
+use super::frame::{Frame, grouped};
+use crate::base::Row;
 use crate::experiment::{Columns, PROGRAM};
 use crate::store::Results;
 
@@ -66,24 +67,34 @@ fn pairs_of<'a>(
                 && values[1].get(&place).is_some_and(|texts| texts.contains("auto"));
             **column == "backend" || (old > 0 && new > 0 && !is_left) || old > 1 || new > 1
         };
-        columns.iter().filter(counts).map(|column| run.text(column)).collect::<Vec<_>>()
+        columns
+            .iter()
+            .filter(counts)
+            .map(|&column| (column, run.get(column).clone()))
+            .collect::<Row>()
     };
-    let runs = [old, new]
-        .into_iter()
-        .enumerate()
-        .flat_map(|(side, all)| rows_of(all).iter().map(move |run| (side, run)));
-    let pair = |runs: Vec<(usize, &'a Row)>| {
-        let side = |wanted| runs.iter().filter(|run| run.0 == wanted).map(|run| run.1).collect();
-        let label = [old, new][runs[0].0].meta.columns.label(runs[0].1);
-        Pair { experiment: &new.name, label, old: side(0), new: side(1), is_paired }
+    // The baseline's rows come first.
+    let runs: Vec<&Row> = rows_of(old).iter().chain(rows_of(new)).collect();
+    let is_old = |place: usize| place < rows_of(old).len();
+    let keys: Vec<Row> = runs.iter().map(|run| key(run)).collect();
+    let pair = |places: Vec<usize>| {
+        let side = |of_old| {
+            places
+                .iter()
+                .filter(|&&place| is_old(place) == of_old)
+                .map(|&place| runs[place])
+                .collect()
+        };
+        let label = if is_old(places[0]) { old } else { new }.meta.columns.label(runs[places[0]]);
+        Pair { experiment: &new.name, label, old: side(true), new: side(false), is_paired }
     };
-    group_by(runs, |(_, run)| key(run)).into_iter().map(pair).collect()
+    Frame::new(&keys.iter().collect::<Vec<_>>(), &columns).groups().into_iter().map(pair).collect()
 }
 
 /// The configurations of an experiment that the baseline does not have.
 pub fn all_new(new: &Results) -> Vec<Pair<'_>> {
     let (columns, settings) = (&new.meta.columns, new.meta.columns.of_configuration());
-    let configurations = group_by(&new.runs, |run| run.key(&settings)).into_iter();
+    let configurations = grouped(&new.runs, &settings).into_iter();
     configurations
         .map(|runs| Pair {
             experiment: &new.name,

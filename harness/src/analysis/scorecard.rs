@@ -2,12 +2,16 @@
 
 use statrs::statistics::Statistics;
 
-use crate::base::{Row, group_by};
+use super::frame::grouped;
+use super::summary::AGAINST;
+use crate::base::Row;
 use crate::experiment::SOURCE;
 use crate::store::{CHECKED, Meta};
 
 pub const SCORES: [&str; 6] =
     ["n_events", "events_per_s", "speedup", "self_speedup", "pi", "peak_rss_bytes"];
+/// What makes an outside engine's scores comparable with the others.
+pub const FURTHER_SCORES: [&str; 2] = ["pi_vs_best", AGAINST];
 /// What says whose they are, and whether they count.
 pub const SCORED: [&str; 5] = ["experiment", "engine", "workers", SOURCE, "correct"];
 
@@ -36,7 +40,7 @@ fn scores((name, meta, _): Scored, shown: &Row, judged: &[&Row]) -> Row {
     row.set("experiment", name);
     row.set("engine", &*meta.columns.variant(shown));
     row.set("correct", correct);
-    for name in ["workers", SOURCE].into_iter().chain(SCORES) {
+    for name in ["workers", SOURCE].into_iter().chain(SCORES).chain(FURTHER_SCORES) {
         row.set(name, shown.get(name).clone());
     }
     row
@@ -58,12 +62,14 @@ pub fn scorecard(all: &[Scored]) -> Vec<Row> {
     for &scored @ (_, meta, summary) in
         all.iter().filter(|scored| scored.1.experiment.outputs.digest.is_some())
     {
-        for own in group_by(summary, |row| (meta.columns.variant(row), row.text(SOURCE))) {
+        let mut engine = vec!["backend", SOURCE];
+        engine.extend(meta.columns.swept_options.iter().map(String::as_str));
+        for own in grouped(summary, &engine) {
             let most = own.iter().max_by_key(|row| row.number("workers").map(|count| count as u64));
             rows.extend(most.map(|most| scores(scored, most, &own)));
         }
     }
-    let engines = group_by(&rows, |row| row.key(&SCORED[1..4]));
+    let engines = grouped(&rows, &["engine", "workers", SOURCE]);
     let means: Vec<Row> = engines.iter().map(|own| mean(own)).collect();
     [rows, means].concat()
 }
@@ -83,7 +89,8 @@ fn mean(all: &[&Row]) -> Row {
     }
     row.set("experiment", "geometric mean");
     let has_wrong_answer = ran.iter().any(|row| row.text("correct") == "NO");
-    for name in SCORES {
+    row.set(AGAINST, ran.first().map(|first| first.text(AGAINST)).as_deref());
+    for name in SCORES.into_iter().chain(["pi_vs_best"]) {
         let values: Option<Vec<f64>> = ran.iter().map(|row| row.number(name)).collect();
         row.set(name, values.filter(|_| !has_wrong_answer).map(Statistics::geometric_mean));
     }

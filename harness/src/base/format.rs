@@ -49,15 +49,17 @@ pub fn percent(share: f64) -> String {
 /// The width that text in the terminal keeps to.
 pub const TERMINAL_WIDTH: usize = 100;
 
-/// A paragraph in lines that fit the terminal.
+/// A paragraph in lines that fit the terminal, each indented as the first is.
 pub fn wrapped(text: &str) -> String {
+    let words = text.trim_start_matches(' ');
+    let indent = &text[..text.len() - words.len()];
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split(' ') {
+    for word in words.split(' ') {
         match lines.last_mut() {
             Some(line) if line.chars().count() + word.chars().count() < TERMINAL_WIDTH => {
                 line.extend([" ", word]);
             }
-            _ => lines.push(word.into()),
+            _ => lines.push(format!("{indent}{word}")),
         }
     }
     lines.join("\n")

@@ -27,8 +27,8 @@ pub use estimate::mock_times;
 pub use estimate::{ENOUGH_REPEATS, Estimate, median, outliers, student};
 pub use files::{check_outputs, check_writable, replace, this_program, write_whole};
 pub use format::{
-    aligned, as_change, one_line, percent, plain, shell_word, show_bytes, show_seconds,
-    significant, typeset, wrapped,
+    TERMINAL_WIDTH, aligned, as_change, one_line, percent, plain, shell_word, show_bytes,
+    show_seconds, significant, typeset, wrapped,
 };
 pub use machine::Machine;
 pub use memory::MemoryCheck;

@@ -4,7 +4,7 @@ use super::columns::Columns;
 use crate::base::ends;
 
 /// The ratios that a summary adds to the measures. Each has an interval.
-pub const RATIOS: [&str; 10] = [
+const RATIOS: [&str; 10] = [
     "speedup",
     "pi",
     "efficiency",
@@ -21,7 +21,7 @@ pub const RATIOS: [&str; 10] = [
 pub const AGAINST_SERIAL: [&str; 4] = ["speedup", "pi", "efficiency", "efficiency_per_thread"];
 
 /// With outside simulators: `wall_s` over that of the baseline, and of the best in-house thread.
-pub const TIMES: [&str; 2] = ["time_vs_sequential", "time_vs_best"];
+const TIMES: [&str; 2] = ["time_vs_sequential", "time_vs_best"];
 
 /// In a comparison of folders: `wall_s` over that of the first, and whether the digests are equal.
 pub const RATIO: &str = "ratio";

@@ -34,8 +34,8 @@ pub use columns::{
 };
 pub use definition::is_safe_name;
 pub use derived::{
-    AGAINST_SERIAL, COUNTED_SCALING, FORECAST_KEYS, RATIO, RATIOS, RELATIVE, RELATIVE_TO,
-    SAME_ANSWER, TIMES, WAITING, WEAK, estimated, forecast_header, result_columns, unit_of,
+    AGAINST_SERIAL, COUNTED_SCALING, FORECAST_KEYS, RATIO, RELATIVE, RELATIVE_TO, SAME_ANSWER,
+    WAITING, WEAK, estimated, forecast_header, result_columns, unit_of,
 };
 pub use engines::{EngineBuild, NamedEngine, PROGRAM};
 use errors::Errors;

@@ -37,6 +37,9 @@ pub struct TableSpec {
     pub name: String,
     /// Those of the summary's own table, if this is empty.
     pub columns: Vec<String>,
+    /// In place of `columns`: a result to show with the settings down and the engines across.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pivot: Option<String>,
     /// The user's words for headings and cells.
     pub labels: BTreeMap<String, String>,
     #[serde(rename = "where")]

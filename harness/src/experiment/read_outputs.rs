@@ -15,6 +15,18 @@ use super::outputs::{Expectation, Outputs, TableSpec};
 use super::tree::{Node, Table};
 use crate::base::{Located, Row};
 
+/// Those in a folder of results that no table of the user's may replace.
+const CSV_FILES: [&str; 8] = [
+    "runs",
+    "summary",
+    "forecast",
+    "forecast-error",
+    "across-seeds",
+    "by-size",
+    "comparison",
+    "changes",
+];
+
 const FIGURE_KEYS: [&str; 22] = [
     "name",
     "kind",
@@ -63,7 +75,7 @@ pub fn read(
         outputs.figures.push(figure);
     }
     for (place, table) in definition.tables("table", errors) {
-        table.check_keys(&["name", "columns", "labels", "where"], errors);
+        table.check_keys(&["name", "columns", "pivot", "labels", "where"], errors);
         let Some(table) = errors.keep(reader.table(table)) else { continue };
         if outputs.tables.iter().any(|other| other.name.eq_ignore_ascii_case(&table.name)) {
             errors.add(
@@ -201,7 +213,19 @@ impl Reader<'_> {
             _ => self.names.column(name),
         };
         table.one("name")?.map(check_name).transpose()?;
+        let pivot = table.one("pivot")?;
+        if let Some(pivot) = pivot.filter(|_| table.get("columns").is_some()) {
+            return Err(pivot.error("a table has `columns` or a `pivot`, and not both"));
+        }
+        let is_taken =
+            |name: &&Located| CSV_FILES.iter().any(|taken| name.text.eq_ignore_ascii_case(taken));
+        if let Some(name) = pivot.and(table.one("name")?).filter(is_taken) {
+            return Err(
+                name.error("a pivot is written as CSV too, and simbench has a file of this name")
+            );
+        }
         Ok(TableSpec {
+            pivot: pivot.map(|name| self.names.result(name)).transpose()?,
             name: table.one("name")?.map_or("table".into(), |name| name.text.clone()),
             columns: table.list("columns")?.iter().map(column).collect::<Result<_>>()?,
             labels: labels(table)?,

@@ -4,7 +4,7 @@ use simbench_kernel::{Metric, Outcome, Request, Result, Scenario, cores, cpus, p
 
 use super::process_tree::leaving_no_process;
 use crate::base::{Case, Engine, Row};
-use crate::store::{PERCENTILES, SLOWDOWNS};
+use crate::store::{DISTRIBUTIONS, PERCENTILES};
 
 /// Runs a scenario, and returns the outcome with its row. With `percentiles`, the row has the distributions of its flows too.
 pub fn run_here(
@@ -42,7 +42,7 @@ pub fn run_here(
     scenario
         .measures(&outcome)
         .into_iter()
-        .filter(|(name, _)| percentiles || *name != SLOWDOWNS)
+        .filter(|(name, _)| percentiles || !DISTRIBUTIONS.contains(name))
         .for_each(|(name, value)| row.set(name, value));
     for Metric { name, rate, .. } in case.workload.metrics() {
         let per_second =

@@ -2,19 +2,24 @@
 
 use crate::base::{Row, number};
 use crate::experiment::{Columns, SOURCE, result_columns};
-use crate::store::runs_header;
+use crate::store::{DISTRIBUTIONS, runs_header};
 
 /// An engine that reports a number for each node would drown the tables.
 const MOST: usize = 200;
 /// These are in the results because the harness has put them there.
-const FILLED_IN: [&str; 7] =
-    ["model", "backend", "workers", "seed", "other_load", "fct_percentiles_s", "slowdown_by_size"];
+const FILLED_IN: [&str; 5] = ["model", "backend", "workers", "seed", "other_load"];
 
 /// An engine's results, without any under the name of a column that is not a measure.
 pub fn renamed(results: &Row, columns: &Columns) -> Row {
     let mut taken = result_columns(columns);
-    taken.extend(runs_header(columns).into_iter().chain(["runs", SOURCE]).map(String::from));
+    taken.extend(
+        runs_header(columns)
+            .into_iter()
+            .chain(["runs", "seeds", "speedup_against", SOURCE])
+            .map(String::from),
+    );
     taken.retain(|name| !columns.measures.contains(name) && !FILLED_IN.contains(&&**name));
+    taken.retain(|name| !DISTRIBUTIONS.contains(&&**name));
     let mut row = Row::default();
     for (name, value) in results.iter() {
         if taken.iter().any(|taken| taken == name) {

@@ -14,7 +14,7 @@ use super::{agreement, own_metrics};
 use crate::base::{BASELINE, Row, one_line};
 use crate::experiment::{Baseline, COUNTERS, Configuration, ENGINE_CHECKSUM, Experiment};
 use crate::store::{
-    Build, Meta, PERCENTILES, SLOWDOWNS, Store, Sweep, flags, input_files, stored_baselines,
+    Build, DISTRIBUTIONS, Meta, Store, Sweep, flags, input_files, stored_baselines,
 };
 
 pub struct Runner<'a> {
@@ -214,8 +214,7 @@ impl<'a> Runner<'a> {
         row.set("error", problem.as_ref().map(|problem| &*problem.1));
         row.set("flags", &*flags::of_run(&row, &self.store.results.meta));
         if repeat > 1 {
-            row.set(PERCENTILES, Measure::Undefined);
-            row.set(SLOWDOWNS, Measure::Undefined);
+            DISTRIBUTIONS.iter().for_each(|name| row.set(name, Measure::Undefined));
         }
         if is_baseline(&row, self.experiment) {
             self.baselines.entry(configuration.case).or_insert(self.store.results.runs.len());

@@ -203,7 +203,8 @@ fn table(params: &[Declared], known: &[Param]) -> String {
 }
 
 fn markdown_table(names: &[&str], rows: Vec<Vec<String>>) -> String {
-    let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
-    let view = View { is_numeric: vec![false; names.len()], names, rows, footnotes: Vec::new() };
-    if view.rows.is_empty() { String::new() } else { format!("\n{}", markdown::table(&view)) }
+    if rows.is_empty() {
+        return String::new();
+    }
+    format!("\n{}", markdown::table(&View::of_cells(names, names.len(), rows)))
 }

@@ -1,9 +1,9 @@
 //! The gate's findings for the terminal, as Markdown, and as JUnit XML.
 
 use super::markup::escape;
-use super::tables::{View, markdown};
+use super::tables::{View, markdown, terminal};
 use crate::analysis::{Finding, Findings, Verdict};
-use crate::base::{as_change, group_by, median};
+use crate::base::{as_change, group_by, median, wrapped};
 use crate::experiment::INSTRUCTIONS;
 
 const WORDS: [(Verdict, &str); 4] = [
@@ -61,14 +61,9 @@ fn table(findings: &Findings, wanted: impl Fn(&Finding) -> bool) -> Option<View>
             .map(Into::into)
             .into()
     };
-    (!shown.is_empty()).then(|| View {
-        names: ["verdict", "experiment", "configuration", "check", "finding"]
-            .map(Into::into)
-            .into(),
-        is_numeric: vec![false; 5],
-        rows: shown.iter().map(row).collect(),
-        footnotes: Vec::new(),
-    })
+    let names = ["verdict", "experiment", "configuration", "check", "finding"];
+    (!shown.is_empty())
+        .then(|| View::of_cells(&names, names.len(), shown.iter().map(row).collect()))
 }
 
 /// What passed is worth a line only if it is a time or an expectation.
@@ -78,7 +73,8 @@ fn is_routine(finding: &Finding) -> bool {
 
 pub fn findings_for_terminal(findings: &Findings) -> String {
     let table = table(findings, |finding| !is_routine(finding));
-    table.map_or(String::new(), |table| table.for_terminal() + "\n\n") + &conclusion(findings)
+    table.map_or(String::new(), |table| terminal::table(&table) + "\n\n")
+        + &wrapped(&conclusion(findings))
 }
 
 pub fn findings_as_markdown(findings: &Findings) -> String {

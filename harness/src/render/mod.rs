@@ -5,6 +5,7 @@ mod export;
 mod figures;
 mod findings;
 mod history;
+mod labels;
 mod markup;
 mod page;
 mod picture;

@@ -1,16 +1,21 @@
 //! Tables, figures and the page, from saved results.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use simbench_kernel::{Error, Notes, Result};
 
 use super::page::{self, Section};
-use super::tables::{self, View};
+use super::tables::{self, File, PivotTable, View, markdown, summary, terminal};
 use super::{figures, history};
-use crate::analysis::{SCORED, SCORES, SideBySide, overview, scorecard};
-use crate::base::{csv_of_rows, one_line};
-use crate::experiment::Format;
+use crate::analysis::{
+    FURTHER_SCORES, OF_THE_MODEL, SCORED, SCORES, Scored, SideBySide, overview, scorecard,
+};
+use crate::base::{Row, csv_of_rows, one_line};
+use crate::experiment::{Columns, Format};
 use crate::store::{Generated, Results};
+
+const PAGE: &str = "results/report.html";
+const SCORECARD: &str = "results/scorecard.csv";
 
 /// The text for the terminal, and the figures' failures, which cost nothing else.
 type Published = Result<(String, Vec<Error>)>;
@@ -56,18 +61,35 @@ pub fn summaries_for_terminal(all: &[Results]) -> String {
     all.iter().map(|results| for_terminal(&Section::of_sweep(results))).collect()
 }
 
-fn for_terminal(
-    Section { results: Results { name, meta, forecasts, .. }, summary, changes, .. }: &Section,
-) -> String {
-    let mut text = format!("{name}\n{}\n\n", View::of(summary, &meta.columns).for_terminal());
+fn for_terminal(Section { results, summary, changes, .. }: &Section) -> String {
+    let Results { name, meta, forecasts, .. } = results;
+    let mut view = summary::of_summary(summary, &meta.columns);
+    let mut text = format!("{name}\n");
+    text.extend(
+        take_out_the_model(&mut view, summary, &meta.columns)
+            .map(|model| terminal::table(&model) + "\n\n"),
+    );
+    text += &(terminal::table(&view) + "\n\n");
     if let Some(changes) = changes {
         text += &format!("{}\n\n", history::sentences(changes).join("\n"));
     }
     if !forecasts.is_empty() {
-        let table = View::of_forecasts(forecasts, summary, &meta.columns).for_terminal();
+        let table = terminal::table(&summary::of_forecasts(forecasts, summary, &meta.columns));
         text += &format!("{name}: forecasts, not measurements\n{table}\n\n");
     }
     text
+}
+
+/// What is the same for every engine takes too much room beside each, and gets a table of its own.
+fn take_out_the_model(view: &mut View, summary: &[Row], columns: &Columns) -> Option<View> {
+    if !view.has("n_events") {
+        return None;
+    }
+    view.columns.retain(|column| !OF_THE_MODEL.contains(&&*column.name));
+    let mut model = PivotTable::new(summary, "pi", columns).views().swap_remove(0);
+    model.columns.retain(|column| column.group.is_none());
+    model.footnotes.clear();
+    Some(model)
 }
 
 /// Only the first `count` sections get files of their own.
@@ -78,32 +100,18 @@ fn write(
     formats: &[Format],
     notes: &mut Notes,
 ) -> Published {
-    let (mut text, mut written, mut problems) = (String::new(), String::new(), Vec::new());
+    let mut text = String::new();
+    let mut written = String::new();
+    let mut problems = Vec::new();
     for section in &mut sections[..count] {
-        let Results { name, meta, .. } = section.results;
-        let (mut generated, [folder, plots]) = (
-            Generated::open(out, name),
-            ["results", "plots"].map(|kind| Path::new(kind).join(name)),
-        );
-        let mut tables = tables::files(section.results, &section.summary)?;
-        tables.extend(section.changes.map(|changes| ("changes.csv".into(), history::csv(changes))));
-        tables
-            .iter()
-            .try_for_each(|(file, content)| generated.write(&folder.join(file), content, notes))?;
-        written += &format!("\n  {}", out.join(folder.join(&tables[0].0)).display());
-        let formats = [formats, &meta.experiment.outputs.formats].concat();
-        let drawn = section.draw(notes).and_then(|drawings| {
-            section.drawings = drawings;
-            figures::write(&mut generated, &plots, &section.drawings, &formats, notes)
-        });
-        match drawn {
-            Ok(()) if section.drawings.is_empty() => {}
-            Ok(()) => {
-                written += &format!(
-                    ", and {} figures in {}",
-                    section.drawings.len(),
-                    out.join(plots).display()
-                )
+        let mut generated = Generated::open(out, &section.results.name);
+        written +=
+            &format!("\n  {}", out.join(write_tables(&mut generated, section, notes)?).display());
+        let plots = Path::new("plots").join(&section.results.name);
+        match write_figures(&mut generated, &plots, section, formats, notes) {
+            Ok(0) => {}
+            Ok(figures) => {
+                written += &format!(", and {figures} figures in {}", out.join(plots).display())
             }
             Err(error) => problems.push(error),
         }
@@ -112,40 +120,76 @@ fn write(
     for other in &mut sections[count..] {
         other.drawings = other.draw(&mut Notes::default()).unwrap_or_default();
     }
-    let scored: Vec<_> = sections
+
+    let scored: Vec<Scored> = sections.iter().map(Section::scored).collect();
+    let card = scorecard(&scored);
+    let mut generated = Generated::open(out, "");
+    generated.write(Path::new(PAGE), page::page(&sections, &card), notes)?;
+    let mut with_digests = scored[..count]
         .iter()
-        .map(|section| (&*section.results.name, &section.results.meta, &*section.summary))
-        .collect();
-    let (mut generated, page, card) =
-        (Generated::open(out, ""), Path::new("results/report.html"), scorecard(&scored));
-    generated.write(page, page::page(&sections, &card), notes)?;
-    let page = out.join(page).display().to_string();
-    if sections[..count]
-        .iter()
-        .any(|section| section.results.meta.experiment.outputs.digest.is_some())
-    {
-        let (view, path) = (View::of_scores(&card), Path::new("results/scorecard.csv"));
-        generated.write(
-            path,
-            csv_of_rows(
-                &[&SCORED[..], &SCORES].concat().into_iter().map(String::from).collect::<Vec<_>>(),
-                &card,
-            ),
-            notes,
-        )?;
-        generated.write(&path.with_extension("md"), tables::markdown::table(&view), notes)?;
-        text += &format!(
-            "The scorecard\n{}\n\nwrote {} and {page}",
-            view.for_terminal(),
-            out.join(path).display()
-        );
-    } else if count > 1 {
-        let table = View::of_scores(&overview(&scored[..count])).for_terminal();
-        text += &format!(
-            "The fastest run of each experiment, and whether all its answers were correct\n{table}\n\nOpen {page} for every table and figure."
-        );
-    } else {
-        text += &format!("wrote{written}\n  {page}");
+        .filter(|(_, meta, _)| meta.experiment.outputs.digest.is_some())
+        .peekable();
+    if with_digests.peek().is_some() {
+        write_scorecard(&mut generated, &card, notes)?;
     }
+    let page = out.join(PAGE).display().to_string();
+    text += &if with_digests.any(|(name, ..)| is_of_the_suite(name)) {
+        let table = terminal::table(&summary::of_scores(&card));
+        format!("The scorecard\n{table}\n\nwrote {} and {page}", out.join(SCORECARD).display())
+    } else if count > 1 {
+        let table = terminal::table(&summary::of_scores(&overview(&scored[..count])));
+        format!(
+            "The fastest run of each experiment, and whether all its answers were correct\n{table}\n\nOpen {page} for every table and figure."
+        )
+    } else {
+        format!("wrote{written}\n  {page}")
+    };
     Ok((text, problems))
+}
+
+/// The standard suite's experiments carry its version, as in `v1-barnes`.
+fn is_of_the_suite(name: &str) -> bool {
+    let version = name.strip_prefix('v').and_then(|rest| rest.split_once('-'));
+    version.is_some_and(|(number, _)| number.parse::<u32>().is_ok())
+}
+
+/// Returns the path of the main one.
+fn write_tables(
+    generated: &mut Generated,
+    section: &Section,
+    notes: &mut Notes,
+) -> Result<PathBuf> {
+    let folder = Path::new("results").join(&section.results.name);
+    let mut files = tables::files(section.results, &section.summary, notes)?;
+    files.extend(
+        section
+            .changes
+            .map(|changes| File { name: "changes.csv".into(), content: history::csv(changes) }),
+    );
+    for File { name, content } in &files {
+        generated.write(&folder.join(name), content, notes)?;
+    }
+    Ok(folder.join(&files[0].name))
+}
+
+/// Returns how many there are.
+fn write_figures(
+    generated: &mut Generated,
+    folder: &Path,
+    section: &mut Section,
+    formats: &[Format],
+    notes: &mut Notes,
+) -> Result<usize> {
+    let formats = [formats, &section.results.meta.experiment.outputs.formats].concat();
+    section.drawings = section.draw(notes)?;
+    figures::write(generated, folder, &section.drawings, &formats, notes)?;
+    Ok(section.drawings.len())
+}
+
+fn write_scorecard(generated: &mut Generated, card: &[Row], notes: &mut Notes) -> Result<()> {
+    let header: Vec<String> =
+        SCORED.into_iter().chain(SCORES).chain(FURTHER_SCORES).map(String::from).collect();
+    let path = Path::new(SCORECARD);
+    generated.write(path, csv_of_rows(&header, card), notes)?;
+    generated.write(&path.with_extension("md"), markdown::table(&summary::of_scores(card)), notes)
 }

@@ -20,5 +20,5 @@ pub use generated::Generated;
 pub use merge::{merged, shard_folder};
 pub use meta::{Build, Meta, input_files};
 pub use results::{RUNS, Results};
-pub use runs_file::{PERCENTILES, SLOWDOWNS, runs_header};
+pub use runs_file::{COMPLETION_TIMES, DISTRIBUTIONS, PERCENTILES, SLOWDOWNS, runs_header};
 pub use sweep::{Sweep, begin_sweep};

@@ -12,6 +12,10 @@ use crate::experiment::{COUNTS, Columns, ENGINE_CHECKSUM, ENGINE_COMMIT, forecas
 pub const PERCENTILES: &str = "fct_percentiles_s";
 /// For each class of flow sizes, `bytes:median:p99` of the slowdown, in a first repeat's row.
 pub const SLOWDOWNS: &str = "slowdown_by_size";
+/// The same of the completion time.
+pub const COMPLETION_TIMES: &str = "fct_by_size_s";
+/// The columns that hold many numbers each.
+pub const DISTRIBUTIONS: [&str; 3] = [PERCENTILES, SLOWDOWNS, COMPLETION_TIMES];
 const STATUSES: [&str; 5] = ["ok", "failed", "timeout", "skipped", "mismatch"];
 
 pub fn runs_header(columns: &Columns) -> Vec<&str> {
@@ -19,7 +23,7 @@ pub fn runs_header(columns: &Columns) -> Vec<&str> {
     (["status", "repeat"].into_iter().chain(columns.of_configuration()))
         .chain(columns.measures.iter().map(String::as_str))
         .chain(["elapsed_s", "other_load", "host", "flags"])
-        .chain([PERCENTILES, SLOWDOWNS].into_iter().filter(move |_| has_flows))
+        .chain(DISTRIBUTIONS.into_iter().filter(move |_| has_flows))
         .chain([CHECKED, "error"])
         .collect()
 }

@@ -123,7 +123,7 @@ fn a_flow_starts_when_those_that_it_waits_for_have_ended() {
         ("a,0,1,1,a\n", 2, "cycle"),
         ("a,0,1,1,\nb,1,0,1,z\n", 3, "no flow has the id `z`"),
         ("a,0,1,1,\nb,2,0,1,a\n", 3, "cannot know"),
-        ("a,0,1,1,\na,2,0,1,\n", 3, "the id `a` too"),
+        ("a,0,1,1,\na,2,0,1,\nb,1,0,1,a\n", 3, "the id `a` too"),
     ] {
         folder.write("f.csv", &format!("id,source,destination,bytes,after\n{rows}"));
         assert_says(

@@ -160,7 +160,8 @@ fn an_interrupted_conform_blames_no_rule() {
         command.process_group(0).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let fifo = std::fs::File::open(folder.path("fifo")).unwrap();
     BufReader::new(fifo).read_line(&mut String::new()).unwrap();
-    killpg(Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
+    // A shell starts its background jobs with SIGINT ignored, and the tests may be one.
+    killpg(Pid::from_raw(child.id() as i32), Signal::SIGTERM).unwrap();
     let output = child.wait_with_output().unwrap();
     assert!(!output.status.success() && output.stdout.is_empty());
     assert_eq!(String::from_utf8_lossy(&output.stderr), "interrupted\n");

@@ -140,7 +140,7 @@ fn the_optimistic_example_rolls_back_and_is_exact() {
 #[test]
 fn the_two_directions_of_a_link_share_no_cache_line() {
     let check = "#include \"simbench.h\"\nint main(void) { sb_link *link = sb_aligned_zeros(2, sizeof *link); \
-                 return (uintptr_t)&link[1].from[0] % 64 + (uintptr_t)&link[1].from[1] % 64 + sizeof(sb_node) % 64; }";
+                 return (uintptr_t)&link[1].from[0] % 64 + (uintptr_t)&link[1].from[1] % 64; }";
     let folder = Folder::with(&[("check.c", check)]);
     folder.expect(0, "init --engine");
     shell(&folder, "cc check.c && ./a.out");

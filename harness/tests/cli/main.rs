@@ -46,6 +46,7 @@ mod slurm;
 mod suite;
 mod support;
 mod sweep;
+mod tables;
 mod tcp;
 mod threaded_lp;
 mod time_warp;

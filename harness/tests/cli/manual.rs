@@ -71,7 +71,9 @@ fn commands_run_as_written() {
 #[test]
 fn examples_are_sound_experiments() {
     for block in blocks("toml") {
-        Folder::with(&[("e.toml", &block)]).expect(0, "sweep e.toml --dry-run --no-memory-check");
+        let folder = Folder::with(&[("e.toml", &block)]);
+        std::os::unix::fs::symlink(checkout().join("examples"), folder.path("examples")).unwrap();
+        folder.expect(0, "sweep e.toml --dry-run --no-memory-check");
     }
 }
 

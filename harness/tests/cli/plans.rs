@@ -48,7 +48,7 @@ fn an_unfinished_sweep_is_named_and_does_not_pass() {
     let rest = "backends = 'command'\nrepeats = 3\nparams.duration = '1ms'\noptions.command.program = 'engine'";
     let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
     // The engine's parent is one run, and that one's parent is the sweep.
-    let interrupt = "[ -e interrupt ] && kill -INT $(ps -o ppid= -p $PPID)";
+    let interrupt = "[ -e interrupt ] && kill -TERM $(ps -o ppid= -p $PPID)";
     folder.script("engine", &format!("{interrupt}\necho '{{\"wall_s\": 1}}'"));
     folder.expect(0, "sweep e.toml --out whole");
     folder.write("interrupt", "");

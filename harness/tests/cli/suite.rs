@@ -121,7 +121,7 @@ fn a_scenario_that_a_backend_refuses_is_skipped_in_the_scorecard() {
     );
     assert_eq!(
         folder.column("results/scorecard.csv", "correct"),
-        ["yes", "skipped", "1 of 1", "0 of 1"]
+        ["yes", "skipped", "1 of 1", "0 of the 0 that it ran; 1 skipped"]
     );
 }
 

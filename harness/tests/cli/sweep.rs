@@ -202,16 +202,4 @@ fn seeds_combine_by_the_geometric_mean_and_provenance_is_recorded() {
     assert_says(meta["build"]["compiler"].as_str().unwrap(), &["rustc 1."]);
     assert_eq!(meta["build"]["mpi_library"].is_string(), cfg!(feature = "mpi"));
     assert!(number(&meta["machine"], "memory_bytes") > 1e8 && meta["machine"]["cpu"].is_string());
-
-    use parquet::record::RowAccessor;
-    let file = std::fs::File::open(folder.path("results/x/runs.parquet")).unwrap();
-    let wall = |row: parquet::record::Row| {
-        row.get_double(row.get_column_iter().position(|(name, _)| name == "wall_s").unwrap())
-    };
-    let rows = parquet::file::reader::SerializedFileReader::new(file).unwrap().into_iter();
-    let walls: Vec<f64> = rows.map(|row| wall(row.unwrap()).unwrap()).collect();
-    assert_eq!(
-        walls,
-        folder.csv("results/x/runs.csv").iter().map(|run| cell(run, "wall_s")).collect::<Vec<_>>()
-    );
 }

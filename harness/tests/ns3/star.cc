@@ -1,9 +1,13 @@
 // An ns-3 program whose counts are known. In each round, each of four leaves sends the hub a packet
 // at the same time, and the hub sends each back. Usage: star ROUNDS [crash|own-simulator|csma]
-#include <ns3/core-module.h>
-#include <ns3/csma-module.h>
-#include <ns3/network-module.h>
-#include <ns3/point-to-point-module.h>
+#include <ns3/command-line.h>
+#include <ns3/csma-helper.h>
+#include <ns3/global-value.h>
+#include <ns3/node-container.h>
+#include <ns3/packet.h>
+#include <ns3/point-to-point-helper.h>
+#include <ns3/simulator.h>
+#include <ns3/string.h>
 
 #include <cstdlib>
 #include <iostream>

@@ -22,6 +22,8 @@ struct Roles<'a> {
     along: Vec<&'a str>,
     series: Vec<&'a str>,
     facets: Vec<&'a str>,
+    /// The parameters that change whenever `x` does, and so are shown with it.
+    companions: Vec<&'a str>,
 }
 
 /// The figures of at most `most` files, and whether there would be more.
@@ -77,6 +79,7 @@ impl<'a> Roles<'a> {
                 && values(&[name]) > 1
                 && values(&[x, name]) == values(&[x])
         };
+        let companions = params.clone().filter(|name| moves_with_x(name)).collect();
         let mut along = vec![x];
         match columns.of_configuration().contains(&x) {
             true => facets.extend(params.filter(|name| !moves_with_x(name))),
@@ -86,7 +89,7 @@ impl<'a> Roles<'a> {
         if let Chart::HeatMap(down) = &spec.chart {
             facets.splice(0..0, std::mem::replace(&mut series, vec![down]));
         }
-        Self { spec, columns, x, along, series, facets }
+        Self { spec, columns, x, along, series, facets, companions }
     }
 
     /// Whether the result is against another simulator itself, and so may not share a panel with ours.
@@ -263,7 +266,12 @@ impl<'a> Roles<'a> {
         let (x, kind, is_lines) =
             (self.x, self.columns.kind(self.x), matches!(self.spec.chart, Chart::Lines));
         let (label, spec) = (self.spec.x_label.as_deref(), self.spec);
-        let name = label.unwrap_or(&spec.x);
+        let own_name = [&[&*spec.x], &self.companions[..]].concat().join(" / ");
+        let name = label.unwrap_or(&own_name);
+        let tick = |row: &Row| {
+            let shown = [x].into_iter().chain(self.companions.iter().copied());
+            shown.map(|name| labels::value(row, name, self.columns)).collect::<Vec<_>>().join(" / ")
+        };
         if is_lines && !self.columns.of_configuration().contains(&x) {
             let (values, (name, unit)) =
                 (rows.iter().filter_map(|row| row.number(x)), labels::of_result(x));
@@ -282,10 +290,7 @@ impl<'a> Roles<'a> {
                 number(a).unwrap_or(f64::MAX).total_cmp(&number(b).unwrap_or(f64::MAX))
             });
             let texts: Vec<String> = firsts.iter().map(|row| row.text(x)).collect();
-            let axis = Axis::of_categories(
-                name,
-                firsts.iter().map(|row| labels::value(row, x, self.columns)).collect(),
-            );
+            let axis = Axis::of_categories(name, firsts.iter().map(|row| tick(row)).collect());
             let place = move |seeds: &[&Row]| {
                 Some(texts.iter().position(|t| *t == seeds[0].text(x))? as f64)
             };
@@ -296,11 +301,7 @@ impl<'a> Roles<'a> {
             _ if kind == Kind::Fraction => 0.01,
             unit => unit.map_or(1.0, |(_, size)| size as f64),
         };
-        let ticks = rows
-            .iter()
-            .zip(values)
-            .map(|(row, value)| (value / unit, labels::value(row, x, self.columns)))
-            .collect();
+        let ticks = rows.iter().zip(values).map(|(row, value)| (value / unit, tick(row))).collect();
         let mut axis = Axis::of_settings(
             name,
             ticks,

@@ -1,13 +1,11 @@
 //! A figure's content, ready to draw.
 
-use std::collections::BTreeSet;
-
 use super::axis::Axis;
 use super::labels::phrases;
 use super::look::Look;
 use crate::base::{Estimate, Row};
 use crate::experiment::{Appearance, Columns};
-use crate::render::markup::printable;
+use crate::render::labels::Labels;
 
 /// The most panels in one file.
 pub const MOST_PANELS: usize = 12;
@@ -81,14 +79,7 @@ impl Figure {
     }
 
     /// Moves what all keys share to the title, and puts the user's words in place of ours.
-    pub fn settle_words(&mut self, unused: &mut BTreeSet<String>) {
-        let labels = &self.appearance.labels;
-        let mut reword = |text: &mut String| {
-            if let Some(label) = labels.get(text) {
-                unused.remove(text);
-                *text = printable(label);
-            }
-        };
+    pub fn settle_words(&mut self, labels: &mut Labels) {
         let own = || self.legend.iter().filter(|key| !key.line.is_empty());
         let mut shared: Vec<String> =
             own().next().map(|key| key.phrases.clone()).unwrap_or_default();
@@ -100,12 +91,9 @@ impl Figure {
             if key.phrases.is_empty() && has_several {
                 key.phrases.push("measured".into());
             }
-            let mut whole = key.phrases.join(", ");
-            if labels.contains_key(&whole) {
-                reword(&mut whole);
-                key.phrases = vec![whole];
-            } else {
-                key.phrases.iter_mut().for_each(&mut reword);
+            match labels.find(&key.phrases.join(", ")) {
+                Some(whole) => key.phrases = vec![whole],
+                None => key.phrases.iter_mut().for_each(|phrase| labels.reword(phrase)),
             }
         }
         let ticks = [&mut self.x, &mut self.y]
@@ -113,7 +101,11 @@ impl Figure {
             .flat_map(|axis| &mut axis.ticks)
             .map(|tick| &mut tick.1);
         let titles = self.panels.iter_mut().flat_map(|panel| &mut panel.title);
-        ticks.chain(titles).chain(&mut shared).chain([&mut self.ideal_label]).for_each(reword);
+        ticks
+            .chain(titles)
+            .chain(&mut shared)
+            .chain([&mut self.ideal_label])
+            .for_each(|text| labels.reword(text));
         self.appearance.title.get_or_insert(shared.join(", "));
     }
 }

@@ -1,7 +1,7 @@
 //! The words on a figure.
 
 use crate::base::{Row, typeset};
-use crate::experiment::{Columns, RATIO, unit_of};
+use crate::experiment::{Chart, Columns, FigureSpec, RATIO, unit_of};
 use crate::render::markup::printable;
 
 /// A result's name and unit.
@@ -26,6 +26,27 @@ pub fn of_result(column: &str) -> (String, &'static str) {
         _ => measured.rsplit_once('_').map_or(measured, |(name, _)| name),
     };
     (name.replace('_', " "), unit_of(measured))
+}
+
+/// What a figure plots, in a sentence.
+pub fn caption(spec: &FigureSpec) -> String {
+    let mut results: Vec<String> = spec.y.iter().map(|y| of_result(y).0).collect();
+    results.dedup();
+    let mut text = match &*spec.y.concat() {
+        "speedup" => "The speedup over sequential".into(),
+        "events_per_s" => "The packet events in a second of wall time".into(),
+        _ => format!("The {}", results.join(" and the ")),
+    };
+    let x = if spec.x == "workers" { "the number of workers" } else { &spec.x };
+    text += &match &spec.chart {
+        Chart::HeatMap(down) => format!(", for each {down} and {x}."),
+        Chart::Bars if spec.x == "backend" => ", for each engine.".into(),
+        _ => format!(", against {x}."),
+    };
+    if spec.y.iter().any(|y| y.starts_with("forecast_")) {
+        text += " Dashed lines and bands are forecasts on virtual cores, and no measurements.";
+    }
+    text
 }
 
 /// A path without its folders, and no text so long that it would crowd out the data.

@@ -88,7 +88,9 @@ impl Look {
     /// The lengths of a dash and of a gap, unless the line is whole.
     pub fn dashes(self) -> Option<(i32, i32)> {
         match self.variant % 3 {
-            _ if self.is_hollow => Some((points(3), points(2))),
+            0 if self.is_hollow => Some((points(3), points(2))),
+            1 if self.is_hollow => Some((points(8), points(4))),
+            _ if self.is_hollow => Some((points(1), points(3))),
             0 => None,
             1 => Some((points(7), points(2))),
             _ => Some((points(1), points(1) + 2)),
@@ -98,7 +100,8 @@ impl Look {
     /// The colour inside a marker, and its share of the marker's size.
     pub fn inside(self) -> Option<(RGBColor, f64)> {
         match self.variant % 4 {
-            _ if self.is_hollow => Some((WHITE, 0.68)),
+            0 if self.is_hollow => Some((WHITE, 0.68)),
+            1 if self.is_hollow => Some((self.tint(0.7), 0.68)),
             0 => None,
             1 => Some((self.tint(0.55), 0.68)),
             2 => Some((WHITE, 0.3)),

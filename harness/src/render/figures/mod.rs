@@ -16,7 +16,7 @@ mod slowdown;
 mod style;
 mod time_split;
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use simbench_kernel::{Error, Notes, Result, cannot_write};
@@ -25,21 +25,24 @@ use crate::base::Row;
 use crate::experiment::{
     Chart, Columns, FORECAST_KEYS, FigureSpec, Format, RATIO, RELATIVE, SOURCE, is_safe_name,
 };
+use crate::render::labels::Labels;
 use crate::store::{Generated, Results};
 
 pub use axis::Axis;
 pub use figure::{Figure, Key, Marks, Panel, Series};
 pub use font::font_face;
 
-/// The most files that one default figure is spread over, and one that was asked for.
-const MOST_PAGES: [usize; 2] = [3, 100];
+/// The most files that one default figure is spread over.
+const MOST_PAGES: usize = 3;
+/// The same for one that was asked for.
+const MOST_PAGES_ASKED: usize = 100;
 
 /// With more folders than this, the default figures would have too many lines to read.
 const MOST_SOURCES: usize = 6;
 
 pub struct Drawing {
     pub name: String,
-    pub caption: Option<String>,
+    pub caption: String,
     /// Without its font.
     pub svg: String,
     /// What it shows, as CSV.
@@ -51,95 +54,115 @@ impl Drawing {
         let cannot_draw = |cause| Error::failure(format!("cannot draw {name}: {cause}"));
         Ok(Self {
             name: name.into(),
-            caption: Some(caption.to_string()).filter(|text| !text.is_empty()),
+            caption: caption.into(),
             svg: layout::svg(figure).map_err(cannot_draw)?,
             data: data::csv(figure),
         })
     }
 }
 
-/// The figures that the experiment asks for, and then the default ones.
-/// `sources` are the folders of a comparison.
+/// The figures that the experiment asks for, and then the default ones. `sources` are the folders of a
+/// comparison.
 pub fn draw(
     results: &Results,
     summary: &[Row],
     sources: &[&str],
     notes: &mut Notes,
 ) -> Result<Vec<Drawing>> {
-    let (columns, asked) = (&results.meta.columns, &results.meta.experiment.outputs.figures);
-    let has_defaults =
-        !results.meta.experiment.outputs.omits_default_figures && sources.len() <= MOST_SOURCES;
-    let (defaults, mut all) = (
-        if has_defaults {
-            default_specs(columns, !results.forecasts.is_empty())
-        } else {
-            Vec::new()
-        },
-        Vec::new(),
-    );
-    for (spec, is_asked) in
-        asked.iter().map(|spec| (spec, true)).chain(defaults.iter().map(|spec| (spec, false)))
-    {
-        // The first folder's ratio is 1 throughout.
-        let is_of_ratios = !is_asked && spec.y == [RATIO];
-        let (figures, has_more) = compose::figures(
-            spec,
-            summary
-                .iter()
-                .chain(&results.forecasts)
-                .filter(|row| !is_of_ratios || row.text(SOURCE) != summary[0].text(SOURCE)),
-            columns,
-            MOST_PAGES[usize::from(is_asked)],
-        );
-        if has_more {
-            let name = &results.name;
-            notes.add(format!(
-                "{name}: not all panels are drawn; an [[experiment.figure]] can pick some"
-            ));
-        } else if is_asked && figures.is_empty() {
-            notes.add(format!("{}: no row has what the figure {} shows", results.name, spec.name));
-        }
-        all.push((&*spec.name, spec.caption.clone(), figures));
+    let Results { meta, runs, forecasts, .. } = results;
+    let columns = &meta.columns;
+    let outputs = &meta.experiment.outputs;
+    let mut album = Album { results, summary, drawings: Vec::new(), notes };
+    for spec in &outputs.figures {
+        album.add_spec(spec, true)?;
     }
     if sources.len() > 2 {
-        all.insert(
-            0,
-            ("history", None, history::figures(summary, sources, columns, MOST_PAGES[0])),
-        );
+        let caption = "The wall time in each folder, with 95% intervals.";
+        album.add("history", caption, history::figures(summary, sources, columns, MOST_PAGES))?;
     }
-    if has_defaults {
-        all.push((
-            "slowdown-by-size",
-            None,
-            slowdown::figures(&results.runs, columns, MOST_PAGES[0]),
-        ));
-        all.push(("time-split", None, time_split::figures(summary, columns, MOST_PAGES[0])));
-        all.push((
-            "completion-times",
-            None,
-            completion::figures(&results.runs, columns, MOST_PAGES[0]),
-        ));
+    if outputs.omits_default_figures || sources.len() > MOST_SOURCES {
+        return Ok(album.drawings);
     }
+    for spec in default_specs(columns, !forecasts.is_empty()) {
+        album.add_spec(&spec, false)?;
+    }
+    let caption = "How many times its ideal time a finished flow took, against its size.";
+    album.add("slowdown-by-size", caption, slowdown::figures(runs, columns, MOST_PAGES))?;
+    let caption =
+        "Where a thread's time goes: in processing events, waiting for others, or messages.";
+    album.add("time-split", caption, time_split::figures(summary, columns, MOST_PAGES))?;
+    let caption = "The share of the finished flows that took at most a given time.";
+    album.add("completion-times", caption, completion::figures(runs, columns, MOST_PAGES))?;
+    Ok(album.drawings)
+}
 
-    let mut drawings: Vec<Drawing> = Vec::new();
-    for (name, caption, mut figures) in all.into_iter().filter(|(name, ..)| is_safe_name(name)) {
-        let mut unused: BTreeSet<String> =
-            figures.iter().flat_map(|figure| figure.appearance.labels.keys().cloned()).collect();
-        figures.iter_mut().for_each(|figure| figure.settle_words(&mut unused));
-        for label in unused {
-            notes.add(format!(
-                "{}: the figure {name} has no text `{label}` for `labels` to replace",
-                results.name
+/// The drawings of one experiment so far.
+struct Album<'a> {
+    results: &'a Results,
+    summary: &'a [Row],
+    drawings: Vec<Drawing>,
+    notes: &'a mut Notes,
+}
+
+impl Album<'_> {
+    fn add_spec(&mut self, spec: &FigureSpec, is_asked: bool) -> Result<()> {
+        let Results { name, meta, forecasts, .. } = self.results;
+        let mut labels = Labels::new(&spec.appearance.labels);
+        let mut spec = spec.clone();
+        let y_label = spec.y.first().and_then(|y| labels.find(y));
+        spec.x_label = spec.x_label.or(labels.find(&spec.x));
+        spec.y_label = spec.y_label.or(y_label);
+
+        // The first folder's ratio is 1 throughout.
+        let is_of_ratios = !is_asked && spec.y == [RATIO];
+        let is_shown =
+            |row: &&Row| !is_of_ratios || row.text(SOURCE) != self.summary[0].text(SOURCE);
+        let rows = self.summary.iter().chain(forecasts).filter(is_shown);
+        let most = if is_asked { MOST_PAGES_ASKED } else { MOST_PAGES };
+        let (figures, has_more) = compose::figures(&spec, rows, &meta.columns, most);
+        if has_more {
+            self.notes.add(format!(
+                "{name}: not all panels are drawn; an [[experiment.figure]] can pick some"
             ));
         }
-        for (page, figure) in (1..).zip(&figures) {
+        if figures.is_empty() {
+            if is_asked {
+                self.notes.add(format!("{name}: no row has what the figure {} shows", spec.name));
+            }
+            return Ok(());
+        }
+        let caption = spec.caption.clone().unwrap_or_else(|| labels::caption(&spec));
+        self.add_labelled(&spec.name, &caption, figures, &mut labels)?;
+        for label in labels.unused() {
+            self.notes.add(format!(
+                "{name}: the figure {} has no text `{label}` for `labels` to replace",
+                spec.name
+            ));
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, name: &str, caption: &str, pages: Vec<Figure>) -> Result<()> {
+        self.add_labelled(name, caption, pages, &mut Labels::new(&BTreeMap::new()))
+    }
+
+    /// A figure that was asked for takes the place of a default one with its name.
+    fn add_labelled(
+        &mut self,
+        name: &str,
+        caption: &str,
+        pages: Vec<Figure>,
+        labels: &mut Labels,
+    ) -> Result<()> {
+        for (page, mut figure) in (1..).zip(pages) {
+            figure.settle_words(labels);
             let name = if page == 1 { name.into() } else { format!("{name}-{page}") };
-            if drawings.iter().all(|earlier| earlier.name != name) {
-                drawings.push(Drawing::new(&name, caption.as_deref().unwrap_or_default(), figure)?);
+            if is_safe_name(&name) && self.drawings.iter().all(|earlier| earlier.name != name) {
+                self.drawings.push(Drawing::new(&name, caption, &figure)?);
             }
         }
+        Ok(())
     }
-    Ok(drawings)
 }
 
 /// Writes each as SVG with its data, in the `formats`, and in any format in which it is there already.

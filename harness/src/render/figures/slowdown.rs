@@ -4,6 +4,7 @@ use super::axis::Axis;
 use super::completion::of_answers;
 use super::figure::{Figure, Key, Marks, Panel, Series, place_in};
 use super::labels::phrases;
+use crate::analysis::{SizeClass, size_classes};
 use crate::base::{Estimate, Row, group_by};
 use crate::experiment::Columns;
 use crate::store::SLOWDOWNS;
@@ -45,22 +46,15 @@ fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Colum
 
 /// One of the percentiles in each class of sizes, as the mean over the seeds that have such flows.
 fn by_size(runs: &[&Row], percentile: usize) -> Vec<(f64, Estimate)> {
-    let mut values = Vec::new();
-    for seed in group_by(runs, |run| run.text("seed")) {
-        for class in seed[0].text(SLOWDOWNS).split(' ') {
-            let numbers: Vec<f64> =
-                class.split(':').filter_map(|number| number.parse().ok()).collect();
-            if numbers.len() == 3
-                && numbers.iter().all(|number| number.is_normal() && *number > 0.0)
-            {
-                values.push((numbers[0], numbers[1 + percentile]));
-            }
-        }
-    }
-    values.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let point = |seeds: &[(f64, f64)]| {
-        let mean = Estimate::across_seeds(&seeds.iter().map(|seed| seed.1).collect::<Vec<_>>())?;
-        Some((seeds[0].0, Estimate { interval: None, ..mean }))
+    let seeds = group_by(runs, |run| run.text("seed"));
+    let mut classes: Vec<SizeClass> = seeds.iter().flat_map(|seed| size_classes(seed[0])).collect();
+    classes.sort_by_key(SizeClass::number);
+    let point = |seeds: &[SizeClass]| {
+        let mean = |value: &dyn Fn(&SizeClass) -> f64| {
+            Some(Estimate::across_seeds(&seeds.iter().map(value).collect::<Vec<_>>())?.value)
+        };
+        let value = mean(&|class| class.slowdowns[percentile])?;
+        Some((mean(&|class| class.bytes)?, Estimate { value, interval: None }))
     };
-    values.chunk_by(|a, b| a.0 == b.0).filter_map(point).collect()
+    classes.chunk_by(|one, other| one.number() == other.number()).filter_map(point).collect()
 }

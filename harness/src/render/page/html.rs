@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::render::figures::{Drawing, font_face};
 use crate::render::markup::escape;
-use crate::render::tables::View;
+use crate::render::tables::{Column, View};
 use crate::store::flags;
 
 /// The page has a font for the `drawings` in its body.
@@ -44,30 +44,51 @@ pub fn list(class: &str, items: &[String]) -> String {
 pub fn figures<'a>(drawings: impl IntoIterator<Item = &'a Drawing>) -> String {
     let mut html = String::from("<div class=\"figures\">\n");
     for drawing in drawings {
-        let caption = escape(drawing.caption.as_ref().unwrap_or(&drawing.name));
+        let caption = escape(&drawing.caption);
         html +=
             &format!("<figure>\n{}<figcaption>{caption}</figcaption>\n</figure>\n", drawing.svg);
     }
     html + "</div>\n"
 }
 
+/// Folded away until it is asked for.
+pub fn details(summary: &str, content: &str) -> String {
+    format!("<details>\n<summary>{}</summary>\n{content}</details>\n", escape(summary))
+}
+
 pub fn table(view: &View) -> String {
-    let class = |column: usize| if view.is_numeric[column] { " class=\"number\"" } else { "" };
-    let mut html = String::from("<div class=\"table\">\n<table>\n<thead>\n<tr>");
-    for (column, heading) in view.headings().iter().enumerate() {
-        html += &format!("<th{}><button>{}</button></th>", class(column), escape(heading));
+    let class = |column: &Column| if column.is_flush_right() { " class=\"number\"" } else { "" };
+    let mut html = String::from("<div class=\"table\">\n<table>\n<thead>\n");
+    if view.columns.iter().any(|column| column.group.is_some()) {
+        html += "<tr class=\"groups\">";
+        for alike in view.columns.chunk_by(|one, other| one.group == other.group) {
+            let name = escape(alike[0].group.as_deref().unwrap_or_default());
+            html += &format!("<th colspan=\"{}\">{name}</th>", alike.len());
+        }
+        html += "</tr>\n";
+    }
+    html += "<tr>";
+    for column in &view.columns {
+        html += &format!("<th{}><button>{}</button></th>", class(column), escape(column.heading()));
     }
     html += "</tr>\n</thead>\n<tbody>\n";
-    for row in &view.rows {
+    for row in 0..view.height() {
         html += "<tr>";
-        for (column, cell) in row.iter().enumerate() {
-            html += &format!("<td{}>{}</td>", class(column), escape(cell));
+        for column in &view.columns {
+            let cell = escape(&column.cells[row]);
+            let cell = if column.bold.contains(&row) { format!("<b>{cell}</b>") } else { cell };
+            html += &format!("<td{}>{cell}</td>", class(column));
         }
         html += "</tr>\n";
     }
     html += "</tbody>\n</table>\n</div>\n";
     // The page lists the flags among its warnings.
     let is_flag = |note: &&String| flags::ALL.iter().any(|flag| note.ends_with(flag.1));
-    html.extend(view.footnotes.iter().filter(|note| !is_flag(note)).map(|note| paragraph(note)));
+    html.extend(
+        view.footnotes
+            .iter()
+            .filter(|note| !is_flag(note))
+            .map(|note| format!("<p class=\"note\">{}</p>\n", escape(note))),
+    );
     html
 }

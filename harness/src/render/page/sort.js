@@ -29,7 +29,7 @@ function compare(a, b, direction) {
   return direction * (quantity(a) - quantity(b) || a.localeCompare(b));
 }
 
-document.querySelectorAll("th").forEach((heading) => {
+document.querySelectorAll("thead tr:last-child th").forEach((heading) => {
   heading.addEventListener("click", () => {
     const table = /** @type {HTMLTableElement} */ (heading.closest("table"));
     const body = table.tBodies[0];
@@ -37,7 +37,7 @@ document.querySelectorAll("th").forEach((heading) => {
     table.querySelectorAll("th").forEach((th) => (th.ariaSort = null));
     heading.ariaSort = direction > 0 ? "ascending" : "descending";
     /** @type {(row: HTMLTableRowElement) => string} */
-    const text = (row) => row.cells[heading.cellIndex].textContent || "";
+    const text = (row) => row.cells[/** @type {HTMLTableCellElement} */ (heading).cellIndex].textContent || "";
     const rows = Array.from(body.rows);
     body.replaceChildren(...rows.sort((a, b) => compare(text(a), text(b), direction)));
   });

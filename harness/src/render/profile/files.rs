@@ -10,13 +10,14 @@ use crate::analysis::Profile;
 use crate::base::{csv_of_lines, wrapped, write_whole};
 use crate::render::markup::{escape, printable};
 use crate::render::page::html;
+use crate::render::tables::terminal;
 
 pub fn profile_for_terminal(profile: &Profile) -> String {
     let paragraph = |sentences: &[String]| wrapped(&printable(&sentences.join(" ")));
     let mut blocks = vec![paragraph(&sentences::answer(profile))];
     for part in parts(profile) {
         let mut lines = vec![format!("{}:", part.title)];
-        lines.extend(part.table.map(|table| table.for_terminal()));
+        lines.extend(part.table.map(|table| terminal::table(&table)));
         lines.extend(part.sentences.chunks(1).map(paragraph));
         blocks.push(lines.join("\n"));
     }

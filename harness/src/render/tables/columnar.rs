@@ -1,73 +1,61 @@
 //! A table as a Parquet file.
 
-use std::sync::Arc;
-
-use parquet::basic::{Compression, ConvertedType, Repetition, Type as Physical};
-use parquet::data_type::{BoolType, ByteArrayType, DataType, DoubleType, Int64Type};
-use parquet::errors::Result as Encoded;
-use parquet::file::properties::WriterProperties;
-use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
-use parquet::schema::types::Type;
-use simbench_kernel::{Error, Measure, Result};
+use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter, PolarsResult};
+use simbench_kernel::{Error, Kind, Measure, Param, Result};
 
 use crate::base::{Row, number};
+use crate::experiment::Columns;
 
-pub fn parquet_of(header: &[impl AsRef<str>], rows: &[Row]) -> Result<Vec<u8>> {
-    let names: Vec<&str> = header.iter().map(AsRef::as_ref).collect();
-    encode(&names, rows)
+pub fn parquet_of(header: &[impl AsRef<str>], rows: &[Row], columns: &Columns) -> Result<Vec<u8>> {
+    let mut all: Vec<Column> = Vec::new();
+    let mut add = |column: Column| {
+        if all.iter().all(|earlier| earlier.name() != column.name()) {
+            all.push(column);
+        }
+    };
+    header.iter().for_each(|name| add(typed(name.as_ref(), rows)));
+    for name in columns.params.iter().chain(&columns.options) {
+        if let Some(column) = as_numbers(name, columns.kind(name), rows) {
+            add(column);
+        }
+    }
+    encode(all, rows.len())
         .map_err(|cause| Error::failure(format!("cannot make a Parquet table: {cause}")))
 }
 
-fn encode(names: &[&str], rows: &[Row]) -> Encoded<Vec<u8>> {
-    let fields =
-        names.iter().map(|name| field(name, rows).map(Arc::new)).collect::<Encoded<Vec<_>>>()?;
-    let schema = Type::group_type_builder("root").with_fields(fields.clone()).build()?;
-    let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
-    let mut file = SerializedFileWriter::new(Vec::new(), schema.into(), properties.into())?;
-    let mut group = file.next_row_group()?;
-    for field in fields {
-        let (Some(column), name) = (group.next_column()?, field.name()) else { break };
-        let text = |row: &Row| Some(row.text(name)).filter(|text| !text.is_empty());
-        let count = |row: &Row| Some(text(row)?.parse::<u64>().ok()?.cast_signed());
-        match field.get_physical_type() {
-            Physical::INT64 => fill::<Int64Type>(column, rows, count),
-            Physical::DOUBLE => fill::<DoubleType>(column, rows, |row| row.number(name)),
-            Physical::BOOLEAN => fill::<BoolType>(column, rows, |row| text(row)?.parse().ok()),
-            _ => fill::<ByteArrayType>(column, rows, |row| Some(text(row)?.into_bytes().into())),
-        }?;
-    }
-    group.close()?;
-    file.into_inner()
+fn encode(columns: Vec<Column>, height: usize) -> PolarsResult<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let writer = ParquetWriter::new(&mut bytes).with_compression(ParquetCompression::Snappy);
+    writer.finish(&mut DataFrame::new(height, columns)?)?;
+    Ok(bytes)
 }
 
 /// A column of the narrowest type that holds its values.
-fn field(name: &str, rows: &[Row]) -> Encoded<Type> {
+fn typed(name: &str, rows: &[Row]) -> Column {
     let given =
         || rows.iter().map(|row| row.get(name)).filter(|value| **value != Measure::Undefined);
-    let (physical, meaning) = match () {
-        _ if !name.ends_with("_s") && given().all(|value| matches!(value, Measure::Count(_))) => {
-            (Physical::INT64, ConvertedType::UINT_64)
-        }
-        _ if given().all(|value| number(value).is_some()) => {
-            (Physical::DOUBLE, ConvertedType::NONE)
-        }
-        _ if given().all(|value| matches!(value, Measure::Flag(_))) => {
-            (Physical::BOOLEAN, ConvertedType::NONE)
-        }
-        _ => (Physical::BYTE_ARRAY, ConvertedType::UTF8),
-    };
-    let field = Type::primitive_type_builder(name, physical).with_converted_type(meaning);
-    field.with_repetition(Repetition::OPTIONAL).build()
+    let texts = rows.iter().map(|row| Some(row.text(name)).filter(|text| !text.is_empty()));
+    if !name.ends_with("_s") && given().all(|value| matches!(value, Measure::Count(_))) {
+        Column::new(name.into(), texts.map(|text| text?.parse::<u64>().ok()).collect::<Vec<_>>())
+    } else if given().all(|value| number(value).is_some()) {
+        Column::new(name.into(), rows.iter().map(|row| row.number(name)).collect::<Vec<_>>())
+    } else if given().all(|value| matches!(value, Measure::Flag(_))) {
+        Column::new(name.into(), texts.map(|text| text?.parse::<bool>().ok()).collect::<Vec<_>>())
+    } else {
+        Column::new(name.into(), texts.collect::<Vec<_>>())
+    }
 }
 
-fn fill<T: DataType>(
-    mut column: SerializedColumnWriter,
-    rows: &[Row],
-    cell: impl Fn(&Row) -> Option<T::T>,
-) -> Encoded<()> {
-    let cells: Vec<_> = rows.iter().map(cell).collect();
-    let are_given: Vec<i16> = cells.iter().map(|cell| cell.is_some().into()).collect();
-    let values: Vec<_> = cells.into_iter().flatten().collect();
-    column.typed::<T>().write_batch(&values, Some(&are_given), None)?;
-    column.close()
+/// A setting is text, such as `2ms`, and would sort before `500us`. A word or a distribution has no number.
+fn as_numbers(name: &str, kind: Kind, rows: &[Row]) -> Option<Column> {
+    let (unit, size) = match kind {
+        Kind::Time => ("s", 1e12),
+        Kind::Rate => ("bps", 1.0),
+        Kind::Size => ("bytes", 1.0),
+        Kind::Count | Kind::Real | Kind::Fraction => ("value", 1.0),
+        _ => return None,
+    };
+    let param = Param::new("", kind, "").range(0.0, f64::INFINITY);
+    let value = |row: &Row| Some(param.parse(&row.text(name)).ok()?.number()? / size);
+    Some(Column::new(format!("{name}_{unit}").into(), rows.iter().map(value).collect::<Vec<_>>()))
 }

@@ -1,16 +1,23 @@
 //! A table in GitHub's Markdown.
 
-use super::view::View;
+use super::view::{Column, View};
 
 pub fn table(view: &View) -> String {
-    let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-    let rule = view.is_numeric.iter().map(|&numeric| if numeric { "--:" } else { "---" }.into());
-    let mut text = line(view.headings().iter().map(|heading| escape(heading)).collect())
-        + &line(rule.collect());
-    for row in &view.rows {
-        text += &line(row.iter().map(|cell| escape(cell)).collect());
+    let line = |cell: &dyn Fn(&Column) -> String| {
+        format!("| {} |\n", view.columns.iter().map(cell).collect::<Vec<_>>().join(" | "))
+    };
+    let mut text = line(&|column| escape(&column.whole_heading()));
+    text += &line(&|column| if column.is_flush_right() { "--:" } else { "---" }.into());
+    for row in 0..view.height() {
+        text += &line(&|column| {
+            let cell = escape(&column.cells[row]);
+            if column.bold.contains(&row) { format!("**{cell}**") } else { cell }
+        });
     }
-    view.footnotes.iter().fold(text, |text, footnote| format!("{text}\n{}\n", escape(footnote)))
+    for footnote in &view.footnotes {
+        text += &format!("\n{}\n", escape(footnote));
+    }
+    text
 }
 
 pub fn escape(text: &str) -> String {

@@ -59,32 +59,58 @@ pub fn ideal_times(
     flows.iter().zip(routes).map(ideal).collect()
 }
 
+/// A flow that has finished.
+struct Finished {
+    bytes: u64,
+    time_s: f64,
+    slowdown: f64,
+}
+
 pub fn measures(
     flows: &[CountedFlow],
     ideal_times: &[Option<Time>],
 ) -> Vec<(&'static str, Measure)> {
-    let slowdown = |((.., flow), ideal): (&CountedFlow, &Option<Time>)| {
-        // Two classes to each power of ten.
-        let class = (u128::from(flow.bytes).pow(2)).checked_ilog10()?;
-        Some((class, flow.finish?.0.saturating_sub(flow.start.0) as f64 / ideal.as_ref()?.0 as f64))
+    let finished = |((.., flow), ideal): (&CountedFlow, &Option<Time>)| {
+        let time = flow.finish?.0.saturating_sub(flow.start.0) as f64;
+        Some(Finished {
+            bytes: flow.bytes,
+            time_s: time / 1e12,
+            slowdown: time / ideal.as_ref()?.0 as f64,
+        })
     };
-    let mut all: Vec<(u32, f64)> = flows.iter().zip(ideal_times).filter_map(slowdown).collect();
-    all.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let percentile = |flows: &[(u32, f64)], percent: usize| {
-        Some(flows.get((flows.len() * percent).div_ceil(100).max(1) - 1)?.1)
+    let mut all: Vec<Finished> = flows.iter().zip(ideal_times).filter_map(finished).collect();
+    let slowdowns = sorted(&all, |flow| flow.slowdown);
+    let mean = slowdowns.iter().sum::<f64>() / all.len() as f64;
+    let values = [Some(mean), percentile(&slowdowns, 50), percentile(&slowdowns, 99)];
+    let names = METRICS.iter().map(|metric| metric.name);
+    let mut measures: Vec<_> = names.zip(values.map(Measure::from)).collect();
+
+    all.sort_by_key(|flow| flow.bytes);
+    measures.push(("slowdown_by_size", by_size(&all, |flow| flow.slowdown)));
+    measures.push(("fct_by_size_s", by_size(&all, |flow| flow.time_s)));
+    measures
+}
+
+fn sorted(flows: &[Finished], value: fn(&Finished) -> f64) -> Vec<f64> {
+    let mut values: Vec<f64> = flows.iter().map(value).collect();
+    values.sort_by(f64::total_cmp);
+    values
+}
+
+fn percentile(sorted: &[f64], percent: usize) -> Option<f64> {
+    sorted.get((sorted.len() * percent).div_ceil(100).max(1) - 1).copied()
+}
+
+/// For each class of sizes, its median size with the median and the 99th percentile of `value`. The
+/// flows are in the order of their sizes, and there are two classes to each power of ten.
+fn by_size(flows: &[Finished], value: fn(&Finished) -> f64) -> Measure {
+    let class = |flow: &Finished| u128::from(flow.bytes).pow(2).checked_ilog10();
+    let describe = |class: &[Finished]| {
+        let bytes = class[(class.len() - 1) / 2].bytes;
+        let values = sorted(class, value);
+        Some(format!("{bytes}:{:.3e}:{:.3e}", percentile(&values, 50)?, percentile(&values, 99)?))
     };
-    let mean = all.iter().map(|flow| flow.1).sum::<f64>() / all.len() as f64;
-    let values = [Some(mean), percentile(&all, 50), percentile(&all, 99)].map(Measure::from);
-    all.sort_by_key(|flow| flow.0);
-    let class = |flows: &[(u32, f64)]| {
-        let middle = libm::pow(10.0, f64::from(flows[0].0) / 2.0 + 0.25);
-        Some(format!("{middle:.2e}:{:.3e}:{:.3e}", percentile(flows, 50)?, percentile(flows, 99)?))
-    };
-    let classes: Vec<String> = all.chunk_by(|a, b| a.0 == b.0).filter_map(class).collect();
-    METRICS
-        .iter()
-        .map(|metric| metric.name)
-        .zip(values)
-        .chain([("slowdown_by_size", (&*classes.join(" ")).into())])
-        .collect()
+    let classes: Vec<String> =
+        flows.chunk_by(|one, other| class(one) == class(other)).filter_map(describe).collect();
+    (&*classes.join(" ")).into()
 }

@@ -56,7 +56,7 @@ pub fn loader() -> Result<PathBuf> {
 pub fn probe(core: &Path, prefix: Option<&Path>) -> Result<PathBuf> {
     let installation = Installation::loaded(core, prefix)?;
     let mut command = compiler()?;
-    command.args([installation.standard(), PROBE[0].name, "-isystem"]).arg(&installation.include);
+    command.args([installation.standard(), PROBE[0].name, "-I"]).arg(&installation.include);
     if let Some(network) = installation.library("network") {
         command.arg("-DSIMBENCH_HAS_NETWORK").arg(network);
     }
