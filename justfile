@@ -33,9 +33,3 @@ wans:
 # Write docs/reference.md from the declarations of models and backends
 reference:
     cargo run --quiet -- list --markdown >docs/reference.md
-
-# Copy the tour and the papers' experiments to where `simbench init` takes them from
-templates:
-    cp experiments.toml harness/src/cli/templates/tour.toml
-    mkdir -p harness/src/cli/templates/papers
-    cp -r experiments/*.toml experiments/flows harness/src/cli/templates/papers/

@@ -15,6 +15,8 @@ use simbench_kernel::{Backend, Metric};
 use engines::{Elp, Mpi, RunAhead, Sequential, StaticLp, ThreadedLp, TimeWarp};
 use outside::{AnyCommand, Fpga, Ns2, Ns3};
 
+pub use partition::{Cut, Division, Method, Plan};
+
 /// For the harness, which profiles other programs. It may change in any release.
 #[doc(hidden)]
 pub mod profiling {

@@ -4,6 +4,16 @@
 //! they are a [`Scenario`]. A [`Backend`] divides its nodes into logical processes ([`Lp`]) and
 //! decides which [`Worker`] advances which, and when. Link timing, the order of simultaneous
 //! events, the critical path and the digest are all here, so every backend computes the same.
+//!
+//! [`Simulation`] builds an LP in one of three forms:
+//!
+//! | form | its nodes run | used by |
+//! | --- | --- | --- |
+//! | [`Lp`] | in one time order, up to a time that is safe for all of them | `sequential`, `threaded-lp` |
+//! | [`Turns`] | one at a time, each up to a time of its own, which is kinder to the cache | `run-ahead` |
+//! | [`Optimistic`] | as their events come, and go back if a packet comes late | `time-warp` |
+//!
+//! Items that these pages do not show serve simbench's own crates, and are no part of the interface.
 
 mod base;
 mod network;
@@ -28,8 +38,7 @@ pub use report::{
     EventKind, FlowRecord, Outcome, RoundShare, Statistics, Timing, Totals, TraceEvent,
 };
 pub use simulation::{
-    Backend, Behaviour, Context, Estimate, FutureEvents, Lp, Nodes, Packet, Parcel, Scenario,
-    Simulation, Step, Timer, Timers, Tolerance, Traffic, Worker, Workload,
+    Backend, Behaviour, Context, Estimate, FutureEvents, Lp, Nodes, Optimistic, Outbox, Packet,
+    Parcel, Scenario, Simulation, Speculation, Step, Timer, Timers, Tolerance, Traffic, Turns,
+    Worker, Workload,
 };
-#[doc(hidden)]
-pub use simulation::{Optimistic, Outbox, Speculation, Turns};

@@ -3,7 +3,7 @@
 mod changes;
 mod formats;
 mod node_set;
-mod routing;
+pub mod routing;
 mod survey;
 mod topologies;
 mod workloads;

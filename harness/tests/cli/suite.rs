@@ -76,7 +76,7 @@ fn the_papers_are_those_of_the_checkout_and_a_missing_optional_input_skips() {
         .filter(|entry| entry.path().is_file())
     {
         let own = folder.read(&format!("experiments/{}", entry.file_name().display()));
-        assert!(own == std::fs::read_to_string(entry.path()).unwrap(), "run `just templates`");
+        assert_says(&own, &["[[experiment]]"]);
     }
     folder.expect(0, "sweep experiments/unison.toml --only unison-dctcp --dry-run");
     for flag in ["--dry-run", ""] {

@@ -72,13 +72,11 @@ impl<'a> Simulation<'a> {
     }
 
     /// Builds the members of an LP, for an engine that gives each its own turns.
-    #[doc(hidden)]
     pub fn turns(&self, lp: usize, members: &[NodeId], seat_of: SeatOf) -> Box<dyn Turns> {
         self.build(lp, members, seat_of, |plan| self.nodes.0.turns(plan))
     }
 
     /// Builds one LP of a partition for an optimistic engine, unless the workload cannot save its state.
-    #[doc(hidden)]
     pub fn optimistic(
         &self,
         partition: &Partition,
@@ -108,13 +106,11 @@ impl<'a> Simulation<'a> {
     }
 
     /// The least time in which a packet ever crosses a link.
-    #[doc(hidden)]
     pub fn least_lookahead(&self, link: LinkId) -> Time {
         self.graph.link(link).lookahead(self.scenario.smallest_packet())
     }
 
     /// When the run ends.
-    #[doc(hidden)]
     pub fn duration(&self) -> Time {
         self.scenario.duration()
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use simbench_kernel::{Graph, Network, NodeId, Port, Time, Timers, Topology};
 
-use super::router::{Router, choose};
+use super::router::{NextHop, choose};
 
 pub struct ByDistance(Arc<dyn Topology>);
 
@@ -15,7 +15,7 @@ impl ByDistance {
     }
 }
 
-impl Router for ByDistance {
+impl NextHop for ByDistance {
     type Extra = ();
     /// The node at the far end of each port.
     type State = Box<[NodeId]>;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use simbench_kernel::{Graph, NodeId, Port, Result, Time, Timers};
 
 use super::costs::Costs;
-use super::router::{Router, choose};
+use super::router::{NextHop, choose};
 use super::targets::{Target, Targets};
 
 const MOST_ENTRIES: usize = 1 << 35;
@@ -85,7 +85,7 @@ fn search(
     hops
 }
 
-impl Router for Compact {
+impl NextHop for Compact {
     type Extra = ();
     /// The ports that lead to a node with a row, and that row.
     type State = Box<[(Port, u32)]>;

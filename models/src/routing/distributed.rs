@@ -9,7 +9,7 @@ use super::by_distance::ByDistance;
 use super::delta_stepping::{BATCH, closer_edges, ports};
 use super::paths::pair_key;
 use super::routed::{Application, Routed};
-use super::router::{Ends, Flow, Router, choose};
+use super::router::{Ends, Flow, NextHop, choose};
 use super::row::{Row, RowBuilder};
 use crate::node_set::NodeSet;
 use crate::survey;
@@ -27,13 +27,13 @@ pub fn nodes(
     ranks: &mut dyn Ranks,
 ) -> Result<Nodes> {
     let searches = match &ends {
-        Ends::Known(count, _) => *count,
+        Ends::Known { flows, .. } => *flows,
         Ends::Towards(destinations) => destinations.len(),
     };
     let is_large = u64::from(searches) * u64::from(network.topology().nodes()) > large as u64;
     Ok(match (ByDistance::new(network).filter(|_| is_large), ends) {
         (Some(closed_form), _) => Routed::nodes(application, closed_form),
-        (None, Ends::Known(count, flow)) => {
+        (None, Ends::Known { flows: count, ends_of: flow }) => {
             Routed::nodes(application, Steps::new(count, flow, network, graph, ranks)?)
         }
         (None, Ends::Towards(destinations)) => {
@@ -79,7 +79,7 @@ impl Steps {
     }
 }
 
-impl Router for Steps {
+impl NextHop for Steps {
     type Extra = ();
     type State = FxHashMap<u32, Port>;
 
@@ -148,7 +148,7 @@ impl Rows {
     }
 }
 
-impl Router for Rows {
+impl NextHop for Rows {
     type Extra = ();
     type State = Row;
 

@@ -16,7 +16,8 @@ mod tables;
 mod targets;
 
 use simbench_kernel::{
-    Error, Graph, Kind, Network, NodeId, Nodes, Param, Params, Ranks, Result, Route, ScriptKind,
+    Alone, Error, Graph, Kind, Network, NodeId, Nodes, Param, Params, Ranks, Result, Route,
+    ScriptKind,
 };
 
 use by_distance::ByDistance;
@@ -29,8 +30,9 @@ use states::States;
 use tables::Tables;
 use targets::Targets;
 
-pub use paths::pair_key;
-pub use routed::{Application, Net};
+pub use crate::node_set::NodeSet;
+pub(crate) use paths::pair_key;
+pub use routed::{Application, Net, Started};
 pub use router::{Ends, Flow, Frame, Router, flow_key};
 
 const ROUTING: Param = Param::new(
@@ -45,13 +47,14 @@ const ROUTING: Param = Param::new(
 pub const PARAMS: [Param; 4] = [ROUTING, ROUTE_BY, rip::INTERVAL, rip::TRIGGER];
 
 /// Whether the routing that was chosen reaches hosts only.
-pub fn reaches_hosts_only(params: &Params) -> bool {
+pub(crate) fn reaches_hosts_only(params: &Params) -> bool {
     params.word(&ROUTING) == "rip"
 }
 
-/// Beyond so many entries a closed form is better than a table, if there is one; and beyond the
-/// second, two bits an entry are.
-const LARGE: [usize; 2] = [1 << 24, 1 << 26];
+/// Beyond so many entries a closed form is better than a table, if there is one.
+const LARGE_TABLE: usize = 1 << 24;
+/// Beyond so many, a table with two bits an entry is better than a plain one.
+const HUGE_TABLE: usize = 1 << 26;
 
 /// The user's choice of routing.
 #[derive(Clone, Copy)]
@@ -68,6 +71,7 @@ enum Protocol {
 }
 
 impl Routing {
+    /// Reads the [`PARAMS`].
     pub fn new(params: &Params, network: &Network) -> Result<Self> {
         let by = RouteBy::new(params, network)?;
         let protocol = match params.word(&ROUTING) {
@@ -94,12 +98,12 @@ impl Routing {
     }
 
     /// Routes that follow changes, delays or weights need the whole network.
-    pub fn runs_on_shares(self) -> bool {
+    pub(crate) fn runs_on_shares(self) -> bool {
         matches!(self.protocol, Protocol::Static) && self.by == RouteBy::Hops
     }
 
     /// The `kind`, unless routes are found during the run.
-    pub fn allows(self, kind: ScriptKind) -> Result<ScriptKind> {
+    pub(crate) fn allows(self, kind: ScriptKind) -> Result<ScriptKind> {
         if self.is_rip() {
             Err(Error::input("its routes are learnt by RIP").blame(&ROUTING))
         } else {
@@ -108,12 +112,12 @@ impl Routing {
     }
 
     /// Whether a flow's packets are sure to take its one route of [`routes`](Self::routes), at the delays that it starts with.
-    pub fn is_fixed(self, network: &Network) -> bool {
+    pub(crate) fn is_fixed(self, network: &Network) -> bool {
         !self.is_rip() && network.changes().is_empty()
     }
 
     /// The paths of these flows before any change. `key` is asked for each by its place.
-    pub fn routes(
+    pub(crate) fn routes(
         self,
         network: &Network,
         graph: &Graph,
@@ -123,7 +127,19 @@ impl Routing {
         paths::routes(network, &Costs::new(self.by, network, graph), flows, key)
     }
 
+    /// Works out the routes, and gives the nodes that run `application` over them.
     pub fn nodes(
+        self,
+        application: impl Application,
+        ends: Ends,
+        network: &Network,
+        graph: &Graph,
+    ) -> Result<Nodes> {
+        self.nodes_of_share(application, ends, network, graph, &mut Alone)
+    }
+
+    /// The same, where `graph` may be one rank's share.
+    pub(crate) fn nodes_of_share(
         self,
         application: impl Application,
         ends: Ends,
@@ -132,7 +148,7 @@ impl Routing {
         ranks: &mut dyn Ranks,
     ) -> Result<Nodes> {
         if graph.is_share() {
-            return distributed::nodes(application, ends, LARGE[0], network, graph, ranks);
+            return distributed::nodes(application, ends, LARGE_TABLE, network, graph, ranks);
         }
         let changes = match self.protocol {
             Protocol::Rip(timing) => {
@@ -143,23 +159,25 @@ impl Routing {
         };
         let costs = Costs::new(self.by, network, graph);
         let destinations: Vec<NodeId> = match ends {
-            Ends::Known(count, flow) if changes.is_empty() => {
-                let flows: Vec<_> = (0..count).map(flow).collect();
+            Ends::Known { flows, ends_of } if changes.is_empty() => {
+                let flows: Vec<_> = (0..flows).map(ends_of).collect();
                 return Ok(Routed::nodes(application, Paths::new(network, &costs, &flows)?));
             }
-            Ends::Known(count, flow) => (0..count).map(|at| flow(at)[1]).collect(),
+            Ends::Known { flows, ends_of } => (0..flows).map(|flow| ends_of(flow)[1]).collect(),
             Ends::Towards(destinations) => destinations.iter().collect(),
         };
         let targets = Targets::new(&costs, &destinations);
         let is_plain = changes.is_empty() && costs.counts_hops && !costs.forwards.contains(&false);
-        let is_beyond = LARGE.map(|entries| is_plain && targets.entries > entries);
-        Ok(match ByDistance::new(network).filter(|_| is_beyond[0]) {
-            Some(closed_form) => Routed::nodes(application, closed_form),
-            None if is_beyond[1] => Routed::nodes(application, Compact::new(targets, &costs)?),
-            None => {
-                let states = States::new(changes, self.by, network, &costs);
-                Routed::nodes(application, Tables::new(targets, &costs, states)?)
-            }
-        })
+        if is_plain
+            && targets.entries > LARGE_TABLE
+            && let Some(closed_form) = ByDistance::new(network)
+        {
+            return Ok(Routed::nodes(application, closed_form));
+        }
+        if is_plain && targets.entries > HUGE_TABLE {
+            return Ok(Routed::nodes(application, Compact::new(targets, &costs)?));
+        }
+        let states = States::new(changes, self.by, network, &costs);
+        Ok(Routed::nodes(application, Tables::new(targets, &costs, states)?))
     }
 }

@@ -8,7 +8,7 @@ use simbench_kernel::{Error, Graph, Network, NodeId, Port, Result, Route, Time, 
 
 use super::costs::Costs;
 use super::distances::Distances;
-use super::router::{Flow, Router, choose, flow_key};
+use super::router::{Flow, NextHop, choose, flow_key};
 
 /// The start of a flow that has no route.
 const NOWHERE: u32 = u32::MAX;
@@ -84,7 +84,7 @@ fn search(
     order.into_iter().zip(paths.into_iter().flatten())
 }
 
-impl Router for Paths {
+impl NextHop for Paths {
     type Extra = ();
     type State = ();
 

@@ -8,7 +8,7 @@ use simbench_kernel::{
     Stream, Time, Timer, Timers,
 };
 
-use super::router::{Flow, Frame, NEIGHBOUR, Router};
+use super::router::{Flow, Frame, NEIGHBOUR, NextHop};
 use crate::survey;
 
 pub const INTERVAL: Param = Param::new(
@@ -184,7 +184,7 @@ impl Rip {
     }
 }
 
-impl Router for Rip {
+impl NextHop for Rip {
     type Extra = Metrics;
     type State = RipState;
     const TIMERS: u32 = 3;

@@ -12,13 +12,15 @@ use super::router::{Flow, Frame, NEIGHBOUR, Router};
 pub trait Application: Send + Sync + Sized + 'static {
     /// What its packets carry.
     type Body: Pod;
+    /// What one node remembers. An optimistic engine saves it by cloning.
     type State: Clone + Send;
-    /// What a node's queues remember.
+    /// What a node's queues remember, which is `()` unless it has its own [`enqueue`](Self::enqueue).
     type Queues: Clone + Send;
 
-    /// Makes a node, and tells when its timer 0 first fires.
-    fn start(&self, node: NodeId, graph: &Graph) -> (Self::State, Self::Queues, Time);
+    /// Makes a node.
+    fn start(&self, node: NodeId, graph: &Graph) -> Started<Self>;
 
+    /// One of the node's timers has fired.
     fn on_timer(&self, state: &mut Self::State, timer: u32, net: &mut Net<Self, impl Router>);
 
     /// A packet has reached its destination.
@@ -52,11 +54,22 @@ pub trait Application: Send + Sync + Sized + 'static {
     fn finish(&self, _: &mut Self::State, _: &mut Statistics) {}
 }
 
+/// A node of an [`Application`], at time 0.
+pub struct Started<A: Application> {
+    /// What the node remembers.
+    pub state: A::State,
+    /// What its queues remember.
+    pub queues: A::Queues,
+    /// When its timer 0 first fires, or [`Time::NEVER`].
+    pub first_timer: Time,
+}
+
 /// The network, as an application sees it during an event.
 pub struct Net<'a, 'b, A: Application, R: Router> {
     routed: &'a Routed<A, R>,
     queues: &'a mut A::Queues,
     router: &'a mut R::State,
+    /// The node, the time and the statistics.
     pub context: &'a mut Context<'b, Frame<A::Body, R::Extra>>,
 }
 
@@ -93,6 +106,12 @@ impl<A: Application, R: Router> Net<'_, '_, A, R> {
     }
 }
 
+pub struct RoutedNode<A: Application, R: Router> {
+    state: A::State,
+    queues: A::Queues,
+    router: R::State,
+}
+
 pub struct Routed<A, R> {
     application: A,
     router: R,
@@ -106,25 +125,26 @@ impl<A: Application, R: Router> Routed<A, R> {
 
 impl<A: Application, R: Router> Behaviour for Routed<A, R> {
     type Payload = Frame<A::Body, R::Extra>;
-    type State = (A::State, A::Queues, R::State);
+    type State = RoutedNode<A, R>;
 
     fn start(&self, node: NodeId, graph: &Graph, mut timers: Timers) -> Self::State {
         let router = self.router.start(node, graph, &mut timers);
-        let (state, queues, first) = self.application.start(node, graph);
-        if first != Time::NEVER {
-            timers.set(Timer(R::TIMERS), first);
+        let Started { state, queues, first_timer } = self.application.start(node, graph);
+        if first_timer != Time::NEVER {
+            timers.set(Timer(R::TIMERS), first_timer);
         }
-        (state, queues, router)
+        RoutedNode { state, queues, router }
     }
 
     #[inline(always)]
     fn on_packet(
         &self,
-        (state, queues, router): &mut Self::State,
+        node: &mut Self::State,
         port: Port,
         packet: Packet<Self::Payload>,
         context: &mut Context<Self::Payload>,
     ) {
+        let RoutedNode { state, queues, router } = node;
         let Packet { bytes, payload } = packet;
         if R::TIMERS > 0 && payload.destination == NEIGHBOUR {
             return self.router.on_update(router, port, payload, context);
@@ -139,12 +159,8 @@ impl<A: Application, R: Router> Behaviour for Routed<A, R> {
     }
 
     #[inline]
-    fn on_timer(
-        &self,
-        (state, queues, router): &mut Self::State,
-        timer: Timer,
-        context: &mut Context<Self::Payload>,
-    ) {
+    fn on_timer(&self, node: &mut Self::State, timer: Timer, context: &mut Context<Self::Payload>) {
+        let RoutedNode { state, queues, router } = node;
         match timer.0.checked_sub(R::TIMERS) {
             Some(own) => self.application.on_timer(
                 state,
@@ -157,23 +173,27 @@ impl<A: Application, R: Router> Behaviour for Routed<A, R> {
 
     fn on_link_change(
         &self,
-        state: &mut Self::State,
+        node: &mut Self::State,
         port: Port,
         change: LinkChange,
         context: &mut Context<Self::Payload>,
     ) {
-        self.router.on_link_change(&mut state.2, port, change, context);
+        self.router.on_link_change(&mut node.router, port, change, context);
     }
 
-    fn save(&self, state: &Self::State) -> Option<Self::State> {
-        Some(state.clone())
+    fn save(&self, node: &Self::State) -> Option<Self::State> {
+        Some(RoutedNode {
+            state: node.state.clone(),
+            queues: node.queues.clone(),
+            router: node.router.clone(),
+        })
     }
 
-    fn saved_bytes(&self, state: &Self::State) -> usize {
-        self.application.saved_bytes(&state.0)
+    fn saved_bytes(&self, node: &Self::State) -> usize {
+        self.application.saved_bytes(&node.state)
     }
 
-    fn finish(&self, state: &mut Self::State, statistics: &mut Statistics) {
-        self.application.finish(&mut state.0, statistics);
+    fn finish(&self, node: &mut Self::State, statistics: &mut Statistics) {
+        self.application.finish(&mut node.state, statistics);
     }
 }

@@ -12,15 +12,17 @@ pub const NEIGHBOUR: u32 = u32::MAX;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
 pub struct Frame<B, X> {
-    pub destination: u32,
-    pub route: u32,
+    pub(crate) destination: u32,
+    pub(crate) route: u32,
+    /// What the application has put in.
     pub body: B,
-    pub extra: X,
+    pub(crate) extra: X,
 }
 
 /// A flow, as a router sees it.
 #[derive(Clone, Copy)]
 pub struct Flow {
+    /// Where its packets go.
     pub destination: NodeId,
     /// Its place among [`Ends::Known`].
     pub index: u32,
@@ -40,8 +42,14 @@ pub fn choose(key: u32, node: NodeId, choices: usize) -> usize {
     (((hash([u64::from(key) << 32 | u64::from(node.0)]) >> 32) * choices as u64) >> 32) as usize
 }
 
+/// One of simbench's routers. An application only names this trait, as `impl Router`, so that it is
+/// compiled for each of them.
+pub trait Router: NextHop {}
+
+impl<R: NextHop> Router for R {}
+
 /// A way to pick each packet's next link.
-pub trait Router: Send + Sync + 'static {
+pub trait NextHop: Send + Sync + 'static {
     /// What its own packets carry.
     type Extra: Pod;
     type State: Clone + Send;
@@ -96,8 +104,13 @@ pub trait Router: Send + Sync + 'static {
 
 /// Where an application sends.
 pub enum Ends<'a> {
-    /// Only along so many flows, each of which has a source and a destination.
-    Known(u32, &'a dyn Fn(u32) -> [NodeId; 2]),
+    /// Only along some flows, whose paths are then all that is worked out.
+    Known {
+        /// How many there are. They are numbered from 0.
+        flows: u32,
+        /// The source and the destination of a flow.
+        ends_of: &'a dyn Fn(u32) -> [NodeId; 2],
+    },
     /// From anywhere to these nodes.
     Towards(NodeSet),
 }

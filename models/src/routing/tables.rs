@@ -8,7 +8,7 @@ use simbench_kernel::{Error, Graph, NodeId, Port, Result, Time, Timers};
 
 use super::costs::Costs;
 use super::distances::Distances;
-use super::router::Router;
+use super::router::NextHop;
 use super::row::{Row, RowBuilder};
 use super::states::States;
 use super::targets::{Target, Targets};
@@ -97,7 +97,7 @@ impl Tables {
     }
 }
 
-impl Router for Tables {
+impl NextHop for Tables {
     type Extra = ();
     /// The state that holds, and until when.
     type State = (u32, Time);

@@ -37,9 +37,7 @@ impl Workload for CbrRows {
         })?;
         let rows = if length > 1 { network.topology().nodes() / length } else { 0 };
         let (firsts, last) =
-            (NodeSet::Spaced { count: rows, step: length }, move |first: NodeId| {
-                NodeId(first.0 + length - 1)
-            });
+            (NodeSet::spaced(rows, length), move |first: NodeId| NodeId(first.0 + length - 1));
         Ok(Box::new(ConstantRate::new(firsts, last, [Time::ZERO, Time::NEVER], params, network)?))
     }
 }

@@ -9,7 +9,7 @@ use simbench_kernel::{
 };
 
 use crate::node_set::NodeSet;
-use crate::routing::{Application, Ends, Flow, Net, Router, Routing, flow_key, pair_key};
+use crate::routing::{Application, Ends, Flow, Net, Router, Routing, Started, flow_key, pair_key};
 use crate::survey;
 
 pub const INTERVAL: Param =
@@ -83,8 +83,11 @@ impl Traffic for ConstantRate {
         graph: &Graph,
         ranks: &mut dyn Ranks,
     ) -> Result<Nodes> {
-        let ends = Ends::Known(self.sources.len(), &|at| self.ends(self.sources.get(at)));
-        self.routing.nodes(self.clone(), ends, network, graph, ranks)
+        let ends = Ends::Known {
+            flows: self.sources.len(),
+            ends_of: &|flow| self.ends(self.sources.get(flow)),
+        };
+        self.routing.nodes_of_share(self.clone(), ends, network, graph, ranks)
     }
 
     fn script_kind(&self) -> Result<ScriptKind> {
@@ -122,18 +125,20 @@ impl Application for ConstantRate {
     type State = Option<Flow>;
     type Queues = ();
 
-    fn start(&self, node: NodeId, _: &Graph) -> (Option<Flow>, (), Time) {
+    fn start(&self, node: NodeId, _: &Graph) -> Started<Self> {
         let flow = self.sources.position(node).map(|index| {
             let destination = (self.destination)(node);
             Flow { destination, index, key: flow_key(self.seed, node, destination.0) }
         });
         let start = flow.map(|flow| self.start_of(flow.index)).filter(|&start| start < self.stop);
-        (flow, (), start.unwrap_or(Time::NEVER))
+        Started { state: flow, queues: (), first_timer: start.unwrap_or(Time::NEVER) }
     }
 
     #[inline]
     fn on_timer(&self, flow: &mut Option<Flow>, timer: u32, net: &mut Net<Self, impl Router>) {
-        flow.iter().for_each(|&flow| _ = net.send(flow, self.bytes, ()));
+        if let Some(flow) = *flow {
+            net.send(flow, self.bytes, ());
+        }
         if net.context.now().or_never_after(self.interval) < self.stop {
             net.set_timer(timer, self.interval);
         }

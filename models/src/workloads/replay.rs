@@ -11,7 +11,9 @@ use simbench_kernel::{
 
 use super::timetable::{Reading, Timetable};
 use crate::formats::flow_list::TIME_UNIT;
-use crate::routing::{self, Application, Ends, Flow, Net, Router, Routing, flow_key, pair_key};
+use crate::routing::{
+    self, Application, Ends, Flow, Net, Router, Routing, Started, flow_key, pair_key,
+};
 use crate::survey;
 
 const PACKETS: Param =
@@ -90,9 +92,9 @@ impl Traffic for Packets {
         ranks: &mut dyn Ranks,
     ) -> Result<Nodes> {
         let pairs = &self.timetable.pairs;
-        self.routing.nodes(
+        self.routing.nodes_of_share(
             self.clone(),
-            Ends::Known(pairs.len() as u32, &|at| pairs[at as usize]),
+            Ends::Known { flows: pairs.len() as u32, ends_of: &|flow| pairs[flow as usize] },
             network,
             graph,
             ranks,
@@ -129,9 +131,10 @@ impl Application for Packets {
     type State = Range<usize>;
     type Queues = ();
 
-    fn start(&self, node: NodeId, _: &Graph) -> (Range<usize>, (), Time) {
+    fn start(&self, node: NodeId, _: &Graph) -> Started<Self> {
         let unsent = self.timetable.of(node);
-        (unsent.clone(), (), self.timetable.wait(&unsent, Time::ZERO))
+        let first_timer = self.timetable.wait(&unsent, Time::ZERO);
+        Started { state: unsent, queues: (), first_timer }
     }
 
     #[inline]

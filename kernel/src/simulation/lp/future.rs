@@ -56,7 +56,6 @@ impl FutureEvents {
     /// A list that does not sort the members which nothing can reach before the horizon. They come
     /// first, by their numbers, and with a time that is only a lower bound. `lookaheads` has how soon
     /// each member can be reached by another.
-    #[doc(hidden)]
     pub fn with_lookaheads(next: Box<[Time]>, lookaheads: Box<[Time]>) -> Self {
         let list = Self::new(next);
         let least =
@@ -65,7 +64,6 @@ impl FutureEvents {
     }
 
     /// A member has no event before this, but for those that others may yet cause.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn time_of(&self, member: u32) -> Time {
         self.next[member as usize]

@@ -11,6 +11,7 @@ use crate::{Behaviour, Error, FutureEvents, Result, Time, Worker};
 
 /// What has come of speculating, in events of any kind.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Speculation {
     /// Not counting those that were `coasted`.
     pub run: u64,
@@ -77,6 +78,49 @@ impl Outbox {
 /// The members of one LP, under Time Warp. Only the kernel implements this.
 ///
 /// It holds payloads, which need not be `Send`, and so stays on the thread that built it.
+///
+/// This engine lets its LPs run ahead one after another, and commits what none can undo:
+///
+/// ```
+/// # use simbench_kernel::*;
+/// fn run(scenario: &Scenario, request: &Request, partition: &Partition) -> Result<Outcome> {
+///     let simulation = Simulation::new(scenario, request)?;
+///     let mut worker = simulation.worker();
+///     let mut lps = Vec::new();
+///     for lp in 0..partition.lps() {
+///         lps.push(simulation.optimistic(partition, lp, &worker)?);
+///     }
+///     let mut outbox = Outbox::default();
+///     let timing = Timing::of(request, || {
+///         let mut gvt = Time::ZERO;
+///         while gvt < scenario.duration() {
+///             for lp in &mut lps {
+///                 lp.run(scenario.duration(), 100, &mut outbox, &mut worker)?;
+///             }
+///             // A message may cause a rollback, and that more messages.
+///             loop {
+///                 let mut mail = Vec::new();
+///                 outbox.send(|to, bytes| mail.push((to, std::mem::take(bytes))));
+///                 if mail.is_empty() {
+///                     break;
+///                 }
+///                 for (to, bytes) in mail {
+///                     lps[to].receive(&bytes, &mut outbox, &mut worker)?;
+///                 }
+///             }
+///             gvt = lps.iter_mut().map(|lp| lp.next_event()).min().unwrap_or(Time::NEVER);
+///             for lp in &mut lps {
+///                 lp.commit(gvt, &mut worker)?;
+///             }
+///         }
+///         Ok(())
+///     })?;
+///     for lp in &mut lps {
+///         lp.finish(&mut worker)?;
+///     }
+///     Ok(Outcome::new(worker.finish(), timing))
+/// }
+/// ```
 pub trait Optimistic {
     /// The time of its next event.
     fn next_event(&mut self) -> Time;

@@ -6,6 +6,30 @@ use super::members::Members;
 use crate::{Behaviour, FutureEvents, Graph, NodeId, Parcel, Result, SeatOf, Time, Worker};
 
 /// The members of one LP. Only the kernel implements this.
+///
+/// The member with the earliest event may run on for as long as no other can reach it:
+///
+/// ```
+/// # use simbench_kernel::*;
+/// fn run(scenario: &Scenario, request: &Request) -> Result<Outcome> {
+///     let simulation = Simulation::new(scenario, request)?;
+///     let partition = Partition::single(simulation.graph());
+///     let mut nodes = simulation.turns(0, partition.members(0), &|node| partition.seat(node));
+///     let links: Vec<_> = (0..scenario.network().topology().links()).map(LinkId).collect();
+///     let lookahead = simulation.lookahead(&links);
+///     let mut future = FutureEvents::new(nodes.next_events());
+///     let mut worker = simulation.worker();
+///     let timing = Timing::of(request, || {
+///         while let Some((time, member)) = future.pop_before(scenario.duration()) {
+///             let until = lookahead.horizon(time).min(scenario.duration());
+///             nodes.take_turn(member, until, &mut future, &mut worker)?;
+///         }
+///         Ok(())
+///     })?;
+///     nodes.finish(&mut worker);
+///     Ok(Outcome::new(worker.finish(), timing))
+/// }
+/// ```
 pub trait Turns: Any + Send {
     /// Each member's next event.
     fn next_events(&mut self) -> Box<[Time]>;

@@ -215,7 +215,7 @@ impl Arrivals {
         };
         ends.sort_unstable();
         ends.dedup();
-        NodeSet::Listed(ends.into())
+        NodeSet::listed(ends.into())
     }
 
     /// A node's cursor, and when its first flow starts.

@@ -1,7 +1,7 @@
 //! A node that starts flows, receives them, and queues their packets.
 
 use bytemuck::Pod;
-use simbench_kernel::{Context, Graph, NodeId, Packet, Port, Statistics, Time};
+use simbench_kernel::{Context, Graph, NodeId, Packet, Port, Statistics};
 
 use super::arrivals::Cursor;
 use super::inbound::Inbound;
@@ -10,7 +10,7 @@ use super::queue::{Discipline, Queues};
 use super::segment::{ACK, ECN_CAPABLE, MARKED, Segment};
 use super::settings::{HostTimer, Hosts};
 use super::totals;
-use crate::routing::{Application, Frame, Net, Router};
+use crate::routing::{Application, Frame, Net, Router, Started};
 
 #[derive(Clone)]
 pub struct Host {
@@ -45,7 +45,7 @@ impl Application for Hosts {
     type State = Box<Host>;
     type Queues = Queues;
 
-    fn start(&self, node: NodeId, graph: &Graph) -> (Box<Host>, Queues, Time) {
+    fn start(&self, node: NodeId, graph: &Graph) -> Started<Self> {
         let (cursor, first_flow) = self.arrivals.start(node);
         let rates = graph.edges(node).iter().map(|edge| graph.link(edge.link).bandwidth);
         let rates: Vec<_> = rates.collect();
@@ -55,7 +55,8 @@ impl Application for Hosts {
             inbound: Inbound::default(),
             ended: Vec::new(),
         };
-        (host.into(), self.discipline.queues(self.seed, node, &rates), first_flow)
+        let queues = self.discipline.queues(self.seed, node, &rates);
+        Started { state: host.into(), queues, first_timer: first_flow }
     }
 
     fn on_timer(&self, host: &mut Box<Host>, timer: u32, net: &mut Net<Self, impl Router>) {

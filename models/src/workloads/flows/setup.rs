@@ -169,7 +169,7 @@ impl Traffic for Setup {
     ) -> Result<Nodes> {
         let hosts = self.hosts(network, graph, ranks)?;
         let ends = Ends::Towards(hosts.arrivals.ends());
-        self.routing.nodes(hosts, ends, network, graph, ranks)
+        self.routing.nodes_of_share(hosts, ends, network, graph, ranks)
     }
 
     fn script_kind(&self) -> Result<ScriptKind> {
