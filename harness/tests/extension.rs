@@ -135,8 +135,8 @@ fn only_a_committed_error_ends_an_optimistic_run() {
             .args(arguments.split(' '))
             .output()
             .unwrap();
-        let [printed, said] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let printed = String::from_utf8(output.stdout).unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
         assert_eq!((output.status.code(), said.is_empty()), (Some(status), status == 0), "{said}");
         assert!((printed + &said).contains(says), "{workload}");
     }

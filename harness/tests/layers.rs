@@ -68,7 +68,8 @@ fn definer(mut module: Module, path: &[String], sources: &Sources) -> Module {
 }
 
 fn faults(sources: &Sources, order: &str) -> Vec<String> {
-    let (mut faults, mut uses) = (Vec::new(), BTreeSet::new());
+    let mut faults = Vec::new();
+    let mut uses = BTreeSet::new();
     for (user, code) in sources.iter().filter(|(module, _)| {
         let is_test = |name: &String| ["tests", "properties", "fuzz"].contains(&&**name);
         !module.is_empty() && !module.iter().any(is_test)

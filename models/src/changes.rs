@@ -22,7 +22,8 @@ pub fn with_changes(network: Network, params: &Params, notes: &mut Notes) -> Res
     let file =
         TextFile::read(params.path(&CHANGES), notes).map_err(|error| error.blame(&CHANGES))?;
     let mut changes = change_list::read(&file, network.topology(), notes)?;
-    let (duration, all) = (params.time(&DURATION), changes.len());
+    let duration = params.time(&DURATION);
+    let all = changes.len();
     changes.retain(|change| change.time < duration);
     if changes.len() < all {
         notes.add(format!(

@@ -35,7 +35,8 @@ pub fn access_bps(network: &Network) -> f64 {
         node
     };
     for (_, [a, b]) in wires().filter(|(_, ends)| ends.iter().all(|&end| forwards(topology, end))) {
-        let [a, b] = [a, b].map(|end| root(&mut parents, end));
+        let a = root(&mut parents, a);
+        let b = root(&mut parents, b);
         parents[a as usize] = b;
     }
     let both_ways = wires().flat_map(|(link, [a, b])| [(a, b, link), (b, a, link)]);
@@ -98,7 +99,8 @@ pub fn reach(
     bytes: u32,
     ranks: &mut dyn Ranks,
 ) -> Result<Vec<Reached>> {
-    let (mut reached, mut hops) = (vec![None; graph.node_count()], 0);
+    let mut reached = vec![None; graph.node_count()];
+    let mut hops = 0;
     let mut arrivals = Vec::from_iter(graph.position(from).map(|_| (from, Port(0), 0)));
     while ranks.sum(arrivals.len() as u64)? > 0 {
         let mut frontier = Vec::new();

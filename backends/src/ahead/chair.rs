@@ -113,7 +113,8 @@ impl<'a> Chair<'a> {
 /// The imbalance that builds up in a term grows with its length, while the meetings' share of the
 /// time falls. The sum is least where the two are about equal.
 fn next_term(last: Duration, meeting: Duration, gain: f64) -> Duration {
-    let [last, meeting] = [last, meeting].map(|time| time.as_secs_f64());
+    let last = last.as_secs_f64();
+    let meeting = meeting.as_secs_f64();
     let even = (last * meeting / (GAIN_THAT_LASTS * gain.max(0.0))).sqrt();
     let length = even.min(2.0 * last).clamp(SHORTEST_TERM * meeting, LONGEST_TERM * meeting);
     Duration::try_from_secs_f64(length).unwrap_or(Duration::ZERO)

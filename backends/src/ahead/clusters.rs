@@ -114,7 +114,8 @@ impl Clusters {
             if lookahead.0 >= least {
                 levels.push(Level { lookahead, pieces, heaviest });
             }
-            let [start, end] = [first, last].map(|node| self.places[node.index()] as usize);
+            let start = self.places[first.index()] as usize;
+            let end = self.places[last.index()] as usize;
             heaviest = heaviest.max(load_before[end + 1] - load_before[start]);
             pieces -= 1;
         }

@@ -79,9 +79,10 @@ impl Load {
         let steps = (self.span / layout.lookahead.0 as f64).min(self.turns);
         let workers = layout.workers as f64;
         // A barrier's messages go one after another, and the mail comes on top of them.
-        let messages = match layout.is_in_step {
-            true => 2.0 * workers.log2().ceil(),
-            false => self.neighbours_among(workers),
+        let messages = if layout.is_in_step {
+            2.0 * workers.log2().ceil()
+        } else {
+            self.neighbours_among(workers)
         };
         steps * (STEP_NANOS + MESSAGE_NANOS * messages)
     }

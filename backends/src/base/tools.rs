@@ -75,8 +75,8 @@ pub fn cached(
     if !file.is_file() {
         // Make cannot work in a folder with a space in its name, which a home folder may have.
         let scratch = Scratch::new()?;
-        let (built, draft) =
-            (build(scratch.path())?, file.with_extension(std::process::id().to_string()));
+        let built = build(scratch.path())?;
+        let draft = file.with_extension(std::process::id().to_string());
         std::fs::copy(built, &draft)
             .and_then(|_| std::fs::rename(&draft, &file))
             .map_err(cannot_write(&file))?;

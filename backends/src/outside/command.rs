@@ -168,8 +168,8 @@ impl Backend for AnyCommand {
         let mut job = Job::with(scenario, options, packets(options), is_local)?;
         let ranks = plan_by_metis(request.workers).divide(&job.graph)?.parts_of_nodes();
         job.write_scenario(scenario, request.workers, &ranks, request.trace)?;
-        let (folder, workers) =
-            (job.folder.to_string_lossy().into_owned(), request.workers.to_string());
+        let folder = job.folder.to_string_lossy().into_owned();
+        let workers = request.workers.to_string();
         let fill =
             |word: &String| word.replace("{workers}", &workers).replace("{scenario}", &folder);
         let words = words(options)?;

@@ -48,7 +48,9 @@ impl Job {
             "traffic": if self.packets == Packets::Drawn { "drawn" } else { "file" },
             "tcp": is_tcp,
         });
-        self.script.settings.iter().for_each(|(name, value)| facts[name] = json!(value));
+        for (name, value) in &self.script.settings {
+            facts[name] = json!(value);
+        }
         self.write("scenario.json", |out| writeln!(out, "{facts:#}"))
     }
 

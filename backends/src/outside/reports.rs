@@ -139,8 +139,8 @@ impl Job {
             let (&[finish, delivered, retransmits], flow) = (cells, scripted.next()?) else {
                 return None;
             };
-            let ([source, destination], mut record) =
-                (self.script.routes[flow.routes[0] as usize].ends, FlowRecord::default());
+            let [source, destination] = self.script.routes[flow.routes[0] as usize].ends;
+            let mut record = FlowRecord::default();
             (record.destination, record.bytes, record.start) =
                 (destination, flow.bytes, flow.start);
             (record.delivered_bytes, record.retransmits) =

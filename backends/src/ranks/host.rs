@@ -89,9 +89,12 @@ impl Host<'_> {
                 window::run(&mut rank, &of_rank, simulation.duration()).await?;
             }
             Protocol::NullMessages { fraction, is_by_link } => {
-                let towards = |neighbour: &Neighbour| match is_by_link {
-                    true => simulation.lookahead(&neighbour.links),
-                    false => of_rank.clone(),
+                let towards = |neighbour: &Neighbour| {
+                    if is_by_link {
+                        simulation.lookahead(&neighbour.links)
+                    } else {
+                        of_rank.clone()
+                    }
                 };
                 let lookaheads: Vec<_> = layout.neighbours(number).iter().map(towards).collect();
                 rank.start().await?;

@@ -112,7 +112,9 @@ mod tests {
         let mut due = Vec::new();
         schedule.take_due(Time(10), &mut due);
         assert_eq!(schedule.earliest(), Time(10));
-        due.iter().for_each(|&lp| schedule.wake(lp, Time(9)));
+        for &lp in &due {
+            schedule.wake(lp, Time(9));
+        }
         due
     }
 

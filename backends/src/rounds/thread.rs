@@ -262,9 +262,10 @@ impl<'a> Thread<'a> {
     /// The thread that has an LP. The leader stands for the LPs of other ranks.
     #[inline]
     fn owner_of(&self, lp: usize) -> usize {
-        match self.engine.settings.lps.contains(&lp) {
-            true => self.starts.partition_point(|&start| start <= lp) - 1,
-            false => 0,
+        if self.engine.settings.lps.contains(&lp) {
+            self.starts.partition_point(|&start| start <= lp) - 1
+        } else {
+            0
         }
     }
 

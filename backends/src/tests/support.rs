@@ -16,7 +16,8 @@ fn params<'a>(declared: &[Param], words: impl Iterator<Item = &'a str>) -> Param
 /// From a model, a workload, and their parameters.
 pub fn scenario(text: &str, seed: u64) -> Scenario {
     let mut words = text.split(' ');
-    let [model, workload] = [words.next().unwrap(), words.next().unwrap()];
+    let model = words.next().unwrap();
+    let workload = words.next().unwrap();
     let model = simbench_models::models().into_iter().find(|m| m.name() == model).unwrap();
     let workload = simbench_models::workloads().into_iter().find(|w| w.name() == workload).unwrap();
     let params = params(&[common::ALL, &model.params(), &workload.params()].concat(), words);

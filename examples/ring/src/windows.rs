@@ -43,7 +43,8 @@ impl Backend for Windows {
         let lookahead = lookahead.unwrap_or(Time::NEVER).0;
         let window = ((lookahead as f64 * request.options.real(&SHARE)) as u64).clamp(1, lookahead);
 
-        let (mut worker, mut windows) = (simulation.worker(), 0_u64);
+        let mut worker = simulation.worker();
+        let mut windows = 0_u64;
         let timing = Timing::of(request, || {
             while let Some(next) = lps
                 .iter_mut()
@@ -52,7 +53,9 @@ impl Backend for Windows {
                 .filter(|&next| next < scenario.duration())
             {
                 let until = next.or_never_after(Time(window)).min(scenario.duration());
-                lps.iter_mut().try_for_each(|lp| lp.advance(until, &mut worker))?;
+                for lp in &mut lps {
+                    lp.advance(until, &mut worker)?;
+                }
                 for parcel in worker.mail().collect::<Vec<_>>() {
                     lps[parcel.lp()].deliver(parcel, &mut worker);
                 }
@@ -60,7 +63,9 @@ impl Backend for Windows {
             }
             Ok(())
         })?;
-        lps.iter_mut().for_each(|lp| lp.finish(&mut worker));
+        for lp in &mut lps {
+            lp.finish(&mut worker);
+        }
         Ok(Outcome::new(worker.finish(), timing).with(WINDOWS, windows))
     }
 }

@@ -41,7 +41,7 @@ fn with_flags(scenarios: &[&str]) -> Vec<String> {
         match &corpus {
             Ok(corpus) => models.push(model.replace("FILES", &format!("{corpus}/topologies"))),
             Err(_) if model.contains("FILES") => {
-                println!("\nskipped without SIMBENCH_CORPUS: {model}")
+                println!("\nskipped without SIMBENCH_CORPUS: {model}");
             }
             Err(_) => models.push(model),
         }

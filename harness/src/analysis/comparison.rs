@@ -162,7 +162,8 @@ mod tests {
 
     #[test]
     fn stalls_do_not_hide_a_slowdown_and_drift_cancels_in_pairs() {
-        let (mut first, second) = (mock_times(1, 10, 1.0, 0.02), mock_times(2, 10, 1.2, 0.02));
+        let mut first = mock_times(1, 10, 1.0, 0.02);
+        let second = mock_times(2, 10, 1.2, 0.02);
         let drifting = |at: usize| [first[at], second[at]].map(|time| time * (1 + at) as f64);
         assert!(Comparison::paired(&(0..10).map(drifting).collect::<Vec<_>>()).unwrap().p() < 1e-4);
         (first[3], first[7]) = (9.0, 30.0);

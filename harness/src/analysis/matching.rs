@@ -22,7 +22,8 @@ pub struct Pair<'a> {
 type Values<'a> = HashMap<(String, &'a str), HashSet<String>>;
 
 fn values<'a>(side: &'a Results, rows: &[Row]) -> Values<'a> {
-    let (mut values, settings) = (Values::new(), side.meta.columns.of_configuration());
+    let mut values = Values::new();
+    let settings = side.meta.columns.of_configuration();
     for (run, &column) in
         rows.iter().flat_map(|run| settings.iter().map(move |column| (run, column)))
     {
@@ -53,7 +54,10 @@ fn pairs_of<'a>(
     // The two builds of an engine that take turns are two files.
     let has_two_builds = is_paired
         && old.runs.iter().zip(&new.runs).any(|(old, new)| old.get(PROGRAM) != new.get(PROGRAM));
-    columns.retain(|column| !ignored.contains(column) && !(has_two_builds && *column == PROGRAM));
+    columns.retain(|column| !ignored.contains(column));
+    if has_two_builds {
+        columns.retain(|column| *column != PROGRAM);
+    }
     let values = [old, new].map(|side| values(side, rows_of(side)));
     let is_option = |column: &str| new.meta.columns.options.iter().any(|option| option == column);
     let key = |run: &Row| {
@@ -93,7 +97,8 @@ fn pairs_of<'a>(
 
 /// The configurations of an experiment that the baseline does not have.
 pub fn all_new(new: &Results) -> Vec<Pair<'_>> {
-    let (columns, settings) = (&new.meta.columns, new.meta.columns.of_configuration());
+    let columns = &new.meta.columns;
+    let settings = new.meta.columns.of_configuration();
     let configurations = grouped(&new.runs, &settings).into_iter();
     configurations
         .map(|runs| Pair {

@@ -25,7 +25,7 @@ pub fn agreement(all: &[Scored]) -> Agreement {
         for row in *summary {
             match (&*row.text("status"), &*row.text(CHECKED)) {
                 ("mismatch", _) => {
-                    agreement.wrong.push(format!("{} in {name}", meta.columns.variant(row)))
+                    agreement.wrong.push(format!("{} in {name}", meta.columns.variant(row)));
                 }
                 ("skipped", _) => agreement.skipped += 1,
                 ("ok", "digest") => agreement.by_digest += 1,

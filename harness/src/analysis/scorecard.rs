@@ -36,7 +36,8 @@ fn correct(rows: &[&Row]) -> &'static str {
 }
 
 fn scores((name, meta, _): Scored, shown: &Row, judged: &[&Row]) -> Row {
-    let (mut row, correct) = (Row::default(), correct(judged));
+    let mut row = Row::default();
+    let correct = correct(judged);
     row.set("experiment", name);
     row.set("engine", &*meta.columns.variant(shown));
     row.set("correct", correct);

@@ -11,7 +11,8 @@ pub fn describe_network(topology: &dyn Topology, graph: &Graph, row: &mut Row) {
     row.set("hosts", graph.nodes().filter(|&node| topology.is_host(node)).count() as u64);
     row.set("links", u64::from(topology.links()));
 
-    let (labels, mut sizes) = (graph.components(|_| true), Vec::<u64>::new());
+    let labels = graph.components(|_| true);
+    let mut sizes = Vec::<u64>::new();
     for &label in &labels {
         sizes.resize(sizes.len().max(label as usize + 1), 0);
         sizes[label as usize] += 1;
@@ -35,7 +36,9 @@ pub fn describe_network(topology: &dyn Topology, graph: &Graph, row: &mut Row) {
 
 /// The hops to every node, and the farthest one.
 pub fn hops_from(graph: &Graph, start: NodeId) -> (Vec<u32>, NodeId) {
-    let (mut hops, mut queue, mut expanded) = (vec![UNREACHED; graph.node_count()], vec![start], 0);
+    let mut hops = vec![UNREACHED; graph.node_count()];
+    let mut queue = vec![start];
+    let mut expanded = 0;
     hops[start.index()] = 0;
     while let Some(&node) = queue.get(expanded) {
         for edge in graph.edges(node) {

@@ -31,11 +31,11 @@ pub fn side_by_side<'a>(
         .flat_map(|(source, all)| all.iter().map(move |results| (&**source, results)));
     let mut compared = Vec::new();
     for sides in group_by(all, |side| side.1.name.clone()) {
-        let (name, lacking) = (
-            &sides[0].1.name,
-            sources.iter().filter(|source| sides.iter().all(|side| side.0 != source.0)),
-        );
-        lacking.for_each(|source| notes.add(format!("{name}: {} has no results of it", source.0)));
+        let name = &sides[0].1.name;
+        let lacking = sources.iter().filter(|source| sides.iter().all(|side| side.0 != source.0));
+        for source in lacking {
+            notes.add(format!("{name}: {} has no results of it", source.0));
+        }
         if sides.len() > 1 && sides[0].0 == sources[0].0 {
             compared.push(join(&sides, notes));
         }
@@ -44,11 +44,14 @@ pub fn side_by_side<'a>(
 }
 
 fn join<'a>(sides: &[(&'a str, &'a Results)], notes: &mut Notes) -> SideBySide<'a> {
-    let (first, name) = (sides[0].1, &sides[0].1.name);
+    let first = sides[0].1;
+    let name = &sides[0].1.name;
     let mut meta = first.meta.clone();
     meta.experiment.outputs.expect.clear();
     meta.experiment.outputs.tables.clear();
-    sides.iter().for_each(|side| meta.columns.join(&side.1.meta.columns));
+    for side in sides {
+        meta.columns.join(&side.1.meta.columns);
+    }
     // An option that no side sweeps is what is being compared, as the `prefix` of two ns-3s is.
     let Columns { options, swept_options, params, .. } = meta.columns.clone();
     let ignored: Vec<&str> = options
@@ -88,7 +91,7 @@ fn join<'a>(sides: &[(&'a str, &'a Results)], notes: &mut Notes) -> SideBySide<'
                         sides[0].0
                     )),
                 (Some(_), Some(difference)) => {
-                    notes.add(format!("{name}: against {source}, {} has {difference}", sides[0].0))
+                    notes.add(format!("{name}: against {source}, {} has {difference}", sides[0].0));
                 }
                 (None, Some(difference)) => notes.add(format!(
                     "{name}: some rows of {source} have no ratio, since {} has {difference}",

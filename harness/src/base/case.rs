@@ -192,7 +192,8 @@ impl<'a> Engine<'a> {
     /// Checks that the backend can run the scenario of `case`.
     pub fn check(&self, case: &Case, scenario: &Scenario) -> Result<()> {
         self.backend.check_scenario(scenario, &self.options).map_err(|error| {
-            let (backend, workload) = (self.backend.name(), case.workload.name());
+            let backend = self.backend.name();
+            let workload = case.workload.name();
             case.locate(error.within(&format!(
                 "{backend} cannot run `{workload}` on this {}",
                 case.model.name()

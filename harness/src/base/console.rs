@@ -21,5 +21,7 @@ pub fn tell(text: impl Display) {
 }
 
 pub fn tell_notes(notes: &Notes) {
-    notes.iter().for_each(|note| tell(format_args!("note: {note}")));
+    for note in notes.iter() {
+        tell(format_args!("note: {note}"));
+    }
 }

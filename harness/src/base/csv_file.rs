@@ -69,9 +69,9 @@ fn builder() -> csv::WriterBuilder {
 /// A whole table, of lines that are equally long.
 pub fn csv_of_lines(lines: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
     let mut writer = builder().from_writer(Vec::new());
-    lines.for_each(|line| {
-        writer.write_record(line.iter().map(|cell| inert(cell).into_owned())).expect("equal lines")
-    });
+    for line in lines {
+        writer.write_record(line.iter().map(|cell| inert(cell).into_owned())).expect("equal lines");
+    }
     writer.into_inner().unwrap_or_default()
 }
 

@@ -40,7 +40,8 @@ impl Estimate {
         let scaled: Vec<f64> =
             values.iter().map(|&v| if is_geometric { v.ln() } else { v }).collect();
         let back = |value: f64| if is_geometric { value.exp() } else { value };
-        let (count, middle) = (values.len() as f64, (&scaled).mean());
+        let count = values.len() as f64;
+        let middle = (&scaled).mean();
         let error = (scaled.variance() / count).sqrt();
         let reach = student(count - 1.0).inverse_cdf(0.975) * error;
         Some(Self {

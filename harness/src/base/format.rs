@@ -14,9 +14,12 @@ pub fn aligned(lines: &[Vec<String>], right: impl Fn(usize) -> bool) -> String {
         lines.iter().filter_map(|line| line.get(column)).map(|cell| cell.chars().count()).max()
     };
     let widths: Vec<usize> = (0..).map_while(width).collect();
-    let pad = |(column, cell): (usize, &String)| match right(column) {
-        true => format!("{cell:>0$}", widths[column]),
-        false => format!("{cell:<0$}", widths[column]),
+    let pad = |(column, cell): (usize, &String)| {
+        if right(column) {
+            format!("{cell:>0$}", widths[column])
+        } else {
+            format!("{cell:<0$}", widths[column])
+        }
     };
     let join = |line: &Vec<String>| {
         line.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_string()
@@ -75,9 +78,10 @@ pub fn significant(value: f64, digits: usize) -> String {
 /// The text as one word of a POSIX shell.
 pub fn shell_word(text: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-+=./,:%@".contains(c);
-    match !text.is_empty() && text.chars().all(is_plain) {
-        true => text.into(),
-        false => format!("'{}'", text.replace('\'', r"'\''")),
+    if !text.is_empty() && text.chars().all(is_plain) {
+        text.into()
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
     }
 }
 
@@ -94,15 +98,17 @@ pub fn plain(value: f64) -> String {
 /// A quantity as it is set in print: `100us` becomes `100 µs`. Other text stays as it is.
 pub fn typeset(text: &str) -> String {
     let unit = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
-    let (number, unit) = (&text[..text.len() - unit.len()], unit.trim_start());
+    let number = &text[..text.len() - unit.len()];
+    let unit = unit.trim_start();
     let base =
         unit.trim_start_matches(['p', 'n', 'u', 'µ', 'μ', 'm', 'k', 'K', 'M', 'G', 'T', 'i']);
-    match !number.is_empty()
+    if !number.is_empty()
         && unit.len() - base.len() <= 2
         && ["s", "B", "bps", "b/s", "bit", "bit/s"].contains(&base)
     {
-        true => format!("{number} {}", unit.replace("us", "µs")),
-        false => text.into(),
+        format!("{number} {}", unit.replace("us", "µs"))
+    } else {
+        text.into()
     }
 }
 

@@ -16,7 +16,8 @@ impl Estimate {
     /// they are too few for that, the interval has them all, and Student's for log-normal noise.
     pub fn of_repeats(mut values: Vec<f64>, stops_when_narrow: bool) -> Option<Self> {
         values.sort_by(f64::total_cmp);
-        let (count, value) = (values.len(), median(values.clone())?);
+        let count = values.len();
+        let value = median(values.clone())?;
         let tail = if stops_when_narrow { RISK_WHEN_STOPPING } else { RISK } / 2.0;
         let below = Binomial::new(0.5, count as u64).ok()?;
         let ranks: Vec<u64> = (0..count as u64 / 2).collect();

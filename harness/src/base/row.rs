@@ -128,7 +128,8 @@ pub fn group_by<T, K: std::hash::Hash + Eq>(
     items: impl IntoIterator<Item = T>,
     key: impl Fn(&T) -> K,
 ) -> Vec<Vec<T>> {
-    let (mut groups, mut places) = (Vec::<Vec<T>>::new(), std::collections::HashMap::new());
+    let mut groups = Vec::<Vec<T>>::new();
+    let mut places = std::collections::HashMap::new();
     for item in items {
         let place = *places.entry(key(&item)).or_insert(groups.len());
         if place == groups.len() {

@@ -195,7 +195,8 @@ pub fn load_experiments<'a>(
     selection: &Selection,
     memory_check: MemoryCheck,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
-    let (mut notes, cores) = (Notes::default(), cores());
+    let mut notes = Notes::default();
+    let cores = cores();
     let experiments = experiment::load(registry, file, selection, memory_check, &mut notes)?;
     if experiments
         .iter()
@@ -219,9 +220,10 @@ pub fn selection_exists(out: &Path, only: &[String]) -> Result<()> {
 
 /// Checks that what is written under `out` cannot be taken for the tables of a sweep there.
 pub fn check_not_a_sweeps(out: &Path) -> Result<()> {
-    match Results::names(out).is_empty() {
-        true => Ok(()),
-        false => Err(Error::input(format!("{} has the results of a sweep", out.display()))
-            .help("give another folder as --out")),
+    if Results::names(out).is_empty() {
+        Ok(())
+    } else {
+        Err(Error::input(format!("{} has the results of a sweep", out.display()))
+            .help("give another folder as --out"))
     }
 }

@@ -30,7 +30,8 @@ pub struct Arguments {
 }
 
 pub fn compare(Arguments { folders, out, only, formats }: &Arguments) -> Result<()> {
-    let (mut notes, mut sources) = (Notes::default(), Vec::<(String, Vec<Results>)>::new());
+    let mut notes = Notes::default();
+    let mut sources = Vec::<(String, Vec<Results>)>::new();
     for folder in folders {
         let mut name = folder.components().as_path().display().to_string();
         if sources.iter().any(|source| source.0 == name) {

@@ -19,8 +19,8 @@ pub fn completions(registry: &Registry, command: Command, shell: Shell) -> Resul
         }
         _ => argument,
     };
-    let (mut command, mut script) =
-        (command.mut_subcommands(|each| each.mut_args(with_names)), Vec::new());
+    let mut command = command.mut_subcommands(|each| each.mut_args(with_names));
+    let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, "simbench", &mut script);
     console::print(String::from_utf8_lossy(&script))
 }

@@ -51,11 +51,12 @@ pub fn conform(registry: &Registry, arguments: &Arguments) -> Result<()> {
     match judge.judge(&grades[0].trials[0], scratch.path())? {
         Conformance::Refused(cause) => return Err(Error::input(cause)),
         Conformance::Failed(cause) if !cause.starts_with("it took longer") => {
-            judge.has_trace = false
+            judge.has_trace = false;
         }
         _ => {}
     }
-    let (mut passed, mut compared_by) = (0, "");
+    let mut passed = 0;
+    let mut compared_by = "";
     'grades: for grade in &grades {
         for trial in &grade.trials {
             match judge.judge(trial, scratch.path())? {
@@ -94,7 +95,8 @@ fn fail(
         _ => (grade.name, grade.rule),
     };
     console::print(format!("FAILED   {name}\n  the rule: {rule}"))?;
-    let (started, kind) = (Instant::now(), std::mem::discriminant(&found));
+    let started = Instant::now();
+    let kind = std::mem::discriminant(&found);
     let smallest = trial.clone().shrink(&mut |smaller| {
         started.elapsed() < SHRINK_FOR
             && judge
@@ -114,7 +116,8 @@ fn fail(
         .chain(file)
         .map(|(flag, setting)| format!("{flag} {}", shell_word(&setting)))
         .collect();
-    let (backend, workers) = (judge.engine.backend, judge.engine.workers);
+    let backend = judge.engine.backend;
+    let workers = judge.engine.workers;
     let again = format!(
         "simbench run file --backend {} --workers {workers} {}",
         backend.name(),
@@ -139,8 +142,11 @@ fn fail(
             vec!["it passed when it was run again, so its answer varies from run to run".into()]
         }
     };
-    lines.iter().try_for_each(|line| console::print(format!("  {line}")))?;
-    let (size, shown) = (smallest.describe(), folder.display());
+    for line in &lines {
+        console::print(format!("  {line}"))?;
+    }
+    let size = smallest.describe();
+    let shown = folder.display();
     console::print(format!(
         "  the smallest scenario that fails has {size}, and is in {shown}\n  run it with: {again}"
     ))?;

@@ -136,7 +136,9 @@ impl Arguments {
         }
         let mut experiments = load_experiments(registry, file, &selection, MemoryCheck(true))?;
         if !self.wants(Check::Scaling) && !self.wants(Check::Expect) {
-            experiments.iter_mut().for_each(|experiment| experiment.forecast = None);
+            for experiment in &mut experiments {
+                experiment.forecast = None;
+            }
         }
         Ok(experiments)
     }
@@ -191,7 +193,8 @@ fn threshold(text: &str) -> Result<f64> {
 }
 
 fn load(Arguments { baseline, current, selection, .. }: &Arguments) -> Result<[Vec<Results>; 2]> {
-    let (mut notes, only) = (Notes::default(), &selection.only);
+    let mut notes = Notes::default();
+    let only = &selection.only;
     let sides = [
         Results::load_all(baseline, only, &mut notes)?,
         Results::load_all(current, only, &mut notes)?,
@@ -201,7 +204,9 @@ fn load(Arguments { baseline, current, selection, .. }: &Arguments) -> Result<[V
 }
 
 fn publish(findings: &Findings, arguments: &Arguments) -> Result<()> {
-    findings.warnings.iter().for_each(|warning| console::tell(format!("warning: {warning}")));
+    for warning in findings.warnings.iter() {
+        console::tell(format!("warning: {warning}"));
+    }
     console::print(findings_for_terminal(findings))?;
     let formats = [
         (&arguments.markdown, findings_as_markdown as fn(_) -> _),

@@ -26,7 +26,8 @@ pub struct Arguments {
 
 /// Returns what went wrong in the shards.
 pub fn merge(Arguments { folders, out, formats }: &Arguments) -> Result<Vec<Error>> {
-    let (out, mut notes) = (out.as_ref().unwrap_or(&folders[0]), Notes::default());
+    let out = out.as_ref().unwrap_or(&folders[0]);
+    let mut notes = Notes::default();
     let out = out.strip_prefix(".").unwrap_or(out);
     let mut all = merged(folders, &mut notes)?;
     let _lock = lock(out)?;

@@ -41,12 +41,14 @@ pub struct Formats {
 }
 
 pub fn report(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error>> {
-    let (out, mut notes) = (arguments.out.as_ref().unwrap_or(&arguments.dir), Notes::default());
+    let out = arguments.out.as_ref().unwrap_or(&arguments.dir);
+    let mut notes = Notes::default();
     if out.canonicalize().ok() != arguments.dir.canonicalize().ok() {
         check_not_a_sweeps(out).map_err(|error| vec![error])?;
     }
-    let (out, mut all, mut problems) =
-        (out.strip_prefix(".").unwrap_or(out), Vec::new(), Vec::new());
+    let out = out.strip_prefix(".").unwrap_or(out);
+    let mut all = Vec::new();
+    let mut problems = Vec::new();
     for results in Results::load_each(&arguments.dir, &mut notes).map_err(|error| vec![error])? {
         results.map_or_else(|error| problems.push(error), |results| all.push(results));
     }
@@ -70,15 +72,14 @@ pub fn report(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Erro
     Results::note_doubts(&all, &arguments.dir, &mut notes);
     console::tell_notes(&notes);
     problems.extend(export(arguments, &all).err());
-    let shown = match arguments.out.is_none() && is_read_only(out) {
-        true => {
-            console::tell(format!(
-                "note: {} is read-only; give --out for the files and figures",
-                arguments.dir.display()
-            ));
-            console::print(summaries_for_terminal(&all).trim_end()).map(|()| Vec::new())
-        }
-        false => lock(out).and_then(|_lock| show_results(out, &all, &arguments.formats)),
+    let shown = if arguments.out.is_none() && is_read_only(out) {
+        console::tell(format!(
+            "note: {} is read-only; give --out for the files and figures",
+            arguments.dir.display()
+        ));
+        console::print(summaries_for_terminal(&all).trim_end()).map(|()| Vec::new())
+    } else {
+        lock(out).and_then(|_lock| show_results(out, &all, &arguments.formats))
     };
     problems.extend(shown.unwrap_or_else(|error| vec![error]));
     if problems.is_empty() { Ok(()) } else { Err(problems) }

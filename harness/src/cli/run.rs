@@ -168,14 +168,24 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
         return Ok(());
     }
 
-    outcome.notes().iter().for_each(|note| console::tell(format_args!("warning: {note}")));
+    for note in outcome.notes() {
+        console::tell(format_args!("warning: {note}"));
+    }
 
     let topology = scenario.network().topology();
 
-    trace.iter().try_for_each(|trace| trace.write(&outcome, topology))?;
-    arguments.flows.iter().try_for_each(|path| write_flows(path, &outcome, &scenario))?;
-    arguments.rounds.iter().try_for_each(|path| write_rounds(path, &outcome))?;
-    arguments.timeline.iter().try_for_each(|path| write_timeline(path, &outcome, &row))?;
+    if let Some(trace) = &trace {
+        trace.write(&outcome, topology)?;
+    }
+    if let Some(path) = &arguments.flows {
+        write_flows(path, &outcome, &scenario)?;
+    }
+    if let Some(path) = &arguments.rounds {
+        write_rounds(path, &outcome)?;
+    }
+    if let Some(path) = &arguments.timeline {
+        write_timeline(path, &outcome, &row)?;
+    }
     let counted = if arguments.counters { count(&mut row) } else { Ok(()) };
     console::print(row.show(arguments.json)).and(counted)
 }

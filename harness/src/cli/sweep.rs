@@ -46,7 +46,9 @@ pub fn sweep(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Error
         &arguments.selection.selection(),
         arguments.memory.check(),
     )?;
-    arguments.shard.into_iter().for_each(|shard| Experiment::keep_shard(&mut experiments, shard));
+    if let Some(shard) = arguments.shard {
+        Experiment::keep_shard(&mut experiments, shard);
+    }
     let problems =
         sweep_these(&experiments, registry, arguments).unwrap_or_else(|error| vec![error]);
     let engines = experiments.iter().flat_map(|experiment| &experiment.engines);
@@ -70,7 +72,9 @@ fn sweep_these(
     let build = Build::this(registry).with_checksum_of(&path)?;
     let programs = [Program { path, build, out: out.into(), paired: None, own_plan: None }];
     let folder = arguments.file.parent().unwrap_or(Path::new(""));
-    experiments.iter().try_for_each(|experiment| check_folder(out, &experiment.name))?;
+    for experiment in experiments {
+        check_folder(out, &experiment.name)?;
+    }
     if arguments.dry_run {
         let mut notes = Notes::default();
         let plan = dry_run(experiments, &programs[0], folder, arguments.fresh, &mut notes)?;

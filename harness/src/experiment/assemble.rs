@@ -51,8 +51,8 @@ impl<'a> Experiment<'a> {
     ) -> Option<Self> {
         let definition = planner.definition;
         let policy = RunPolicy::new(definition, planner.errors);
-        let (seeds, workers) =
-            (planner.wholes("seeds", &SEED), planner.wholes("workers", &WORKERS));
+        let seeds = planner.wholes("seeds", &SEED);
+        let workers = planner.wholes("workers", &WORKERS);
         let name = planner.errors.keep(definition.one("model")).flatten();
         let model = name.map(|name| planner.registry.model(&name.text).map_err(|e| name.locate(e)));
         let model = model.and_then(|model| planner.errors.keep(model));
@@ -60,7 +60,8 @@ impl<'a> Experiment<'a> {
         let baseline =
             planner.errors.keep(Baseline::new(definition, planner.folder)).unwrap_or_default();
         let engines = planner.engines(&workers, baseline != Baseline::None);
-        let (model, axes) = (model?, axes?);
+        let model = model?;
+        let axes = axes?;
 
         let scaled: Vec<_> =
             axes.iter().flatten().filter(|a| a.power.is_some()).map(|a| a.param.name()).collect();
@@ -97,7 +98,8 @@ impl<'a> Experiment<'a> {
             notes.add(format!("{} gets no counters: {UNCOUNTABLE}", outside.backend.name()));
         }
         columns.lacks_baseline = engines.iter().all(|engine| engine.backend.name() != BASELINE);
-        let (names, errors) = (ColumnNames::new(&cases, &engines, &columns), planner.errors);
+        let names = ColumnNames::new(&cases, &engines, &columns);
+        let errors = planner.errors;
         let mut configurations = Vec::new();
         for (at, (case, scale)) in cases.iter().zip(scales).enumerate() {
             let fits = |e: &Engine| {
@@ -248,7 +250,9 @@ fn without(configurations: Vec<Configuration>, excluded: &[Filter]) -> Vec<Confi
     let stays = |c: &Configuration| !excluded.iter().any(|filter| filter.matches(&c.row));
     let is_baseline = |c: &Configuration| c.row.text("backend") == BASELINE;
     let mut is_needed = vec![false; configurations.last().map_or(0, |last| last.case + 1)];
-    configurations.iter().filter(|c| stays(c)).for_each(|c| is_needed[c.case] = true);
+    for c in configurations.iter().filter(|c| stays(c)) {
+        is_needed[c.case] = true;
+    }
     configurations
         .into_iter()
         .filter(|c| stays(c) || (is_baseline(c) && is_needed[c.case]))

@@ -77,9 +77,10 @@ pub fn values(node: &Node, param: &Param) -> Result<Vec<Located>> {
             return Err(too_many(&item.located));
         }
     }
-    match values.is_empty() {
-        true => Err(node.located.error("this list is empty, so nothing would run")),
-        false => Ok(values),
+    if values.is_empty() {
+        Err(node.located.error("this list is empty, so nothing would run"))
+    } else {
+        Ok(values)
     }
 }
 
@@ -104,9 +105,12 @@ fn range(place: &Located, table: &Table, param: &Param) -> Result<Vec<Located>> 
     };
     let (first, last) = from?.zip(to?).ok_or_else(malformed)?;
     let [first, last] = &[first, last].map(|end| resolved(end, param));
-    let (from, to) = (number(first, param)?, number(last, param)?);
+    let from = number(first, param)?;
+    let to = number(last, param)?;
     let scale = scale?.map(|scale| scale.parse(&SCALE)).transpose()?;
-    let (step, factor, count) = (step?, factor?, count?);
+    let step = step?;
+    let factor = factor?;
+    let count = count?;
     let is_log =
         scale.as_ref().map_or(factor.is_some(), |scale| *scale == Value::Word("log".into()));
     if to < from || (is_log && from == 0.0) {

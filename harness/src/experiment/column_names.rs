@@ -55,11 +55,10 @@ impl ColumnNames {
             "self_speedup_counted" => COUNTED_SCALING,
             other => other,
         };
-        match self.results.iter().any(|known| known == text) {
-            true => Ok(text.into()),
-            false => {
-                Err(name.locate(Error::unknown("result", text, self.results.iter().map(|r| &**r))))
-            }
+        if self.results.iter().any(|known| known == text) {
+            Ok(text.into())
+        } else {
+            Err(name.locate(Error::unknown("result", text, self.results.iter().map(|r| &**r))))
         }
     }
 

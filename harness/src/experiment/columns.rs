@@ -171,7 +171,8 @@ impl Columns {
 
     /// A row's setting as the experiment has it. Shares are percentages, unless none was written so.
     pub fn as_written(&self, row: &Row, column: &str) -> String {
-        let (text, written) = (row.text(column), self.written.get(column));
+        let text = row.text(column);
+        let written = self.written.get(column);
         let in_percent = self.kind(column) == Kind::Fraction
             && written.is_none_or(|all| all.values().any(|text| text.contains('%')));
         match text.parse::<f64>() {
@@ -249,9 +250,10 @@ impl Columns {
 
     /// An option's column has its name, unless a parameter or a result has that name too.
     pub fn of_option(&self, name: &str) -> String {
-        match self.params.iter().chain(&self.measures).any(|taken| taken == name) {
-            true => format!("{name}_option"),
-            false => name.into(),
+        if self.params.iter().chain(&self.measures).any(|taken| taken == name) {
+            format!("{name}_option")
+        } else {
+            name.into()
         }
     }
 
@@ -284,7 +286,9 @@ impl Columns {
         row.set("backend", engine.backend.name());
         row.set("workers", engine.workers as u64);
         row.set("seed", case.seed);
-        scale.into_iter().for_each(|scale| row.set("scale", scale));
+        if let Some(scale) = scale {
+            row.set("scale", scale);
+        }
         for (name, text) in case.texts() {
             row.set(name, &*text);
         }

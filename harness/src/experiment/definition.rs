@@ -67,7 +67,9 @@ impl<'a> Definition<'a> {
 pub fn definitions<'a>(root: &'a Table, file: &str, errors: &mut Errors) -> Vec<Definition<'a>> {
     root.check_keys(&["experiment", "defaults", "engine"], errors);
     let defaults = root.get("defaults").and_then(|node| errors.keep(node.table("[defaults]")));
-    defaults.iter().for_each(|defaults| defaults.check_keys(&KEYS[1..], errors));
+    if let Some(defaults) = &defaults {
+        defaults.check_keys(&KEYS[1..], errors);
+    }
     let nodes = root.get("experiment").map_or(&[][..], Node::items);
     if nodes.is_empty() {
         let error = Error::input(format!("{file} has no [[experiment]]"));

@@ -66,9 +66,12 @@ pub fn load<'a>(
     memory_check: MemoryCheck,
     notes: &mut Notes,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
-    let file = TextFile::read(path, notes).map_err(|error| match path.exists() {
-        true => vec![error],
-        false => vec![error.help("`simbench init` writes an experiment file to start from")],
+    let file = TextFile::read(path, notes).map_err(|error| {
+        if path.exists() {
+            vec![error]
+        } else {
+            vec![error.help("`simbench init` writes an experiment file to start from")]
+        }
     })?;
     plan_all(registry, file, path.parent().unwrap_or(Path::new("")), selection, memory_check, notes)
 }
@@ -173,7 +176,8 @@ quoted = { label = "q", x = [1], y = [2] }
 
     #[test]
     fn fuzz_a_damaged_experiment_gives_errors_or_a_plan() {
-        let (registry, mut plans) = (Registry::default(), 0);
+        let registry = Registry::default();
+        let mut plans = 0;
         fuzz(&SAMPLES, 3000, |bytes, _| {
             let notes = &mut Notes::default();
             let Ok(file) = TextFile::decode("e.toml".into(), bytes, notes) else { return };

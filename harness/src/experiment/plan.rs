@@ -80,7 +80,8 @@ impl<'a> Planner<'a, '_> {
             Ok(param) => !own.iter().any(|(key, _)| param.names().any(|name| name == key.text)),
             Err(_) => !is_elsewhere(key),
         };
-        let (mut axes, mut sound) = (Vec::new(), true);
+        let mut axes = Vec::new();
+        let mut sound = true;
         for (key, node) in
             own.iter().chain(defaults.iter().flat_map(|table| &table.0).filter(applies))
         {
@@ -103,7 +104,8 @@ impl<'a> Planner<'a, '_> {
         scales: &[Option<u64>],
         seeds: &[u64],
     ) -> Vec<(Case<'a>, Option<u64>)> {
-        let (mut cases, mut seen) = (Vec::new(), HashSet::new());
+        let mut cases = Vec::new();
+        let mut seen = HashSet::new();
         for &scale in scales {
             for mut settings in tables.iter().flat_map(|axes| product(axes, scale.unwrap_or(1))) {
                 // In a sweep over workloads, a parameter applies to those that have it.
@@ -145,7 +147,8 @@ impl<'a> Planner<'a, '_> {
                 }
             }
         }
-        let (mut engines, mut seen) = (Vec::new(), HashSet::new());
+        let mut engines = Vec::new();
+        let mut seen = HashSet::new();
         for backend in backends {
             let axes = self.options(backend, layers).unwrap_or_default();
             let count = combinations(&axes).saturating_mul(workers.len() as u64);
@@ -172,7 +175,8 @@ impl<'a> Planner<'a, '_> {
             |(name, _): &&(Located, Node)| name.text.trim().eq_ignore_ascii_case(backend.name());
         let layers =
             layers.map(|all| self.errors.keep(all?.0.iter().find(is_its)?.1.table(OPTIONS)));
-        let (declared, what) = (backend.options(), format!("{} option", backend.name()));
+        let declared = backend.options();
+        let what = format!("{} option", backend.name());
         let options = self.options_in_force(backend, layers)?;
         let axes = self.axes(
             [Some(&options), None],

@@ -37,9 +37,12 @@ impl RunPolicy {
         let number = |param: Param| -> Result<Option<f64>> {
             definition.one(param.name())?.map(|value| value.real(&param)).transpose()
         };
-        let [repeats, warmups, precision, budget, timeout, memory] =
-            [REPEATS, WARMUPS, PRECISION, BUDGET, TIMEOUT, MEMORY_LIMIT]
-                .map(|param| errors.keep(number(param)).flatten());
+        let repeats = errors.keep(number(REPEATS)).flatten();
+        let warmups = errors.keep(number(WARMUPS)).flatten();
+        let precision = errors.keep(number(PRECISION)).flatten();
+        let budget = errors.keep(number(BUDGET)).flatten();
+        let timeout = errors.keep(number(TIMEOUT)).flatten();
+        let memory = errors.keep(number(MEMORY_LIMIT)).flatten();
         if let (Some(budget), None) = (definition.own.get("budget"), definition.get("precision")) {
             let error = budget.located.error("`budget` limits the repeats that `precision` adds");
             errors.add(error.help("add precision = \"2%\", or use `timeout` to limit each run"));

@@ -64,7 +64,8 @@ pub fn read(
     configurations: &[&Row],
     errors: &mut Errors,
 ) -> Outputs {
-    let (reader, mut outputs) = (Reader { names, configurations }, Outputs::default());
+    let reader = Reader { names, configurations };
+    let mut outputs = Outputs::default();
     for (place, table) in definition.tables("figure", errors) {
         table.check_keys(&FIGURE_KEYS, errors);
         let Some(figure) = errors.keep(reader.figure(place, table)) else { continue };
@@ -116,11 +117,12 @@ impl Reader<'_> {
     fn filter(&self, table: &Table) -> Result<Filter> {
         let Some(node) = table.get("where") else { return Ok(Filter::default()) };
         let filter = self.names.filter(node.table("where = { backend = \"elp\" }")?)?;
-        match self.configurations.is_empty()
+        if self.configurations.is_empty()
             || self.configurations.iter().any(|row| filter.matches_but_for_workers(row))
         {
-            true => Ok(filter),
-            false => Err(node.located.error("no configuration of this experiment matches")),
+            Ok(filter)
+        } else {
+            Err(node.located.error("no configuration of this experiment matches"))
         }
     }
 
@@ -236,7 +238,8 @@ impl Reader<'_> {
     fn expectation(&self, place: &Located, table: &Table) -> Result<Expectation> {
         let metric = table.one("metric")?.map_or("", |metric| &metric.text);
         let bound = |key| table.one(key)?.map(|bound| value_of(metric, bound)).transpose();
-        let (at_least, at_most) = (bound("at_least")?, bound("at_most")?);
+        let at_least = bound("at_least")?;
+        let at_most = bound("at_most")?;
         let metric = table.one("metric")?.filter(|_| at_least.or(at_most).is_some());
         let metric = metric.ok_or_else(|| {
             place.error("an expectation has a `metric`, and `at_least` or `at_most`")

@@ -197,6 +197,8 @@ impl Table {
     }
 
     pub fn check_keys(&self, known: &[&str], errors: &mut Errors) {
-        self.unknown_keys(known).for_each(|error| errors.add(error));
+        for error in self.unknown_keys(known) {
+            errors.add(error);
+        }
     }
 }

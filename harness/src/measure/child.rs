@@ -88,7 +88,8 @@ fn execute(command: &mut Command, policy: &RunPolicy) -> Result<(String, String)
     // The child ends when this closes, so none outlives a sweep that is killed.
     let mut input = child.stdin.take();
     _ = input.as_mut().map(|pipe| pipe.write_all(b"\n"));
-    let (printed, said) = (read_all(child.stdout.take()), read_all(child.stderr.take()));
+    let printed = read_all(child.stdout.take());
+    let said = read_all(child.stderr.take());
     let printed = watch(&child, &printed, policy).inspect_err(|_| {
         ProcessTree::of(child.id()).end(0);
         _ = child.kill().and_then(|()| child.wait());
@@ -132,9 +133,10 @@ fn watch(
     const LOOK_EVERY: Duration = Duration::from_millis(25);
     /// Finding the child's own children takes far longer than reading their memory.
     const LOOKS_FOR_EACH_SEARCH: u32 = 20;
-    let (started, timeout) =
-        (Instant::now(), policy.timeout_s.map_or(Duration::MAX, Duration::from_secs_f64));
-    let (mut tree, mut looks) = (ProcessTree::alone(child.id()), 0);
+    let started = Instant::now();
+    let timeout = policy.timeout_s.map_or(Duration::MAX, Duration::from_secs_f64);
+    let mut tree = ProcessTree::alone(child.id());
+    let mut looks = 0;
     loop {
         let left = timeout.saturating_sub(started.elapsed());
         match printed.recv_timeout(policy.memory_limit_bytes.map_or(left, |_| left.min(LOOK_EVERY)))

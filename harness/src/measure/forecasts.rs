@@ -36,9 +36,9 @@ pub fn make(experiment: &Experiment, runner: &mut Runner, progress: &mut Progres
         let with_settings = |given: Row| {
             let mut row = configuration.row.clone();
             row.set("workers", given.get("workers").clone());
-            FORECAST_KEYS
-                .iter()
-                .for_each(|key| row.set(&format!("forecast_{key}"), given.get(key).clone()));
+            for key in &FORECAST_KEYS {
+                row.set(&format!("forecast_{key}"), given.get(key).clone());
+            }
             row.set(&format!("forecast_{WAITING}"), given.waiting_share());
             row
         };

@@ -32,7 +32,9 @@ impl Counters {
     }
 
     pub fn start(&mut self) {
-        self.0.iter_mut().for_each(|counter| _ = counter.enable());
+        for counter in &mut self.0 {
+            _ = counter.enable();
+        }
     }
 
     /// A counter that had to take turns with others is scaled up to the whole time.

@@ -13,13 +13,15 @@ pub fn run_here(
     request: &Request,
     percentiles: bool,
 ) -> Result<(Outcome, Row)> {
-    let (Engine { backend, workers, .. }, threads) = (engine, engine.threads());
+    let Engine { backend, workers, .. } = engine;
+    let threads = engine.threads();
     let outcome = match request.virtual_cores {
         Some(_) => engine.on_virtual_cores()?.run(scenario, request)?,
         None if engine.is_outside() => leaving_no_process(|| backend.run(scenario, request))?,
         None => backend.run(scenario, request)?,
     };
-    let (topology, mut row) = (scenario.network().topology(), Row::default());
+    let topology = scenario.network().topology();
+    let mut row = Row::default();
     row.set("model", case.model.name());
     row.set("backend", backend.name());
     row.set("workers", *workers as u64);
@@ -38,16 +40,22 @@ pub fn run_here(
         row.set("oversubscribed", false);
         row.set("cores_used", 1_u64);
     }
-    outcome.measures().for_each(|(name, value)| row.set(name, value.clone()));
-    scenario
+    for (name, value) in outcome.measures() {
+        row.set(name, value.clone());
+    }
+    for (name, value) in scenario
         .measures(&outcome)
         .into_iter()
         .filter(|(name, _)| percentiles || !DISTRIBUTIONS.contains(name))
-        .for_each(|(name, value)| row.set(name, value));
+    {
+        row.set(name, value);
+    }
     for Metric { name, rate, .. } in case.workload.metrics() {
         let per_second =
             row.number(name).zip(row.number("wall_s")).map(|(count, wall)| count / wall);
-        rate.into_iter().for_each(|rate| row.set(rate, per_second));
+        if let Some(rate) = rate {
+            row.set(rate, per_second);
+        }
     }
     if percentiles && case.workload.has_flows() {
         let seconds =

@@ -19,7 +19,9 @@ pub fn dry_run(
     let mut lines = vec![
         ["configuration", "runs", "done", "est. events", "est. memory"].map(String::from).to_vec(),
     ];
-    let (mut runs, mut all_events, mut most_memory) = (0, 0.0, 0.0_f64);
+    let mut runs = 0;
+    let mut all_events = 0.0;
+    let mut most_memory = 0.0_f64;
     for experiment in experiments {
         let meta = Meta::new(experiment, &program.build, folder)?;
         let found = Store::look(&program.out, experiment, &meta, fresh);
@@ -34,7 +36,8 @@ pub fn dry_run(
                 let scenario = case.scenario(MemoryCheck(false), &mut Notes::default())?;
                 estimate = (configuration.case, memory::for_run(&scenario));
             }
-            let ((events, bytes), missing) = (estimate.1, schedule.missing(number));
+            let (events, bytes) = estimate.1;
+            let missing = schedule.missing(number);
             let is_ready = configuration.refusal.is_none() && engine.check_ready().is_ok();
             let more = if experiment.policy.precision.is_some() { "+" } else { "" };
             lines.push(vec![

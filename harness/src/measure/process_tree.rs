@@ -60,14 +60,18 @@ impl ProcessTree {
 
     /// Ends all, or with a `skip` of 1 all but the head. They get some seconds to tidy up.
     pub fn end(mut self, skip: usize) {
-        self.living(skip).iter().for_each(|process| _ = process.kill_with(Signal::Term));
+        for process in &self.living(skip) {
+            _ = process.kill_with(Signal::Term);
+        }
         for _ in 0..if skip == 0 { 200 } else { 100 } {
             if self.living(skip).is_empty() {
                 return;
             }
             std::thread::sleep(Duration::from_millis(20));
         }
-        self.living(skip).iter().for_each(|process| _ = process.kill());
+        for process in &self.living(skip) {
+            _ = process.kill();
+        }
     }
 }
 

@@ -33,7 +33,8 @@ impl Progress {
             Some(seconds) => format!("(about {:.1} h left) ", seconds as f64 / 3600.0),
         };
         if self.bar.is_hidden() {
-            let (run, runs) = (self.bar.position() + 1, self.bar.length().unwrap_or(0));
+            let run = self.bar.position() + 1;
+            let runs = self.bar.length().unwrap_or(0);
             console::tell(format_args!("[{run}/{runs}] {left}{label}{remark}"));
         }
         self.bar.set_prefix(left.trim_end().to_string());

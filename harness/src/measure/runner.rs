@@ -41,15 +41,18 @@ fn stamp(path: &Path) -> Stamp {
 
 /// A schedule that knows of these rows.
 pub fn schedule_after(experiment: &Experiment, rows: &[Row]) -> Schedule {
-    let (all, settings) = (&experiment.configurations, experiment.columns.of_configuration());
+    let all = &experiment.configurations;
+    let settings = experiment.columns.of_configuration();
     let places: HashMap<_, _> =
         all.iter().enumerate().map(|(at, c)| (c.row.key(&settings), at)).collect();
     let mut schedule =
         Schedule::new(experiment.policy, all.iter().map(|configuration| configuration.case));
-    (0..all.len())
-        .filter(|&at| experiment.is_stored(&all[at]))
-        .for_each(|at| schedule.leave_out(at));
-    rows.iter().for_each(|row| schedule.record(places[&row.key(&settings)], row));
+    for at in (0..all.len()).filter(|&at| experiment.is_stored(&all[at])) {
+        schedule.leave_out(at);
+    }
+    for row in rows {
+        schedule.record(places[&row.key(&settings)], row);
+    }
     schedule
 }
 
@@ -83,9 +86,12 @@ impl<'a> Runner<'a> {
                 experiment.name
             ));
         }
-        stored.into_iter().try_for_each(|run| store.append(run))?;
+        for run in stored {
+            store.append(run)?;
+        }
 
-        let (rows, of_case) = (&store.results.runs, experiment.columns.of_case());
+        let rows = &store.results.runs;
+        let of_case = experiment.columns.of_case();
         let cases: HashMap<_, _> =
             experiment.configurations.iter().map(|c| (c.row.key(&of_case), c.case)).collect();
         let baselines =
@@ -105,8 +111,8 @@ impl<'a> Runner<'a> {
 
     /// Runs a configuration without recording it.
     pub fn attempt(&self, number: usize) -> Result<Row, Problem> {
-        let (experiment, configuration) =
-            (self.experiment, &self.experiment.configurations[number]);
+        let experiment = self.experiment;
+        let configuration = &self.experiment.configurations[number];
         match configuration.refusal.as_ref().or(self.unready[configuration.engine].as_ref()) {
             Some(cause) => Err(("skipped", cause.clone())),
             None => child::run(
@@ -133,11 +139,14 @@ impl<'a> Runner<'a> {
 
     /// Only the repeats that the experiment names are counted. A count that fails costs only itself.
     fn add_counts(&self, row: &mut Row, configuration: &Configuration, repeat: u64) {
-        let (policy, parts) = (&self.experiment.policy, self.experiment.parts(configuration));
+        let policy = &self.experiment.policy;
+        let parts = self.experiment.parts(configuration);
         if policy.counters && repeat <= policy.repeats && !parts.1.is_outside() {
             match child::counts(self.program, parts, self.folder, policy) {
                 Ok(counts) => {
-                    COUNTERS.iter().for_each(|name| row.set(name, counts.get(name).clone()))
+                    for name in &COUNTERS {
+                        row.set(name, counts.get(name).clone());
+                    }
                 }
                 Err((_, cause)) => row.set(child::WARNING, &*format!("it has no counts: {cause}")),
             }
@@ -147,7 +156,8 @@ impl<'a> Runner<'a> {
     /// The run that a row is compared with: the baseline's. But another simulator's TCP is its own,
     /// so on several workers it is compared with itself on one.
     fn reference(&self, row: &Row, configuration: &Configuration) -> Option<&Row> {
-        let (runs, columns) = (&self.store.results.runs, &self.experiment.columns);
+        let runs = &self.store.results.runs;
+        let columns = &self.experiment.columns;
         let alone = || {
             let mut same = columns.of_configuration();
             same.retain(|&name| name != "workers");
@@ -178,7 +188,8 @@ impl<'a> Runner<'a> {
     /// Runs a configuration, and returns what went wrong with it.
     pub fn run(&mut self, number: usize, repeat: u64, load: &mut Load) -> Result<Option<Problem>> {
         let configuration = &self.experiment.configurations[number];
-        let (mut row, started) = (configuration.row.clone(), Instant::now());
+        let mut row = configuration.row.clone();
+        let started = Instant::now();
         load.begin();
         let results = self.attempt(number);
         row.set("elapsed_s", started.elapsed());
@@ -201,7 +212,9 @@ impl<'a> Runner<'a> {
             other => other,
         };
         let problem = results.and_then(|results| {
-            results.iter().for_each(|(name, value)| row.set(name, value.clone()));
+            for (name, value) in results.iter() {
+                row.set(name, value.clone());
+            }
             let baseline = self.reference(&row, configuration);
             agreement::check(&mut row, baseline, self.experiment, configuration)
         });
@@ -214,7 +227,9 @@ impl<'a> Runner<'a> {
         row.set("error", problem.as_ref().map(|problem| &*problem.1));
         row.set("flags", &*flags::of_run(&row, &self.store.results.meta));
         if repeat > 1 {
-            DISTRIBUTIONS.iter().for_each(|name| row.set(name, Measure::Undefined));
+            for name in &DISTRIBUTIONS {
+                row.set(name, Measure::Undefined);
+            }
         }
         if is_baseline(&row, self.experiment) {
             self.baselines.entry(configuration.case).or_insert(self.store.results.runs.len());

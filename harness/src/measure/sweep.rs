@@ -34,7 +34,9 @@ pub fn run_missing<const N: usize>(
     fresh: bool,
     further: Option<Further<N>>,
 ) -> Result<[Vec<Results>; N]> {
-    let (mut notes, mut all_runners, mut planned) = (Notes::default(), Vec::new(), Vec::new());
+    let mut notes = Notes::default();
+    let mut all_runners = Vec::new();
+    let mut planned = Vec::new();
     let marks: Vec<String> =
         programs.iter().map(|program| begin_sweep(&program.out)).collect::<Result<_>>()?;
     for (place, experiment) in experiments.iter().enumerate() {
@@ -68,11 +70,15 @@ pub fn run_missing<const N: usize>(
     }
     if let Some(further) = further {
         run_further(further, experiments, &mut all_runners, &mut progress)?;
-        all_runners.iter_mut().flatten().try_for_each(|runner| runner.store.finish())?;
+        for runner in all_runners.iter_mut().flatten() {
+            runner.store.finish()?;
+        }
     }
     let mut all = [const { Vec::new() }; N];
     for runners in all_runners {
-        all.iter_mut().zip(runners).for_each(|(all, runner)| all.push(runner.store.results));
+        for (all, runner) in all.iter_mut().zip(runners) {
+            all.push(runner.store.results);
+        }
     }
     Ok(all)
 }
@@ -83,7 +89,8 @@ fn run_further<const N: usize>(
     all_runners: &mut [Vec<Runner>],
     progress: &mut Progress,
 ) -> Result<()> {
-    let (started, mut load) = (Instant::now(), Load::default());
+    let started = Instant::now();
+    let mut load = Load::default();
     for _ in 0..MOST_FURTHER_PASSES {
         let results =
             all_runners.iter().map(|runners| std::array::from_fn(|at| &runners[at].store.results));
@@ -120,7 +127,8 @@ fn run_experiment(
     runners: &mut [Runner],
     progress: &mut Progress,
 ) -> Result<()> {
-    let (mut load, mut is_warm) = (Load::default(), vec![false; experiment.configurations.len()]);
+    let mut load = Load::default();
+    let mut is_warm = vec![false; experiment.configurations.len()];
 
     while let Some((number, repeat)) = runners[0].schedule.next() {
         let label = experiment.label(&experiment.configurations[number]);

@@ -47,9 +47,10 @@ fn declared(params: &[Param]) -> Option<Vec<Declared>> {
         name: param.name(),
         aliases: param.names().skip(1).collect(),
         default: param.default_text(),
-        accepts: match param.name() == case::WORKLOAD.name() {
-            true => "a name from `simbench list workloads`".into(),
-            false => param.accepts(),
+        accepts: if param.name() == case::WORKLOAD.name() {
+            "a name from `simbench list workloads`".into()
+        } else {
+            param.accepts()
         },
         help: param.help(),
     };
@@ -86,7 +87,8 @@ fn entries(registry: &Registry) -> Result<Vec<Entry>> {
         });
     }
     for backend in &registry.backends {
-        let (options, metrics) = (declared(&backend.options()), reported(backend.metrics()));
+        let options = declared(&backend.options());
+        let metrics = reported(backend.metrics());
         // With an option that must be given, there is nothing to check yet.
         let unready = Params::new(&backend.options(), &[])
             .ok()
@@ -112,11 +114,10 @@ pub fn listing(registry: &Registry, name: Option<&str>, json: bool) -> Result<St
         let object = serde_json::Value::Object(object.collect());
         let overviews: Vec<String> =
             groups.iter().map(|&group| overview(group, &of(group))).collect();
-        return Ok(match json {
-            true => format!("{object:#}"),
-            false => {
-                overviews.join("\n\n") + "\n\n`simbench list NAME` shows the parameters of one."
-            }
+        return Ok(if json {
+            format!("{object:#}")
+        } else {
+            overviews.join("\n\n") + "\n\n`simbench list NAME` shows the parameters of one."
         });
     }
     let name = name.unwrap_or_default();
@@ -162,8 +163,8 @@ fn details(entry: &Entry) -> String {
 /// Everything that is declared, as a page of the manual. A model's table leaves out what is just as
 /// in its workload's.
 pub fn reference(registry: &Registry) -> Result<String> {
-    let (entries, common) =
-        (entries(registry)?, [common::ALL, &[simbench_models::CHANGES]].concat());
+    let entries = entries(registry)?;
+    let common = [common::ALL, &[simbench_models::CHANGES]].concat();
     let mut text = String::from(
         "# Reference\n\nThis page is the output of `simbench list --markdown`.\n\n## Every model\n",
     );

@@ -98,7 +98,9 @@ fn graphml(out: &mut dyn Write, topology: &dyn Topology, graph: &Graph) -> io::R
         )?;
     }
     for link in graph.links() {
-        let ([a, b], bps, ps) = (link.ends.map(id), link.bandwidth.bps(), link.delay.0);
+        let [a, b] = link.ends.map(id);
+        let bps = link.bandwidth.bps();
+        let ps = link.delay.0;
         write!(
             out,
             r#"    <edge source="{a}" target="{b}"><data key="bandwidth_bps">{bps}</data>"#
@@ -125,7 +127,9 @@ fn dot(out: &mut dyn Write, topology: &dyn Topology, graph: &Graph) -> io::Resul
         )?;
     }
     for link in graph.links() {
-        let ([a, b], bps, ps) = (link.ends.map(|node| node.0), link.bandwidth.bps(), link.delay.0);
+        let [a, b] = link.ends.map(|node| node.0);
+        let bps = link.bandwidth.bps();
+        let ps = link.delay.0;
         writeln!(out, "  {a} -- {b} [bandwidth_bps={bps}, delay_ps={ps}];")?;
     }
     writeln!(out, "}}")

@@ -101,8 +101,8 @@ pub fn findings_as_junit(findings: &Findings) -> String {
     let counts = |all: &[&Finding], is_suite: bool| {
         let count =
             |verdicts: &[Verdict]| all.iter().filter(|f| verdicts.contains(&f.verdict)).count();
-        let (failures, skipped) =
-            (count(&[Verdict::Tripped]), count(&[Verdict::Unsure, Verdict::Skipped]));
+        let failures = count(&[Verdict::Tripped]);
+        let skipped = count(&[Verdict::Unsure, Verdict::Skipped]);
         let common = format!(r#"tests="{}" failures="{failures}" errors="0""#, all.len());
         if is_suite { format!(r#"{common} skipped="{skipped}""#) } else { common }
     };
@@ -113,8 +113,8 @@ pub fn findings_as_junit(findings: &Findings) -> String {
         let experiment = escape(&suite[0].experiment);
         xml += &format!("  <testsuite name=\"{experiment}\" {}>\n", counts(&suite, true));
         for Finding { configuration, check, verdict, detail, .. } in suite {
-            let (name, detail) =
-                (escape(format!("{configuration} {check}").trim()), escape(detail));
+            let name = escape(format!("{configuration} {check}").trim());
+            let detail = escape(detail);
             let inside = match verdict {
                 Verdict::Tripped => format!("<failure message=\"{detail}\"/>"),
                 Verdict::Passed => format!("<system-out>{detail}</system-out>"),

@@ -13,14 +13,16 @@ const MOST_LINKS: usize = 20_000;
 const MOST_LABELS: usize = 150;
 
 pub fn svg(topology: &dyn Topology, graph: &Graph) -> Result<String> {
-    let (nodes, links) = (graph.node_count(), graph.links().len());
+    let nodes = graph.node_count();
+    let links = graph.links().len();
     if nodes > MOST_NODES || links > MOST_LINKS {
         return Err(Error::input(format!(
             "a picture takes up to {MOST_NODES} nodes and {MOST_LINKS} links, and this network has {nodes} and {links}"
         ))
         .help("export it as .graphml or .dot, for a drawing tool"));
     }
-    let (side, margin) = ((90.0 * (nodes as f64).sqrt()).clamp(200.0, 1400.0), 60.0);
+    let side = (90.0 * (nodes as f64).sqrt()).clamp(200.0, 1400.0);
+    let margin = 60.0;
     let places = layout(graph);
     let ends = [0, 1].map(|axis| {
         places
@@ -40,19 +42,20 @@ pub fn svg(topology: &dyn Topology, graph: &Graph) -> Result<String> {
     }
     body += "</g>\n";
     for node in graph.nodes() {
-        let ([x, y], name) = (at(node.index()), escape(&topology.name(node)));
-        _ = match topology.is_host(node) {
-            true => writeln!(
+        let [x, y] = at(node.index());
+        let name = escape(&topology.name(node));
+        _ = if topology.is_host(node) {
+            writeln!(
                 body,
                 r##"<circle cx="{x}" cy="{y}" r="4" fill="#0072b2"><title>{name}</title></circle>"##
-            ),
-            false => {
-                let (x, y) = (x - 5.0, y - 5.0);
-                writeln!(
-                    body,
-                    r##"<rect x="{x}" y="{y}" width="10" height="10" fill="#d55e00"><title>{name}</title></rect>"##
-                )
-            }
+            )
+        } else {
+            let x = x - 5.0;
+            let y = y - 5.0;
+            writeln!(
+                body,
+                r##"<rect x="{x}" y="{y}" width="10" height="10" fill="#d55e00"><title>{name}</title></rect>"##
+            )
         };
         if nodes <= MOST_LABELS {
             _ = writeln!(body, r#"<text x="{x}" y="{}">{name}</text>"#, y - 8.0);
@@ -84,7 +87,9 @@ fn layout(graph: &Graph) -> Vec<[f64; 2]> {
     for pass in 0..PASSES {
         let widest = f64::from(farthest.max(apart)).powi(2);
         let step = widest * (0.05 / widest).powf(f64::from(pass) / f64::from(PASSES - 1));
-        (1..pairs.len()).rev().for_each(|at| pairs.swap(at, random.below(at as u64 + 1) as usize));
+        for at in (1..pairs.len()).rev() {
+            pairs.swap(at, random.below(at as u64 + 1) as usize);
+        }
         for &(a, b, hops) in &pairs {
             let wanted = f64::from(if hops == UNREACHED { apart } else { hops });
             let gap = [0, 1].map(|axis| places[a][axis] - places[b][axis]);

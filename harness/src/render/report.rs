@@ -111,7 +111,7 @@ fn write(
         match write_figures(&mut generated, &plots, section, formats, notes) {
             Ok(0) => {}
             Ok(figures) => {
-                written += &format!(", and {figures} figures in {}", out.join(plots).display())
+                written += &format!(", and {figures} figures in {}", out.join(plots).display());
             }
             Err(error) => problems.push(error),
         }

@@ -13,7 +13,8 @@ const MOST_SHARES: usize = 100_000;
 
 /// `row` has the run's results.
 pub fn write_timeline(path: &Path, outcome: &Outcome, row: &Row) -> Result<()> {
-    let (mut whole, workers) = ([RoundShare::default()], row.number("workers").unwrap_or(1.0));
+    let mut whole = [RoundShare::default()];
+    let workers = row.number("workers").unwrap_or(1.0);
     let shares = match outcome.rounds() {
         [] if workers > 1.0 && row.number("n_events") != Some(0.0) => {
             return Err(Error::input(format!(
@@ -37,7 +38,8 @@ pub fn write_timeline(path: &Path, outcome: &Outcome, row: &Row) -> Result<()> {
     let mut events =
         vec![json!({"name": "process_name", "ph": "M", "pid": 1, "args": {"name": name}})];
     for own in group_by(shares, |share| share.worker) {
-        let (thread, mut now) = (own[0].worker + 1, 0);
+        let thread = own[0].worker + 1;
+        let mut now = 0;
         let name = format!("worker {}", own[0].worker);
         events.push(json!({"name": "thread_name", "ph": "M", "pid": 1, "tid": thread, "args": {"name": name}}));
         for joined in own.chunks(shares.len().div_ceil(MOST_SHARES)) {
@@ -53,7 +55,8 @@ pub fn write_timeline(path: &Path, outcome: &Outcome, row: &Row) -> Result<()> {
                 ("waiting", sum(|s| s.waiting)),
             ];
             for (name, nanos) in parts.into_iter().filter(|part| part.1 > 0) {
-                let [start, length] = [now, nanos].map(|nanos| nanos as f64 / 1e3);
+                let start = now as f64 / 1e3;
+                let length = nanos as f64 / 1e3;
                 events.push(json!({"name": name, "ph": "X", "pid": 1, "tid": thread, "ts": start, "dur": length, "args": facts}));
                 now += nanos;
             }

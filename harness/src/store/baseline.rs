@@ -18,7 +18,8 @@ pub fn stored_baselines(
     meta: &Meta,
     notes: &mut Notes,
 ) -> Result<Vec<Row>> {
-    let (mut all, mut rows) = (Results::load_all(out, &[], notes)?, Vec::new());
+    let mut all = Results::load_all(out, &[], notes)?;
+    let mut rows = Vec::new();
     all.sort_by_key(|results| results.name != experiment.name);
     all.retain(|results| meta.changed_input(&results.meta).is_none());
     let by_case = |results: &'_ Results| {
@@ -80,7 +81,9 @@ pub fn stored_baselines(
             ));
         }
         for mut run in runs.iter().cloned() {
-            configuration.row.iter().for_each(|(name, value)| run.set(name, value.clone()));
+            for (name, value) in configuration.row.iter() {
+                run.set(name, value.clone());
+            }
             flags::raise(&mut run, flags::STORED);
             rows.push(run);
         }

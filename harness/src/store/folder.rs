@@ -103,7 +103,7 @@ impl Store {
                 }
                 "timeout" if same_timeout => found.kept.push(row),
                 "failed" | "timeout" => {
-                    found.cause = Some("those that failed are run again".into())
+                    found.cause = Some("those that failed are run again".into());
                 }
                 _ => found.kept.push(row),
             }
@@ -126,10 +126,9 @@ impl Store {
         fresh: bool,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let (
-            name,
-            Found { kept, forecasts, own_columns: [own, own_forecast_columns], undeclared, cause },
-        ) = (&experiment.name, Self::look(out, experiment, &meta, fresh));
+        let name = &experiment.name;
+        let Found { kept, forecasts, own_columns: [own, own_forecast_columns], undeclared, cause } =
+            Self::look(out, experiment, &meta, fresh);
         let folder = out.join("results").join(name);
         fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
         if let Some(cause) = cause {
@@ -177,8 +176,8 @@ impl Store {
         if self.results.forecasts.is_empty() {
             return Ok(());
         }
-        let (path, header) =
-            (self.folder.join(FORECASTS), forecast_header(&self.results.meta.columns));
+        let path = self.folder.join(FORECASTS);
+        let header = forecast_header(&self.results.meta.columns);
         let header = [header, self.own_forecast_columns.clone()].concat();
         write_whole(&path, csv_of_rows(&header, &self.results.forecasts))
     }
@@ -207,7 +206,9 @@ fn write_record(folder: &Path, meta: &Meta, header: &[String], runs: &[Row]) -> 
     // In this order, an interruption never leaves rows under the provenance of others.
     replace(&path, |draft| {
         let mut file = CsvFile::create_as(draft, &path, header)?;
-        runs.iter().try_for_each(|row| file.write(&row.key(header)))?;
+        for row in runs {
+            file.write(&row.key(header))?;
+        }
         file.flush()?;
         meta.write(&folder.join(META))?;
         Ok(file)
@@ -248,7 +249,8 @@ pub fn save(
 /// With `goes_on`, the record is copied and not moved, since some of its rows stay. The user's own
 /// files stay where they are.
 fn set_aside(out: &Path, name: &str, goes_on: bool) -> io::Result<PathBuf> {
-    let [results, plots] = ["results", "plots"].map(|kind| out.join(kind).join(name));
+    let results = out.join("results").join(name);
+    let plots = out.join("plots").join(name);
     let mut folders = (1_u32..).map(|number| results.join(EARLIER).join(number.to_string()));
     let aside = folders.find(|folder| !folder.exists()).ok_or(io::ErrorKind::AlreadyExists)?;
     fs::create_dir_all(&aside)?;
@@ -257,9 +259,10 @@ fn set_aside(out: &Path, name: &str, goes_on: bool) -> io::Result<PathBuf> {
         copy_files(&plots, &aside.join("plots"))?;
     }
     for file in [META, RUNS, FORECASTS].into_iter().filter(|file| results.join(file).exists()) {
-        match file == META || (file == RUNS && goes_on) {
-            true => fs::copy(results.join(file), aside.join(file)).map(drop)?,
-            false => fs::rename(results.join(file), aside.join(file))?,
+        if file == META || (file == RUNS && goes_on) {
+            fs::copy(results.join(file), aside.join(file)).map(drop)?
+        } else {
+            fs::rename(results.join(file), aside.join(file))?
         }
     }
     Ok(aside)
@@ -283,10 +286,11 @@ pub fn check_folder(out: &Path, name: &str) -> Result<()> {
         .flatten()
         .flatten()
         .any(|entry| entry.path().join(META).is_file() || entry.file_name() == COMPARISON);
-    match is_taken && !folder.join(META).exists() {
-        true => Err(Error::input(format!("{} holds other results", folder.display()))
-            .help("give the experiment another `name`, or give another --out")),
-        false => Ok(()),
+    if is_taken && !folder.join(META).exists() {
+        Err(Error::input(format!("{} holds other results", folder.display()))
+            .help("give the experiment another `name`, or give another --out"))
+    } else {
+        Ok(())
     }
 }
 

@@ -25,9 +25,11 @@ impl Generated {
         let list = out.join("results").join(name).join(LIST);
         let mut checksums: Option<BTreeMap<PathBuf, u32>> =
             fs::read(&list).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
-        checksums.iter_mut().for_each(|all| {
-            all.retain(|path, _| path.components().all(|part| matches!(part, Component::Normal(_))))
-        });
+        if let Some(all) = &mut checksums {
+            all.retain(|path, _| {
+                path.components().all(|part| matches!(part, Component::Normal(_)))
+            });
+        }
         Self {
             out: out.into(),
             list,
@@ -51,7 +53,8 @@ impl Generated {
         content: impl AsRef<[u8]>,
         notes: &mut Notes,
     ) -> Result<()> {
-        let (file, content) = (self.out.join(path), content.as_ref());
+        let file = self.out.join(path);
+        let content = content.as_ref();
         let is_data = path.starts_with("plots") && path.extension() == Some("csv".as_ref());
         let may_be_ours = !(self.had_list || is_data);
         if !may_be_ours

@@ -53,8 +53,9 @@ fn join(parts: Vec<(PathBuf, Results)>, notes: &mut Notes) -> Result<Results> {
         Error::input(format!("{name}: cannot merge {}: {cause}", folder.display()))
     };
     let whole = first.portion.ok_or_else(|| unfit(first_folder, "it is no shard"))?;
-    let (mut meta, of_case, mut cases) =
-        (first.clone(), first.columns.of_case(), Vec::<(usize, Vec<&Row>)>::new());
+    let mut meta = first.clone();
+    let of_case = first.columns.of_case();
+    let mut cases = Vec::<(usize, Vec<&Row>)>::new();
     let plan = |meta: &Meta| meta.sweep.as_ref().map(|sweep| sweep.plan.clone());
     for (folder, results @ Results { meta: own, runs, .. }) in &parts {
         if plan(own) != plan(first) {

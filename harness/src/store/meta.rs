@@ -106,7 +106,8 @@ impl Meta {
             }
         }
         let input = |path: PathBuf| Ok((path.display().to_string(), checksum(&folder.join(path))?));
-        let (policy, outputs) = (experiment.policy, experiment.outputs.clone());
+        let policy = experiment.policy;
+        let outputs = experiment.outputs.clone();
         let mut meta = Self {
             portion: experiment.portion,
             format_version: FORMAT_VERSION,
@@ -173,11 +174,13 @@ impl Meta {
                 Some(format!("the software of `{backend}` has changed"))
             })
             .or_else(|| {
-                let [now, then] = [self, earlier].map(|meta| meta.experiment.policy.counters);
+                let now = self.experiment.policy.counters;
+                let then = earlier.experiment.policy.counters;
                 (now != then).then(|| "`counters` has changed".into())
             })
             .or_else(|| {
-                let [now, then] = [self, earlier].map(|meta| &meta.experiment.outputs.digest);
+                let now = &self.experiment.outputs.digest;
+                let then = &earlier.experiment.outputs.digest;
                 (now != then).then(|| "they were not checked against this `digest`".into())
             })
             .or_else(|| {
@@ -204,8 +207,10 @@ pub fn input_files(experiment: &Experiment) -> BTreeSet<PathBuf> {
 /// The CRC-32 and the length.
 fn checksum(path: &Path) -> Result<String> {
     let sum = || -> io::Result<String> {
-        let (mut file, mut block) = (std::fs::File::open(path)?, vec![0; 1 << 18]);
-        let (mut crc, mut length) = (crc32fast::Hasher::new(), 0);
+        let mut file = std::fs::File::open(path)?;
+        let mut block = vec![0; 1 << 18];
+        let mut crc = crc32fast::Hasher::new();
+        let mut length = 0;
         loop {
             match file.read(&mut block)? {
                 0 => return Ok(format!("{:08x}-{length}", crc.finalize())),

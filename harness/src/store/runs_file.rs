@@ -61,7 +61,9 @@ fn read_rows(
     }
     // Earlier releases stored any NUL that an engine had printed. In UTF-16, they are half of the header.
     if !bytes.iter().take(8).any(|&byte| byte == 0) {
-        bytes.iter_mut().filter(|byte| **byte == 0).for_each(|byte| *byte = b' ');
+        for byte in bytes.iter_mut().filter(|byte| **byte == 0) {
+            *byte = b' ';
+        }
     }
     let file = TextFile::decode(name, &bytes, notes)?;
     let hint = file
@@ -70,8 +72,8 @@ fn read_rows(
         .next()
         .filter(|line| line.starts_with("sep="))
         .map_or(0, str::len);
-    let (text, header) =
-        (&file.text()[hint..], file.text()[hint..].lines().next().unwrap_or_default());
+    let text = &file.text()[hint..];
+    let header = file.text()[hint..].lines().next().unwrap_or_default();
     let delimiter = b"\t;,"
         .iter()
         .copied()
@@ -132,9 +134,10 @@ fn read_rows(
                 (&**name, cell(with_point.as_deref().unwrap_or(text), is_text))
             })
             .collect();
-        let cause = match (least..=names.len()).contains(&record.len()) {
-            true => flaw(&row),
-            false => Some(format!("it has {} cells, and the header {}", record.len(), names.len())),
+        let cause = if (least..=names.len()).contains(&record.len()) {
+            flaw(&row)
+        } else {
+            Some(format!("it has {} cells, and the header {}", record.len(), names.len()))
         };
         if let Some(cause) = cause {
             let start = record.position().map_or(0, |position| hint + position.byte() as usize);

@@ -19,12 +19,14 @@ fn counts_follow_the_closed_forms_for_every_kind_of_gap() {
 #[test]
 fn parallelism_grows_in_proportion_to_n() {
     for (n, rewire) in [(250, 0.0), (4000, 0.0), (250, 0.5), (1000, 0.5), (4000, 0.5)] {
-        let (folder, model) =
-            (Folder::new(), format!("watts-strogatz -p n={n} -p rewire={rewire}"));
+        let folder = Folder::new();
+        let model = format!("watts-strogatz -p n={n} -p rewire={rewire}");
         folder.json(&format!("topology {model} --export net.csv"));
         let mut degrees = vec![0; n];
         for link in folder.csv("net.csv") {
-            ["a", "b"].into_iter().for_each(|end| degrees[cell(&link, end) as usize] += 1);
+            for end in ["a", "b"] {
+                degrees[cell(&link, end) as usize] += 1;
+            }
         }
         // The critical path follows the best-connected node, whose degree grows very slowly.
         let expected = n as f64 * 4.0 / f64::from(degrees.into_iter().max().unwrap());

@@ -117,8 +117,8 @@ fn defaults_are_right_for_hosts_with_several_links() {
 
 #[test]
 fn jitter_lets_equal_senders_share_their_losses() {
-    let (folder, twin) =
-        (cases(), flows("star.txt", "twin.csv") + " -p transport=udp --flows f.csv");
+    let folder = cases();
+    let twin = flows("star.txt", "twin.csv") + " -p transport=udp --flows f.csv";
     let lost = |more: &str| {
         folder.run(&format!("{twin} {more}"));
         folder
@@ -169,7 +169,8 @@ fn routes_follow_hops_delay_or_weight() {
 
 #[test]
 fn two_directions_that_differ_are_refused_until_one_is_chosen() {
-    let (folder, run) = (cases(), flows("one-way.gml", "pings.csv") + " -p duration=1s");
+    let folder = cases();
+    let run = flows("one-way.gml", "pings.csv") + " -p duration=1s";
     assert_says(
         &folder.expect(2, &format!("run {run}")).1,
         &["two directions between `0` and `1`", "asymmetric"],
@@ -274,10 +275,9 @@ fn a_line_beyond_the_limit_is_refused() {
 
 #[test]
 fn a_trace_that_waits_on_disk_is_whole_in_order_and_the_same_on_every_engine() {
-    let (folder, model) = (
-        Folder::new(),
-        "fat-tree -p incast=0.5 -p buffer=30kB -p transport=udp -p duration=2ms --trace t.csv",
-    );
+    let folder = Folder::new();
+    let model =
+        "fat-tree -p incast=0.5 -p buffer=30kB -p transport=udp -p duration=2ms --trace t.csv";
     let run = folder.run(model);
     let trace = folder.read("t.csv");
     let events = number(&run, "n_events") + number(&run, "drops");
@@ -302,9 +302,9 @@ fn the_gate_says_that_a_model_was_corrected() {
         "e.toml",
         &experiment("fat-tree", "repeats = 1\nparams.duration = \"100us\""),
     )]);
-    ["old", "new"]
-        .iter()
-        .for_each(|out| _ = folder.expect(0, &format!("sweep e.toml --out {out}")));
+    for out in &["old", "new"] {
+        _ = folder.expect(0, &format!("sweep e.toml --out {out}"));
+    }
     folder.edit("old/results/x/runs.csv", |row| {
         row.extend(
             [("digest", "0"), ("workload_revision", "")]

@@ -74,7 +74,8 @@ fn the_optical_switch_and_the_core_take_turns() {
 /// they took with the distances by Floyd and Warshall.
 pub fn check_rip_converges(folder: &Folder, model: &str, failing: usize) {
     folder.json(&format!("topology {model} --export net.csv"));
-    let (links, mut numbers) = (folder.csv("net.csv"), HashMap::new());
+    let links = folder.csv("net.csv");
+    let mut numbers = HashMap::new();
     for name in links.iter().flat_map(|link| [&link["a"], &link["b"]]) {
         let next = numbers.len();
         numbers.entry(name).or_insert(next);
@@ -84,7 +85,8 @@ pub fn check_rip_converges(folder: &Folder, model: &str, failing: usize) {
         let mut hops: Vec<Vec<u64>> =
             (0..n).map(|a| (0..n).map(|b| if a == b { 0 } else { 99 }).collect()).collect();
         for (_, link) in links.iter().enumerate().filter(|(number, _)| Some(*number) != without) {
-            let [a, b] = ["a", "b"].map(|end| numbers[&link[end]]);
+            let a = numbers[&link["a"]];
+            let b = numbers[&link["b"]];
             (hops[a][b], hops[b][a]) = (1, 1);
         }
         for (via, a, b) in (0..n * n * n).map(|i| (i / n / n, i / n % n, i % n)) {

@@ -13,7 +13,9 @@ fn on_the_wire(bytes: f64) -> f64 {
 #[test]
 fn on_an_idle_star_each_operation_takes_its_closed_form() {
     // Two links, and one packet that the switch stores.
-    let (chunk, whole, latency) = (on_the_wire(5e5), on_the_wire(4e6), 3.2e-6);
+    let chunk = on_the_wire(5e5);
+    let whole = on_the_wire(4e6);
+    let latency = 3.2e-6;
     for (how, expected) in [
         ("operation=all-reduce", 14.0 * (chunk + latency)),
         ("operation=all-gather", 7.0 * (chunk + latency)),
@@ -38,11 +40,9 @@ fn on_an_idle_star_each_operation_takes_its_closed_form() {
 
 #[test]
 fn groups_repeat_with_their_compute_time_between() {
-    let (folder, model) = (
-        Folder::new(),
-        format!(
-            "{STAR} -p workload=collective -p size=300kB -p group=3 -p iterations=4 -p compute=5ms"
-        ),
+    let folder = Folder::new();
+    let model = format!(
+        "{STAR} -p workload=collective -p size=300kB -p group=3 -p iterations=4 -p compute=5ms"
     );
     for algorithm in ["ring", "tree"] {
         let run =
@@ -108,8 +108,8 @@ fn it_runs_on_the_topology_of_simai() {
 #[test]
 fn a_flow_starts_when_those_that_it_waits_for_have_ended() {
     let flows = "id,start,source,destination,bytes,after\nc,,1,3,1448,a b\na,0s,0,1,1448,\nb,20us,2,1,1448,\nd,,1,4,1448,c\ne,1ms,3,0,1448,c\n";
-    let (folder, model) =
-        (Folder::with(&[("f.csv", flows)]), format!("{STAR} -p flow_file=f.csv -p duration=2ms"));
+    let folder = Folder::with(&[("f.csv", flows)]);
+    let model = format!("{STAR} -p flow_file=f.csv -p duration=2ms");
     folder.run(&format!("{model} --flows out.csv"));
     // A packet takes 4.4 µs, and its ACK 2.0832.
     assert_eq!(

@@ -30,8 +30,8 @@ fn list_shows_each_models_own_defaults() {
 
 #[test]
 fn an_exported_topology_gives_the_same_answer() {
-    let (folder, model) =
-        (Folder::new(), "watts-strogatz -p n=40 -p delay=uniform(1ms,9ms) --seed 5");
+    let folder = Folder::new();
+    let model = "watts-strogatz -p n=40 -p delay=uniform(1ms,9ms) --seed 5";
     let facts = folder.json(&format!("topology {model} --export net.csv"));
     assert_eq!(["nodes", "hosts", "links", "components"].map(|key| &facts[key]), [40, 40, 80, 1]);
     assert!(folder.read("net.csv").starts_with("a,b,bandwidth_bps,delay_ps\n0,"));

@@ -7,7 +7,8 @@ fn with_corpus(files: &[&str]) -> Option<Folder> {
         skip("SIMBENCH_CORPUS is not set");
         return None;
     };
-    let (folder, corpus) = (Folder::new(), std::path::Path::new(&corpus));
+    let folder = Folder::new();
+    let corpus = std::path::Path::new(&corpus);
     for file in files {
         let mut places = ["topologies", "cdf", "other-tools"]
             .map(|kind| corpus.join(kind).join(file))

@@ -9,8 +9,9 @@ fn only_the_event_loop_is_counted() {
     }
     let folder = Folder::new();
     let counted = |rest: &str| folder.run(&format!("grid -p side=3 --counters {rest}"));
-    let [short, long, heavy] =
-        ["-p duration=20ms", "-p duration=40ms", "-p duration=20ms -p work=20000"].map(counted);
+    let short = counted("-p duration=20ms");
+    let long = counted("-p duration=40ms");
+    let heavy = counted("-p duration=20ms -p work=20000");
     let each = |run: &serde_json::Value| number(run, "instructions") / number(run, "n_events");
     assert_near(each(&long), each(&short), 0.15);
     // A unit of work is one instruction, and its loop adds less than as much again.
@@ -60,7 +61,8 @@ fn a_timeline_has_each_workers_time_end_to_end() {
             "watts-strogatz -p n=300 -p delay=5ms --workers 2 --timeline t.json --backend {engine}"
         ));
         let timeline: serde_json::Value = serde_json::from_str(&folder.read("t.json")).unwrap();
-        let (mut ends, mut processing) = (vec![0.0; number(&run, "workers") as usize], 0.0);
+        let mut ends = vec![0.0; number(&run, "workers") as usize];
+        let mut processing = 0.0;
         for span in
             timeline["traceEvents"].as_array().unwrap().iter().filter(|event| event["ph"] == "X")
         {

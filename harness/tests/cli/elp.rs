@@ -22,8 +22,8 @@ fn the_prediction_is_near_the_speedup_with_heavy_events() {
 
 #[test]
 fn a_hundred_thousand_nodes_run_with_a_bounded_table() {
-    let (folder, model) =
-        (Folder::new(), "watts-strogatz -p n=100000 -p delay=20us -p duration=100us");
+    let folder = Folder::new();
+    let model = "watts-strogatz -p n=100000 -p delay=20us -p duration=100us";
     let run = folder.run(&format!("{model} --backend elp -o adaptive=false --workers 2"));
     assert_eq!(answer(&run), answer(&folder.run(model)));
     assert!(run["peak_rss_bytes"].as_u64().is_none_or(|bytes| bytes < 1_000_000_000));
@@ -33,7 +33,8 @@ fn a_hundred_thousand_nodes_run_with_a_bounded_table() {
 fn racing_workers_on_tiny_lookahead_keep_the_order() {
     // Without delay, an event can reach across the whole network within a few packets' time.
     let model = "watts-strogatz -p n=12 -p delay=0s -p u=90% -p duration=20ms -p work=300";
-    let (folder, searches) = (Folder::new(), ["head", "window"]);
+    let folder = Folder::new();
+    let searches = ["head", "window"];
     let expected = folder.run(model);
     for (search, workers) in
         searches.into_iter().flat_map(|search| [2, 2, 3, 8].map(|n| (search, n)))

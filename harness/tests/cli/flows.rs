@@ -62,8 +62,8 @@ fn the_statistics_follow_from_the_flow_table() {
 
 #[test]
 fn fifteen_senders_that_start_together_give_one_flow_table() {
-    let (folder, rows) =
-        (Folder::new(), (1..16).map(|n| format!("0s,{n},0,300kB\n")).collect::<String>());
+    let folder = Folder::new();
+    let rows = (1..16).map(|n| format!("0s,{n},0,300kB\n")).collect::<String>();
     let model = "fat-tree -p transport=dctcp -p buffer=150kB -p min_rto=200us -p duration=4ms";
     let (run, expected) = run_flows(&folder, model, &rows);
     assert!(run["flows_finished"] == 15 && number(&run, "retransmits") > 0.0, "{run}");
@@ -127,7 +127,8 @@ fn memory_does_not_grow_with_the_flows_that_are_over() {
         Folder::new()
             .run(&format!("dumbbell -p sizes=grpc -p duration={duration} --backend threaded-lp"))
     };
-    let [short, long] = ["100ms", "2s"].map(run);
+    let short = run("100ms");
+    let long = run("2s");
     assert!(number(&long, "flows_finished") > 900_000.0);
     let peak = |run: &serde_json::Value| run["peak_rss_bytes"].as_f64().unwrap_or(0.0);
     assert!(peak(&long) <= peak(&short) + 15e6, "{short}\n{long}");

@@ -34,7 +34,8 @@ fn on_tiers_it_is_within_a_tick_a_hop_of_ns2_and_skipping_saves_cycles() {
     if !is_ready("fpga") || !is_ready("ns2") {
         return;
     }
-    let (folder, model) = (Folder::new(), format!("{SMALL} -p stagger=10ms"));
+    let folder = Folder::new();
+    let model = format!("{SMALL} -p stagger=10ms");
     let (printed, said) = folder
         .expect(0, &format!("run {model} --backend fpga --trace fpga.csv --json -o keep=design"));
     assert_says(&said, &["warning", "below the tick of 100us"]);
@@ -77,8 +78,10 @@ fn synthesis_gives_the_area_and_a_clock_rate() {
         let run = folder.run(&format!(
             "{model} --backend fpga -o synthesize=true -o skip_idle=true -o keep=design"
         ));
-        let [luts, rams, hz, devices] =
-            ["luts", "block_rams", "clock_hz", "devices_estimate"].map(|key| number(&run, key));
+        let luts = number(&run, "luts");
+        let rams = number(&run, "block_rams");
+        let hz = number(&run, "clock_hz");
+        let devices = number(&run, "devices_estimate");
         assert!(
             (200.0..5000.0).contains(&luts) && rams >= 2.0 && (1e7..3e8).contains(&hz),
             "{run}"

@@ -31,7 +31,8 @@ fn the_test_vectors_hold() {
     let trace = folder.csv("trace.csv");
     let times: Vec<_> =
         trace.iter().filter(|row| row["node"] == "0").take(3).map(|row| &*row["time_ps"]).collect();
-    let (mut bits, mut reals) = (Stream::new(1, "neighbour", 0), Stream::new(1, "neighbour", 0));
+    let mut bits = Stream::new(1, "neighbour", 0);
+    let mut reals = Stream::new(1, "neighbour", 0);
     let mut variate = || Exponential::standard().sample(&mut reals);
     let vectors = [
         format!("`{:016x}`", hash([1, 2])),
@@ -56,7 +57,8 @@ fn the_tutorial_leads_to_a_figure() {
     if !has("mpicc") {
         return;
     }
-    let (folder, page) = (Folder::new(), page("own-simulator.md"));
+    let folder = Folder::new();
+    let page = page("own-simulator.md");
     folder.write("mine.c", &blocks(&page, "c")[0]);
     let printed: Vec<_> =
         blocks(&page, "sh").concat().lines().map(|line| shell(&folder, line)).collect();
@@ -95,8 +97,8 @@ fn drawn_traffic_is_exact_under_any_optimisation() {
             1,
         ),
     ] {
-        let (ours, theirs) =
-            (folder.run(model), folder.run(&format!("{model} {engine} --workers {workers}")));
+        let ours = folder.run(model);
+        let theirs = folder.run(&format!("{model} {engine} --workers {workers}"));
         let answer = ["digest", "n_events", "l_cp", "drops", "delivered", "holds"];
         assert_eq!(answer.map(|key| &theirs[key]), answer.map(|key| &ours[key]), "{model}");
         assert!(!folder.path("kept/packets.csv").exists());

@@ -18,7 +18,8 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 /// The manual's blocks of code in one language. The tutorials have tests of their own.
 fn blocks(language: &str) -> Vec<String> {
     let of_page = |page: PathBuf| -> Vec<String> {
-        let (text, first_line) = (read_to_string(page).unwrap(), format!("{language}\n"));
+        let text = read_to_string(page).unwrap();
+        let first_line = format!("{language}\n");
         text.split("```")
             .filter_map(|part| part.strip_prefix(&first_line))
             .map(Into::into)

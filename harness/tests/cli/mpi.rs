@@ -54,7 +54,9 @@ mod with_ranks {
         };
         if !(0..2000).any(is_so) {
             let left = ranks(folder);
-            left.iter().for_each(|&rank| _ = kill(rank, Signal::SIGKILL));
+            for &rank in &left {
+                _ = kill(rank, Signal::SIGKILL);
+            }
             panic!("{} ranks are running, not {count}", left.len());
         }
     }
@@ -90,9 +92,10 @@ mod with_ranks {
         for ctrl_c in [true, false] {
             let folder = Folder::new();
             let mut child = start(&folder);
-            match ctrl_c {
-                true => killpg(Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap(),
-                false => child.kill().unwrap(),
+            if ctrl_c {
+                killpg(Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap()
+            } else {
+                child.kill().unwrap()
             }
             child.wait().unwrap();
             wait_for_ranks(&folder, 0);

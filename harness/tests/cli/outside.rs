@@ -68,7 +68,8 @@ fn tcp_takes_as_long_as_that_of_ns3() {
             let run = |backend| {
                 folder.run(&format!("{model} -p transport={transport} --backend {backend}"))
             };
-            let (ours, theirs) = (run("sequential"), run("ns3"));
+            let ours = run("sequential");
+            let theirs = run("ns3");
             assert_near(number(&ours, "fct_mean_s"), number(&theirs, "fct_mean_s"), share);
             assert!(
                 ours["flows_started"] == theirs["flows_started"] && theirs["rtt_mean_s"].is_null()

@@ -35,9 +35,9 @@ fn added_columns_stay_in_the_record() {
 fn own_and_edited_files_are_neither_moved_nor_overwritten() {
     let folder = swept("");
     let own = ["plots/x/mine.svg", "plots/x/drafts/a.txt", "results/x/notes.md"];
-    own.iter()
-        .chain(&["plots/x/pi-vs-workers.svg", "results/x/summary.tex"])
-        .for_each(|file| folder.write(file, "mine"));
+    for file in own.iter().chain(&["plots/x/pi-vs-workers.svg", "results/x/summary.tex"]) {
+        folder.write(file, "mine");
+    }
     assert_says(&folder.expect(0, "sweep e.toml --fresh").1, &["summary.edited-1.tex"]);
     for file in
         own.iter().chain(&["plots/x/pi-vs-workers.edited-1.svg", "results/x/summary.edited-1.tex"])
@@ -65,7 +65,8 @@ fn a_record_that_a_spreadsheet_saved_is_read_and_a_damaged_one_blocks_no_other()
         "{}params.duration = '1ms'",
         experiment("grid", "").replace("\"x\"", "\"y\"")
     ));
-    let (record, summary) = (folder.read(RUNS), folder.read("results/x/summary.csv"));
+    let record = folder.read(RUNS);
+    let summary = folder.read("results/x/summary.csv");
     for saved in [
         record.replace(',', ";").replace('.', ","),
         format!("sep=;\r\n{}", record.replace(',', ";")),

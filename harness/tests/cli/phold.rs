@@ -22,8 +22,8 @@ fn holds_follow_from_the_population_the_stay_and_the_time_on_links() {
 
 #[test]
 fn hot_spots_draw_their_share_and_uneven_work_changes_no_answer() {
-    let (folder, model) =
-        (Folder::new(), "complete -p n=50 -p duration=2ms -p hot_spots=2 -p hot_share=30%");
+    let folder = Folder::new();
+    let model = "complete -p n=50 -p duration=2ms -p hot_spots=2 -p hot_share=30%";
     let run = folder.run(&format!("{model} --trace t.csv"));
     let receivers: Vec<f64> = folder
         .csv("t.csv")
@@ -32,7 +32,8 @@ fn hot_spots_draw_their_share_and_uneven_work_changes_no_answer() {
         .map(|row| cell(row, "node"))
         .collect();
     // The chain between hot and other nodes, whose own choices include the hot spots but not themselves.
-    let (to_hot, stays_hot) = (0.3 + 0.7 * 2.0 / 49.0, 0.3 + 0.7 / 49.0);
+    let to_hot = 0.3 + 0.7 * 2.0 / 49.0;
+    let stays_hot = 0.3 + 0.7 / 49.0;
     let share =
         receivers.iter().filter(|&&node| node < 2.0).count() as f64 / receivers.len() as f64;
     assert_near(share, to_hot / (1.0 + to_hot - stays_hot), 0.04);

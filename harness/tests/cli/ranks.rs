@@ -44,7 +44,8 @@ fn nulls_for_each_packet_fall_steeply_as_r_passes_one() {
         ));
         number(&run, "null_messages") / number(&run, "sends")
     };
-    let [sparse, dense] = ["0.0000625", "0.1"].map(nulls);
+    let sparse = nulls("0.0000625");
+    let dense = nulls("0.1");
     assert!(sparse > 0.5 && dense < sparse / 100.0, "{sparse} at r = 0.1, {dense} at r = 160");
 }
 

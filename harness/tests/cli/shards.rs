@@ -95,8 +95,8 @@ fn a_stored_baseline_is_not_run_again() {
 fn a_sweep_goes_on_from_another_host_of_the_same_kind() {
     let folder = Folder::with(&[("e.toml", &file(""))]);
     folder.expect(0, "sweep e.toml");
-    let (host, meta) =
-        (folder.column("results/x/runs.csv", "host").remove(0), "results/x/meta.json");
+    let host = folder.column("results/x/runs.csv", "host").remove(0);
+    let meta = "results/x/meta.json";
     folder.write(meta, &folder.read(meta).replace(&host, "00000001"));
     folder.edit("results/x/runs.csv", |row| {
         row.insert("host".into(), "00000001".into()).is_some() && row["repeat"] == "1"

@@ -54,7 +54,8 @@ fn ranks_on_separate_hosts_agree_over_tcp() {
     if !cfg!(feature = "mpi") || !may_isolate || !has("ip") {
         return skip("separate hosts need the feature mpi, and the right to make namespaces");
     }
-    let (folder, model) = (Folder::new(), "fat-tree -p sizes=grpc -p duration=100us");
+    let folder = Folder::new();
+    let model = "fat-tree -p sizes=grpc -p duration=100us";
     let arguments = format!("run {model} --json --backend mpi --workers 4 -o partition=block");
     let mut hosts = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../scripts/two-hosts"));
     let printed = expect(0, hosts.arg(SIMBENCH).args(arguments.split(' '))).0;

@@ -26,8 +26,8 @@ fn mpich() -> String {
 #[test]
 #[ignore = "starts Slurm"]
 fn the_manuals_jobs_run_as_written() {
-    let (folder, page) =
-        (Folder::new(), std::fs::read_to_string(checkout().join("docs/clusters.md")).unwrap());
+    let folder = Folder::new();
+    let page = std::fs::read_to_string(checkout().join("docs/clusters.md")).unwrap();
     under_slurm(
         &folder,
         SIMBENCH,
@@ -99,7 +99,8 @@ fn an_array_may_start_at_0_and_one_task_be_submitted_again() {
 #[test]
 #[ignore = "starts Slurm"]
 fn both_libraries_launch_in_a_job_and_in_a_step() {
-    let (folder, model) = (Folder::new(), "torus -p duration=1ms");
+    let folder = Folder::new();
+    let model = "torus -p duration=1ms";
     let run = format!("simbench run {model} --json --backend mpi --workers");
     let script = format!(
         "salloc -Q -n 2 {run} 2; salloc -Q -n 2 {run} 1 -o threads=2; salloc -Q -n 2 {run} 3; srun --mpi=pmi2 -c 2 {run} 2

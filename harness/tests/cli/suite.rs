@@ -94,8 +94,8 @@ fn the_tutorials_run_from_their_first_command_to_their_last() {
         ("gate-ci.md", "gate.toml", "results/paired/current"),
         ("paper-figure.md", "paper.toml", "plots/lookahead/scaling.pdf"),
     ] {
-        let (folder, text) =
-            (Folder::new(), std::fs::read_to_string(checkout().join("docs").join(page)).unwrap());
+        let folder = Folder::new();
+        let text = std::fs::read_to_string(checkout().join("docs").join(page)).unwrap();
         for block in text.split("```").skip(1).step_by(2) {
             match block.split_once('\n').unwrap() {
                 ("toml", content) => folder.write(file, content),

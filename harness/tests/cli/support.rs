@@ -49,7 +49,9 @@ impl Folder {
 
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self::new();
-        files.iter().for_each(|(name, text)| folder.write(name, text));
+        for (name, text) in files {
+            folder.write(name, text);
+        }
         folder
     }
 
@@ -99,8 +101,9 @@ impl Folder {
         rows.retain_mut(|row| change(row));
         let mut writer = csv::Writer::from_path(self.path(name)).unwrap();
         writer.write_record(&header).unwrap();
-        rows.iter()
-            .for_each(|row| writer.write_record(header.iter().map(|name| &row[name])).unwrap());
+        for row in &rows {
+            writer.write_record(header.iter().map(|name| &row[name])).unwrap();
+        }
     }
 
     pub fn command(&self, arguments: &str) -> Command {
@@ -146,7 +149,8 @@ impl Folder {
 
 pub fn expect(status: i32, command: &mut Command) -> (String, String) {
     let Output { status: ended, stdout, stderr } = command.output().unwrap();
-    let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    let stdout = String::from_utf8(stdout).unwrap();
+    let stderr = String::from_utf8(stderr).unwrap();
     assert_eq!(ended.code(), Some(status), "{command:?}\n{stdout}{stderr}");
     (stdout, stderr)
 }

@@ -12,8 +12,8 @@ fn a_sweep_adds_the_baseline_and_its_ratios_follow_from_each_row() {
     assert_says(&printed, &["π", "lps_option", "out/results/x/summary.csv", "out/plots/x"]);
     assert_says(&said, &["[60/60]", "left"]);
 
-    let (runs, summary) =
-        (folder.csv("out/results/x/runs.csv"), folder.csv("out/results/x/summary.csv"));
+    let runs = folder.csv("out/results/x/runs.csv");
+    let summary = folder.csv("out/results/x/summary.csv");
     assert_eq!((runs.len(), summary.len()), (60, 20));
     let same = |a: &Record, b: &Record, columns: &[&str]| columns.iter().all(|&c| a[c] == b[c]);
     for row in &summary {
@@ -151,13 +151,13 @@ fn warm_ups_run_but_are_not_recorded_and_doubtful_timings_are_flagged() {
 fn a_busy_machine_is_flagged() {
     use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
     let rest = "backends = \"sequential\"\nparams = { work = 20000, duration = \"20ms\" }";
-    let (folder, is_over) =
-        (Folder::with(&[("e.toml", &experiment("grid", rest))]), AtomicBool::new(false));
+    let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
+    let is_over = AtomicBool::new(false);
     std::thread::scope(|scope| {
         for _ in 0..simbench::kernel::cores() {
             scope.spawn(|| {
                 while !is_over.load(Relaxed) {
-                    std::hint::spin_loop()
+                    std::hint::spin_loop();
                 }
             });
         }

@@ -102,7 +102,9 @@ fn red_and_ecn_keep_newrenos_queue_short() {
     let run = |queue| {
         run_flows(&Folder::new(), &format!("dumbbell -p duration=400ms -p queue={queue}"), rows).0
     };
-    let [tail, red, ecn] = ["drop-tail", "red", "ecn"].map(run);
+    let tail = run("drop-tail");
+    let red = run("red");
+    let ecn = run("ecn");
     // 225 kB, at which RED drops everything, take 180 us.
     assert!(number(&tail, "queue_delay_s") > 1e-3 && number(&red, "queue_delay_s") < 180e-6);
     assert!(number(&red, "drops") > 0.0 && red["marks"] == 0);

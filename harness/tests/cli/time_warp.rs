@@ -28,10 +28,8 @@ fn only_committed_events_reach_the_trace_and_the_flows() {
 
 #[test]
 fn rollbacks_come_in_chains_unless_optimism_is_nil() {
-    let (folder, model) = (
-        Folder::new(),
-        "torus -p side=8 -p workload=phold -p remote=1 -p delay=0s -p duration=100us",
-    );
+    let folder = Folder::new();
+    let model = "torus -p side=8 -p workload=phold -p remote=1 -p delay=0s -p duration=100us";
     let [reckless, careful] = [RECKLESS, "--backend time-warp --workers 2 -o optimism=0s"]
         .map(|engine| folder.run(&format!("{model} {engine}")));
     assert!(

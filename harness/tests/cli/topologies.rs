@@ -35,7 +35,9 @@ fn sizes_and_degrees_follow_the_closed_forms() {
             }
         }
         let mut degrees = BTreeMap::new();
-        peers.values().for_each(|peers| *degrees.entry(peers.len()).or_insert(0) += 1);
+        for peers in peers.values() {
+            *degrees.entry(peers.len()).or_insert(0) += 1;
+        }
         assert_eq!(degrees.into_iter().collect::<Vec<_>>(), expected, "{model}");
     }
 }

@@ -107,7 +107,8 @@ impl Exponential {
         if layer == 0 {
             return self.edges[1] - libm::log(stream.uniform());
         }
-        let (low, high) = (libm::exp(-self.edges[layer]), libm::exp(-self.edges[layer + 1]));
+        let low = libm::exp(-self.edges[layer]);
+        let high = libm::exp(-self.edges[layer + 1]);
         let under_the_curve = low + stream.uniform() * (high - low) < libm::exp(-x);
         if under_the_curve { x } else { self.sample(stream) }
     }

@@ -24,9 +24,10 @@ impl dyn Ranks + '_ {
     ) -> Result<Vec<T>> {
         /// Far below MPI's limit on a count.
         const MOST_BYTES: usize = 1 << 20;
-        let (own, mut kept) = (self.place().0, Vec::new());
-        let (mut open, mut messages) =
-            (std::collections::BTreeMap::<usize, Vec<u8>>::new(), Vec::new());
+        let own = self.place().0;
+        let mut kept = Vec::new();
+        let mut open = std::collections::BTreeMap::<usize, Vec<u8>>::new();
+        let mut messages = Vec::new();
         for (rank, item) in items {
             if rank == own {
                 kept.push(item);

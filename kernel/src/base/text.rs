@@ -75,9 +75,10 @@ impl TextFile {
         let guessed = decoded.is_none() && unmarked;
         let decoded = if guessed { Some(WINDOWS_1252.decode(bytes).0) } else { decoded };
         let text = decoded.ok_or_else(|| not_text(""))?;
-        let mut text = match text.contains('\r') {
-            true => text.replace("\r\n", "\n").replace('\r', "\n"),
-            false => text.into_owned(),
+        let mut text = if text.contains('\r') {
+            text.replace("\r\n", "\n").replace('\r', "\n")
+        } else {
+            text.into_owned()
         };
         if text.contains('\0') {
             // Some C programs write a string's terminator with its line.
@@ -104,13 +105,15 @@ impl TextFile {
 
     /// Refuses a file that is too large for the reader of its `kind`.
     pub fn check_size(&self, most_bytes: usize, kind: &str) -> Result<()> {
-        let [size, most] = [self.text.len(), most_bytes].map(|bytes| bytes.div_ceil(1_000_000));
-        match self.text.len() <= most_bytes {
-            true => Ok(()),
-            false => Err(Error::input(format!(
+        let size = self.text.len().div_ceil(1_000_000);
+        let most = most_bytes.div_ceil(1_000_000);
+        if self.text.len() <= most_bytes {
+            Ok(())
+        } else {
+            Err(Error::input(format!(
                 "{} has {size} MB; the limit for {kind} is {most} MB",
                 self.name
-            ))),
+            )))
         }
     }
 
@@ -135,7 +138,8 @@ fn unpacked(path: &Path) -> io::Result<Vec<u8>> {
     };
     let all_of = |source: &mut dyn Read, expected: u64, is_text: bool| {
         const PIECE: usize = 1 << 20;
-        let (mut bytes, mut line_start) = (Vec::new(), 0);
+        let mut bytes = Vec::new();
+        let mut line_start = 0;
         loop {
             let start = bytes.len();
             // Room for all of it, once it has shown that it has lines.

@@ -73,7 +73,8 @@ impl Graph {
     }
 
     fn join(network: &Network, links: Vec<Link>, share: Option<Share>) -> Result<Self> {
-        let (nodes, topology) = (share.as_ref().map(|share| share.nodes.len()), network.topology());
+        let nodes = share.as_ref().map(|share| share.nodes.len());
+        let topology = network.topology();
         let nodes = nodes.unwrap_or(topology.nodes() as usize);
         let mut graph = Self { links, starts: vec![0; nodes + 1], edges: Vec::new(), share };
         for change in network.changes() {
@@ -93,13 +94,16 @@ impl Graph {
         let mut degrees = vec![0_u32; nodes];
         for (id, &Link { ends: ends @ [a, b], .. }) in graph.numbered_links() {
             if a == b || a.0.max(b.0) >= topology.nodes() {
-                let (link, count) = (id.0, topology.nodes());
+                let link = id.0;
+                let count = topology.nodes();
                 return Err(Error::failure(format!(
                     "the model's link {link} joins nodes {} and {} of {count}",
                     a.0, b.0
                 )));
             }
-            ends.iter().filter_map(|&end| graph.position(end)).for_each(|at| degrees[at] += 1);
+            for at in ends.iter().filter_map(|&end| graph.position(end)) {
+                degrees[at] += 1;
+            }
         }
         for (node, degree) in degrees.iter_mut().enumerate() {
             graph.starts[node + 1] = graph.starts[node] + std::mem::take(degree) as usize;
@@ -164,7 +168,8 @@ impl Graph {
     pub fn components(&self, joins: impl Fn(&Link) -> bool) -> Vec<u32> {
         const UNSEEN: u32 = u32::MAX;
         let mut labels = vec![UNSEEN; self.node_count()];
-        let (mut count, mut stack) = (0, Vec::new());
+        let mut count = 0;
+        let mut stack = Vec::new();
         for first in 0..self.node_count() {
             if labels[first] != UNSEEN {
                 continue;

@@ -91,9 +91,10 @@ impl Network {
         let wire = self.topology.wire(link);
         let bandwidth = self.bandwidth.as_ref().and_then(|rates| Bandwidth::new(rates.whole(link)));
         let delay = self.delay.as_ref().map(|delays| Time(delays.whole(link)));
-        let (bandwidth, delay) = match wire.keeps_own {
-            true => (wire.bandwidth.or(bandwidth), wire.delay.or(delay)),
-            false => (bandwidth.or(wire.bandwidth), delay.or(wire.delay)),
+        let (bandwidth, delay) = if wire.keeps_own {
+            (wire.bandwidth.or(bandwidth), wire.delay.or(delay))
+        } else {
+            (bandwidth.or(wire.bandwidth), delay.or(wire.delay))
         };
         let bandwidth = bandwidth.or(Bandwidth::new(400_000_000)).expect("not zero");
         let delay = delay.unwrap_or(Time(20_000_000_000));

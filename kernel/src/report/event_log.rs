@@ -95,7 +95,8 @@ mod tests {
             (0, |log| [2, 1].into_iter().for_each(|n| log.drop(event(1, 1, n)))),
         ];
         let digests = cases.map(|(node, events)| {
-            let (mut log, mut totals) = (EventLog::default(), Totals::default());
+            let mut log = EventLog::default();
+            let mut totals = Totals::default();
             events(&mut log);
             log.finish(NodeId(node), &mut totals);
             totals.digest

@@ -119,7 +119,9 @@ mod tests {
                 ));
             }
             let mut all = FlowSample::default();
-            parts.into_iter().for_each(|part| all.merge(part));
+            for part in parts {
+                all.merge(part);
+            }
             all.in_order()
         };
         assert!((FlowSample::MOST / 2..=FlowSample::MOST).contains(&sample(1).len()));

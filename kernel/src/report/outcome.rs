@@ -150,7 +150,9 @@ impl Outcome {
         {
             outcome.set(name, Measure::Undefined);
         }
-        given.into_iter().for_each(|(name, value)| outcome.set(name, value));
+        for (name, value) in given {
+            outcome.set(name, value);
+        }
         let count = |name: &str| match outcome.measures().find(|found| found.0 == name) {
             Some((_, &Measure::Count(count))) => Some(count),
             _ => None,

@@ -131,13 +131,14 @@ pub fn merged_trace(
     };
     let files = std::fs::read_dir(folder)
         .and_then(|entries| entries.map(|entry| File::open(entry?.path())).collect());
-    let (files, mut runs): (Vec<File>, _) = (files.map_err(unreadable)?, Vec::new());
+    let files: Vec<File> = files.map_err(unreadable)?;
+    let mut runs = Vec::new();
     if files.is_empty() {
         return held.iter().try_for_each(each);
     }
     for file in &files {
-        let (mut at, end) =
-            (0, file.metadata().map_err(unreadable)?.len() / size_of::<Record>() as u64);
+        let mut at = 0;
+        let end = file.metadata().map_err(unreadable)?.len() / size_of::<Record>() as u64;
         while at < end {
             let start = at + 1;
             at = start + read(file, at..start).map_err(unreadable)?[0][0];

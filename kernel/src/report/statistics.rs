@@ -195,7 +195,9 @@ mod tests {
     fn percentiles_are_by_nearest_rank_however_the_samples_were_split() {
         let mut parts = [Statistics::default(), Statistics::default()];
         assert_eq!(parts[0].percentile(50), None);
-        (1..=200).for_each(|n| parts[n as usize % 2].sample(n * 1_000_000_007));
+        for n in 1..=200 {
+            parts[n as usize % 2].sample(n * 1_000_000_007);
+        }
         let [mut all, other] = parts;
         all.merge(other);
         assert_eq!(

@@ -46,7 +46,9 @@ impl Totals {
 impl FromIterator<Self> for Totals {
     fn from_iter<I: IntoIterator<Item = Self>>(parts: I) -> Self {
         let mut all = Self::default();
-        parts.into_iter().for_each(|part| all.merge(part));
+        for part in parts {
+            all.merge(part);
+        }
         all
     }
 }

@@ -8,7 +8,8 @@ use super::link_list::LinkList;
 use super::values::{BANDWIDTH, DELAY, ReadOptions};
 
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
-    let (mut list, mut has_directions) = (LinkList::default(), false);
+    let mut list = LinkList::default();
+    let mut has_directions = false;
     for (line, number) in section(file, "Nodes:")?.zip(0..) {
         let [id, ..] = line.first::<3>("a node and its coordinates")?;
         if list.node(id) != number {

@@ -181,7 +181,8 @@ fn puts_the_size_last(heading: Line) -> bool {
 fn points(rows: &[(Line, Vec<f64>)], is_swapped: bool, largest: f64) -> Result<Vec<Point>> {
     let mut points: Vec<Point> = Vec::new();
     for (line, cells) in rows {
-        let (first, last) = (cells[0], cells[cells.len() - 1]);
+        let first = cells[0];
+        let last = cells[cells.len() - 1];
         let (size, probability) = if is_swapped { (last, first) } else { (first, last) };
         let (least_size, least_probability) = points.last().copied().unwrap_or_default();
         if !(least_size..=largest).contains(&size)
@@ -198,7 +199,9 @@ fn points(rows: &[(Line, Vec<f64>)], is_swapped: bool, largest: f64) -> Result<V
             .error("a CDF ends at a size above 0, and a probability of 1 or 100");
         return Err(error.help("is the file cut short?"));
     }
-    points.iter_mut().for_each(|point| point.1 /= whole);
+    for point in &mut points {
+        point.1 /= whole;
+    }
     // A first probability above 0 is the share of flows with just the first size.
     points.insert(0, (points[0].0, 0.0));
     Ok(points)

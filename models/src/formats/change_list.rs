@@ -32,7 +32,8 @@ pub fn read(file: &TextFile, topology: &dyn Topology, notes: &mut Notes) -> Resu
     }
     let mut changes = Vec::new();
     Table::open(file, &[TIME, CHANGE], &[LINK, A, B], notes)?.for_each(|row| {
-        let (time, what) = (Time(row.whole(&TIME)?), change(&row.decimal(&CHANGE)?)?);
+        let time = Time(row.whole(&TIME)?);
+        let what = change(&row.decimal(&CHANGE)?)?;
         let links = match row.optional_whole(&LINK)? {
             Some(link) if link < topology.links().into() => &[LinkId(link as u32)][..],
             Some(link) => {
@@ -44,7 +45,8 @@ pub fn read(file: &TextFile, topology: &dyn Topology, notes: &mut Notes) -> Resu
                     row.text(&end).map_err(|e| e.help("give `link`, or both `a` and `b`"))
                 });
                 let [a, b] = ends.map(|name| survey::node(topology, name?));
-                let (a, b) = (a?, b?);
+                let a = a?;
+                let b = b?;
                 let links = between.get_or_insert_with(index).get(&[a.min(b), a.max(b)]);
                 links.ok_or_else(|| Error::input("no link joins these two nodes"))?
             }

@@ -41,7 +41,9 @@ pub fn read(
     each: Each,
 ) -> Result<()> {
     let mut matrix = Matrix::default();
-    lines(file).try_for_each(|line| matrix.add(line))?;
+    for line in lines(file) {
+        matrix.add(line)?;
+    }
     let (line, count) =
         matrix.claimed.ok_or_else(|| first.error("this connection matrix has no `Connections`"))?;
     if count as usize != matrix.connections.len() {
@@ -89,7 +91,7 @@ impl<'a> Matrix<'a> {
             ["Connections", count] => self.claimed = Some((line, line.count(count)?)),
             ["Nodes" | "Triggers", _] | ["Failures", "0"] => {}
             ["trigger", "id", id, "oneshot"] => {
-                _ = self.triggers.insert(id, Trigger { line, count: 1 })
+                _ = self.triggers.insert(id, Trigger { line, count: 1 });
             }
             ["trigger", "id", id, "barrier", "count", count] => {
                 self.triggers.insert(id, Trigger { line, count: line.count(count)? });

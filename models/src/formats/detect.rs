@@ -63,7 +63,8 @@ fn with_counts(
     options: &ReadOptions,
 ) -> Result<Option<&'static str>> {
     let Some(width @ 2..=4) = first.wholes() else { return Ok(None) };
-    let (rest, second) = (lines(file).skip(1), lines(file).nth(1));
+    let rest = lines(file).skip(1);
+    let second = lines(file).nth(1);
     // METIS counts from 1, so none of its lines has a 0 here unless it has weights.
     if width == 2
         && second.is_some_and(|line| line.wholes() == Some(3) && line.words().next() == Some("0"))

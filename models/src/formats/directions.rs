@@ -54,7 +54,8 @@ pub fn pair(
         for by_values in [true, false] {
             let mut waiting: HashMap<_, VecDeque<usize>> = HashMap::new();
             for row in std::mem::take(&mut left) {
-                let (wire, values) = (&wires[row], by_values.then(|| values(&wires[row])));
+                let wire = &wires[row];
+                let values = by_values.then(|| values(&wires[row]));
                 match waiting.get_mut(&(wire.ends[1], values)).and_then(VecDeque::pop_front) {
                     Some(first) => pairs.push([first, row]),
                     None => waiting.entry((wire.ends[0], values)).or_default().push_back(row),
@@ -64,7 +65,8 @@ pub fn pair(
             left.sort_unstable();
         }
     }
-    let (all, alone) = (rows.len(), rows.len() - 2 * pairs.len());
+    let all = rows.len();
+    let alone = rows.len() - 2 * pairs.len();
     let differs = |&&[first, second]: &&[usize; 2]| values(&wires[first]) != values(&wires[second]);
     let unequal: Vec<[usize; 2]> = pairs.iter().filter(differs).copied().collect();
     if matches!(directions, Directions::Unknown) && alone > 0 {
@@ -98,7 +100,9 @@ pub fn pair(
         ));
     }
     let mut is_reverse = vec![false; wires.len()];
-    pairs.iter().for_each(|&[_, second]| is_reverse[second] = true);
+    for &[_, second] in &pairs {
+        is_reverse[second] = true;
+    }
     let mut is_reverse = is_reverse.into_iter();
     wires.retain(|wire| is_reverse.next() == Some(false) && !is_loop(wire));
     Ok(wires)

@@ -118,10 +118,7 @@ fn has_header(file: &TextFile) -> Result<bool> {
     {
         return Ok(true);
     }
-    match numbers_follow {
-        true => Err(could_be_a_header(file, first)),
-        false => Ok(false),
-    }
+    if numbers_follow { Err(could_be_a_header(file, first)) } else { Ok(false) }
 }
 
 fn could_be_a_header(file: &TextFile, line: &str) -> Error {

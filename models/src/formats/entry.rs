@@ -24,7 +24,9 @@ impl<'a> Entry<'a> {
 
     /// As [`get`](Self::get), and remembers that the key has been used.
     pub fn take(&self, key: &str) -> Option<&'a str> {
-        self.all(key).for_each(|entry| entry.is_used.set(true));
+        for entry in self.all(key) {
+            entry.is_used.set(true);
+        }
         self.get(key)
     }
 

@@ -47,9 +47,10 @@ pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
         };
         current.list.push(Entry::value(key, text));
     }
-    match enclosing.is_empty() {
-        true => Ok(current),
-        false => Err(error("this list has no `]`", current.key).help("is the file cut short?")),
+    if enclosing.is_empty() {
+        Ok(current)
+    } else {
+        Err(error("this list has no `]`", current.key).help("is the file cut short?"))
     }
 }
 

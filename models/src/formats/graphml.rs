@@ -97,7 +97,8 @@ impl<'a> Reader<'a> {
 
     /// The element's name, as it stands in the file.
     fn name(&self, element: Node) -> &'a str {
-        let (tag, name) = (&self.file.text()[element.range()], element.tag_name().name());
+        let tag = &self.file.text()[element.range()];
+        let name = element.tag_name().name();
         tag.find(name).map_or(tag, |start| &tag[start..start + name.len()])
     }
 
@@ -122,11 +123,9 @@ impl<'a> Reader<'a> {
         let data: Vec<Entry> = data.filter(|datum| lacks(&entries, datum.key)).collect();
         entries.extend(data);
         if lacks(&entries, "label") {
-            entries
-                .iter_mut()
-                .filter(|entry| entry.key == DRAWN_LABEL)
-                .take(1)
-                .for_each(|entry| entry.key = "label");
+            for entry in entries.iter_mut().filter(|entry| entry.key == DRAWN_LABEL).take(1) {
+                entry.key = "label";
+            }
         }
         for &DefaultValue { domain, name, value } in &self.defaults {
             if [self.name(element), "all"].contains(&domain) && lacks(&entries, name) {

@@ -36,10 +36,13 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
         _ => return Err(header.error("expected the numbers of nodes, switches and links")),
     };
     let [nodes, switches, inner, links] = counts.map(|word| header.count(word));
-    let (mut list, switches, links) =
-        (LinkList::numbered(0..nodes?), switches?.saturating_add(inner?), links?);
+    let mut list = LinkList::numbered(0..nodes?);
+    let switches = switches?.saturating_add(inner?);
+    let links = links?;
     list.hosts_only_end_routes = true;
-    unused.into_iter().for_each(|what| list.pass_over(what));
+    if let Some(what) = unused {
+        list.pass_over(what);
+    }
     if switches > 0 {
         let line = lines.next().ok_or_else(|| header.cut_short(switches, 0, "switches"))?;
         list.switches =

@@ -47,8 +47,8 @@ impl<'a> Values<'a> {
     fn downlinks(&mut self, tier: u32) -> Result<(u64, Wire)> {
         let has_bundle = self.unread.contains_key(&(Some(tier), "bundle".into()));
         let bundle = if has_bundle { self.count(Some(tier), "Bundle")? } else { 1 };
-        let (mut wire, (line, rate)) =
-            (Wire::new(0, 0), self.take(Some(tier), "Downlink_speed_Gbps")?);
+        let mut wire = Wire::new(0, 0);
+        let (line, rate) = self.take(Some(tier), "Downlink_speed_Gbps")?;
         wire.bandwidth = Bandwidth::new(line.quantity(&BANDWIDTH, rate, "Gbps")?);
         let (line, delay) = self.take(Some(tier), "Downlink_Latency_ns")?;
         wire.delay = Some(Time(line.quantity(&DELAY, delay, "ns")?));
@@ -58,7 +58,8 @@ impl<'a> Values<'a> {
 
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let top = Line::header(file, &mut lines(file))?;
-    let (mut values, mut tier) = (Values { top, unread: BTreeMap::new() }, None);
+    let mut values = Values { top, unread: BTreeMap::new() };
+    let mut tier = None;
     for line in lines(file) {
         let [key, value] = Line::new(file, line.text.split('#').next().unwrap_or_default())
             .exactly("a key and its value")?;
@@ -68,8 +69,12 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
             return Err(line.error(format!("`{key}` is given twice")));
         }
     }
-    let [hosts, tiers, pod_size] = ["Nodes", "Tiers", "Podsize"].map(|key| values.count(None, key));
-    let (hosts, tiers, pod_size) = (hosts?, tiers?, pod_size?);
+    let hosts = values.count(None, "Nodes");
+    let tiers = values.count(None, "Tiers");
+    let pod_size = values.count(None, "Podsize");
+    let hosts = hosts?;
+    let tiers = tiers?;
+    let pod_size = pod_size?;
     if !(2..=3).contains(&tiers) {
         return Err(top.error("an htsim fat-tree has 2 or 3 tiers"));
     }
@@ -82,10 +87,13 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
     };
     let pods = if tiers == 2 { 1 } else { divide(hosts, pod_size, "the pods are not whole")? };
     // The first node of the level below, how many it has, and how many links lead up from each.
-    let (mut wires, mut first, mut below, mut radix_up) = (Vec::new(), 0, hosts, None);
+    let mut wires = Vec::new();
+    let mut first = 0;
+    let mut below = hosts;
+    let mut radix_up = None;
     for tier in 0..tiers as u32 {
-        let ((bundle, pattern), radix_down) =
-            (values.downlinks(tier)?, values.count(Some(tier), "Radix_Down")?);
+        let (bundle, pattern) = values.downlinks(tier)?;
+        let radix_down = values.count(Some(tier), "Radix_Down")?;
         let uplinks = radix_up.unwrap_or(bundle);
         if below * uplinks + wires.len() as u64 > MOST_LINKS {
             return Err(top.error(format!("the limit for htsim files is {MOST_LINKS} links")));
@@ -95,10 +103,8 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
             radix_down,
             &format!("the switches of tier {tier} are not whole"),
         )?;
-        let (peers, in_a_pod) = (
-            divide(uplinks, bundle, "the bundles are not whole")?,
-            divide(below, pods, "the pods differ")?,
-        );
+        let peers = divide(uplinks, bundle, "the bundles are not whole")?;
+        let in_a_pod = divide(below, pods, "the pods differ")?;
         if (tier == 1 && peers * pods != switches) || (tier == 2 && peers * in_a_pod != switches) {
             return Err(unfit(&format!("tier {tier} cannot reach all that is below it")));
         }

@@ -91,9 +91,9 @@ impl LinkList {
         }
         self.names = order.iter().map(|&(_, old)| std::mem::take(&mut self.names[old])).collect();
         let ends = self.wires.iter_mut().flat_map(|wire| &mut wire.ends);
-        ends.chain(self.ids.values_mut())
-            .chain(self.values.values_mut())
-            .for_each(|node| *node = new_ids[node.index()]);
+        for node in ends.chain(self.ids.values_mut()).chain(self.values.values_mut()) {
+            *node = new_ids[node.index()];
+        }
     }
 
     /// Leaves out self loops, makes one link of two directions, and says what was passed over.

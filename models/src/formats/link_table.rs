@@ -36,7 +36,9 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
     let columns = [BANDWIDTH, DELAY, WEIGHT];
     let mut table =
         Table::open(file, &[A, B], &columns[..2 + usize::from(options.explains_weights())], notes)?;
-    columns[..2].iter().for_each(|column| table.assume_unit(column, options.unit(column)));
+    for column in &columns[..2] {
+        table.assume_unit(column, options.unit(column));
+    }
     table.for_each(|row| {
         let mut wire = Wire::new(list.node(row.text(&A)?), list.node(row.text(&B)?));
         let own =

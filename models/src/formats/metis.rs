@@ -21,12 +21,15 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
         return Err(header
             .error("expected the numbers of nodes and links, and perhaps a format such as 011"));
     };
-    let (nodes, links, has_weights) = (*nodes, *links, format % 10 == 1);
+    let nodes = *nodes;
+    let links = *links;
+    let has_weights = format % 10 == 1;
     // A node's size and weights stand before its neighbours.
     let own = (format / 100) as usize
         + (format / 10 % 10 * numbers.get(3).map_or(1, |&count| count.max(1))) as usize;
 
-    let (mut list, mut backwards) = (LinkList::numbered(1..nodes + 1), Vec::new());
+    let mut list = LinkList::numbered(1..nodes + 1);
+    let mut backwards = Vec::new();
     for node in 0..nodes {
         let line = lines.next().ok_or_else(|| header.cut_short(nodes, node as usize, "nodes"))?;
         let count = line.wholes().and_then(|count| count.checked_sub(own));
@@ -59,7 +62,8 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
         .take_while(|(forward, backward)| forward == backward)
         .count();
     if let Some([a, b]) = forwards.get(same).into_iter().chain(backwards.get(same)).min() {
-        let (a, b) = (a.0 + 1, b.0 + 1);
+        let a = a.0 + 1;
+        let b = b.0 + 1;
         return Err(header
             .error(format!("in this METIS graph, nodes {a} and {b} do not both list each other")));
     }

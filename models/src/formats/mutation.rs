@@ -61,7 +61,8 @@ pub fn fuzz(samples: &[&str], usual_count: u64, mut read: impl FnMut(&[u8], &mut
         let mut below = |bound: usize| random.below(bound as u64) as usize;
         let mut bytes = samples[below(samples.len())].as_bytes().to_vec();
         for _ in 0..=below(4) {
-            let (start, other) = (below(bytes.len() + 1), samples[below(samples.len())].as_bytes());
+            let start = below(bytes.len() + 1);
+            let other = samples[below(samples.len())].as_bytes();
             let from = below(other.len());
             let (length, piece) = match below(10) {
                 0 => (1, vec![below(256) as u8]),

@@ -28,11 +28,13 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
     };
     let [nodes, directions] =
         ["|V|", "|E|"].map(|key| setting(key).and_then(|(_, value, line)| line.count(value)));
-    let (nodes, directions) = (nodes?, directions?);
+    let nodes = nodes?;
+    let directions = directions?;
     if nodes > MOST_NODES {
         return Err(top.error(format!("the limit for netbench files is {MOST_NODES} nodes")));
     }
-    let (mut list, (_, servers, line)) = (LinkList::numbered(0..nodes), setting("Servers")?);
+    let mut list = LinkList::numbered(0..nodes);
+    let (_, servers, line) = setting("Servers")?;
     let (kind, members) =
         servers.strip_suffix(')').and_then(|call| call.split_once('(')).unwrap_or_default();
     let members = members.split(',').map(str::trim).filter(|word| !word.is_empty());

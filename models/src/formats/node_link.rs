@@ -96,7 +96,9 @@ pub fn with_plain_numbers(file: &TextFile) -> Result<Option<TextFile>> {
     if !WORDS.iter().any(|word| file.text().contains(word.0)) {
         return Ok(None);
     }
-    let (mut bytes, mut at, mut in_string) = (file.text().as_bytes().to_vec(), 0, false);
+    let mut bytes = file.text().as_bytes().to_vec();
+    let mut at = 0;
+    let mut in_string = false;
     while at < bytes.len() {
         if let Some((_, plain)) =
             WORDS.iter().find(|word| !in_string && bytes[at..].starts_with(word.0.as_bytes()))

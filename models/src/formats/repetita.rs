@@ -15,7 +15,8 @@ pub fn looks_like(file: &TextFile) -> bool {
 }
 
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
-    let (mut list, mut lines) = (LinkList::default(), lines(file));
+    let mut list = LinkList::default();
+    let mut lines = lines(file);
     let mut section = |title: &str, columns: &str| {
         let header = Line::header(file, &mut lines)?;
         let [word, count] = header.exactly(&format!("`{title}` and a count"))?;
@@ -31,8 +32,8 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
             Err(header.cut_short(count, rows.len(), "rows"))
         }
     };
-    let (nodes, edges) =
-        (section("NODES", "label x y")?, section("EDGES", "label src dest weight bw delay")?);
+    let nodes = section("NODES", "label x y")?;
+    let edges = section("EDGES", "label src dest weight bw delay")?;
     if let Some(line) = lines.next() {
         return Err(line.error("this line is beyond the declared edges"));
     }
@@ -40,14 +41,17 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
         .iter()
         .map(|line| Ok(line.exactly::<3>("a label and two coordinates")?[0]))
         .collect::<Result<_>>()?;
-    list = match labels.iter().collect::<HashSet<_>>().len() == labels.len() {
-        true => labels.iter().fold(list, |mut list, label| {
+    list = if labels.iter().collect::<HashSet<_>>().len() == labels.len() {
+        labels.iter().fold(list, |mut list, label| {
             list.declare(label);
             list
-        }),
-        false => LinkList::numbered(0..labels.len() as u32),
+        })
+    } else {
+        LinkList::numbered(0..labels.len() as u32)
     };
-    (0..labels.len() as u32).for_each(|node| list.alias(&node.to_string(), node));
+    for node in 0..labels.len() as u32 {
+        list.alias(&node.to_string(), node);
+    }
     let numbers = LinkList::numbered(0..labels.len() as u32);
     for line in edges {
         let [_, a, b, weight, rate, delay] =

@@ -22,13 +22,16 @@ fn words(line: Line<'_>) -> Vec<&str> {
 }
 
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
-    let (mut list, mut positions, mut unit) =
-        (LinkList::default(), Vec::new(), options.unit(&BANDWIDTH));
-    let (mut section, mut unused): (Option<Line>, _) = (None, Vec::new());
+    let mut list = LinkList::default();
+    let mut positions = Vec::new();
+    let mut unit = options.unit(&BANDWIDTH);
+    let mut section: Option<Line> = None;
+    let mut unused = Vec::new();
     let mut pass_over = |what: String| unused.extend((!unused.contains(&what)).then_some(what));
     let mut depth = 0;
     for line in lines(file).filter(|line| !line.text.starts_with('?')) {
-        let (title, words) = (section.and_then(|title| words(title).first().copied()), words(line));
+        let title = section.and_then(|title| words(title).first().copied());
+        let words = words(line);
         depth += line.text.matches('(').count() as i64 - line.text.matches(')').count() as i64;
         match (title, &words[..]) {
             (None, [_]) if depth == 1 => section = Some(line),
@@ -59,7 +62,7 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
                             .into(),
                     ),
                     false => {
-                        wire.bandwidth = Bandwidth::new(line.quantity(&BANDWIDTH, capacity, unit)?)
+                        wire.bandwidth = Bandwidth::new(line.quantity(&BANDWIDTH, capacity, unit)?);
                     }
                 }
                 pass_over("the links' costs and modules".into());
@@ -86,10 +89,14 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
             wire.delay = Some(fibre_delay(distance_km(from, to)));
         }),
         None => {
-            pass_over("the coordinates, since not every node has a longitude and a latitude".into())
+            pass_over(
+                "the coordinates, since not every node has a longitude and a latitude".into(),
+            );
         }
     }
-    unused.into_iter().for_each(|what| list.pass_over(what));
+    for what in unused {
+        list.pass_over(what);
+    }
     // Links are undirected, but some instances list each direction.
     let given: HashSet<_> = list.wires.iter().map(|wire| wire.ends).collect();
     let has_reverse = |&Wire { ends: [from, to], .. }: &Wire| given.contains(&[to, from]);

@@ -212,7 +212,8 @@ impl<'a> Table<'a> {
 
     /// Calls `each` for every row that is not empty. Its errors get the row's place.
     pub fn for_each(&self, mut each: impl FnMut(&Row) -> Result<()>) -> Result<()> {
-        let (mut reader, mut record) = (reader(self.body, self.delimiter), StringRecord::new());
+        let mut reader = reader(self.body, self.delimiter);
+        let mut record = StringRecord::new();
         let unreadable = |cause| Error::input(format!("{}: {cause}", self.file.name()));
         reader.read_record(&mut record).map_err(unreadable)?;
         while reader.read_record(&mut record).map_err(unreadable)? {

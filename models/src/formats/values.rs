@@ -133,7 +133,7 @@ impl ReadOptions {
             "delay" => wire.delay = Some(Time(quantity(&DELAY, weight, self.unit(&DELAY))?)),
             "bandwidth" => {
                 wire.bandwidth =
-                    Bandwidth::new(quantity(&BANDWIDTH, weight, self.unit(&BANDWIDTH))?)
+                    Bandwidth::new(quantity(&BANDWIDTH, weight, self.unit(&BANDWIDTH))?);
             }
             _ => {}
         }
@@ -143,7 +143,8 @@ impl ReadOptions {
 
 /// A rate or a delay in its base unit. `unit` applies to a bare number.
 pub fn quantity(kind: &Param, text: &str, unit: &str) -> Result<u64> {
-    let (text, name) = (text.trim(), kind.name());
+    let text = text.trim();
+    let name = kind.name();
     let is_bare = text.parse::<f64>().is_ok();
     match parse_cell(kind, &format!("{text}{}", if is_bare { unit } else { "" })) {
         Ok(Value::Whole(whole)) => Ok(whole),

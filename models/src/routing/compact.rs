@@ -26,11 +26,15 @@ const NO_ROW: u32 = u32::MAX;
 impl Compact {
     pub fn new(targets: Targets, costs: &Costs) -> Result<Self> {
         targets.check_size(MOST_ENTRIES)?;
-        let (graph, mut places) = (costs.graph, vec![NO_ROW; costs.graph.node_count()]);
+        let graph = costs.graph;
+        let mut places = vec![NO_ROW; costs.graph.node_count()];
         let with_rows: Vec<NodeId> =
             graph.nodes().filter(|&node| costs.only_edge(node).is_none()).collect();
-        with_rows.iter().zip(0..).for_each(|(node, place)| places[node.index()] = place);
-        let (mut starts, mut peers) = (vec![0], Vec::new());
+        for (node, place) in with_rows.iter().zip(0..) {
+            places[node.index()] = place;
+        }
+        let mut starts = vec![0];
+        let mut peers = Vec::new();
         for &node in &with_rows {
             peers.extend(
                 graph
@@ -55,8 +59,9 @@ fn search(
     destinations: impl Iterator<Item = u32>,
 ) -> Vec<[u64; 2]> {
     let rows = starts.len() - 1;
-    let (mut hops, mut arriving, mut reached) =
-        (vec![[u64::MAX; 2]; rows], vec![0; rows], Vec::new());
+    let mut hops = vec![[u64::MAX; 2]; rows];
+    let mut arriving = vec![0; rows];
+    let mut reached = Vec::new();
     for (bit, row) in destinations.enumerate() {
         arriving[row as usize] = 1 << bit;
         reached.push(row as usize);
@@ -103,12 +108,13 @@ impl NextHop for Compact {
         destination: NodeId,
         key: &mut u32,
     ) -> Option<Port> {
-        let (target, own) = (self.targets[destination.index()], self.places[node.index()]);
+        let target = self.targets[destination.index()];
+        let own = self.places[node.index()];
         if node == target.via || own == NO_ROW {
             return Some(if node == target.via { target.port } else { Port(0) });
         }
-        let (word, bit) =
-            (&self.hops[target.column as usize / WORD], target.column as usize % WORD);
+        let word = &self.hops[target.column as usize / WORD];
+        let bit = target.column as usize % WORD;
         let hops = |row: u32| word[row as usize].map(|bits| bits >> bit & 1);
         let closer = match hops(own) {
             [0, 0] => [0, 1],

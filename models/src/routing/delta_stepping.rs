@@ -18,8 +18,10 @@ pub fn closer_edges(
     destinations: impl Iterator<Item = NodeId>,
     ranks: &mut dyn Ranks,
 ) -> Result<Vec<u64>> {
-    let (mut closer, mut settled) = (vec![0; graph.edge_count()], vec![0_u64; graph.node_count()]);
-    let (mut bucket, mut members) = (settled.clone(), Vec::new());
+    let mut closer = vec![0; graph.edge_count()];
+    let mut settled = vec![0_u64; graph.node_count()];
+    let mut bucket = settled.clone();
+    let mut members = Vec::new();
     let mut requests: Vec<_> =
         (0..BATCH).zip(destinations).map(|(bit, node)| (node, None, 1 << bit)).collect();
     for distance in 0.. {

@@ -36,9 +36,10 @@ impl Distances {
     /// The distance of the node at which an edge starts, if it were to go that way.
     #[inline]
     fn through(&self, costs: &Costs, edge: &Edge) -> u64 {
-        match costs.forwards[edge.peer.index()] || edge.peer == self.destination {
-            true => self.of_nodes[edge.peer.index()].saturating_add(costs.of(edge)),
-            false => NO_WAY,
+        if costs.forwards[edge.peer.index()] || edge.peer == self.destination {
+            self.of_nodes[edge.peer.index()].saturating_add(costs.of(edge))
+        } else {
+            NO_WAY
         }
     }
 
@@ -86,9 +87,10 @@ impl Distances {
                 if further < self.of_nodes[edge.peer.index()] {
                     self.of_nodes[edge.peer.index()] = further;
                     on_change(edge.peer);
-                    match is_in_order {
-                        true => self.in_order.push_back((further, edge.peer)),
-                        false => self.by_distance.push(Reverse((further, edge.peer))),
+                    if is_in_order {
+                        self.in_order.push_back((further, edge.peer))
+                    } else {
+                        self.by_distance.push(Reverse((further, edge.peer)))
                     }
                 }
             }
@@ -161,16 +163,20 @@ mod tests {
         let params = Params::new(&[common::ALL, &model.params()].concat(), &given).unwrap();
         for seed in 0..20 {
             let network = Network::new(model, &params, seed, &mut Notes::default()).unwrap();
-            let (graph, mut random) = (Graph::new(&network).unwrap(), Stream::new(seed, "test", 0));
+            let graph = Graph::new(&network).unwrap();
+            let mut random = Stream::new(seed, "test", 0);
             let mut costs = Costs::new(RouteBy::Hops, &network, &graph);
-            costs.forwards.iter_mut().for_each(|forwards| *forwards = random.below(6) > 0);
+            for forwards in &mut costs.forwards {
+                *forwards = random.below(6) > 0;
+            }
             let mut distances = Distances::new(&costs, NodeId(0));
             distances.search(&costs, None);
             let ports = |distances: &Distances, costs: &Costs| -> Vec<Vec<Port>> {
                 graph.nodes().map(|node| distances.closer_ports(costs, node).collect()).collect()
             };
             for _ in 0..40 {
-                let (before, mut ends) = (ports(&distances, &costs), Vec::new());
+                let before = ports(&distances, &costs);
+                let mut ends = Vec::new();
                 for _ in 0..=random.below(4) {
                     let link = random.below(48) as usize;
                     costs.of_links[link] = [1, 1, 2, 5, NO_WAY][random.below(5) as usize];

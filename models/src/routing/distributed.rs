@@ -120,7 +120,8 @@ impl Rows {
         graph: &Graph,
         ranks: &mut dyn Ranks,
     ) -> Result<Self> {
-        let (count, largest_share) = (destinations.len(), ranks.max(graph.node_count() as u64)?);
+        let count = destinations.len();
+        let largest_share = ranks.max(graph.node_count() as u64)?;
         if count > u16::MAX.into() || u64::from(count) * largest_share > MOST_ENTRIES as u64 {
             return Err(Error::input(format!(
                 "routing tables for {count} destinations at {largest_share} nodes are too large"
@@ -135,10 +136,9 @@ impl Rows {
             (0..graph.edges(node).len() as u32).map(move |port| (node, Port(port), 0))
         });
         for (node, ..) in graph.post(ranks, all_ports)? {
-            graph
-                .position(node)
-                .into_iter()
-                .for_each(|at| is_leaf[at] = graph.edges(node).len() == 1);
+            if let Some(at) = graph.position(node) {
+                is_leaf[at] = graph.edges(node).len() == 1;
+            }
         }
         let batch = |first| {
             closer_edges(topology, graph, (first..count).map(|at| destinations.get(at)), ranks)
@@ -156,7 +156,9 @@ impl NextHop for Rows {
         let column = |at: u32| ports(graph, &self.closer[(at / BATCH) as usize], node, at % BATCH);
         let mut row = RowBuilder::default();
         if graph.position(node).is_none_or(|at| !self.is_leaf[at]) {
-            (0..self.destinations.len()).for_each(|at| row.add_column(column(at)));
+            for at in 0..self.destinations.len() {
+                row.add_column(column(at));
+            }
         }
         row.finish()
     }

@@ -53,7 +53,8 @@ pub struct Timing {
 impl Timing {
     /// Also checks that RIP can serve the network.
     pub fn new(params: &Params, network: &Network) -> Result<Self> {
-        let (topology, hosts) = (network.topology(), survey::hosts(network));
+        let topology = network.topology();
+        let hosts = survey::hosts(network);
         if u64::from(hosts.len()) * u64::from(topology.nodes()) > MOST_ROUTES {
             return Err(Error::input(format!(
                 "RIP would need over {MOST_ROUTES} routes in this network"
@@ -70,7 +71,8 @@ impl Timing {
             (0..hosts.len()).into_par_iter().filter_map(|at| furthest(hosts.get(at))).max()
             && hops >= INFINITY.into()
         {
-            let [from, to] = [from, to].map(|node| topology.name(node));
+            let from = topology.name(from);
+            let to = topology.name(to);
             return Err(Error::input(format!(
                 "RIP reaches 15 hops, but `{from}` and `{to}` are {hops} apart"
             ))
@@ -117,7 +119,9 @@ impl Rip {
     pub fn new(timing: Timing, network: &Network, graph: &Graph) -> Self {
         let hosts: Vec<NodeId> = survey::hosts(network).iter().collect();
         let mut places = vec![0; graph.node_count()];
-        hosts.iter().zip(0..).for_each(|(host, place)| places[host.index()] = place);
+        for (host, place) in hosts.iter().zip(0..) {
+            places[host.index()] = place;
+        }
         Self {
             timing,
             seed: network.seed(),
@@ -134,7 +138,8 @@ impl Rip {
     /// Sends the routes that are `wanted` to one neighbour.
     fn advertise<B: Pod>(rip: &RipState, port: Port, wanted: fn(&Route) -> bool, context: Wire<B>) {
         for (block, routes) in (0..).zip(rip.routes.chunks(ENTRIES_IN_A_PACKET)) {
-            let (mut metrics, mut bytes) = (0, HEADER_BYTES);
+            let mut metrics = 0;
+            let mut bytes = HEADER_BYTES;
             for (entry, route) in routes
                 .iter()
                 .enumerate()
@@ -237,7 +242,8 @@ impl NextHop for Rip {
         update: Frame<B, Metrics>,
         context: Wire<B>,
     ) {
-        let (expires, mut any) = (context.now().or_never_after(self.lifetime()), false);
+        let expires = context.now().or_never_after(self.lifetime());
+        let mut any = false;
         let routes = rip.routes.iter_mut().skip(update.route as usize * ENTRIES_IN_A_PACKET);
         for (entry, route) in (0..ENTRIES_IN_A_PACKET).zip(routes) {
             // The field is the neighbour's metric plus 1, which is the metric through it.
@@ -272,8 +278,12 @@ impl NextHop for Rip {
         }
         let wanted: fn(&Route) -> bool =
             if timer == FULL_UPDATE { |r| r.is_known } else { |r| r.has_changed };
-        (0..rip.ports).for_each(|port| Self::advertise(rip, Port(port), wanted, context));
-        rip.routes.iter_mut().for_each(|route| route.has_changed = false);
+        for port in 0..rip.ports {
+            Self::advertise(rip, Port(port), wanted, context);
+        }
+        for route in &mut rip.routes {
+            route.has_changed = false;
+        }
         if timer == FULL_UPDATE {
             // A sixth either way keeps the routers from falling into step.
             let sixth = self.timing.interval.0 / 6;

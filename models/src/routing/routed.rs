@@ -77,7 +77,8 @@ impl<A: Application, R: Router> Net<'_, '_, A, R> {
     /// Returns the port that the packet took, if it has a route.
     #[inline]
     pub fn send(&mut self, flow: Flow, bytes: u32, body: A::Body) -> Option<Port> {
-        let (destination, route) = (flow.destination.0, self.routed.router.route(flow));
+        let destination = flow.destination.0;
+        let route = self.routed.router.route(flow);
         self.forward(Packet {
             bytes,
             payload: Frame { destination, route, body, extra: Zeroable::zeroed() },
@@ -92,8 +93,10 @@ impl<A: Application, R: Router> Net<'_, '_, A, R> {
 
     #[inline(always)]
     fn forward(&mut self, mut packet: Packet<Frame<A::Body, R::Extra>>) -> Option<Port> {
-        let (node, now) = (self.context.node(), self.context.now());
-        let (destination, mut route) = (NodeId(packet.payload.destination), packet.payload.route);
+        let node = self.context.node();
+        let now = self.context.now();
+        let destination = NodeId(packet.payload.destination);
+        let mut route = packet.payload.route;
         let Some(port) =
             self.routed.router.next_hop(self.router, node, now, destination, &mut route)
         else {

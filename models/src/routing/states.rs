@@ -25,7 +25,8 @@ impl States {
         let mark = |(LinkId(link), cost): NewCost| {
             u128::from(hash([link.into(), cost])) << 64 | u128::from(hash([cost, link.into(), 1]))
         };
-        let (mut sum, mut known) = (0_u128, FxHashMap::from_iter([(0, 0)]));
+        let mut sum = 0_u128;
+        let mut known = FxHashMap::from_iter([(0, 0)]);
         // Whether each link is up, and its cost when it is.
         let mut links = FxHashMap::<LinkId, (bool, u64)>::default();
         let cost = |(is_up, cost): (bool, u64)| if is_up { cost } else { NO_WAY };

@@ -38,9 +38,12 @@ impl Alterations {
         if states.differences.is_empty() {
             return all;
         }
-        let (mut distances, mut costs) = (searched(costs, destination), costs.clone());
+        let mut distances = searched(costs, destination);
+        let mut costs = costs.clone();
         for (state, difference) in (1..).zip(&states.differences) {
-            difference.iter().for_each(|&(link, cost)| costs.of_links[link.0 as usize] = cost);
+            for &(link, cost) in difference {
+                costs.of_links[link.0 as usize] = cost;
+            }
             let ends: Vec<_> =
                 difference.iter().flat_map(|&(link, _)| costs.graph.link(link).ends).collect();
             for node in distances.repair(&costs, &ends) {
@@ -81,7 +84,9 @@ impl Tables {
                 let (node, Some(row)) = (NodeId(node as u32), row) else { return };
                 for (column, (distances, alterations)) in (first..).zip(&columns) {
                     row.add_column(distances.closer_ports(costs, node));
-                    alterations.of(node).for_each(|(state, ports)| row.alter(column, state, ports));
+                    for (state, ports) in alterations.of(node) {
+                        row.alter(column, state, ports);
+                    }
                 }
             });
             if rows.iter().flatten().map(RowBuilder::alterations).sum::<usize>() > MOST_ALTERATIONS

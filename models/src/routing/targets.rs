@@ -27,7 +27,8 @@ impl Targets {
     pub fn new(costs: &Costs, destinations: &[NodeId]) -> Self {
         let mut of_nodes =
             vec![Target { column: 0, via: NodeId(0), port: Port(0) }; costs.graph.node_count()];
-        let (mut columns, mut known) = (Vec::new(), HashMap::new());
+        let mut columns = Vec::new();
+        let mut known = HashMap::new();
         for &node in destinations {
             let (via, port) =
                 costs.only_edge(node).map_or((node, Port(0)), |edge| (edge.peer, edge.peer_port));

@@ -31,7 +31,8 @@ impl Model for Bcube {
     }
 
     fn topology(&self, params: &Params, _: u64, _: &mut Notes) -> Result<Box<dyn Topology>> {
-        let (n, levels) = (params.whole(&N), params.whole(&LEVELS));
+        let n = params.whole(&N);
+        let levels = params.whole(&LEVELS);
         let servers = check_count(n.checked_pow(levels as u32), &LEVELS)?;
         check_count(Some(u64::from(servers) * (levels + 1)), &LEVELS)?;
         Ok(Box::new(Cube { n: n as u32, levels: levels as u32, servers }))
@@ -56,7 +57,8 @@ impl Topology for Cube {
     }
 
     fn wire(&self, LinkId(link): LinkId) -> Wire {
-        let (level, server) = (link / self.servers, link % self.servers);
+        let level = link / self.servers;
+        let server = link % self.servers;
         let digit = self.n.pow(level);
         let switch = server / digit / self.n * digit + server % digit;
         Wire::new(server, self.servers + level * (self.servers / self.n) + switch)

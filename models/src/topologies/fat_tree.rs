@@ -80,9 +80,12 @@ impl Topology for Pods {
     }
 
     fn wire(&self, LinkId(link): LinkId) -> Wire {
-        let (half, number) = (self.half, link % self.hosts());
-        let (switch, uplink) = (number / half, number % half);
-        let (edges, aggregations) = (self.hosts(), self.first_aggregation_switch());
+        let half = self.half;
+        let number = link % self.hosts();
+        let switch = number / half;
+        let uplink = number % half;
+        let edges = self.hosts();
+        let aggregations = self.first_aggregation_switch();
         let cores = aggregations + self.switches_in_a_level();
         match link / self.hosts() {
             0 => Wire::new(number, edges + switch),
@@ -100,7 +103,8 @@ impl Topology for Pods {
     }
 
     fn hops(&self, from: NodeId, to: NodeId) -> Option<u32> {
-        let (half, level_size) = (self.half, self.switches_in_a_level());
+        let half = self.half;
+        let level_size = self.switches_in_a_level();
         // A switch's level and its number there. A host stands for its edge switch.
         let switch = |NodeId(node)| match node.checked_sub(self.hosts()) {
             None => (0, node / half),
@@ -108,7 +112,8 @@ impl Topology for Pods {
                 ((switch / level_size).min(2), switch - (switch / level_size).min(2) * level_size)
             }
         };
-        let ((low, a), (high, b)) = (switch(from).min(switch(to)), switch(from).max(switch(to)));
+        let (low, a) = switch(from).min(switch(to));
+        let (high, b) = switch(from).max(switch(to));
         // Below the core a group is a pod; in the core, the switches that serve one place in each pod.
         let same_group = a / half == b / half;
         let between = match (low, high) {

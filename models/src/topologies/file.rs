@@ -41,14 +41,16 @@ impl Model for File {
         let listed = formats::read(&file, params.word(&FORMAT), &ReadOptions::new(params)?, notes)
             .map_err(|error| error.blame(&PATH))?;
 
-        let (name, links) = (file.name(), listed.links());
+        let name = file.name();
+        let links = listed.links();
         let wires = || (0..links).map(|link| listed.wire(LinkId(link)));
         for (param, missing) in [
             (BANDWIDTH, wires().filter(|wire| wire.bandwidth.is_none()).count()),
             (DELAY, wires().filter(|wire| wire.delay.is_none()).count()),
         ] {
             if missing > 0 && params.is_word(&param) {
-                let (what, default) = (param.name(), param.default_text().unwrap_or_default());
+                let what = param.name();
+                let default = param.default_text().unwrap_or_default();
                 notes.add(format!(
                     "{name} gives no {what} for {missing} of {links} links; they get {default}"
                 ));

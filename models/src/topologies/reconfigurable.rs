@@ -47,7 +47,8 @@ impl Model for Reconfigurable {
     }
 
     fn topology(&self, params: &Params, _: u64, _: &mut Notes) -> Result<Box<dyn Topology>> {
-        let (tree, interval) = (Pods::new(params)?, params.time(&SWAP_INTERVAL));
+        let tree = Pods::new(params)?;
+        let interval = params.time(&SWAP_INTERVAL);
         let swaps = params.time(&DURATION).0.div_ceil(interval.0);
         let changes = u128::from(swaps) * u128::from(tree.hosts() + tree.switches_in_a_level());
         if changes > MOST_CHANGES {

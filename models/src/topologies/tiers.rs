@@ -79,8 +79,11 @@ impl Model for Tiers {
 
     fn topology(&self, params: &Params, seed: u64, _: &mut Notes) -> Result<Box<dyn Topology>> {
         let get = |param: Param| params.whole(&param) as usize;
-        let [wan_nodes, mans, man_nodes, lans, lan_nodes] =
-            [WAN_NODES, MANS, MAN_NODES, LANS_PER_MAN, LAN_NODES].map(get);
+        let wan_nodes = get(WAN_NODES);
+        let mans = get(MANS);
+        let man_nodes = get(MAN_NODES);
+        let lans = get(LANS_PER_MAN);
+        let lan_nodes = get(LAN_NODES);
         let lans = if lan_nodes == 0 { 0 } else { lans };
         if mans > 0 && lans > 0 && man_nodes == 0 {
             return Err(Error::input("LANs need a MAN with nodes to attach to").blame(&MAN_NODES));
@@ -107,7 +110,9 @@ impl Model for Tiers {
             for _ in 0..lans {
                 let site = map.somewhere(city, MAN);
                 let lan = map.scatter(lan_nodes, site, LAN);
-                lan.clone().skip(1).for_each(|node| map.join(lan.start, node, LAN));
+                for node in lan.clone().skip(1) {
+                    map.join(lan.start, node, LAN);
+                }
                 map.attach(lan.start..lan.start + 1, man.clone(), get(LAN_MAN_REDUNDANCY), LAN);
             }
         }
@@ -162,9 +167,9 @@ impl Map {
         while let Some(nearest) = (0..outside.len()).min_by_key(|&place| outside[place]) {
             let (_, a, b) = outside.swap_remove(nearest);
             join(self, &mut peers, a, b);
-            outside
-                .iter_mut()
-                .for_each(|other| *other = (self.delay(b, other.2), b, other.2).min(*other));
+            for other in &mut outside {
+                *other = (self.delay(b, other.2), b, other.2).min(*other);
+            }
         }
         for a in nodes.clone() {
             let own = &peers[a - nodes.start];
@@ -178,7 +183,9 @@ impl Map {
     /// The shortest links between two sets of nodes.
     fn attach(&mut self, lower: Range<usize>, upper: Range<usize>, links: usize, tier: Tier) {
         let pairs = lower.flat_map(|a| upper.clone().map(move |b| (a, b)));
-        self.shortest(pairs, links).into_iter().for_each(|(_, a, b)| self.join(a, b, tier));
+        for (_, a, b) in self.shortest(pairs, links) {
+            self.join(a, b, tier);
+        }
     }
 
     fn shortest(

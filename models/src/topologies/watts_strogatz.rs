@@ -38,7 +38,8 @@ impl Model for WattsStrogatz {
     }
 
     fn topology(&self, params: &Params, seed: u64, _: &mut Notes) -> Result<Box<dyn Topology>> {
-        let (n, k) = (params.whole(&N), params.whole(&K));
+        let n = params.whole(&N);
+        let k = params.whole(&K);
         if k % 2 == 1 {
             return Err(Error::input(format!("`k` must be even, and is {k}"))
                 .help("each node starts with k/2 neighbours on either side")
@@ -79,8 +80,10 @@ impl Topology for SmallWorld {
     }
 
     fn wire(&self, link: LinkId) -> Wire {
-        let (number, side) = (u64::from(link.0), self.k / 2);
-        let (node, offset) = (number / side, number % side);
+        let number = u64::from(link.0);
+        let side = self.k / 2;
+        let node = number / side;
+        let offset = number % side;
         let mut random = Stream::new(self.seed, "rewire", number);
         let strangers = self.n - self.k - 1;
         // In a graph so dense that the link owns no pair, it stays in the ring.

@@ -36,8 +36,8 @@ impl Workload for CbrRows {
                 .help("use it with `grid` or `torus`, or choose another workload")
         })?;
         let rows = if length > 1 { network.topology().nodes() / length } else { 0 };
-        let (firsts, last) =
-            (NodeSet::spaced(rows, length), move |first: NodeId| NodeId(first.0 + length - 1));
+        let firsts = NodeSet::spaced(rows, length);
+        let last = move |first: NodeId| NodeId(first.0 + length - 1);
         Ok(Box::new(ConstantRate::new(firsts, last, [Time::ZERO, Time::NEVER], params, network)?))
     }
 }

@@ -41,7 +41,8 @@ impl ConstantRate {
         params: &Params,
         network: &Network,
     ) -> Result<Self> {
-        let (interval, bytes) = (params.time(&INTERVAL), params.whole(&PACKET_SIZE) as u32);
+        let interval = params.time(&INTERVAL);
+        let bytes = params.whole(&PACKET_SIZE) as u32;
         Ok(Self {
             sources,
             destination: Arc::new(destination),
@@ -96,7 +97,9 @@ impl Traffic for ConstantRate {
 
     fn script(&self, network: &Network, graph: &Graph, duration: Time) -> Result<Script> {
         let train = |route| {
-            let (start, bytes, interval) = (self.start_of(route), self.bytes, self.interval);
+            let start = self.start_of(route);
+            let bytes = self.bytes;
+            let interval = self.interval;
             let count = self.stop.min(duration).0.saturating_sub(start.0).div_ceil(interval.0);
             (count > 0).then_some(Train { route, bytes, start, interval, count })
         };

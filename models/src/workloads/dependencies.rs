@@ -104,7 +104,8 @@ fn in_a_cycle(awaited: &[Vec<usize>], waiters: &[Vec<u32>]) -> Option<usize> {
         }
     }
     // A row that is left may only wait for a cycle, but following its waits leads into one.
-    let (mut row, mut is_seen) = (left.iter().position(|&left| left > 0)?, vec![false; left.len()]);
+    let mut row = left.iter().position(|&left| left > 0)?;
+    let mut is_seen = vec![false; left.len()];
     while !std::mem::replace(&mut is_seen[row], true) {
         row = *awaited[row].iter().find(|&&other| left[other] > 0)?;
     }

@@ -147,7 +147,8 @@ impl Traffic for Streams {
             let first_route = script.routes.len() as u32;
             script.routes.extend(routes(node, graph));
             // By time, and then in the order in which they were set, as a node's timers fire.
-            let (mut timers, mut set) = (BinaryHeap::new(), 0_u64..);
+            let mut timers = BinaryHeap::new();
+            let mut set = 0_u64..;
             let mut router = self
                 .router(node, graph, |port, wait| timers.push(Reverse((wait, set.next(), port))));
             while let Some(Reverse((now, _, port))) =
@@ -163,7 +164,8 @@ impl Traffic for Streams {
 
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
         let stream = |(id, links): (_, f64)| {
-            let (link, duration) = (network.link(id), duration.0 as f64);
+            let link = network.link(id);
+            let duration = duration.0 as f64;
             let bps = self.utilization.real(id) * link.bandwidth.bps() as f64;
             let packets = 2.0 * links * bps * duration / (f64::from(self.bytes) * 8e12);
             [packets, 1.0, link.lookahead(self.bytes).0 as f64 / duration]

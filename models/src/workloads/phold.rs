@@ -177,9 +177,10 @@ impl Tokens {
 
     #[inline(always)]
     fn draw_port(&self, Host { random, hot_ports, ports, ahead, .. }: &mut Host) {
-        *ahead = match !hot_ports.is_empty() && random.uniform() <= self.hot_share {
-            true => hot_ports[random.below(hot_ports.len() as u64) as usize],
-            false => Port(random.below((*ports).into()) as u32),
+        *ahead = if !hot_ports.is_empty() && random.uniform() <= self.hot_share {
+            hot_ports[random.below(hot_ports.len() as u64) as usize]
+        } else {
+            Port(random.below((*ports).into()) as u32)
         };
     }
 }
@@ -196,7 +197,8 @@ impl Behaviour for Tokens {
     type State = Host;
 
     fn start(&self, node: NodeId, graph: &Graph, mut timers: Timers) -> Host {
-        let (edges, random) = (graph.edges(node), Stream::new(self.seed, "phold", node.0.into()));
+        let edges = graph.edges(node);
+        let random = Stream::new(self.seed, "phold", node.0.into());
         let hot_ports = (0..)
             .zip(edges)
             .filter(|(_, edge)| u64::from(edge.peer.0) < self.hot_spots)

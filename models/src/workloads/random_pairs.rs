@@ -42,7 +42,8 @@ impl Workload for RandomPairs {
         network: &Network,
         notes: &mut Notes,
     ) -> Result<Box<dyn Traffic>> {
-        let (hosts, times) = (survey::hosts(network), [params.time(&START), params.time(&STOP)]);
+        let hosts = survey::hosts(network);
+        let times = [params.time(&START), params.time(&STOP)];
         survey::check_two_hosts(&hosts, self.name())?;
         if times[0] >= times[1].min(params.time(&DURATION)) {
             notes.add(format!(
@@ -50,7 +51,8 @@ impl Workload for RandomPairs {
                 times[0]
             ));
         }
-        let (sources, seed) = (hosts.clone(), network.seed());
+        let sources = hosts.clone();
+        let seed = network.seed();
         let destination = move |source: NodeId| {
             survey::another_host(
                 &hosts,

@@ -49,7 +49,9 @@ impl Workload for Replay {
             Reading { path: PACKETS, time: TIME, most_bytes: u32::MAX.into(), most_tags: None };
         let mut timetable = Timetable::read(reading, params, network, notes)?;
         if let Some(bytes) = params.whole_unless_word(&PACKET_SIZE) {
-            timetable.departures.iter_mut().for_each(|packet| packet.bytes = bytes);
+            for packet in &mut timetable.departures {
+                packet.bytes = bytes;
+            }
         }
         let routing = Routing::new(params, network)?;
         let smallest = timetable.departures.iter().map(|packet| packet.bytes as u32).min();
@@ -106,8 +108,8 @@ impl Traffic for Packets {
     }
 
     fn script(&self, network: &Network, graph: &Graph, duration: Time) -> Result<Script> {
-        let (Timetable { departures, pairs, .. }, mut script) =
-            (&*self.timetable, Script::default());
+        let Timetable { departures, pairs, .. } = &*self.timetable;
+        let mut script = Script::default();
         script.routes =
             self.routing.routes(network, graph, pairs, |at| pair_key(network, pairs[at]));
         let sent = departures.iter().filter(|packet| packet.time < duration);

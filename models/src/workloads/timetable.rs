@@ -120,7 +120,9 @@ impl Timetable {
             self.departures.iter().map(|flow| self.pairs[flow.pair as usize]).collect();
         for (row, waiters) in dependencies::waiters(names, &ends)?.into_iter().enumerate() {
             if !waiters.is_empty() {
-                waiters.iter().for_each(|&waiter| self.departures[waiter as usize].waits += 1);
+                for &waiter in &waiters {
+                    self.departures[waiter as usize].waits += 1;
+                }
                 self.waiters.push(waiters);
                 self.departures[row].tag = self.waiters.len() as u32;
             }

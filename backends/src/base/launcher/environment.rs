@@ -40,7 +40,8 @@ fn users_settings(command: &Command) -> String {
 #[cfg(target_os = "linux")]
 fn allows_single_copy() -> bool {
     use nix::sys::uio::{RemoteIoVec, process_vm_readv};
-    let (from, mut to) = ([1_u8], [0]);
+    let from = [1_u8];
+    let mut to = [0];
     let remote = [RemoteIoVec { base: from.as_ptr() as usize, len: 1 }];
     process_vm_readv(nix::unistd::getpid(), &mut [std::io::IoSliceMut::new(&mut to)], &remote)
         .is_ok()
@@ -57,7 +58,8 @@ fn allows_single_copy() -> bool {
 pub fn prepare(command: &mut Command, is_local: bool, is_crowded: bool) -> Prepared {
     let given = users_settings(command);
     let is_given = |words: &[&str]| words.iter().any(|word| given.contains(word));
-    let (may_place, may_oversubscribe) = (!is_given(&PLACEMENT), !is_given(&["oversubscribe"]));
+    let may_place = !is_given(&PLACEMENT);
+    let may_oversubscribe = !is_given(&["oversubscribe"]);
     let forbids_copy = !is_given(&["single_copy", "smsc"]) && !allows_single_copy();
     let settings = [
         ("OMPI_ALLOW_RUN_AS_ROOT", "1", true),

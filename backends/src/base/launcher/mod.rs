@@ -60,7 +60,8 @@ pub fn run(
         return Err(Error::input(format!("cannot read {}", options.path(&HOSTFILE).display())));
     }
     let words = launch.words(options)?;
-    let (mut command, is_srun) = (Command::new(&words[0]), Path::new(&words[0]).ends_with("srun"));
+    let mut command = Command::new(&words[0]);
+    let is_srun = Path::new(&words[0]).ends_with("srun");
     let prepared = prepare(
         command.args(&words[1..]),
         is_local(options),
@@ -86,10 +87,7 @@ pub fn run(
     let status =
         child.wait().map_err(|cause| Error::failure(format!("lost {}: {cause}", words[0])))?;
     let outcome = verdict.unwrap_or_else(|| {
-        let advice = match is_srun {
-            true => "`srun --mpi=list` shows the plugins: Open MPI needs --mpi=pmix, and MPICH --mpi=pmi2. Or set `launcher` to \"mpiexec -n {workers}\"",
-            false => "check that `launcher` belongs to the MPI library that the program was built with, and that it can start `hostname`",
-        };
+        let advice = if is_srun { "`srun --mpi=list` shows the plugins: Open MPI needs --mpi=pmix, and MPICH --mpi=pmi2. Or set `launcher` to \"mpiexec -n {workers}\"" } else { "check that `launcher` belongs to the MPI library that the program was built with, and that it can start `hostname`" };
         Err(Error::failure(format!("{} ended without a result ({status}): {}", words[0], output::excerpt(&said))).help(advice))
     })?;
     let is_measured =

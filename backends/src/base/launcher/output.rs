@@ -23,10 +23,16 @@ pub fn listen<T>(
     mut read: impl FnMut(&str) -> Option<Result<T>>,
 ) -> (Option<Result<T>>, String) {
     let (sender, lines) = mpsc::channel();
-    launcher.stdout.take().into_iter().for_each(|pipe| forward(pipe, sender.clone()));
-    launcher.stderr.take().into_iter().for_each(|pipe| forward(pipe, sender.clone()));
+    if let Some(pipe) = launcher.stdout.take() {
+        forward(pipe, sender.clone());
+    }
+    if let Some(pipe) = launcher.stderr.take() {
+        forward(pipe, sender.clone());
+    }
     drop(sender);
-    let (mut verdict, mut said, mut patience) = (None, String::new(), Duration::MAX);
+    let mut verdict = None;
+    let mut said = String::new();
+    let mut patience = Duration::MAX;
     loop {
         let line = match lines.recv_timeout(patience) {
             Ok(line) => line,
@@ -85,8 +91,8 @@ pub fn excerpt(said: &str) -> String {
             || line.starts_with("error: ")
             || (line.starts_with("srun: error") && !line.contains("Exited with exit code"))
     };
-    let (has_telling, mut chosen) =
-        (lines.clone().any(|line| is_telling(&line)), Vec::<String>::new());
+    let has_telling = lines.clone().any(|line| is_telling(&line));
+    let mut chosen = Vec::<String>::new();
     for line in lines
         .filter(|line| !has_telling || is_telling(line))
         .map(|line| line.chars().take(160).collect())

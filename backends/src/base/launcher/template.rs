@@ -115,10 +115,9 @@ impl Launch {
             (Some(_), false) => words.extend(["--hostfile".into(), "{hostfile}".into()]),
             _ => {}
         }
-        let ([workers, threads], hostfile) = (
-            [self.ranks, self.threads].map(|count| count.to_string()),
-            hostfile.unwrap_or_default(),
-        );
+        let workers = self.ranks.to_string();
+        let threads = self.threads.to_string();
+        let hostfile = hostfile.unwrap_or_default();
         let fill = |word: String| {
             word.replace("{workers}", &workers)
                 .replace("{threads}", &threads)

@@ -84,7 +84,8 @@ impl Table {
 /// Dijkstra's search, cut short. `best` has, for each node, the last search that reached it and
 /// the distance found then.
 fn search(edges: &[Vec<Entry>], from: u32, most: usize, best: &mut [Entry]) -> Row {
-    let (mut entries, mut beyond) = (Vec::new(), Time::NEVER);
+    let mut entries = Vec::new();
+    let mut beyond = Time::NEVER;
     let mut frontier = BinaryHeap::from([Reverse((Time::ZERO, from))]);
     best[from as usize] = (from, Time::ZERO);
     while let Some(Reverse((distance, node))) = frontier.pop() {
@@ -97,7 +98,8 @@ fn search(edges: &[Vec<Entry>], from: u32, most: usize, best: &mut [Entry]) -> R
         }
         entries.push((node, distance));
         for &(peer, lookahead) in &edges[node as usize] {
-            let (known, further) = (&mut best[peer as usize], distance.or_never_after(lookahead));
+            let known = &mut best[peer as usize];
+            let further = distance.or_never_after(lookahead);
             if known.0 != from || further < known.1 {
                 *known = (from, further);
                 frontier.push(Reverse((further, peer)));
@@ -121,7 +123,8 @@ mod tests {
         const FAR: u64 = 1 << 40;
         for seed in 0..40 {
             let mut random = Stream::new(seed, "test", 0);
-            let (mut edges, mut exact) = (vec![Vec::new(); NODES], [[FAR; NODES]; NODES]);
+            let mut edges = vec![Vec::new(); NODES];
+            let mut exact = [[FAR; NODES]; NODES];
             for _ in 0..10 + 3 * seed {
                 let [a, b] = [1 + seed % 24, 24].map(|bound| random.below(bound) as usize);
                 let length = 1 + random.below(50);
@@ -130,15 +133,18 @@ mod tests {
                     exact[a][b] = exact[a][b].min(length);
                 }
             }
-            (0..NODES).for_each(|node| exact[node][node] = 0);
+            for node in 0..NODES {
+                exact[node][node] = 0;
+            }
             let pairs = || (0..NODES).flat_map(|a| (0..NODES).map(move |b| (a, b)));
             for via in 0..NODES {
-                pairs().for_each(|(a, b)| {
-                    exact[a][b] = exact[a][b].min(exact[a][via] + exact[via][b])
-                });
+                for (a, b) in pairs() {
+                    exact[a][b] = exact[a][b].min(exact[a][via] + exact[via][b]);
+                }
             }
 
-            let [complete, bounded] = [NODES, 4].map(|most| Table::bounded(edges.clone(), most));
+            let complete = Table::bounded(edges.clone(), NODES);
+            let bounded = Table::bounded(edges.clone(), 4);
             for (a, b) in pairs() {
                 let safe = |table: &Table, gap| {
                     let earlier = Event { time: Time(7), node: a as u32 };

@@ -32,8 +32,9 @@ pub struct Process {
 
 impl Process {
     pub fn at_start(host: String) -> Self {
-        let (binding, cores_of_threads, busy_s) =
-            (cpus::binding(), cpus::cores_of_threads(), cpus::busy_seconds());
+        let binding = cpus::binding();
+        let cores_of_threads = cpus::cores_of_threads();
+        let busy_s = cpus::busy_seconds();
         Self {
             host,
             binding,

@@ -23,8 +23,8 @@ pub enum RankResult {
 
 impl RankResult {
     pub fn print(&self) {
-        let (mut out, text) =
-            (std::io::stdout().lock(), serde_json::to_string(self).unwrap_or_default());
+        let mut out = std::io::stdout().lock();
+        let text = serde_json::to_string(self).unwrap_or_default();
         let mut rest = &*text;
         // If this fails there is nobody left to tell.
         _ = writeln!(out);

@@ -19,7 +19,8 @@ fn owner(NodeId(node): NodeId, count: u32, ranks: usize) -> usize {
 
 /// This rank's nodes and links.
 pub fn generate(network: &Network, ranks: &mut dyn Ranks) -> Result<Graph> {
-    let (topology, place) = (network.topology(), ranks.place());
+    let topology = network.topology();
+    let place = ranks.place();
     let owner = |node| owner(node, topology.nodes(), place.1).min(place.1 - 1);
     // Each rank draws a block of the links, and tells those that have their ends.
     let drawn = block(topology.links(), place);
@@ -49,7 +50,8 @@ fn shortest_to_cut(graph: &Graph, ranks: &mut dyn Ranks) -> Result<Option<Time>>
             .map(|link| link.least_delay.0)
     };
     let least = !ranks.max(!delays().min().unwrap_or(u64::MAX))?;
-    let (mut low, mut high) = (0, ranks.max(delays().max().unwrap_or(0))?);
+    let mut low = 0;
+    let mut high = ranks.max(delays().max().unwrap_or(0))?;
     if least >= (high >> HALVINGS).max(1) {
         return Ok(None);
     }
@@ -70,7 +72,8 @@ fn keep_pieces_whole(
     is_short: &dyn Fn(&Link) -> bool,
     ranks: &mut dyn Ranks,
 ) -> Result<Graph> {
-    let (pieces, rank) = (graph.components(is_short), ranks.place().0 as u64);
+    let pieces = graph.components(is_short);
+    let rank = ranks.place().0 as u64;
     let piece = |node| graph.position(node).map_or(0, |at| pieces[at] as usize);
     let ports = || {
         graph.nodes().flat_map(|node| {

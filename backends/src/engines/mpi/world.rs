@@ -125,7 +125,8 @@ impl World {
         let mut in_transit = 0_i64;
         let Self { world, inbox } = self;
         mpi::request::scope(|scope| {
-            let [min, sum] = [SystemOperation::min(), SystemOperation::sum()];
+            let min = SystemOperation::min();
+            let sum = SystemOperation::sum();
             let first = world.immediate_all_reduce_into(scope, &own_time, &mut time, min);
             let second =
                 world.immediate_all_reduce_into(scope, &own.in_transit, &mut in_transit, sum);

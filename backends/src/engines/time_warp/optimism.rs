@@ -29,12 +29,13 @@ impl Optimism {
     /// Global virtual time has moved on.
     pub fn adapt(&mut self, now: Speculation) {
         let wasted = (now.undone + now.coasted) - (self.since.undone + self.since.coasted);
-        let (run, window) = (now.run - self.since.run, self.window.0);
+        let run = now.run - self.since.run;
+        let window = self.window.0;
         let is_wasteful = wasted * WASTE > run + EVENTS / 4;
         match (self.adapts, std::mem::take(&mut self.has_held)) {
             (true, _) if is_wasteful => self.window.0 -= window / 4,
             (true, true) if 2 * wasted * WASTE <= run => {
-                self.window.0 = window.saturating_add(window / 32 + 1)
+                self.window.0 = window.saturating_add(window / 32 + 1);
             }
             _ => {}
         }
@@ -52,7 +53,10 @@ mod tests {
     fn waste_narrows_the_window_and_waiting_widens_it_unless_it_is_fixed() {
         let after = |fixed, undone, has_held| {
             let mut optimism = Optimism { has_held, ..Optimism::new(fixed, Time(3200)) };
-            optimism.adapt(Speculation { run: 1000, undone, ..Speculation::default() });
+            let mut speculation = Speculation::default();
+            speculation.run = 1000;
+            speculation.undone = undone;
+            optimism.adapt(speculation);
             optimism.window.0
         };
         assert_eq!(

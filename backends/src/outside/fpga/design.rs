@@ -60,9 +60,11 @@ impl Design {
         let mut elements = vec![Element::default(); graph.node_count()];
         // For each link direction, its packets, and the time that it would take to send them all.
         let mut loads: HashMap<(NodeId, LinkId), (u64, u64)> = HashMap::new();
-        let (mut labels, mut events) = (HashMap::new(), 0_u64);
+        let mut labels = HashMap::new();
+        let mut events = 0_u64;
         for train in &script.trains {
-            let (route, bytes) = (&script.routes[train.route as usize], train.bytes);
+            let route = &script.routes[train.route as usize];
+            let bytes = train.bytes;
             let is_new = !labels.contains_key(&(train.route, bytes));
             let mut add = |node: NodeId, action| {
                 let routes = &mut elements[node.index()].routes;
@@ -92,9 +94,9 @@ impl Design {
         let mut longest = script.trains.iter().map(|train| train.interval.0).max().unwrap_or(0);
         for (&(_, id), &(packets, busy)) in &loads {
             let link = graph.link(id);
-            link.ends.iter().for_each(|end| {
-                elements[end.index()].busiest = elements[end.index()].busiest.max(packets)
-            });
+            for end in &link.ends {
+                elements[end.index()].busiest = elements[end.index()].busiest.max(packets);
+            }
             longest = longest.max(busy.saturating_add(link.delay.0));
         }
         let rows = |element: &Element| element.routes.len().max(element.trains.len());

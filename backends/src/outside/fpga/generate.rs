@@ -106,8 +106,8 @@ impl Generator<'_> {
     /// The module `network`, and `chip`, which is that without its trace.
     pub fn top(&self) -> String {
         let Design { tick_bits, count_bits, duration, .. } = *self.design;
-        let (routers, nodes) =
-            (self.graph.node_count(), || (0..self.graph.node_count() as u32).map(NodeId));
+        let routers = self.graph.node_count();
+        let nodes = || (0..self.graph.node_count() as u32).map(NodeId);
         let all = |name: &str| bus(nodes().map(|node| format!("{name}_{}", node.0)));
         let shared = "    input wire clock,\n    // Up for four cycles, once, after the design has been loaded.\n    input wire reset,\n    \
              output wire done,\n    output wire overflowed,\n    \
@@ -122,8 +122,12 @@ impl Generator<'_> {
             128 * routers - 1,
             tick_bits - 1
         );
-        nodes().for_each(|node| text += &self.wires(node));
-        nodes().for_each(|node| text += &self.instance(node));
+        for node in nodes() {
+            text += &self.wires(node);
+        }
+        for node in nodes() {
+            text += &self.instance(node);
+        }
         _ = write!(
             text,
             "\n  scheduler #(.ROUTERS({routers}), .TICK_BITS({tick_bits}), .DURATION({tick_bits}'d{duration}), .SKIP_IDLE(1'b{})) timekeeper (\n      \
@@ -157,7 +161,8 @@ impl Generator<'_> {
 
     fn wires(&self, node: NodeId) -> String {
         let Design { tick_bits, label_bits, count_bits, byte_bits, .. } = *self.design;
-        let (n, (ports, port_bits)) = (node.0, self.ports(node));
+        let n = node.0;
+        let (ports, port_bits) = self.ports(node);
         let event = [
             ("event_kind", 2),
             ("event_port", port_bits),
@@ -187,7 +192,9 @@ impl Generator<'_> {
     fn instance(&self, node: NodeId) -> String {
         let Design { tick_bits, step_bits, label_bits, count_bits, byte_bits, buffer, .. } =
             *self.design;
-        let (n, (ports, port_bits), edges) = (node.0, self.ports(node), self.graph.edges(node));
+        let n = node.0;
+        let (ports, port_bits) = self.ports(node);
+        let edges = self.graph.edges(node);
         let from_peers = |name: &str, has_ports: bool| match edges {
             [] => "0".into(),
             _ => bus(edges.iter().map(|edge| {

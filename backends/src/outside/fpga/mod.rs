@@ -90,7 +90,9 @@ impl Backend for Fpga {
     }
 
     fn check_ready(&self, options: &Params) -> Result<()> {
-        PACKAGES.split(' ').try_for_each(|program| tools::require(program, PACKAGES).map(drop))?;
+        for program in PACKAGES.split(' ') {
+            tools::require(program, PACKAGES).map(drop)?;
+        }
         if options.flag(&SYNTHESIZE) {
             tools::require("yosys", "yosys nextpnr-ice40")?;
         }
@@ -99,7 +101,8 @@ impl Backend for Fpga {
 
     fn check_scenario(&self, scenario: &Scenario, options: &Params) -> Result<()> {
         let topology = scenario.network().topology();
-        let (routers, links) = (topology.nodes(), topology.links());
+        let routers = topology.nodes();
+        let links = topology.links();
         let ticks = scenario.duration().0 / options.time(&TICK).0;
         if routers > MOST_ROUTERS || links > MOST_LINKS {
             return Err(Error::input(format!(
@@ -123,8 +126,10 @@ impl Backend for Fpga {
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
-        let (options, job) = (&request.options, Job::new(scenario, &request.options)?);
-        let (graph, tick) = (&job.graph, options.time(&TICK));
+        let options = &request.options;
+        let job = Job::new(scenario, &request.options)?;
+        let graph = &job.graph;
+        let tick = options.time(&TICK);
         let design = Design::new(scenario, graph, &job.script, tick)?;
         let memory = options.whole(&PACKET_MEMORY).next_power_of_two();
         let generator =
@@ -159,13 +164,14 @@ impl Backend for Fpga {
                 graph.links().len()
             ));
         }
-        match options.flag(&SYNTHESIZE) {
-            true => Ok(with_cost(
+        if options.flag(&SYNTHESIZE) {
+            Ok(with_cost(
                 outcome,
                 &Cost::of(&all)?,
                 options.real(&TARGET_ROUTERS) / graph.node_count() as f64,
-            )),
-            false => Ok(outcome),
+            ))
+        } else {
+            Ok(outcome)
         }
     }
 }
@@ -214,7 +220,8 @@ fn event(cells: &[&str], job: &Job, tick: Time) -> Option<TraceEvent> {
     let kind = [EventKind::Send, EventKind::Receive, EventKind::Drop]
         .into_iter()
         .find(|&known| known as u64 == kind)?;
-    let (node, time) = (NodeId(router as u32), Time(ticks * tick.0));
+    let node = NodeId(router as u32);
+    let time = Time(ticks * tick.0);
     Some(TraceEvent::new(
         time,
         node,

@@ -67,7 +67,9 @@ impl Cost {
                 .filter_map(|cell| cell.1.as_u64())
                 .sum()
         };
-        let [luts, flip_flops, block_rams] = ["SB_LUT4", "SB_DFF", "SB_RAM"].map(count);
+        let luts = count("SB_LUT4");
+        let flip_flops = count("SB_DFF");
+        let block_rams = count("SB_RAM");
         let mut cost = Self { luts, flip_flops, block_rams, clock_hz: None, seconds: 0.0 };
 
         let mut place = Command::new("nextpnr-ice40");

@@ -84,10 +84,11 @@ impl Backend for Ns2 {
 
 /// ns-2 queues even a packet that need not wait, and counts its bits in an `int`.
 fn check_size(bytes: u32, scenario: &Scenario) -> Result<()> {
-    match u64::from(bytes) > scenario.buffer().unwrap_or(u64::MAX).min(1 << 27) {
-        true => Err(Error::input(format!(
+    if u64::from(bytes) > scenario.buffer().unwrap_or(u64::MAX).min(1 << 27) {
+        Err(Error::input(format!(
             "a packet of {bytes} bytes is larger than `buffer`, or than ns-2 allows"
-        ))),
-        false => Ok(()),
+        )))
+    } else {
+        Ok(())
     }
 }

@@ -30,12 +30,14 @@ pub fn write(
     }
 
     // ns-2 forwards by address. A destination gets another wherever two paths to it part.
-    let (mut tables, mut addresses) = (HashMap::new(), HashMap::<NodeId, Vec<usize>>::new());
+    let mut tables = HashMap::new();
+    let mut addresses = HashMap::<NodeId, Vec<usize>>::new();
     let mut count = graph.node_count();
     for (number, route) in
         script.routes.iter().enumerate().filter(|(_, route)| !route.links.is_empty())
     {
-        let ([source, destination], mut hops) = (route.ends, Vec::new());
+        let [source, destination] = route.ends;
+        let mut hops = Vec::new();
         route.links.iter().fold(source, |node, &link| {
             let ends = graph.link(link).ends;
             hops.push((node.0, 2 * u64::from(link.0) + u64::from(ends[0] != node)));

@@ -17,8 +17,8 @@ pub struct TraceCounts<'a> {
 
 impl<'a> TraceCounts<'a> {
     pub fn new(graph: &'a Graph, keep_trace: bool) -> Self {
-        let (paths, in_flight) =
-            (vec![0; graph.node_count()], vec![VecDeque::new(); 2 * graph.links().len()]);
+        let paths = vec![0; graph.node_count()];
+        let in_flight = vec![VecDeque::new(); 2 * graph.links().len()];
         Self {
             graph,
             paths,
@@ -42,10 +42,11 @@ impl<'a> TraceCounts<'a> {
     /// A line is `+`, `d` or `r`, the time, the direction, a node, a type and the size.
     fn count(&mut self, line: &str) -> Option<()> {
         let mut words = line.split(' ');
-        let (mark, seconds, direction) =
-            (words.next()?, words.next()?, words.next()?.parse::<usize>().ok()?);
-        let (in_flight, link) =
-            (self.in_flight.get_mut(direction)?, LinkId((direction / 2) as u32));
+        let mark = words.next()?;
+        let seconds = words.next()?;
+        let direction = words.next()?.parse::<usize>().ok()?;
+        let in_flight = self.in_flight.get_mut(direction)?;
+        let link = LinkId((direction / 2) as u32);
         let node = self.graph.link(link).ends[(direction % 2) ^ usize::from(mark == "r")];
         let path = &mut self.paths[node.index()];
         let kind = match mark {
@@ -63,7 +64,9 @@ impl<'a> TraceCounts<'a> {
             "d" => {
                 in_flight.pop_back()?;
                 (*path, self.sends, self.drops) = (*path - 1, self.sends - 1, self.drops + 1);
-                self.trace.iter_mut().for_each(|trace| _ = trace.pop());
+                if let Some(trace) = &mut self.trace {
+                    _ = trace.pop();
+                }
                 EventKind::Drop
             }
             _ => return None,

@@ -53,12 +53,11 @@ fn parallel_module(options: &Params, workers: usize) -> Option<&'static str> {
 /// ns-3 takes its lookahead from the delays alone.
 fn check_lookahead(job: &Job, ranks: &[u32]) -> Result<()> {
     let is_cut = |link: &Link| ranks[link.ends[0].index()] != ranks[link.ends[1].index()];
-    match job.graph.links().any(|link| link.delay == Time::ZERO && is_cut(link)) {
-        true => Err(Error::input(
-            "a link between two ranks has no delay, and ns-3 then has no lookahead",
-        )
-        .help("give the links a `delay`, or use one worker")),
-        false => Ok(()),
+    if job.graph.links().any(|link| link.delay == Time::ZERO && is_cut(link)) {
+        Err(Error::input("a link between two ranks has no delay, and ns-3 then has no lookahead")
+            .help("give the links a `delay`, or use one worker"))
+    } else {
+        Ok(())
     }
 }
 
@@ -104,11 +103,10 @@ impl Backend for Ns3 {
         if scenario.smallest_packet() < 2 {
             return Err(Error::input("a packet has 1 byte, and ns-3's link header alone has 2"));
         }
-        match scenario.duration().0 < 1 << 62 {
-            true => Ok(()),
-            false => {
-                Err(Error::input("`duration` is above 53 days, too near the end of ns-3's clock"))
-            }
+        if scenario.duration().0 < 1 << 62 {
+            Ok(())
+        } else {
+            Err(Error::input("`duration` is above 53 days, too near the end of ns-3's clock"))
         }
     }
 
@@ -121,9 +119,10 @@ impl Backend for Ns3 {
     }
 
     fn run(&self, scenario: &Scenario, request: &Request) -> Result<Outcome> {
-        let (options, workers) = (&request.options, request.workers);
-        let (installation, module) =
-            (Installation::find(options)?, parallel_module(options, workers));
+        let options = &request.options;
+        let workers = request.workers;
+        let installation = Installation::find(options)?;
+        let module = parallel_module(options, workers);
         let has_ranks = module == Some("mpi");
         let driver = driver(&installation, module)?;
         let mut job = Job::with(
@@ -151,17 +150,15 @@ impl Backend for Ns3 {
         ];
         let prepared = request.started.elapsed();
         let outcome = |printed| job.outcome(printed, job.trace(request.trace)?, request);
-        let outcome = match has_ranks {
-            true => {
-                // The driver writes its trace before it prints its results.
-                let launch =
-                    Launch { ranks: workers, threads: 1, is_mpich: installation.uses_mpich() };
-                launcher::run(options, launch, &program, |line| {
-                    Some(read_results(line, prepared)?.and_then(outcome))
-                })
-            }
-            false => run_for_results(Command::new(&program[0]).args(&program[1..]), request)
-                .and_then(outcome),
+        let outcome = if has_ranks {
+            // The driver writes its trace before it prints its results.
+            let launch = Launch { ranks: workers, threads: 1, is_mpich: installation.uses_mpich() };
+            launcher::run(options, launch, &program, |line| {
+                Some(read_results(line, prepared)?.and_then(outcome))
+            })
+        } else {
+            run_for_results(Command::new(&program[0]).args(&program[1..]), request)
+                .and_then(outcome)
         }?
         .with(VERSION, &*installation.version)
         .with(PROFILE, installation.profile)

@@ -50,11 +50,10 @@ impl<'a> Candidate<'a> {
             let partner = pair.new.iter().find(|other| other.get("repeat") == run.get("repeat"))?;
             Some([value(run)?, value(partner)?])
         };
-        let comparison = match is_paired {
-            true => {
-                Comparison::paired(&pair.old.iter().filter_map(with_partner).collect::<Vec<_>>())
-            }
-            false => Comparison::independent(&old, &new),
+        let comparison = if is_paired {
+            Comparison::paired(&pair.old.iter().filter_map(with_partner).collect::<Vec<_>>())
+        } else {
+            Comparison::independent(&old, &new)
         };
         let least = |values: &[f64]| values.iter().copied().fold(f64::INFINITY, f64::min);
         Some(Self {
@@ -80,7 +79,8 @@ impl<'a> Candidate<'a> {
             Cost::Memory => format!("{} MB", significant(value / 1e6, 4)),
         });
         let Some(comparison) = &self.comparison else {
-            let (has, needs) = (self.repeats, Comparison::LEAST);
+            let has = self.repeats;
+            let needs = Comparison::LEAST;
             let detail = format!(
                 "medians {old} and {new}; too few repeats to tell: {has}, and it takes {needs}"
             );
@@ -91,8 +91,11 @@ impl<'a> Candidate<'a> {
                 is_settled: false,
             };
         };
-        let (ratio, [low, high]) = (self.medians[1] / self.medians[0], comparison.interval(0.025));
-        let [shown, from, to] = [ratio, low.min(ratio), high.max(ratio)].map(as_change);
+        let ratio = self.medians[1] / self.medians[0];
+        let [low, high] = comparison.interval(0.025);
+        let shown = as_change(ratio);
+        let from = as_change(low.min(ratio));
+        let to = as_change(high.max(ratio));
         let detail = format!("{shown} ({from} to {to}); medians {old} and {new}");
         let least =
             if self.cost == Cost::Memory { LEAST_GROWTH_BYTES / self.medians[0] } else { 0.0 };
@@ -100,9 +103,10 @@ impl<'a> Candidate<'a> {
         // A pass must at least rule out this.
         let twice = limit + (limit - 1.0).max(0.05);
         let mut least_found = comparison.least_found(limit, level);
-        let is_cleared = match self.pair.is_paired {
-            true => comparison.ratio() <= limit && comparison.interval(PAIRED_MISS)[1] <= twice,
-            false => high <= twice,
+        let is_cleared = if self.pair.is_paired {
+            comparison.ratio() <= limit && comparison.interval(PAIRED_MISS)[1] <= twice
+        } else {
+            high <= twice
         };
         if self.pair.is_paired && is_cleared {
             least_found = least_found.min(twice);

@@ -36,10 +36,12 @@ pub fn check(Results { name, meta, runs, forecasts }: &Results, findings: &mut F
 
 /// It trips only if the whole interval is out of bounds.
 fn judge(Estimate { value, interval }: Estimate, expectation: &Expectation) -> (Verdict, String) {
-    let [least, most] =
-        [expectation.at_least.unwrap_or(f64::MIN), expectation.at_most.unwrap_or(f64::MAX)];
+    let least = expectation.at_least.unwrap_or(f64::MIN);
+    let most = expectation.at_most.unwrap_or(f64::MAX);
     let [low, high] = interval.unwrap_or([value; 2]);
-    let [shown, from, to] = [value, low, high].map(|number| significant(number, 3));
+    let shown = significant(value, 3);
+    let from = significant(low, 3);
+    let to = significant(high, 3);
     let detail = if low < high {
         format!("it is {shown} ({from} to {to})")
     } else {

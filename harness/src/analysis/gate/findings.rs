@@ -65,8 +65,10 @@ impl Findings {
     ) {
         let verdict =
             if self.is_strict && verdict == Verdict::Unsure { Verdict::Tripped } else { verdict };
-        let [experiment, configuration, check, detail] = [experiment, configuration, check, detail]
-            .map(|text| text.replace(char::is_control, " "));
+        let experiment = experiment.replace(char::is_control, " ");
+        let configuration = configuration.replace(char::is_control, " ");
+        let check = check.replace(char::is_control, " ");
+        let detail = detail.replace(char::is_control, " ");
         self.all.push(Finding { experiment, configuration, check, verdict, detail });
     }
 

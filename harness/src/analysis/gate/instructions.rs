@@ -37,12 +37,10 @@ pub fn check(pair: &Pair, columns: &Columns, is_asked: bool, findings: &mut Find
         }
         (Some((old, _)), Some((new, _))) => {
             let detail = format!("{}; {old:.0} and {new:.0}", as_change(new / old));
-            match new / old > limit {
-                true => (Verdict::Tripped, detail),
-                false => (
-                    Verdict::Passed,
-                    format!("{detail}; {} could have been found", as_change(limit)),
-                ),
+            if new / old > limit {
+                (Verdict::Tripped, detail)
+            } else {
+                (Verdict::Passed, format!("{detail}; {} could have been found", as_change(limit)))
             }
         }
     };

@@ -36,7 +36,8 @@ pub fn judge(
     checks: &[Check],
     mut findings: Findings,
 ) -> Findings {
-    let (wants, mut compared) = (|check| checks.is_empty() || checks.contains(&check), Vec::new());
+    let wants = |check| checks.is_empty() || checks.contains(&check);
+    let mut compared = Vec::new();
     let costs = [(Check::Time, Cost::Time), (Check::Memory, Cost::Memory)];
     let costs: Vec<Cost> = costs.iter().filter(|cost| wants(cost.0)).map(|cost| cost.1).collect();
     for old in baseline {
@@ -74,13 +75,14 @@ pub fn judge(
         if let Some(doubt) = new.doubt(&findings.folders[1]).filter(|_| new.is_unfinished()) {
             findings.add(&new.name, "", "whole", Verdict::Tripped, &doubt);
         }
-        all_new(new).iter().for_each(|pair| _ = answers::check_status(pair, None, &mut findings));
+        for pair in &all_new(new) {
+            _ = answers::check_status(pair, None, &mut findings);
+        }
     }
     costs::check(candidates(&compared, &costs), &mut findings);
-    current
-        .iter()
-        .filter(|_| wants(Check::Expect))
-        .for_each(|new| expect::check(new, &mut findings));
+    for new in current.iter().filter(|_| wants(Check::Expect)) {
+        expect::check(new, &mut findings);
+    }
     findings
 }
 

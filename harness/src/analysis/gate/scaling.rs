@@ -35,7 +35,8 @@ fn check_pair(pair: &Pair, findings: &mut Findings) {
         None => (Verdict::Tripped, "its forecast is missing".into()),
         Some(new) => {
             let has_fallen = new < old * (1.0 - findings.scaling_threshold);
-            let [before, after] = [old, new].map(|scaling| significant(scaling, 3));
+            let before = significant(old, 3);
+            let after = significant(new, 3);
             let detail = format!("{}; {before} and {after}, counted", as_change(new / old));
             (if has_fallen { Verdict::Tripped } else { Verdict::Passed }, detail)
         }

@@ -32,8 +32,11 @@ fn add_run(side: &mut Results, configuration: usize, repeat: usize, wall_s: f64)
 
 /// The configurations that trip. `clock(configuration, side, repeat)` gives a time.
 fn tripped(is_paired: bool, clock: impl Fn(usize, usize, usize) -> f64) -> (Vec<String>, usize) {
-    let (mut sides, mut repeats) = ([side(), side()], [0; CONFIGURATIONS]);
-    sides.iter_mut().for_each(|side| side.meta.paired = is_paired.then(String::new));
+    let mut sides = [side(), side()];
+    let mut repeats = [0; CONFIGURATIONS];
+    for side in &mut sides {
+        side.meta.paired = is_paired.then(String::new);
+    }
     let mut due: Vec<usize> = (0..3).flat_map(|_| 0..CONFIGURATIONS).collect();
     while !due.is_empty() {
         for configuration in due {
@@ -58,7 +61,9 @@ fn tripped(is_paired: bool, clock: impl Fn(usize, usize, usize) -> f64) -> (Vec<
             .filter(|&at| repeats[at] < 100)
             .collect();
     }
-    sides.iter_mut().for_each(|side| side.meta.columns.swept_params = vec!["n".into()]);
+    for side in &mut sides {
+        side.meta.columns.swept_params = vec!["n".into()];
+    }
     let findings = judge(&sides[..1], &sides[1..], &[], Findings::new(None, false));
     let tripped = findings.all.into_iter().filter(|finding| finding.verdict == Verdict::Tripped);
     (tripped.map(|finding| finding.configuration.trim().into()).collect(), sides[0].runs.len())
@@ -73,7 +78,9 @@ fn trials(
 ) -> [f64; 2] {
     let count =
         usual_count * std::env::var("SIMBENCH_TRIALS").map_or(1, |text| text.parse().unwrap());
-    let (mut alarms, mut found, mut pairs) = (0, 0, 0);
+    let mut alarms = 0;
+    let mut found = 0;
+    let mut pairs = 0;
     for trial in 0..count {
         let slowed = trial % CONFIGURATIONS;
         let (tripped, runs) = tripped(is_paired, |configuration, side, repeat| {

@@ -144,7 +144,9 @@ fn ties() -> Vec<Grade> {
 fn edges() -> Vec<Grade> {
     let ending = |packets: &[[u64; 4]]| Trial { duration: 12 * US, ..trial(&[[0, 1]], packets) };
     let mut instant = trial(&[[0, 1], [1, 2], [2, 3]], &[[0, 0, 3, 1000], [1, 3, 0, 300]]);
-    instant.links.iter_mut().for_each(|link| link[3] = 0);
+    for link in &mut instant.links {
+        link[3] = 0;
+    }
     let packets: Vec<_> = (0..12).map(|at| [5 * at, 0, 2, 1000]).collect();
     let changes = vec![(8 * US, 0, "1us"), (20 * US, 1, "down"), (32 * US, 1, "up")];
     vec![
@@ -194,8 +196,8 @@ fn random_network(number: u64) -> Trial {
     let mut links = Vec::new();
     for at in 1..2 * nodes {
         let a = if at < nodes { at } else { 1 + random.below(nodes - 1) };
-        let (b, rate) =
-            (random.below(a), [RATE, RATE / 4, 3_000_000_000][random.below(3) as usize]);
+        let b = random.below(a);
+        let rate = [RATE, RATE / 4, 3_000_000_000][random.below(3) as usize];
         if !links.iter().any(|link: &[u64; 4]| link[..2] == [a, b]) {
             links.push([a, b, rate, (1 + random.below(4)) * US]);
         }

@@ -58,8 +58,12 @@ mod tests {
 
     fn limit(usual: usize, long: usize, long_cost: u64) -> u64 {
         let mut histogram = Histogram::default();
-        (0..usual).for_each(|_| histogram.add(1000));
-        (0..long).for_each(|_| histogram.add(long_cost));
+        for _ in 0..usual {
+            histogram.add(1000);
+        }
+        for _ in 0..long {
+            histogram.add(long_cost);
+        }
         histogram.limit()
     }
 

@@ -62,11 +62,10 @@ impl Probing<'_> {
         let mut failure = failure;
         if let Some(facts) = &mut recording.description.program {
             // A program that checks its own results may well fail when it is stopped early.
-            if facts.cut_short.is_some() {
-                failure
-                    .take()
-                    .into_iter()
-                    .for_each(|cause| notes.add(format!("after --stop, {cause}")));
+            if facts.cut_short.is_some()
+                && let Some(cause) = failure.take()
+            {
+                notes.add(format!("after --stop, {cause}"));
             }
             facts.cut_short = facts.cut_short.take().or(failure.clone());
         }

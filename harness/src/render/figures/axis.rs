@@ -63,8 +63,8 @@ impl Axis {
 
     /// An axis with the names at 0, 1, 2 and so on.
     pub fn of_categories(label: &str, names: Vec<String>) -> Self {
-        let (ends, ticks) =
-            ([-0.5, names.len() as f64 - 0.5], (0..).map(f64::from).zip(names).collect());
+        let ends = [-0.5, names.len() as f64 - 0.5];
+        let ticks = (0..).map(f64::from).zip(names).collect();
         Self { is_categorical: true, ..Self::new(label, None, ends, ticks) }
     }
 
@@ -86,9 +86,10 @@ impl Axis {
         let Some(zero) =
             zero_for(values).filter(|_| log.unwrap_or(least > 0.0 && most / least > 50.0))
         else {
-            let (from, most) =
-                (range.map_or(0.0, |ends| ends[0]), if most > 0.0 { most } else { 1.0 });
-            let ((label, size), span) = (counted_in(name, unit, most), most - from);
+            let from = range.map_or(0.0, |ends| ends[0]);
+            let most = if most > 0.0 { most } else { 1.0 };
+            let (label, size) = counted_in(name, unit, most);
+            let span = most - from;
             let steps = [0.2, 0.5, 1.0, 2.0].map(|step| step * 10_f64.powf(span.log10().floor()));
             let step = steps.into_iter().find(|step| span / step <= 6.0).unwrap_or(span);
             let first = (least.min(from) / step).floor().max(-20.0);
@@ -114,8 +115,8 @@ impl Axis {
                 },
             )
         };
-        let (mut ticks, mut ends): (Vec<_>, _) =
-            (powers.map(tick).collect(), [low, high].map(f64::from));
+        let mut ticks: Vec<_> = powers.map(tick).collect();
+        let mut ends = [low, high].map(f64::from);
         let zero = 10_f64.powi(low - 1);
         if least <= 0.0 {
             ticks.insert(0, (0.0, "0".into()));
@@ -148,10 +149,11 @@ impl Axis {
 
     /// A scale from the least value to the greatest, with a tick at each end.
     pub fn of_colours(name: &str, unit: &str, values: &[f64], log: Option<bool>) -> Self {
-        let ((least, most), zero) =
-            (extremes(values), zero_for(values).filter(|_| log == Some(true)));
+        let (least, most) = extremes(values);
+        let zero = zero_for(values).filter(|_| log == Some(true));
         let (label, size) = counted_in(name, unit, most);
-        let [low, high] = [least, most].map(|end| scaled(end, zero));
+        let low = scaled(least, zero);
+        let high = scaled(most, zero);
         let ticks = [least, most].map(|end| (end, significant(end / size, 3))).into();
         Self {
             unit: size,

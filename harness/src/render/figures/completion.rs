@@ -41,7 +41,8 @@ pub fn of_answers(
 }
 
 fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Columns) -> Figure {
-    let (mut legend, mut times) = (Vec::new(), Vec::new());
+    let mut legend = Vec::new();
+    let mut times = Vec::new();
     let mut panel = |runs: &Vec<&Row>| {
         let line = |runs: Vec<&Row>| {
             let points = pooled(&runs);
@@ -68,8 +69,8 @@ fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Colum
 fn pooled(runs: &[&Row]) -> Vec<(f64, Estimate)> {
     let mut samples: Vec<(f64, f64)> = Vec::new();
     for seed in group_by(runs, |run| run.text("seed")) {
-        let (text, flows) =
-            (seed[0].text(PERCENTILES), seed[0].number("flows_finished").unwrap_or(1.0));
+        let text = seed[0].text(PERCENTILES);
+        let flows = seed[0].number("flows_finished").unwrap_or(1.0);
         let times = text
             .split(' ')
             .filter_map(|time| time.parse().ok())
@@ -79,7 +80,8 @@ fn pooled(runs: &[&Row]) -> Vec<(f64, Estimate)> {
         );
     }
     samples.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (total, mut below) = (samples.iter().map(|sample| sample.1).sum::<f64>().max(1.0), 0.0);
+    let total = samples.iter().map(|sample| sample.1).sum::<f64>().max(1.0);
+    let mut below = 0.0;
     let point = |(time, weight)| {
         below += weight;
         (time, Estimate { value: below / total, interval: None })

@@ -58,8 +58,8 @@ impl<'a> Roles<'a> {
             columns.scale().is_some() && (spec.x == "workers" || columns.scaled.contains(&spec.x));
         let x = if is_weak && spec.x == "workers" { "scale" } else { &spec.x };
         let names = |list: &'a [String]| list.iter().map(String::as_str);
-        let (mut series, mut facets): (Vec<_>, Vec<_>) =
-            (names(&spec.series).collect(), names(&spec.facets).collect());
+        let mut series: Vec<_> = names(&spec.series).collect();
+        let mut facets: Vec<_> = names(&spec.facets).collect();
         let mut placed = [&[x][..], &series, &facets].concat();
         placed.extend(if is_weak { &["workers", "scale"][..] } else { &[] });
         if let Chart::HeatMap(down) = &spec.chart {
@@ -81,9 +81,10 @@ impl<'a> Roles<'a> {
         };
         let companions = params.clone().filter(|name| moves_with_x(name)).collect();
         let mut along = vec![x];
-        match columns.of_configuration().contains(&x) {
-            true => facets.extend(params.filter(|name| !moves_with_x(name))),
-            false => along = params.collect(),
+        if columns.of_configuration().contains(&x) {
+            facets.extend(params.filter(|name| !moves_with_x(name)))
+        } else {
+            along = params.collect()
         }
         series.splice(0..0, engine.filter(is_free));
         if let Chart::HeatMap(down) = &spec.chart {
@@ -132,8 +133,10 @@ impl<'a> Roles<'a> {
     }
 
     fn figure(&self, panels: &[Vec<&Row>]) -> Figure {
-        let (spec, rows) = (self.spec, panels.concat());
-        let ((x, place), mut legend) = (self.x_axis(&rows), Vec::new());
+        let spec = self.spec;
+        let rows = panels.concat();
+        let (x, place) = self.x_axis(&rows);
+        let mut legend = Vec::new();
         let mut panels: Vec<Panel> =
             panels.iter().map(|rows| self.panel(rows, &place, &mut legend)).collect();
         let last = panels[0].series.first().and_then(|series| series.points.last()).copied();
@@ -153,9 +156,9 @@ impl<'a> Roles<'a> {
                     .map(|&(x, value)| (x, Estimate { value, interval: None }))
                     .collect()
             };
-            panels.iter_mut().for_each(|panel| {
-                panel.series.push(Series { style, points: points(), ..Series::default() })
-            });
+            for panel in &mut panels {
+                panel.series.push(Series { style, points: points(), ..Series::default() });
+            }
         }
 
         let points = panels
@@ -196,8 +199,8 @@ impl<'a> Roles<'a> {
                 )
             }
         };
-        let (ideal_label, appearance) =
-            (spec.guide.clone().unwrap_or("ideal".into()), spec.appearance.clone());
+        let ideal_label = spec.guide.clone().unwrap_or("ideal".into());
+        let appearance = spec.appearance.clone();
         Figure {
             ideal,
             ideal_label,
@@ -263,9 +266,11 @@ impl<'a> Roles<'a> {
 
     /// The axis, and where the seeds of a point lie on it.
     fn x_axis(&self, rows: &[&Row]) -> (Axis, Place<'a>) {
-        let (x, kind, is_lines) =
-            (self.x, self.columns.kind(self.x), matches!(self.spec.chart, Chart::Lines));
-        let (label, spec) = (self.spec.x_label.as_deref(), self.spec);
+        let x = self.x;
+        let kind = self.columns.kind(self.x);
+        let is_lines = matches!(self.spec.chart, Chart::Lines);
+        let label = self.spec.x_label.as_deref();
+        let spec = self.spec;
         let own_name = [&[&*spec.x], &self.companions[..]].concat().join(" / ");
         let name = label.unwrap_or(&own_name);
         let tick = |row: &Row| {
@@ -273,8 +278,8 @@ impl<'a> Roles<'a> {
             shown.map(|name| labels::value(row, name, self.columns)).collect::<Vec<_>>().join(" / ")
         };
         if is_lines && !self.columns.of_configuration().contains(&x) {
-            let (values, (name, unit)) =
-                (rows.iter().filter_map(|row| row.number(x)), labels::of_result(x));
+            let values = rows.iter().filter_map(|row| row.number(x));
+            let (name, unit) = labels::of_result(x);
             let name = label.map_or(&*name, |label| labels::without_unit(label, unit));
             let axis =
                 Axis::of_results(name, unit, &values.collect::<Vec<_>>(), spec.log_x, spec.x_range);

@@ -101,11 +101,9 @@ impl Figure {
             .flat_map(|axis| &mut axis.ticks)
             .map(|tick| &mut tick.1);
         let titles = self.panels.iter_mut().flat_map(|panel| &mut panel.title);
-        ticks
-            .chain(titles)
-            .chain(&mut shared)
-            .chain([&mut self.ideal_label])
-            .for_each(|text| labels.reword(text));
+        for text in ticks.chain(titles).chain(&mut shared).chain([&mut self.ideal_label]) {
+            labels.reword(text);
+        }
         self.appearance.title.get_or_insert(shared.join(", "));
     }
 }

@@ -27,7 +27,8 @@ pub fn with_font(svg: &str, format: Format) -> Result<Vec<u8>, Box<dyn Error>> {
             svg.replacen('>', &style, 1).into()
         }
         Format::Png => {
-            let (tree, scale) = (tree()?, PNG_DPI / SVG_DPI);
+            let tree = tree()?;
+            let scale = PNG_DPI / SVG_DPI;
             let size = tree.size().to_int_size().scale_by(scale).ok_or("it has no size")?;
             let mut pixels =
                 tiny_skia::Pixmap::new(size.width(), size.height()).ok_or("it is too large")?;
@@ -60,7 +61,8 @@ pub fn font_face(characters: &BTreeSet<char>) -> String {
 /// The subsetter serves PDF, and leaves out two tables that a browser insists on: `cmap` and `OS/2`.
 fn subset(characters: &BTreeSet<char>) -> Option<Vec<u8>> {
     let whole = Face::parse(dejavu::sans::regular(), 0).ok()?;
-    let (mut glyphs, mut groups) = (subsetter::GlyphRemapper::new(), Vec::new());
+    let mut glyphs = subsetter::GlyphRemapper::new();
+    let mut groups = Vec::new();
     // The quotes stand in the SVG as entities.
     for &character in characters.union(&['\'', '"'].into()) {
         let glyph = whole.glyph_index(character).map(|old| u32::from(glyphs.remap(old.0)));
@@ -73,7 +75,8 @@ fn subset(characters: &BTreeSet<char>) -> Option<Vec<u8>> {
         .chain(groups.concat());
     let map: Vec<u8> = map.flat_map(u32::to_be_bytes).collect();
     let outlines = subsetter::subset(dejavu::sans::regular(), 0, &glyphs).ok()?;
-    let (outlines, metrics) = (RawFace::parse(&outlines, 0).ok()?, Tag::from_bytes(b"OS/2"));
+    let outlines = RawFace::parse(&outlines, 0).ok()?;
+    let metrics = Tag::from_bytes(b"OS/2");
     let mut tables = BTreeMap::from([
         (Tag::from_bytes(b"cmap"), &map[..]),
         (metrics, whole.raw_face().table(metrics)?),
@@ -86,7 +89,8 @@ fn subset(characters: &BTreeSet<char>) -> Option<Vec<u8>> {
 
 /// OpenType's directory, and then the tables, each padded to whole words.
 fn font_file(tables: &BTreeMap<Tag, &[u8]>) -> Vec<u8> {
-    let (count, mut body) = (tables.len() as u32, Vec::new());
+    let count = tables.len() as u32;
+    let mut body = Vec::new();
     let range = 16 << count.ilog2();
     let mut directory =
         vec![1 << 16, count << 16 | range, count.ilog2() << 16 | (16 * count - range)];

@@ -35,7 +35,8 @@ impl Layout {
     /// Unless a width is asked for, one panel fills a paper's column, and two or three its page.
     /// `taken` is the width of a legend beside them.
     fn new(figure: &Figure, taken: i32) -> Self {
-        let (units, asked) = (|points: f64| in_units(figure, points), figure.appearance.width_pt);
+        let units = |points: f64| in_units(figure, points);
+        let asked = figure.appearance.width_pt;
         let left =
             widest_tick(&figure.y) + if figure.y.label.is_empty() { points(6) } else { points(20) };
         let for_ticks = (widest_tick(&figure.x) + points(6)) * figure.x.ticks.len() as i32;
@@ -141,7 +142,8 @@ pub fn svg(figure: &Figure) -> Drawn<String> {
         };
         if place.contains('-') {
             // Among the data, its markers would otherwise pass for points.
-            let (area, corners) = (part(corner, own), [(0, 0), (own.0 - 1, own.1 - 1)]);
+            let area = part(corner, own);
+            let corners = [(0, 0), (own.0 - 1, own.1 - 1)];
             area.draw(&Rectangle::new(corners, WHITE.mix(0.85).filled()))?;
             area.draw(&Rectangle::new(corners, BLACK.mix(0.4).stroke_width(points(1) as u32 / 2)))?;
         }
@@ -163,10 +165,8 @@ pub fn svg(figure: &Figure) -> Drawn<String> {
 
 /// Over the data, which start at `left`, as far as the area has room.
 fn write_title(area: &Area, lines: &[String], left: i32) -> Drawn {
-    let (centred, whole) = (
-        TextStyle::from(font(TEXT)).pos(Pos::new(HPos::Center, VPos::Top)),
-        area.dim_in_pixel().0 as i32,
-    );
+    let centred = TextStyle::from(font(TEXT)).pos(Pos::new(HPos::Center, VPos::Top));
+    let whole = area.dim_in_pixel().0 as i32;
     (0..).zip(lines).try_for_each(|(line, text)| {
         let middle = ((whole + left) / 2).min(whole - MARGIN - width(text, &font(TEXT)) / 2);
         area.draw_text(text, &centred, (middle.max(whole / 2), points(4) + line * LINE_HEIGHT))

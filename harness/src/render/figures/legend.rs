@@ -81,8 +81,9 @@ impl<'a> Legend<'a> {
     }
 
     fn draw_sample(&self, area: &Area, sample: Sample, (x, y): (i32, i32)) -> Drawn {
-        let (figure, line, middle) =
-            (self.figure, vec![(x, y), (x + SAMPLE, y)], (x + SAMPLE / 2, y));
+        let figure = self.figure;
+        let line = vec![(x, y), (x + SAMPLE, y)];
+        let middle = (x + SAMPLE / 2, y);
         let corners = [(x + points(8), y - points(3)), (x + SAMPLE, y + points(3))];
         match (sample, &figure.marks) {
             (Sample::Ideal, _) => line_through(area, line, ideal_look()),
@@ -103,7 +104,9 @@ impl<'a> Legend<'a> {
 
     fn draw_scale(&self, area: &Area, scale: &Axis) -> Drawn {
         const STEPS: i32 = 20;
-        let (middle, step, y) = (self.width / 2, points(4), points(9) + LINE_HEIGHT);
+        let middle = self.width / 2;
+        let step = points(4);
+        let y = points(9) + LINE_HEIGHT;
         write(area, &scale.label, HPos::Center, (middle, points(9)))?;
         let left = middle - STEPS * step / 2;
         for at in 0..STEPS {

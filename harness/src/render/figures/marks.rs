@@ -29,7 +29,9 @@ pub fn draw(plot: &Plot, figure: &Figure, panel: &Panel) -> Drawn {
         line_through(&canvas.area, inside.map(|&(x, y)| canvas.at(x, y)).collect(), ideal_look())?;
     }
     if matches!(figure.marks, Marks::Lines) && !figure.x.is_categorical {
-        panel.series.iter().try_for_each(|series| canvas.band(series))?;
+        for series in &panel.series {
+            canvas.band(series)?;
+        }
     }
     let mut stacked = HashMap::new();
     panel.series.iter().try_for_each(|series| match &figure.marks {
@@ -90,7 +92,8 @@ pub fn block(area: &Area, corners: [Pixel; 2], fill: RGBColor) -> Drawn {
 
 impl Canvas<'_, '_> {
     fn at(&self, x: f64, y: f64) -> Pixel {
-        let (pixel, base) = (self.plot.map_coordinate(&(x, y)), self.area.get_base_pixel());
+        let pixel = self.plot.map_coordinate(&(x, y));
+        let base = self.area.get_base_pixel();
         (pixel.0 - base.0, pixel.1 - base.1)
     }
 
@@ -133,8 +136,8 @@ impl Canvas<'_, '_> {
             .filter_map(at_place)
             .filter(|(_, [low, high])| low < high)
             .collect();
-        let (count, own) =
-            (with_bars.len() as i32, with_bars.iter().position(|other| other.0 == style));
+        let count = with_bars.len() as i32;
+        let own = with_bars.iter().position(|other| other.0 == style);
         own.map_or(0, |own| (2 * own as i32 + 1 - count) * points(3).min(points(18) / count) / 2)
     }
 
@@ -145,12 +148,15 @@ impl Canvas<'_, '_> {
     ) -> Drawn {
         let figure = self.figure;
         // Nothing lies between categories, so there is no line; the markers stand side by side.
-        let at = |place: f64, value: f64| match figure.x.is_categorical {
-            true => self.at(self.beside(place, *style, 0.5), value),
-            false => (
-                self.at(place, value).0 + Self::dodge(panel, *style, place),
-                self.at(place, value).1,
-            ),
+        let at = |place: f64, value: f64| {
+            if figure.x.is_categorical {
+                self.at(self.beside(place, *style, 0.5), value)
+            } else {
+                (
+                    self.at(place, value).0 + Self::dodge(panel, *style, place),
+                    self.at(place, value).1,
+                )
+            }
         };
         let is_shown =
             |(place, y): &(f64, Estimate)| figure.x.contains(*place) && figure.y.contains(y.value);
@@ -187,8 +193,8 @@ impl Canvas<'_, '_> {
         const ROOM: f64 = 0.76;
         let half = ROOM / 2.0 / self.figure.legend.len().max(1) as f64;
         for &(place, length) in data {
-            let (middle, look) =
-                (self.beside(place, *style, ROOM), self.figure.look(*style, Some(place)));
+            let middle = self.beside(place, *style, ROOM);
+            let look = self.figure.look(*style, Some(place));
             if !self.figure.x.is_log() {
                 bar(
                     &self.area,
@@ -236,18 +242,14 @@ impl Canvas<'_, '_> {
     ) -> Drawn {
         let row = *style as f64;
         for &(column, result) in data {
-            let (corners, share) = (
-                [self.at(column - 0.5, row + 0.5), self.at(column + 0.5, row - 0.5)],
-                scale.fraction(result.value),
-            );
+            let corners = [self.at(column - 0.5, row + 0.5), self.at(column + 0.5, row - 0.5)];
+            let share = scale.fraction(result.value);
             self.area.draw(&Rectangle::new(corners, style::heat(share).filled()))?;
             if oversubscribed.contains(&column) {
                 ring(&self.area, (corners[1].0 - points(5), corners[0].1 + points(5)))?;
             }
-            let (text, ink) = (
-                significant(result.value / scale.unit, 3),
-                if share > 0.55 { WHITE } else { BLACK },
-            );
+            let text = significant(result.value / scale.unit, 3);
+            let ink = if share > 0.55 { WHITE } else { BLACK };
             if width(&text, &font(SMALL_TEXT)) + points(2) < corners[1].0 - corners[0].0 {
                 let centred =
                     font(SMALL_TEXT).color(&ink).pos(Pos::new(HPos::Center, VPos::Center));

@@ -197,8 +197,8 @@ fn default_specs(columns: &Columns, has_forecasts: bool) -> Vec<FigureSpec> {
         y: vec![y.into()],
         ..FigureSpec::default()
     };
-    let (params, is_comparison) =
-        (columns.swept_params.iter().map(String::as_str), columns.source().is_some());
+    let params = columns.swept_params.iter().map(String::as_str);
+    let is_comparison = columns.source().is_some();
     let bars = |y: &str| FigureSpec { chart: Chart::Bars, ..lines("backend", y) };
     let results = match is_comparison {
         true => &[RATIO, "events_per_s", "self_speedup", "pi_vs_best"][..],
@@ -207,8 +207,8 @@ fn default_specs(columns: &Columns, has_forecasts: bool) -> Vec<FigureSpec> {
             &["one_worker_gain", "self_speedup", "speedup", "pi", "pi_vs_best", "events_per_s"]
         }
     };
-    let (results, mut specs): (Vec<&str>, _) =
-        (results.iter().copied().chain(columns.rates()).collect(), Vec::new());
+    let results: Vec<&str> = results.iter().copied().chain(columns.rates()).collect();
+    let mut specs = Vec::new();
     for (x, &y) in
         ["workers"].into_iter().chain(params).flat_map(|x| results.iter().map(move |y| (x, y)))
     {
@@ -229,7 +229,8 @@ fn default_specs(columns: &Columns, has_forecasts: bool) -> Vec<FigureSpec> {
     if let [down, across, ..] = &columns.swept_params[..]
         && !is_comparison
     {
-        let (name, chart) = (format!("speedup-map-{down}-{across}"), Chart::HeatMap(down.clone()));
+        let name = format!("speedup-map-{down}-{across}");
+        let chart = Chart::HeatMap(down.clone());
         specs.push(FigureSpec { name, chart, ..lines(across, "speedup") });
     }
     specs

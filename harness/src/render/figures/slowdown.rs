@@ -18,7 +18,8 @@ pub fn figures(runs: &[Row], columns: &Columns, most: usize) -> Vec<Figure> {
 }
 
 fn figure(panels: &[Vec<&Row>], lines: &[&str], facets: &[&str], columns: &Columns) -> Figure {
-    let (mut legend, mut all) = (Vec::new(), Vec::new());
+    let mut legend = Vec::new();
+    let mut all = Vec::new();
     let mut panel = |runs: &Vec<&Row>| {
         let mut series = Vec::new();
         for runs in group_by(runs.iter().copied(), |run| run.key(lines)) {

@@ -21,7 +21,8 @@ fn figure(panels: &[Vec<&Row>], facets: &[&str], columns: &Columns) -> Figure {
     let options = columns.swept_options.iter().map(String::as_str);
     let engine: Vec<&str> =
         ["backend"].into_iter().chain(options).chain(["workers"]).chain(columns.source()).collect();
-    let (mut names, mut totals) = (Vec::new(), Vec::new());
+    let mut names = Vec::new();
+    let mut totals = Vec::new();
     let mut panel = |rows: &Vec<&Row>| {
         let mut series: Vec<_> =
             (0..PARTS.len()).map(|style| Series { style, ..Series::default() }).collect();

@@ -145,7 +145,8 @@ fn failures(Results { runs, meta, .. }: &Results) -> Vec<String> {
     let causes =
         group_by(runs.iter().filter(|run| !run.is_ok()), |run| run.key(&["status", "error"]));
     let line = |runs: &Vec<&Row>| {
-        let (status, label) = (runs[0].text("status"), meta.columns.label(runs[0]));
+        let status = runs[0].text("status");
+        let label = meta.columns.label(runs[0]);
         format!("{status}, in {} runs such as {label}: {}", runs.len(), runs[0].text("error"))
     };
     let more = (causes.len() > MOST)

@@ -13,7 +13,9 @@ pub fn parquet_of(header: &[impl AsRef<str>], rows: &[Row], columns: &Columns) -
             all.push(column);
         }
     };
-    header.iter().for_each(|name| add(typed(name.as_ref(), rows)));
+    for name in header {
+        add(typed(name.as_ref(), rows));
+    }
     for name in columns.params.iter().chain(&columns.options) {
         if let Some(column) = as_numbers(name, columns.kind(name), rows) {
             add(column);

@@ -94,7 +94,9 @@ pub fn flag_notes(names: &[&str], rows: &[Row], by_row: bool) -> FlagNotes {
             count if count == timed => format!("{flag} (every row)"),
             count if !by_row => format!("{flag} (in {count} of {timed} configurations)"),
             _ => {
-                raised.iter().for_each(|&place| notes.of_rows[place].push(flag));
+                for &place in &raised {
+                    notes.of_rows[place].push(flag);
+                }
                 flag.into()
             }
         };

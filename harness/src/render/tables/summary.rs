@@ -65,7 +65,7 @@ pub fn of_summary(summary: &[Row], columns: &Columns) -> View {
             SAME_ANSWER if summary.iter().all(|row| row.text(name) != "false") => {}
             SAME_ANSWER => view.add(name, Kind::Text, cells),
             _ if ALWAYS.contains(&name) && !columns.lacks_baseline => {
-                view.add(name, Kind::Number, cells)
+                view.add(name, Kind::Number, cells);
             }
             _ => view.add_unless_empty(name, Kind::Number, cells),
         }

@@ -30,7 +30,8 @@ impl Param {
     pub const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
         let min = if matches!(kind, Kind::Rate) { 1.0 } else { 0.0 };
         let max = if matches!(kind, Kind::Fraction) { 1.0 } else { f64::INFINITY };
-        let (default, per_link) = (None, false);
+        let default = None;
+        let per_link = false;
         Self {
             name,
             aliases: &[],

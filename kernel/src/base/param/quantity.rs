@@ -4,7 +4,8 @@ use super::value::THOUSANDS;
 use crate::{Error, Kind, Param, Result, Value};
 
 pub(super) fn parse(param: &Param, text: &str) -> Result<Value> {
-    let (name, kind) = (param.name, param.kind);
+    let name = param.name;
+    let kind = param.kind;
     let Some((number, unit)) = Decimal::split(text) else {
         return Err(param.refuse(&format!("cannot be `{}`", text.escape_debug())));
     };
@@ -116,7 +117,9 @@ impl Decimal {
         if decimals.contains(['.', '_']) || !mantissa.contains(|c: char| c.is_ascii_digit()) {
             return None;
         }
-        let (mut digits, mut exponent, mut zeros) = (0_u128, -(decimals.len() as i32), 0);
+        let mut digits = 0_u128;
+        let mut exponent = -(decimals.len() as i32);
+        let mut zeros = 0;
         for digit in whole.chars().chain(decimals.chars()).filter_map(|c| c.to_digit(10)) {
             zeros += 1;
             if digit != 0 {

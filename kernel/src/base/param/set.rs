@@ -118,7 +118,8 @@ impl Param {
     }
 
     fn parse_unblamed(&self, text: &str) -> Result<Value> {
-        let (name, word) = (self.name, text.trim());
+        let name = self.name;
+        let word = text.trim();
         let one_of = |words: &[&'static str]| {
             let found = words.iter().copied().find(|known| known.eq_ignore_ascii_case(word));
             found.ok_or_else(|| Error::unknown(name, word, words.iter().copied()))

@@ -183,7 +183,9 @@ impl FutureEvents {
 
     fn collect_from(&mut self, base: Time) {
         (self.base, self.horizon) = (base, base.or_never_after(Time(self.span)));
-        let (mut length, horizon, bits) = (0, self.horizon, self.member_bits);
+        let mut length = 0;
+        let horizon = self.horizon;
+        let bits = self.member_bits;
         for (member, &time) in self.next.iter().enumerate() {
             // Always written and sometimes kept, because a branch here would be unpredictable.
             self.run[length] = (time.0 - base.0) << bits | member as u64;
@@ -205,7 +207,8 @@ mod tests {
             let members = 1 + random.below(300) as usize;
             let mut expected = vec![Time::NEVER; members];
             let mut future = FutureEvents::new(expected.clone().into());
-            let (mut now, mut scale) = (Time::ZERO, 1);
+            let mut now = Time::ZERO;
+            let mut scale = 1;
             for step in 0..4000 {
                 if step % 500 == 0 {
                     scale = 1 << random.below(54);

@@ -13,7 +13,9 @@ impl Chunk {
     /// Starts to load its first `bytes`.
     #[inline(always)]
     pub fn prefetch(&self, bytes: usize) {
-        (0..bytes).step_by(CACHE_LINE).for_each(|line| prefetch_index(self.0.as_slice(), line));
+        for line in (0..bytes).step_by(CACHE_LINE) {
+            prefetch_index(self.0.as_slice(), line);
+        }
     }
 }
 

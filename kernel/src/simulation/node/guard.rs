@@ -17,7 +17,7 @@ pub(super) fn silence_guarded_panics() {
         let usual = panic::take_hook();
         panic::set_hook(Box::new(move |panic| {
             if !IS_GUARDED.get() {
-                usual(panic)
+                usual(panic);
             }
         }));
     });

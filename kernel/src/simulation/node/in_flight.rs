@@ -279,8 +279,8 @@ mod tests {
             let mut outbox = Vec::new();
             let mut wakings = 0;
             for count in 0..=random.below(most) {
-                let [path, bytes] =
-                    [64, 32].map(|bits| (1 << random.below(bits)) + random.below(2));
+                let path = (1 << random.below(64)) + random.below(2);
+                let bytes = (1 << random.below(32)) + random.below(2);
                 let packet = Packet { bytes: bytes as u32, payload: payload(path) };
                 let record = Record { arrival: Time(100 * round + count), path, packet };
                 sent.push_back(record);

@@ -124,7 +124,9 @@ impl<const TIES_BY_RANK: bool> Tournament<TIES_BY_RANK> {
             entries[place % WAYS] = entry;
             entry = if TIES_BY_RANK {
                 // The others are compared first, since the new entry is the last to be known.
-                let [a, b, c] = [1, 2, 3].map(|other| entries[(place ^ other) % WAYS]);
+                let a = entries[(place ^ 1) % WAYS];
+                let b = entries[(place ^ 2) % WAYS];
+                let c = entries[(place ^ 3) % WAYS];
                 entry.earlier_by_rank(a.earlier_by_rank(b.earlier_by_rank(c)))
             } else {
                 let [a, b, c, d] = *entries;

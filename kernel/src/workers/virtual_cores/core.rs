@@ -121,11 +121,10 @@ impl<'a> VirtualCore<'a> {
 /// Returns to the executor once.
 async fn give_way() {
     let mut has_given_way = false;
-    poll_fn(|_| match std::mem::replace(&mut has_given_way, true) {
-        true => Poll::Ready(()),
-        false => Poll::Pending,
+    poll_fn(|_| {
+        if std::mem::replace(&mut has_given_way, true) { Poll::Ready(()) } else { Poll::Pending }
     })
-    .await
+    .await;
 }
 
 /// What one message takes.

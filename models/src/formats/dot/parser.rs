@@ -161,7 +161,9 @@ impl<'a> Parser<'a> {
         }
         let given = self.words.attributes()?;
         if let [Operand::Nodes(nodes)] = &chain[..] {
-            nodes.iter().for_each(|&node| self.graph.set_node(node, &given));
+            for &node in nodes {
+                self.graph.set_node(node, &given);
+            }
         }
         chain.array_windows().try_for_each(|sides| self.join(sides, subgraph, &given))
     }

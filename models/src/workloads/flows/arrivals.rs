@@ -61,7 +61,8 @@ impl Demand {
                 Reading { path: FLOW_FILE, time: START, most_bytes, most_tags: Some(MOST_TAGS) };
             return Ok(Self::Listed(Timetable::read(reading, params, network, notes)?.into()));
         }
-        let (topology, hosts) = (network.topology(), survey::hosts(network));
+        let topology = network.topology();
+        let hosts = survey::hosts(network);
         survey::check_two_hosts(&hosts, "flows")?;
         let victim = match params.word(&VICTIM) {
             "first" => hosts.get(0),
@@ -70,7 +71,8 @@ impl Demand {
         if !topology.is_host(victim) {
             return Err(Error::input("`victim` must be a host, and is a switch").blame(&VICTIM));
         }
-        let (load, incast) = (params.real(&LOAD), params.real(&INCAST));
+        let load = params.real(&LOAD);
+        let incast = params.real(&INCAST);
         Ok(Self::Poisson {
             hosts,
             sizes: Sizes::new(most_bytes, params, notes)?,
@@ -142,7 +144,10 @@ impl Demand {
             mean_gap_ps: 0.0,
             longest_path: Time::ZERO,
         };
-        let (ends, mut hops, mut pairs, mut longest) = (arrivals.ends(), 0, 0, 0);
+        let ends = arrivals.ends();
+        let mut hops = 0;
+        let mut pairs = 0;
+        let mut longest = 0;
         for from in ends.some(survey::SAMPLES) {
             let reached = graph.nodes().zip(survey::reach(
                 network.topology(),
@@ -159,7 +164,8 @@ impl Demand {
                     (hops + u64::from(length), pairs + 1, longest.max(latency.0));
             }
         }
-        let (hops, pairs) = (ranks.sum(hops)?, ranks.sum(pairs)?);
+        let hops = ranks.sum(hops)?;
+        let pairs = ranks.sum(pairs)?;
         arrivals.longest_path = Time(ranks.max(longest)?);
         if let Self::Poisson { hosts, sizes, load, .. } = self {
             // Without a rule of the topology's own, a load of 100% fills the average link.
@@ -311,6 +317,8 @@ impl Arrivals {
     }
 
     pub fn finish(&self, cursor: &Cursor, statistics: &mut Statistics) {
-        cursor.progress.iter().for_each(|at| Groups::finish(at, statistics));
+        if let Some(at) = &cursor.progress {
+            Groups::finish(at, statistics);
+        }
     }
 }

@@ -77,8 +77,8 @@ impl Workload for Collective {
     ) -> Result<Box<dyn Traffic>> {
         let hosts = survey::hosts(network);
         survey::check_two_hosts(&hosts, self.name())?;
-        let (all, members) =
-            (hosts.len(), params.whole_unless_word(&GROUP).map_or(hosts.len(), |size| size as u32));
+        let all = hosts.len();
+        let members = params.whole_unless_word(&GROUP).map_or(hosts.len(), |size| size as u32);
         match all % members {
             _ if members > all => {
                 return Err(Error::input(format!(
@@ -108,12 +108,11 @@ impl Workload for Collective {
             (_, "tree") => Algorithm::Tree,
             _ => Algorithm::Ring,
         };
-        let (steps, iterations) = (
-            Steps { operation, algorithm, members, size: params.whole(&SIZE) },
-            params.whole(&ITERATIONS),
-        );
+        let steps = Steps { operation, algorithm, members, size: params.whole(&SIZE) };
+        let iterations = params.whole(&ITERATIONS);
         // What one connection carries in an iteration. A step's last segment may be nearly empty.
-        let (segment, size) = ((setup::most_bytes(params) >> 31) as f64 + 1.0, steps.size as f64);
+        let segment = (setup::most_bytes(params) >> 31) as f64 + 1.0;
+        let size = steps.size as f64;
         let carried = match algorithm {
             Algorithm::Ring => f64::from(steps.count()) * (size / f64::from(members) + segment),
             Algorithm::Tree => size + segment,

@@ -47,7 +47,8 @@ impl Groups {
     }
 
     pub fn start(&self, node: NodeId) -> Option<Progress> {
-        let (place, size) = (self.hosts.position(node)?, self.steps.members);
+        let place = self.hosts.position(node)?;
+        let size = self.steps.members;
         let progress = Progress {
             group: place / size,
             member: place % size,
@@ -90,7 +91,8 @@ impl Groups {
     }
 
     pub fn take(&self, at: &mut Progress) -> Order {
-        let (step, members) = (self.step(at), self.steps_of(at.group).members);
+        let step = self.step(at);
+        let members = self.steps_of(at.group).members;
         let member = (at.member + step.distances.start + at.started) % members;
         at.started += 1;
         Order {

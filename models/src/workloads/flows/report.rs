@@ -32,10 +32,8 @@ pub fn measures(
     groups: &Groups,
     statistics: &Statistics,
 ) -> impl Iterator<Item = (&'static str, Measure)> + use<> {
-    let (finished, mean) = (
-        groups.finished(statistics),
-        statistics.sum(ITERATION_TIMES) as f64 / statistics.sum(ITERATIONS) as f64 / 1e12,
-    );
+    let finished = groups.finished(statistics);
+    let mean = statistics.sum(ITERATION_TIMES) as f64 / statistics.sum(ITERATIONS) as f64 / 1e12;
     METRICS.map(|metric| metric.name).into_iter().zip([
         finished.into(),
         (asked(groups) - finished).into(),

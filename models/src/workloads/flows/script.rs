@@ -9,9 +9,12 @@ use super::totals::FlowId;
 use crate::routing::Routing;
 
 pub fn script(hosts: &Hosts, routing: Routing, network: &Network, graph: &Graph) -> Script {
-    let (mut script, mut ends, mut keys) = (Script::default(), Vec::new(), Vec::new());
+    let mut script = Script::default();
+    let mut ends = Vec::new();
+    let mut keys = Vec::new();
     for source in graph.nodes() {
-        let ((mut cursor, mut start), mut count) = (hosts.arrivals.start(source), 0);
+        let (mut cursor, mut start) = hosts.arrivals.start(source);
+        let mut count = 0;
         while start < hosts.duration {
             let Order { destination, bytes, .. } = hosts.arrivals.take(&mut cursor, source);
             script.flows.push(ScriptedFlow {

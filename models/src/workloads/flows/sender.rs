@@ -159,7 +159,9 @@ impl Sender {
         (self.next, self.duplicates, self.has_timed_out) = (self.next.max(ack), 0, false);
         let timed = self.timed.take_if(|(segment, _)| ack > *segment);
         let round_trip = timed.map(|(_, sent)| Time(now.0 - sent.0));
-        round_trip.iter().for_each(|&sample| self.measure(sample, settings));
+        if let Some(sample) = round_trip {
+            self.measure(sample, settings);
+        }
 
         if self.is_recovering && ack < self.recover {
             self.window = self.window.saturating_sub(acknowledged) + 1;
@@ -349,7 +351,9 @@ mod tests {
         sent(&mut sender);
         sender.on_ack(1, true, Time(1), &dctcp);
         assert_eq!(sender.threshold, 97);
-        (0..3).for_each(|_| _ = sender.on_ack(1, true, Time(1), &dctcp));
+        for _ in 0..3 {
+            _ = sender.on_ack(1, true, Time(1), &dctcp);
+        }
         assert_eq!(sender.threshold, 48);
     }
 }

@@ -93,9 +93,10 @@ struct Setup {
 
 impl Setup {
     fn hosts(&self, network: &Network, graph: &Graph, ranks: &mut dyn Ranks) -> Result<Hosts> {
-        let (params, packet_bytes) = (&self.params, self.params.whole(&PACKET_SIZE) as u32);
-        let (arrivals, segment_bytes) =
-            (self.demand.on(network, graph, packet_bytes, ranks)?, packet_bytes - HEADER_BYTES);
+        let params = &self.params;
+        let packet_bytes = self.params.whole(&PACKET_SIZE) as u32;
+        let arrivals = self.demand.on(network, graph, packet_bytes, ranks)?;
+        let segment_bytes = packet_bytes - HEADER_BYTES;
         let max_window =
             params.whole_unless_word(&MAX_WINDOW).unwrap_or(u64::MAX) / u64::from(segment_bytes);
         let slowest = !ranks

@@ -84,7 +84,8 @@ impl Sizes {
     pub fn sample(&self, random: &mut Stream) -> u64 {
         let draw = random.uniform();
         let above = self.points.partition_point(|point| point.1 < draw);
-        let ((low, from), (high, to)) = (self.points[above - 1], self.points[above]);
+        let (low, from) = self.points[above - 1];
+        let (high, to) = self.points[above];
         ((low + (high - low) * (draw - from) / (to - from) + 0.5) as u64).max(1)
     }
 }

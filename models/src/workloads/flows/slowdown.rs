@@ -18,11 +18,13 @@ pub const METRICS: [Metric; 3] = [
 pub fn affordable(network: &Network, flows: &[CountedFlow]) -> Vec<CountedFlow> {
     const MOST_STEPS: u64 = 400_000_000;
     const MOST_LINKS: u64 = 5_000_000;
-    let (topology, links) = (network.topology(), u64::from(network.topology().links()));
+    let topology = network.topology();
+    let links = u64::from(network.topology().links());
     let searches = flows.len().min(topology.nodes() as usize) as u64;
-    let step = match searches * links <= MOST_STEPS {
-        true => 1,
-        false => (flows.len() as u64 * links).div_ceil(MOST_STEPS),
+    let step = if searches * links <= MOST_STEPS {
+        1
+    } else {
+        (flows.len() as u64 * links).div_ceil(MOST_STEPS)
     };
     flows.iter().copied().step_by(step as usize).filter(|_| links <= MOST_LINKS).collect()
 }
@@ -45,7 +47,10 @@ pub fn ideal_times(
         let before = flow.bytes.checked_sub(1)? / segment_bytes;
         let last_bytes = (flow.bytes - before * segment_bytes) as u32 + HEADER_BYTES;
         // When the first packet and the last have crossed each link, less the delays.
-        let (mut first, mut slowest, mut last, mut delays) = (0, 0, 0, 0);
+        let mut first = 0;
+        let mut slowest = 0;
+        let mut last = 0;
+        let mut delays = 0;
         for link in route.links.iter().map(|&link| graph.link(link)) {
             let [full, short] = [packet_bytes, last_bytes]
                 .map(|bytes| link.bandwidth.transmission(bytes).map(|time| u128::from(time.0)));

@@ -57,7 +57,8 @@ impl Steps {
     }
 
     pub fn of(self, member: u32, step: u32) -> Step {
-        let (bytes, others) = (self.size.div_ceil(self.members.into()), self.members - 1);
+        let bytes = self.size.div_ceil(self.members.into());
+        let others = self.members - 1;
         let sends = |distances, awaited_in, waits| Step {
             distances,
             bytes,
