@@ -123,7 +123,8 @@ pub fn reach(
                     (node, port, latency.or_never_after(graph.link(edge.link).lookahead(bytes)).0)
                 })
             });
-        (arrivals, hops) = (graph.post(ranks, onwards)?, hops + 1);
+        arrivals = graph.post(ranks, onwards)?;
+        hops += 1;
     }
     Ok(reached)
 }

@@ -141,10 +141,11 @@ impl Job {
             };
             let [source, destination] = self.script.routes[flow.routes[0] as usize].ends;
             let mut record = FlowRecord::default();
-            (record.destination, record.bytes, record.start) =
-                (destination, flow.bytes, flow.start);
-            (record.delivered_bytes, record.retransmits) =
-                (number(delivered)?, number(retransmits)?);
+            record.destination = destination;
+            record.bytes = flow.bytes;
+            record.start = flow.start;
+            record.delivered_bytes = number(delivered)?;
+            record.retransmits = number(retransmits)?;
             if !finish.is_empty() {
                 record.finish =
                     Some(number(finish).map(Time).filter(|&finish| finish > flow.start)?);

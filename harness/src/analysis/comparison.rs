@@ -166,7 +166,8 @@ mod tests {
         let second = mock_times(2, 10, 1.2, 0.02);
         let drifting = |at: usize| [first[at], second[at]].map(|time| time * (1 + at) as f64);
         assert!(Comparison::paired(&(0..10).map(drifting).collect::<Vec<_>>()).unwrap().p() < 1e-4);
-        (first[3], first[7]) = (9.0, 30.0);
+        first[3] = 9.0;
+        first[7] = 30.0;
         assert!(Comparison::independent(&first, &second).unwrap().p() < 1e-4);
     }
 

@@ -1,5 +1,6 @@
 //! `simbench conform`.
 
+use std::mem::discriminant;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -48,6 +49,7 @@ pub fn conform(registry: &Registry, arguments: &Arguments) -> Result<()> {
     let mut judge = Judge { registry, program, engine, engines_file, policy, has_trace: true };
     let scratch = Scratch::new()?;
     let grades = suite();
+    // An engine that fails when it is asked for a trace may simply have none.
     match judge.judge(&grades[0].trials[0], scratch.path())? {
         Conformance::Refused(cause) => return Err(Error::input(cause)),
         Conformance::Failed(cause) if !cause.starts_with("it took longer") => {
@@ -66,7 +68,8 @@ pub fn conform(registry: &Registry, arguments: &Arguments) -> Result<()> {
                     continue 'grades;
                 }
                 found => {
-                    return fail(judge, grade, (trial, found), scratch.path(), &arguments.out);
+                    let failure = Failure { grade, trial, found };
+                    return report(judge, &failure, scratch.path(), &arguments.out);
                 }
             }
         }
@@ -80,69 +83,38 @@ pub fn conform(registry: &Registry, arguments: &Arguments) -> Result<()> {
     ))
 }
 
-/// Finds the smallest scenario that fails in the same way, leaves it in a new folder, and reports it.
-fn fail(
-    mut judge: Judge,
-    grade: &Grade,
-    (trial, found): (&Trial, Conformance),
-    scratch: &Path,
-    out: &Path,
-) -> Result<()> {
-    let (name, rule) = match &found {
+struct Failure<'a> {
+    grade: &'a Grade,
+    trial: &'a Trial,
+    found: Conformance,
+}
+
+impl Failure<'_> {
+    /// The smallest trial that fails in the same way.
+    fn shrink(&self, judge: &Judge, scratch: &Path) -> Trial {
+        let started = Instant::now();
+        let is_alike = |found: Conformance| discriminant(&found) == discriminant(&self.found);
+        self.trial.clone().shrink(&mut |smaller| {
+            started.elapsed() < SHRINK_FOR && judge.judge(smaller, scratch).is_ok_and(is_alike)
+        })
+    }
+}
+
+/// Names the rule that is broken, and leaves the smallest scenario that breaks it in a new folder.
+fn report(mut judge: Judge, failure: &Failure, scratch: &Path, out: &Path) -> Result<()> {
+    let (name, rule) = match &failure.found {
         Conformance::WrongDigest(_) => {
             ("digest", "the digest is the specified hash of each node's events")
         }
-        _ => (grade.name, grade.rule),
+        _ => (failure.grade.name, failure.grade.rule),
     };
     console::print(format!("FAILED   {name}\n  the rule: {rule}"))?;
-    let started = Instant::now();
-    let kind = std::mem::discriminant(&found);
-    let smallest = trial.clone().shrink(&mut |smaller| {
-        started.elapsed() < SHRINK_FOR
-            && judge
-                .judge(smaller, scratch)
-                .is_ok_and(|found| std::mem::discriminant(&found) == kind)
-    });
+    let smallest = failure.shrink(&judge, scratch);
     let folder = new_folder(out)?;
-    let params = smallest.write(&folder)?;
-    let options = judge
-        .engine
-        .settings
-        .iter()
-        .map(|Setting { key, value }| ("-o", format!("{}={}", key.text, value.text)));
-    let flags = params.iter().map(|(key, value)| ("-p", format!("{key}={value}"))).chain(options);
-    let file = judge.engines_file.map(|path| ("--engines", path.display().to_string()));
-    let flags: Vec<_> = flags
-        .chain(file)
-        .map(|(flag, setting)| format!("{flag} {}", shell_word(&setting)))
-        .collect();
-    let backend = judge.engine.backend;
-    let workers = judge.engine.workers;
-    let again = format!(
-        "simbench run file --backend {} --workers {workers} {}",
-        backend.name(),
-        flags.join(" ")
-    );
+    let again = command_line(&judge, &smallest.write(&folder)?);
     write_whole(&folder.join("run.txt"), format!("{again}\n"))?;
-    // What an outside program was given is what its author needs.
-    if backend.options().iter().any(|option| option.name() == "keep") {
-        judge.engine.settings.retain(|setting| setting.key.text != "keep");
-        let kept = folder.canonicalize().map_err(cannot_write(&folder))?.join("scenario");
-        let value = (&*kept.to_string_lossy()).into();
-        judge.engine.settings.push(Setting { key: "keep".into(), value });
-    }
-    let lines = match judge.judge(&smallest, &folder)? {
-        Conformance::Differs(lines) => lines,
-        Conformance::Failed(cause)
-        | Conformance::WrongDigest(cause)
-        | Conformance::Refused(cause) => {
-            vec![cause]
-        }
-        Conformance::Agrees(_) => {
-            vec!["it passed when it was run again, so its answer varies from run to run".into()]
-        }
-    };
-    for line in &lines {
+    keep_scenario_in(&folder, &mut judge)?;
+    for line in explanation(judge.judge(&smallest, &folder)?) {
         console::print(format!("  {line}"))?;
     }
     let size = smallest.describe();
@@ -150,7 +122,51 @@ fn fail(
     console::print(format!(
         "  the smallest scenario that fails has {size}, and is in {shown}\n  run it with: {again}"
     ))?;
-    Err(Error::failure(format!("{} breaks the rule `{name}`", backend.name())))
+    Err(Error::failure(format!("{} breaks the rule `{name}`", judge.engine.backend.name())))
+}
+
+/// What runs the engine on the model `file` with these parameters.
+fn command_line(judge: &Judge, params: &[(&str, String)]) -> String {
+    let engine = &judge.engine;
+    let mut line = format!(
+        "simbench run file --backend {} --workers {}",
+        engine.backend.name(),
+        engine.workers
+    );
+    let mut add = |flag: &str, value: String| line += &format!(" {flag} {}", shell_word(&value));
+    for (key, value) in params {
+        add("-p", format!("{key}={value}"));
+    }
+    for Setting { key, value } in &engine.settings {
+        add("-o", format!("{}={}", key.text, value.text));
+    }
+    if let Some(path) = judge.engines_file {
+        add("--engines", path.display().to_string());
+    }
+    line
+}
+
+/// The files that an outside program was given are what its author needs.
+fn keep_scenario_in(folder: &Path, judge: &mut Judge) -> Result<()> {
+    if judge.engine.backend.options().iter().any(|option| option.name() == "keep") {
+        let kept = folder.canonicalize().map_err(cannot_write(folder))?.join("scenario");
+        let value = (&*kept.to_string_lossy()).into();
+        judge.engine.settings.retain(|setting| setting.key.text != "keep");
+        judge.engine.settings.push(Setting { key: "keep".into(), value });
+    }
+    Ok(())
+}
+
+fn explanation(found: Conformance) -> Vec<String> {
+    match found {
+        Conformance::Differs(lines) => lines,
+        Conformance::Failed(cause)
+        | Conformance::WrongDigest(cause)
+        | Conformance::Refused(cause) => vec![cause],
+        Conformance::Agrees(_) => {
+            vec!["it passed when it was run again, so its answer varies from run to run".into()]
+        }
+    }
 }
 
 /// An earlier failure's folder stays as it is.

@@ -1,12 +1,13 @@
 //! `simbench run`.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use simbench_kernel::{Clock, Error, Notes, Request, Result, VirtualCores};
+use simbench_kernel::{Clock, Error, Notes, Outcome, Request, Result, Scenario, VirtualCores};
 
 use super::arguments::{CostFlags, EngineArguments, ModelArguments};
-use crate::base::{Engine, MemoryCheck, Registry, Row, check_outputs, console};
+use crate::base::{Case, Engine, MemoryCheck, Registry, Row, check_outputs, console};
 use crate::experiment::UNCOUNTABLE;
 use crate::measure::{
     count, count_into, counting_prefix, end_tidily_on_signals, end_with_the_parent, run_here,
@@ -81,6 +82,88 @@ impl Arguments {
         }
         self.clock.map(|clock| costs.cores(clock)).transpose()
     }
+
+    /// Refuses what this case or engine cannot give.
+    fn check_wishes(&self, case: &Case, engine: &Engine) -> Result<()> {
+        let backend = engine.backend.name();
+        if self.rounds.is_some() && !engine.backend.has_rounds(&engine.options) {
+            return Err(Error::input(format!("{backend} does not work in rounds here")).help(
+                "leave out --rounds, or use threaded-lp, or static-lp or mpi with sync=window",
+            ));
+        }
+        if self.flows.is_some() && !case.workload.has_flows() {
+            let workload = case.workload.name();
+            return Err(Error::input(format!("the workload `{workload}` has no flows to write"))
+                .help("leave out --flows, or add -p workload=flows"));
+        }
+        if self.counters && engine.is_outside() {
+            return Err(Error::input(format!("{backend} cannot be counted: {UNCOUNTABLE}")));
+        }
+        Ok(())
+    }
+
+    fn request(&self, engine: &Engine) -> Result<Request> {
+        let mut request = Request::new(engine.workers, engine.options.clone());
+        request.virtual_cores = self.virtual_cores()?;
+        // The run that is counted writes no files, whose cost would be counted too.
+        if self.counts_to.is_none() {
+            request.trace = self.trace.is_some();
+            request.flows = self.flows.is_some();
+            request.rounds = self.rounds.is_some() || self.timeline.is_some();
+        }
+        Ok(request)
+    }
+
+    /// The command that makes a process one of this run's ranks.
+    fn rank_command(&self, trace_folder: Option<&Path>) -> Vec<OsString> {
+        let Ok(program) = std::env::current_exe() else { return Vec::new() };
+        let mut command = Vec::new();
+        if let Some(folder) = &self.counts_to {
+            command.extend(counting_prefix(folder));
+        }
+        // Straight after `run`, where it cannot be taken for a value.
+        command.extend([program.into(), "run".into(), "--rank".into()]);
+        if let Some(folder) = trace_folder {
+            command.extend(["--trace-folder".into(), folder.into()]);
+        }
+        command.extend(std::env::args_os().skip(2));
+        command
+    }
+
+    /// Loads the scenario, and checks that the engine and the machine can run it.
+    fn scenario(
+        &self,
+        case: &Case,
+        engine: &Engine,
+        request: &mut Request,
+        notes: &mut Notes,
+    ) -> Result<Scenario> {
+        let is_virtual = self.clock.is_some();
+        let runs_here = is_virtual || !engine.is_spread();
+        // A sweep has checked its runs already.
+        let memory_check =
+            MemoryCheck(self.model.memory.check().0 && !self.supervised && runs_here);
+        let scenario = case.scenario(memory_check, notes)?;
+        let checking = Instant::now();
+        engine.check(case, &scenario)?;
+        memory_check.check_run(&scenario, if is_virtual { engine.threads() } else { 0 })?;
+        // These checks are no part of the set-up's time.
+        request.started += checking.elapsed();
+        Ok(scenario)
+    }
+
+    fn write_files(&self, scenario: &Scenario, outcome: &Outcome, row: &Row) -> Result<()> {
+        if let Some(path) = &self.flows {
+            write_flows(path, outcome, scenario)?;
+        }
+        if let Some(path) = &self.rounds {
+            write_rounds(path, outcome)?;
+        }
+        if let Some(path) = &self.timeline {
+            write_timeline(path, outcome, row)?;
+        }
+        Ok(())
+    }
 }
 
 pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
@@ -93,77 +176,54 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     let mut notes = Notes::default();
     let case = arguments.model.case(registry)?;
     let engine = arguments.engine.engine(registry, &mut notes)?;
-    let Engine { backend, options, workers, .. } = engine.clone();
-    if arguments.rounds.is_some() && !backend.has_rounds(&options) {
-        return Err(Error::input(format!("{} does not work in rounds here", backend.name()))
-            .help("leave out --rounds, or use threaded-lp, or static-lp or mpi with sync=window"));
-    }
-    if arguments.flows.is_some() && !case.workload.has_flows() {
-        return Err(Error::input(format!(
-            "the workload `{}` has no flows to write",
-            case.workload.name()
-        ))
-        .help("leave out --flows, or add -p workload=flows"));
-    }
-    if arguments.counters && engine.is_outside() {
-        return Err(Error::input(format!("{} cannot be counted: {UNCOUNTABLE}", backend.name())));
-    }
-    let virtual_cores = arguments.virtual_cores()?;
-    let is_virtual = virtual_cores.is_some();
-    let mut request = Request::new(workers, options);
-    request.virtual_cores = virtual_cores;
+    arguments.check_wishes(&case, &engine)?;
+    let mut request = arguments.request(&engine)?;
     if let Some(folder) = &arguments.counts_to {
         count_into(folder);
     } else if arguments.counters_only {
         let mut row = Row::default();
-        return count(&mut row).and_then(|()| console::print(row.show(true)));
-    } else {
-        (request.trace, request.flows) = (arguments.trace.is_some(), arguments.flows.is_some());
-        request.rounds = arguments.rounds.is_some() || arguments.timeline.is_some();
+        count(&mut row)?;
+        return console::print(row.show(true));
     }
     if arguments.rank {
         request.trace_folder.clone_from(&arguments.trace_folder);
-        return backend
-            .run_rank(&|| case.scenario(MemoryCheck(false), &mut Notes::default()), request);
+        let load = || case.scenario(MemoryCheck(false), &mut Notes::default());
+        return engine.backend.run_rank(&load, request);
     }
-    if is_virtual {
+    run_and_report(arguments, &case, &engine, request, notes)
+}
+
+fn run_and_report(
+    arguments: &Arguments,
+    case: &Case,
+    engine: &Engine,
+    mut request: Request,
+    mut notes: Notes,
+) -> Result<()> {
+    if arguments.clock.is_some() {
         engine.on_virtual_cores()?;
         notes.add("this run is on virtual cores, so its times are no measurement");
     } else {
         engine.check_ready()?;
     }
     let files = [&arguments.trace, &arguments.flows, &arguments.rounds, &arguments.timeline];
-    check_outputs(files.into_iter().flatten(), &case)?;
-    let trace =
-        arguments.trace.as_deref().filter(|_| request.trace).map(TraceFile::new).transpose()?;
+    check_outputs(files.into_iter().flatten(), case)?;
+    let trace = match &arguments.trace {
+        Some(path) if request.trace => Some(TraceFile::new(path)?),
+        _ => None,
+    };
     request.trace_folder = trace.as_ref().map(|trace| trace.folder().into());
-    if let Ok(program) = std::env::current_exe() {
-        // Straight after `run`, where it cannot be taken for a value.
-        let counted = arguments.counts_to.iter().flat_map(|folder| counting_prefix(folder));
-        let own = counted.chain([program.into(), "run".into(), "--rank".into()]);
-        let folder =
-            request.trace_folder.iter().flat_map(|folder| ["--trace-folder".into(), folder.into()]);
-        request.rank_command = own.chain(folder).chain(std::env::args_os().skip(2)).collect();
-    }
-    // A sweep has checked its runs already.
-    let memory_check = MemoryCheck(
-        arguments.model.memory.check().0
-            && !arguments.supervised
-            && (is_virtual || !engine.is_spread()),
-    );
-    let scenario = case.scenario(memory_check, &mut notes)?;
-    let checking = Instant::now();
-    engine.check(&case, &scenario)?;
-    memory_check.check_run(&scenario, if is_virtual { engine.threads() } else { 0 })?;
-    request.started += checking.elapsed();
+    request.rank_command = arguments.rank_command(request.trace_folder.as_deref());
+    let scenario = arguments.scenario(case, engine, &mut request, &mut notes)?;
     console::tell_notes(&notes);
-    let (outcome, mut row) =
-        match run_here((&case, &engine), &scenario, &request, arguments.supervised) {
-            Err(refusal) if refusal.is_declined() && arguments.supervised => {
-                return console::print(skipped_row(&refusal).show(true));
-            }
-            ended => ended?,
-        };
+
+    let (outcome, mut row) = match run_here(case, engine, &scenario, &request, arguments.supervised)
+    {
+        Err(refusal) if refusal.is_declined() && arguments.supervised => {
+            return console::print(skipped_row(&refusal).show(true));
+        }
+        ended => ended?,
+    };
     if arguments.counts_to.is_some() {
         return Ok(());
     }
@@ -171,21 +231,11 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     for note in outcome.notes() {
         console::tell(format_args!("warning: {note}"));
     }
-
-    let topology = scenario.network().topology();
-
     if let Some(trace) = &trace {
-        trace.write(&outcome, topology)?;
+        trace.write(&outcome, scenario.network().topology())?;
     }
-    if let Some(path) = &arguments.flows {
-        write_flows(path, &outcome, &scenario)?;
-    }
-    if let Some(path) = &arguments.rounds {
-        write_rounds(path, &outcome)?;
-    }
-    if let Some(path) = &arguments.timeline {
-        write_timeline(path, &outcome, &row)?;
-    }
+    arguments.write_files(&scenario, &outcome, &row)?;
+    // The results are printed even if the counting fails.
     let counted = if arguments.counters { count(&mut row) } else { Ok(()) };
     console::print(row.show(arguments.json)).and(counted)
 }

@@ -1,20 +1,23 @@
 //! A checked experiment: which engines run which cases.
 
-use super::baseline::Baseline;
-use super::definition::Definition;
-use super::shard::{Portion, Shard};
+use std::collections::HashSet;
+
 use simbench_kernel::{Error, Notes, Result};
 
-use super::axis::combinations;
+use super::baseline::Baseline;
 use super::column_names::ColumnNames;
 use super::columns::{COUNTERS, Columns, UNCOUNTABLE};
+use super::definition::Definition;
+use super::errors::Errors;
 use super::filter::Filter;
 use super::forecast::ForecastSpec;
 use super::outputs::Outputs;
 use super::plan::Planner;
 use super::policy::RunPolicy;
+use super::product::Product;
 use super::read_outputs;
-use crate::base::{BASELINE, Case, Engine, MemoryCheck, Row, SEED, WORKERS, one_line};
+use super::shard::{Portion, Shard};
+use crate::base::{BASELINE, Case, Engine, MemoryCheck, Row, one_line};
 
 pub struct Experiment<'a> {
     pub name: String,
@@ -43,7 +46,14 @@ pub struct Configuration {
     pub refusal: Option<String>,
 }
 
+impl Configuration {
+    fn is_baseline(&self) -> bool {
+        self.row.text("backend") == BASELINE
+    }
+}
+
 impl<'a> Experiment<'a> {
+    /// Any mistakes go to the planner's errors, and as many of them are found as can be.
     pub fn plan(
         mut planner: Planner<'a, '_>,
         memory_check: MemoryCheck,
@@ -51,125 +61,27 @@ impl<'a> Experiment<'a> {
     ) -> Option<Self> {
         let definition = planner.definition;
         let policy = RunPolicy::new(definition, planner.errors);
-        let seeds = planner.wholes("seeds", &SEED);
-        let workers = planner.wholes("workers", &WORKERS);
-        let name = planner.errors.keep(definition.one("model")).flatten();
-        let model = name.map(|name| planner.registry.model(&name.text).map_err(|e| name.locate(e)));
-        let model = model.and_then(|model| planner.errors.keep(model));
-        let axes = model.and_then(|model| planner.params(model));
-        let baseline =
-            planner.errors.keep(Baseline::new(definition, planner.folder)).unwrap_or_default();
-        let engines = planner.engines(&workers, baseline != Baseline::None);
-        let model = model?;
-        let axes = axes?;
-
-        let scaled: Vec<_> =
-            axes.iter().flatten().filter(|a| a.power.is_some()).map(|a| a.param.name()).collect();
-        let scales =
-            if scaled.is_empty() { vec![None] } else { workers.into_iter().map(Some).collect() };
-        let factors = [seeds.len(), engines.len().max(scales.len()), policy.repeats as usize];
-        let runs = factors.iter().fold(
-            axes.iter().map(|axes| combinations(axes)).fold(0, u64::saturating_add),
-            |n, &f| n.saturating_mul(f.max(1) as u64),
-        );
-        planner.check_size(runs)?;
-        let (cases, scales): (Vec<_>, Vec<_>) =
-            planner.cases(model, &axes, &scales, &seeds).into_iter().unzip();
-        if cases.is_empty() {
-            return None;
-        }
-
-        let missing = cases.iter().flat_map(Case::files).find(|file| !file.exists());
-        let is_optional = planner.errors.keep(definition.flag("optional")).flatten() == Some(true);
-        if let Some(file) = missing.filter(|_| is_optional) {
-            notes.add(format!(
-                "{} is skipped, because {} is missing",
-                definition.name.text,
-                file.display()
-            ));
-            return None;
-        }
-        let mut columns = Columns::new(&cases, &engines, &scaled);
-        columns
-            .measures
-            .extend(COUNTERS.iter().filter(|_| policy.counters).map(|&name| name.into()));
-        if let Some(outside) = engines.iter().find(|engine| policy.counters && engine.is_outside())
-        {
-            notes.add(format!("{} gets no counters: {UNCOUNTABLE}", outside.backend.name()));
-        }
-        columns.lacks_baseline = engines.iter().all(|engine| engine.backend.name() != BASELINE);
-        let names = ColumnNames::new(&cases, &engines, &columns);
+        let Product { cases, scales, scaled, engines, baseline } =
+            Product::new(&mut planner, &policy)?;
         let errors = planner.errors;
-        let mut configurations = Vec::new();
-        for (at, (case, scale)) in cases.iter().zip(scales).enumerate() {
-            let fits = |e: &Engine| {
-                !e.backend.is_parallel()
-                    || (e.is_outside() && e.workers == 1)
-                    || scale.is_none_or(|s| s == e.workers as u64)
-            };
-            for (number, engine) in engines.iter().enumerate().filter(|(_, engine)| fits(engine)) {
-                let row = columns.configuration(case, engine, scale);
-                configurations.push(Configuration { case: at, engine: number, row, refusal: None });
-            }
+
+        let is_optional = errors.keep(definition.flag("optional")).flatten() == Some(true);
+        let missing = cases.iter().flat_map(Case::files).find(|file| !file.exists());
+        if is_optional && let Some(file) = missing {
+            let name = &definition.name.text;
+            notes.add(format!("{name} is skipped, because {} is missing", file.display()));
+            return None;
         }
-        let mut excluded = Vec::new();
-        for (place, table) in definition.tables("exclude", errors) {
-            let Some(filter) = errors.keep(names.filter(table)) else { continue };
-            // The baseline goes only with the last of its case.
-            if !configurations.iter().any(|c| {
-                (c.row.text("backend") != BASELINE || engines.len() == 1) && filter.matches(&c.row)
-            }) {
-                errors.add(place.error("this excludes nothing but for the baseline, which stays"));
-            }
-            excluded.push(filter);
-        }
-        let mut configurations = without(configurations, &excluded);
-        if configurations.is_empty() && !excluded.is_empty() {
-            errors.add(definition.name.error("every configuration of this experiment is excluded"));
-        }
-        let forecast = definition
-            .get("forecast")
-            .and_then(|node| errors.keep(ForecastSpec::new(node, &engines)));
-        let virtual_threads = forecast.as_ref().map_or(0, |forecast| {
-            let threads = |e: &Engine| e.backend.threads(&e.options, forecast.most_workers());
-            engines.iter().filter(|engine| engine.has_forecast()).map(threads).max().unwrap_or(0)
-        });
-        for same_case in configurations.chunk_by_mut(|a, b| a.case == b.case) {
-            let case = &cases[same_case[0].case];
-            let is_stored = matches!(baseline, Baseline::Stored(_));
-            let runs_here = |engine: &Engine| {
-                let is_elsewhere =
-                    engine.is_spread() || is_stored && engine.backend.name() == BASELINE;
-                !is_elsewhere || forecast.is_some()
-            };
-            let memory_check = MemoryCheck(
-                memory_check.0 && same_case.iter().any(|each| runs_here(&engines[each.engine])),
-            );
-            let checked = case.scenario(memory_check, notes).and_then(|scenario| {
-                for each in same_case.iter_mut() {
-                    match engines[each.engine].check(case, &scenario) {
-                        Err(refusal) if is_optional => {
-                            let cause = each.refusal.insert(one_line(&refusal));
-                            notes.add(format!(
-                                "{}: some rows are skipped: {cause}",
-                                definition.name.text
-                            ));
-                        }
-                        checked => checked?,
-                    }
-                }
-                memory_check.check_run(&scenario, virtual_threads)
-            });
-            errors.keep(checked.map_err(|error| name.unwrap_or(definition.name).locate(error)));
-        }
-        let rows: Vec<&Row> =
-            configurations.iter().map(|configuration| &configuration.row).collect();
-        let mut outputs = read_outputs::read(definition, &names, &rows, errors);
-        outputs.digest = errors.keep(known_digest(definition, cases.len())).flatten();
-        columns.find_swept(&rows);
-        Some(Self {
+
+        let columns = columns_of(&cases, &engines, &scaled, &policy, notes);
+        let names = ColumnNames::new(&cases, &engines, &columns);
+        let mut configurations = configurations_of(&cases, &scales, &engines, &columns);
+        exclude(&mut configurations, definition, &names, engines.len(), errors);
+        let forecast = definition.get("forecast");
+        let forecast = forecast.and_then(|node| errors.keep(ForecastSpec::new(node, &engines)));
+        let mut experiment = Self {
             name: definition.name.text.clone(),
-            plan: checksum(&rows, policy.repeats),
+            plan: checksum(&configurations, policy.repeats),
             cases,
             engines,
             configurations,
@@ -178,8 +90,64 @@ impl<'a> Experiment<'a> {
             policy,
             forecast,
             columns,
-            outputs,
-        })
+            outputs: Outputs::default(),
+        };
+
+        let model = definition.one("model").ok().flatten().unwrap_or(definition.name);
+        for error in experiment.check_cases(memory_check, is_optional, notes) {
+            errors.add(model.locate(error));
+        }
+        let rows: Vec<&Row> = experiment.configurations.iter().map(|each| &each.row).collect();
+        experiment.outputs = read_outputs::read(definition, &names, &rows, errors);
+        experiment.outputs.digest =
+            errors.keep(known_digest(definition, experiment.cases.len())).flatten();
+        experiment.columns.find_swept(&rows);
+        Some(experiment)
+    }
+
+    /// Loads each case, and asks its engines whether they can run it. In an optional experiment, a
+    /// refusal only marks its configuration.
+    fn check_cases(
+        &mut self,
+        memory_check: MemoryCheck,
+        is_optional: bool,
+        notes: &mut Notes,
+    ) -> Vec<Error> {
+        let virtual_threads = self.most_virtual_threads();
+        let runs_here: Vec<bool> =
+            self.engines.iter().map(|engine| self.runs_here(engine)).collect();
+        let mut check = |same_case: &mut [Configuration]| {
+            let case = &self.cases[same_case[0].case];
+            let needs_memory = same_case.iter().any(|each| runs_here[each.engine]);
+            let memory_check = MemoryCheck(memory_check.0 && needs_memory);
+            let scenario = case.scenario(memory_check, notes)?;
+            for each in same_case {
+                match self.engines[each.engine].check(case, &scenario) {
+                    Err(refusal) if is_optional => {
+                        let cause = each.refusal.insert(one_line(&refusal));
+                        notes.add(format!("{}: some rows are skipped: {cause}", self.name));
+                    }
+                    checked => checked?,
+                }
+            }
+            memory_check.check_run(&scenario, virtual_threads)
+        };
+        let by_case = self.configurations.chunk_by_mut(|one, other| one.case == other.case);
+        by_case.filter_map(|same_case| check(same_case).err()).collect()
+    }
+
+    /// Whether this machine must hold the engine's whole network.
+    fn runs_here(&self, engine: &Engine) -> bool {
+        let is_stored =
+            matches!(self.baseline, Baseline::Stored(_)) && engine.backend.name() == BASELINE;
+        self.forecast.is_some() || !(engine.is_spread() || is_stored)
+    }
+
+    fn most_virtual_threads(&self) -> usize {
+        let Some(forecast) = &self.forecast else { return 0 };
+        let threads =
+            |engine: &Engine| engine.backend.threads(&engine.options, forecast.most_workers());
+        self.engines.iter().filter(|engine| engine.has_forecast()).map(threads).max().unwrap_or(0)
     }
 
     /// Leaves each experiment with the shard's cases, and drops those that then have none.
@@ -205,7 +173,7 @@ impl<'a> Experiment<'a> {
             return Err(Error::input(format!("no experiment has `{name}` among its `backends`")));
         }
         for Self { configurations, forecast, outputs, .. } in experiments {
-            configurations.retain(|each| is_it(each) || each.row.text("backend") == BASELINE);
+            configurations.retain(|each| is_it(each) || each.is_baseline());
             if configurations
                 .iter()
                 .any(|each| is_it(each) && !each.row.text("command").contains("{program}"))
@@ -237,26 +205,79 @@ impl<'a> Experiment<'a> {
     }
 }
 
-fn checksum(configurations: &[&Row], repeats: u64) -> String {
-    let mut sum = crc32fast::Hasher::new_with_initial(repeats as u32);
-    for row in configurations {
-        sum.update(row.show(true).as_bytes());
+fn columns_of(
+    cases: &[Case],
+    engines: &[Engine],
+    scaled: &[&str],
+    policy: &RunPolicy,
+    notes: &mut Notes,
+) -> Columns {
+    let mut columns = Columns::new(cases, engines, scaled);
+    columns.lacks_baseline = engines.iter().all(|engine| engine.backend.name() != BASELINE);
+    if policy.counters {
+        columns.measures.extend(COUNTERS.map(String::from));
+        if let Some(outside) = engines.iter().find(|engine| engine.is_outside()) {
+            notes.add(format!("{} gets no counters: {UNCOUNTABLE}", outside.backend.name()));
+        }
     }
-    format!("{:08x}-{}", sum.finalize(), configurations.len())
+    columns
 }
 
-/// A case keeps its baseline for as long as anything else runs on it.
-fn without(configurations: Vec<Configuration>, excluded: &[Filter]) -> Vec<Configuration> {
-    let stays = |c: &Configuration| !excluded.iter().any(|filter| filter.matches(&c.row));
-    let is_baseline = |c: &Configuration| c.row.text("backend") == BASELINE;
-    let mut is_needed = vec![false; configurations.last().map_or(0, |last| last.case + 1)];
-    for c in configurations.iter().filter(|c| stays(c)) {
-        is_needed[c.case] = true;
+fn configurations_of(
+    cases: &[Case],
+    scales: &[Option<u64>],
+    engines: &[Engine],
+    columns: &Columns,
+) -> Vec<Configuration> {
+    let mut configurations = Vec::new();
+    for (case, &scale) in scales.iter().enumerate() {
+        for (number, engine) in engines.iter().enumerate() {
+            // In weak scaling, a case runs on the workers that it is sized for, and on any baseline.
+            let is_serial =
+                !engine.backend.is_parallel() || (engine.is_outside() && engine.workers == 1);
+            if is_serial || scale.is_none_or(|workers| workers == engine.workers as u64) {
+                let row = columns.configuration(&cases[case], engine, scale);
+                configurations.push(Configuration { case, engine: number, row, refusal: None });
+            }
+        }
     }
     configurations
-        .into_iter()
-        .filter(|c| stays(c) || (is_baseline(c) && is_needed[c.case]))
-        .collect()
+}
+
+/// Applies the experiment's `exclude`. A case keeps its baseline for as long as anything else runs on it.
+fn exclude(
+    configurations: &mut Vec<Configuration>,
+    definition: &Definition,
+    names: &ColumnNames,
+    engines: usize,
+    errors: &mut Errors,
+) {
+    let mut filters: Vec<Filter> = Vec::new();
+    for (place, table) in definition.tables("exclude", errors) {
+        let Some(filter) = errors.keep(names.filter(table)) else { continue };
+        let mut removable =
+            configurations.iter().filter(|each| !each.is_baseline() || engines == 1);
+        if !removable.any(|each| filter.matches(&each.row)) {
+            errors.add(place.error("this excludes nothing but for the baseline, which stays"));
+        }
+        filters.push(filter);
+    }
+    let stays = |each: &Configuration| !filters.iter().any(|filter| filter.matches(&each.row));
+    let needed: HashSet<usize> =
+        configurations.iter().filter(|each| stays(each)).map(|each| each.case).collect();
+    configurations
+        .retain(|each| stays(each) || (each.is_baseline() && needed.contains(&each.case)));
+    if configurations.is_empty() && !filters.is_empty() {
+        errors.add(definition.name.error("every configuration of this experiment is excluded"));
+    }
+}
+
+fn checksum(configurations: &[Configuration], repeats: u64) -> String {
+    let mut sum = crc32fast::Hasher::new_with_initial(repeats as u32);
+    for configuration in configurations {
+        sum.update(configuration.row.show(true).as_bytes());
+    }
+    format!("{:08x}-{}", sum.finalize(), configurations.len())
 }
 
 fn known_digest(definition: &Definition, cases: usize) -> Result<Option<String>> {

@@ -29,7 +29,7 @@ impl Axis {
                 power: None,
             });
         };
-        table.unknown_keys(&["per_worker", "power"]).next().map_or(Ok(()), Err)?;
+        table.allow_only(&["per_worker", "power"])?;
         let power = table.one("power")?.map_or(Ok(1.0), |power| power.real(&POWER))?;
         number(each.one()?, &param)?;
         Ok(Self { key: key.clone(), param, values: each.list()?, power: Some(power) })
@@ -95,22 +95,20 @@ fn resolved(value: &Located, param: &Param) -> Located {
 }
 
 fn range(place: &Located, table: &Table, param: &Param) -> Result<Vec<Located>> {
-    let keys = ["from", "to", "step", "factor", "count", "scale"];
-    table.unknown_keys(&keys).next().map_or(Ok(()), Err)?;
-    let [from, to, step, factor, count, scale] = keys.map(|key| table.one(key));
+    table.allow_only(&["from", "to", "step", "factor", "count", "scale"])?;
     let malformed = || {
         let error =
             place.error("a range has `from`, `to`, and one of `step`, `factor` and `count`");
         error.help("as in { from = 10, to = 1000, count = 5, scale = \"log\" }")
     };
-    let (first, last) = from?.zip(to?).ok_or_else(malformed)?;
-    let [first, last] = &[first, last].map(|end| resolved(end, param));
+    let first = &resolved(table.one("from")?.ok_or_else(malformed)?, param);
+    let last = &resolved(table.one("to")?.ok_or_else(malformed)?, param);
     let from = number(first, param)?;
     let to = number(last, param)?;
-    let scale = scale?.map(|scale| scale.parse(&SCALE)).transpose()?;
-    let step = step?;
-    let factor = factor?;
-    let count = count?;
+    let scale = table.one("scale")?.map(|scale| scale.parse(&SCALE)).transpose()?;
+    let step = table.one("step")?;
+    let factor = table.one("factor")?;
+    let count = table.one("count")?;
     let is_log =
         scale.as_ref().map_or(factor.is_some(), |scale| *scale == Value::Word("log".into()));
     if to < from || (is_log && from == 0.0) {

@@ -22,9 +22,7 @@ impl ForecastSpec {
         let table = node.table(EXAMPLE)?;
         let keys: Vec<&str> =
             ["workers"].into_iter().chain(COSTS.map(|cost| cost.name())).collect();
-        if let Some(unknown) = table.unknown_keys(&keys).next() {
-            return Err(unknown);
-        }
+        table.allow_only(&keys)?;
         let Some(workers) = table.get("workers") else {
             return Err(node.located.error(format!("expected workers, as in {EXAMPLE}")));
         };

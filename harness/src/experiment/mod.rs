@@ -15,6 +15,7 @@ mod forecast;
 mod outputs;
 mod plan;
 mod policy;
+mod product;
 mod read_outputs;
 mod shard;
 mod tree;
@@ -39,7 +40,7 @@ pub use derived::{
 };
 pub use engines::{EngineBuild, NamedEngine, PROGRAM};
 use errors::Errors;
-pub use figure::{Appearance, Chart, FigureSpec, Format};
+pub use figure::{Appearance, Chart, FigureSpec, Format, Quoted};
 pub use forecast::ForecastSpec;
 pub use outputs::{Expectation, Outputs, TableSpec};
 use plan::Planner;

@@ -89,7 +89,9 @@ pub fn read(
     }
     for (place, table) in definition.tables("expect", errors) {
         table.check_keys(&["metric", "at_least", "at_most", "where"], errors);
-        outputs.expect.extend(errors.keep(reader.expectation(place, table)));
+        if let Some(expectation) = errors.keep(reader.expectation(place, table)) {
+            outputs.expect.push(expectation);
+        }
     }
     let formats = definition.get("formats").and_then(|formats| errors.keep(formats.list()));
     for format in formats.unwrap_or_default() {
@@ -127,50 +129,22 @@ impl Reader<'_> {
     }
 
     fn figure(&self, place: &Located, table: &Table) -> Result<FigureSpec> {
-        let setting = |name: &Located| Ok(self.names.setting(name)?.0.to_string());
-        let settings = |key| {
-            table
-                .get(key)
-                .map(|node| node.list()?.iter().map(setting).collect::<Result<_>>())
-                .transpose()
-        };
         let text = |key| Ok(table.one(key)?.map(|text| text.text.clone()));
         let x = table.one("x")?.map_or(Ok("workers".into()), |x| self.names.column(x))?;
-        let (chart, y) =
-            match table.one("kind")?.map(|kind| word(kind, &KIND)).transpose()?.as_deref() {
-                Some("heat-map") => {
-                    let (Some(down), Some(colour)) = (table.one("y")?, table.one("colour")?) else {
-                        return Err(place
-                            .error("a heat map needs the parameter `y` and the result `colour`"));
-                    };
-                    (Chart::HeatMap(setting(down)?), vec![colour.clone()])
-                }
-                _ if table.get("colour").is_some() => {
-                    return Err(place.error("`colour` needs kind = \"heat-map\""));
-                }
-                Some("bars") => (Chart::Bars, table.list("y")?),
-                _ => (Chart::Lines, table.list("y")?),
-            };
-        let y: Vec<String> = y.iter().map(|y| self.names.result(y)).collect::<Result<_>>()?;
-        let first = y.first().ok_or_else(|| place.error("this figure has no `y`"))?;
-        if y.iter().any(|other| unit_of(other) != unit_of(first)) {
-            return Err(
-                place.error("the results in `y` have different units, and cannot share an axis")
-            );
-        }
+        let chart = self.chart(place, table)?;
+        let y = self.results(place, table, &chart)?;
         table.one("name")?.map(check_name).transpose()?;
-        let log =
-            table.list("log")?.iter().map(|axis| word(axis, &LOG)).collect::<Result<Vec<_>>>()?;
-        let is_log = |axis: &str| table.get("log").map(|_| log.iter().any(|named| named == axis));
+        let log_x = is_log(table, "x")?;
+        let log_y = is_log(table, "y")?;
         Ok(FigureSpec {
-            name: text("name")?.unwrap_or_else(|| format!("{first}-vs-{x}")),
+            name: text("name")?.unwrap_or_else(|| format!("{}-vs-{x}", y[0])),
             chart,
-            series: settings("series")?.unwrap_or_default(),
-            facets: settings("facets")?.unwrap_or_default(),
-            log_x: is_log("x"),
-            log_y: is_log("y"),
-            x_range: self.range(table, "x_range", &x, is_log("x"))?,
-            y_range: self.range(table, "y_range", first, is_log("y"))?,
+            series: self.settings(table, "series")?,
+            facets: self.settings(table, "facets")?,
+            log_x,
+            log_y,
+            x_range: self.range(table, "x_range", &x, log_x)?,
+            y_range: self.range(table, "y_range", &y[0], log_y)?,
             appearance: appearance(table)?,
             only: self.filter(table)?,
             x_label: text("x_label")?,
@@ -181,6 +155,38 @@ impl Reader<'_> {
             x,
             y,
         })
+    }
+
+    fn chart(&self, place: &Located, table: &Table) -> Result<Chart> {
+        let kind = table.one("kind")?.map(|kind| word(kind, &KIND)).transpose()?;
+        let has_colour = table.one("colour")?.is_some();
+        match kind.as_deref() {
+            Some("heat-map") => match table.one("y")? {
+                Some(down) if has_colour => Ok(Chart::HeatMap(self.names.setting(down)?.0.into())),
+                _ => Err(place.error("a heat map needs the parameter `y` and the result `colour`")),
+            },
+            _ if has_colour => Err(place.error("`colour` needs kind = \"heat-map\"")),
+            Some("bars") => Ok(Chart::Bars),
+            _ => Ok(Chart::Lines),
+        }
+    }
+
+    /// The one or more results that a figure draws.
+    fn results(&self, place: &Located, table: &Table, chart: &Chart) -> Result<Vec<String>> {
+        let key = if matches!(chart, Chart::HeatMap(_)) { "colour" } else { "y" };
+        let results: Vec<String> =
+            table.list(key)?.iter().map(|name| self.names.result(name)).collect::<Result<_>>()?;
+        let first = results.first().ok_or_else(|| place.error("this figure has no `y`"))?;
+        if results.iter().any(|other| unit_of(other) != unit_of(first)) {
+            return Err(
+                place.error("the results in `y` have different units, and cannot share an axis")
+            );
+        }
+        Ok(results)
+    }
+
+    fn settings(&self, table: &Table, key: &str) -> Result<Vec<String>> {
+        table.list(key)?.iter().map(|name| Ok(self.names.setting(name)?.0.into())).collect()
     }
 
     fn range(
@@ -247,6 +253,14 @@ impl Reader<'_> {
         let metric = self.names.result(metric)?;
         Ok(Expectation { metric, at_least, at_most, only: self.filter(table)? })
     }
+}
+
+/// Without `log`, the values will decide.
+fn is_log(table: &Table, axis: &str) -> Result<Option<bool>> {
+    let Some(log) = table.get("log") else { return Ok(None) };
+    let named: Vec<String> =
+        log.list()?.iter().map(|name| word(name, &LOG)).collect::<Result<_>>()?;
+    Ok(Some(named.iter().any(|name| name == axis)))
 }
 
 fn quoted(node: &Node) -> Result<Quoted> {

@@ -1,4 +1,7 @@
 //! TOML as a tree in which every value is still text, with its place.
+//!
+//! It is not decoded into structs by `serde`. Presets and defaults are merged into it first, what a
+//! value means depends on the model, and a decoder would stop at a file's first mistake.
 
 use std::sync::Arc;
 
@@ -191,11 +194,20 @@ impl Table {
         self.0.iter_mut().flat_map(|(_, node)| tables(node)).collect()
     }
 
-    pub fn unknown_keys(&self, known: &[&str]) -> impl Iterator<Item = Error> {
+    fn unknown_keys(&self, known: &[&str]) -> impl Iterator<Item = Error> {
         let unknown = self.0.iter().filter(|(key, _)| !known.contains(&&*key.text));
         unknown.map(|(key, _)| key.locate(Error::unknown("key", &key.text, known.iter().copied())))
     }
 
+    /// Stops at the first unknown key.
+    pub fn allow_only(&self, known: &[&str]) -> Result<()> {
+        match self.unknown_keys(known).next() {
+            Some(error) => Err(error),
+            None => Ok(()),
+        }
+    }
+
+    /// Reports every unknown key.
     pub fn check_keys(&self, known: &[&str], errors: &mut Errors) {
         for error in self.unknown_keys(known) {
             errors.add(error);

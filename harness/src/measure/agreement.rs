@@ -1,5 +1,7 @@
 //! Whether a run gave the answer of the run that it is compared with.
 
+use simbench_kernel::Tolerance;
+
 use super::child::Problem;
 use crate::base::{BASELINE, Row};
 use crate::experiment::{Configuration, Experiment, deviation, tolerance};
@@ -34,56 +36,64 @@ pub fn check(
     configuration: &Configuration,
 ) -> Result<(), Problem> {
     let (case, engine) = experiment.parts(configuration);
-    let known = experiment.outputs.digest.as_ref().filter(|_| !row.text("digest").is_empty());
-    if let Some(known) = known.filter(|known| **known != row.text("digest")) {
+    let digest = row.text("digest");
+    let known = experiment.outputs.digest.as_ref().filter(|_| !digest.is_empty());
+    if let Some(known) = known
+        && *known != digest
+    {
         row.set(CHECKED, "digest");
-        return Err((
-            "mismatch",
-            format!("digest is {}, but the experiment's is {known}", row.text("digest")),
-        ));
+        return Err(("mismatch", format!("digest is {digest}, but the experiment's is {known}")));
     }
+    let is_vouched_for = known.is_some() || engine.backend.name() == BASELINE;
     let Some(reference) = reference else {
-        row.set(
-            CHECKED,
-            checked(row, known.is_some() || engine.backend.name() == BASELINE, &experiment.columns),
-        );
+        row.set(CHECKED, checked(row, is_vouched_for, &experiment.columns));
         return Ok(());
     };
-    let differs = |row: &Row, name: &str| {
-        let who = match reference.text("backend") {
-            backend if backend == BASELINE => backend,
-            backend => format!("{backend} on {} workers", reference.text("workers"))
-                .replace(" 1 workers", " one worker"),
-        };
-        format!("{name} is {}, but {who} gave {}", row.text(name), reference.text(name))
-    };
+
     let tolerances = engine.backend.tolerances(case.workload.has_flows(), &engine.options);
-    let mut causes = Vec::new();
-    for &(name, share) in tolerances.iter().flatten() {
+    let beyond_tolerance =
+        record_deviations(row, reference, tolerances.as_deref().unwrap_or_default());
+    // A run that agrees with an earlier repeat of itself has shown nothing.
+    let settings = experiment.columns.of_configuration();
+    let is_of_another = reference.key(&settings) != row.key(&settings);
+    row.set(CHECKED, checked(row, is_vouched_for || is_of_another, &experiment.columns));
+
+    for name in &experiment.columns.answer {
+        // An outside simulator that gives a digest claims the very same answer, in all that it reports.
+        let is_claimed = !digest.is_empty() && !row.text(name).is_empty();
+        if (tolerances.is_none() || is_claimed) && row.text(name) != reference.text(name) {
+            return Err(("mismatch", difference(row, reference, name)));
+        }
+    }
+    match beyond_tolerance {
+        Some(cause) => Err(("mismatch", cause)),
+        None => Ok(()),
+    }
+}
+
+/// Returns what is wrong with the first result that is off by more than it may be.
+fn record_deviations(row: &mut Row, reference: &Row, tolerances: &[Tolerance]) -> Option<String> {
+    let mut first_cause = None;
+    for &(name, share) in tolerances {
         let Some(off) = row.number(name).and_then(|own| share_off(name, own, reference)) else {
             continue;
         };
         row.set(&deviation(name), off);
         row.set(&tolerance(name), share);
-        if off.abs() > share {
-            causes.push(format!(
-                "{}, and the `tolerance` is {}%",
-                differs(row, name),
-                100.0 * share
-            ));
+        if off.abs() > share && first_cause.is_none() {
+            let difference = difference(row, reference, name);
+            first_cause = Some(format!("{difference}, and the `tolerance` is {}%", 100.0 * share));
         }
     }
-    let settings = experiment.columns.of_configuration();
-    let is_other = known.is_some()
-        || engine.backend.name() == BASELINE
-        || reference.key(&settings) != row.key(&settings);
-    row.set(CHECKED, checked(row, is_other, &experiment.columns));
-    // An outside simulator that gives a digest claims the very same answer.
-    let is_exact = |name: &&String| {
-        tolerances.is_none() || !(row.text("digest").is_empty() || row.text(name).is_empty())
+    first_cause
+}
+
+fn difference(row: &Row, reference: &Row, name: &str) -> String {
+    let backend = reference.text("backend");
+    let who = match &*reference.text("workers") {
+        _ if backend == BASELINE => backend,
+        "1" => format!("{backend} on one worker"),
+        workers => format!("{backend} on {workers} workers"),
     };
-    let mut exact = experiment.columns.answer.iter().filter(is_exact);
-    let unequal =
-        exact.find(|name| row.text(name) != reference.text(name)).map(|name| differs(row, name));
-    unequal.or(causes.into_iter().next()).map_or(Ok(()), |cause| Err(("mismatch", cause)))
+    format!("{name} is {}, but {who} gave {}", row.text(name), reference.text(name))
 }

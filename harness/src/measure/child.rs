@@ -87,7 +87,9 @@ fn execute(command: &mut Command, policy: &RunPolicy) -> Result<(String, String)
         .map_err(lost)?;
     // The child ends when this closes, so none outlives a sweep that is killed.
     let mut input = child.stdin.take();
-    _ = input.as_mut().map(|pipe| pipe.write_all(b"\n"));
+    if let Some(pipe) = &mut input {
+        _ = pipe.write_all(b"\n");
+    }
     let printed = read_all(child.stdout.take());
     let said = read_all(child.stderr.take());
     let printed = watch(&child, &printed, policy).inspect_err(|_| {
@@ -167,7 +169,9 @@ fn read_all(pipe: Option<impl Read + Send + 'static>) -> mpsc::Receiver<String> 
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
         let mut bytes = Vec::new();
-        _ = pipe.map(|mut pipe| pipe.read_to_end(&mut bytes));
+        if let Some(mut pipe) = pipe {
+            _ = pipe.read_to_end(&mut bytes);
+        }
         sender.send(String::from_utf8_lossy(&bytes).into_owned())
     });
     receiver

@@ -19,11 +19,12 @@ pub struct Side<'a> {
 }
 
 pub fn measure_in_pairs(
-    [baseline, current]: [Side; 2],
+    sides: [Side; 2],
     file: &Path,
     out: &Path,
     further: Further<2>,
 ) -> Result<[Vec<Results>; 2]> {
+    let [baseline, current] = sides;
     let mark = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos().to_string();
     let programs = [
         program(&baseline, out.join("baseline"), &mark)?,

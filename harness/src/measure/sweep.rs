@@ -108,7 +108,8 @@ fn run_further<const N: usize>(
                     take_turns(
                         &experiment.label(configuration),
                         runners,
-                        (number, repeat),
+                        number,
+                        repeat,
                         &mut load,
                         progress,
                     )?;
@@ -133,13 +134,14 @@ fn run_experiment(
     while let Some((number, repeat)) = runners[0].schedule.next() {
         let label = experiment.label(&experiment.configurations[number]);
         let is_cold = !std::mem::replace(&mut is_warm[number], true);
-        for runner in runners.iter().filter(|_| is_cold) {
-            for _ in 0..experiment.policy.warmups {
+        let warmups = if is_cold { experiment.policy.warmups } else { 0 };
+        for runner in &*runners {
+            for _ in 0..warmups {
                 // A failure will show again in the run that is recorded.
                 _ = progress.during(&label, " (warm-up)", || runner.attempt(number));
             }
         }
-        take_turns(&label, runners, (number, repeat), &mut load, progress)?;
+        take_turns(&label, runners, number, repeat, &mut load, progress)?;
         let warnings = runners
             .iter()
             .filter_map(|runner| Some(runner.store.results.runs.last()?.text(child::WARNING)));
@@ -154,7 +156,8 @@ fn run_experiment(
 fn take_turns(
     label: &str,
     runners: &mut [Runner],
-    (number, repeat): (usize, u64),
+    number: usize,
+    repeat: u64,
     load: &mut Load,
     progress: &mut Progress,
 ) -> Result<()> {

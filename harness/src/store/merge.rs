@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 
 use simbench_kernel::{Error, Notes, Result};
 
-use super::meta::Meta;
 use super::results::Results;
 use crate::base::{Row, group_by};
-use crate::experiment::Shard;
+use crate::experiment::{Portion, Shard};
 
 const SHARDS: &str = "shards";
 
@@ -17,98 +16,139 @@ pub fn shard_folder(out: &Path, Shard { number, of }: Shard) -> PathBuf {
     out.join(SHARDS).join(format!("{number}-of-{of}"))
 }
 
+/// One shard's results of one experiment.
+struct Part {
+    folder: PathBuf,
+    results: Results,
+}
+
+/// The runs of one case, with its place among all of the experiment's cases.
+struct PlacedCase<'a> {
+    place: usize,
+    runs: Vec<&'a Row>,
+}
+
 /// Each experiment of the shards in these folders, which were their --out.
 pub fn merged(folders: &[PathBuf], notes: &mut Notes) -> Result<Vec<Results>> {
     let mut parts = Vec::new();
-    for folder in folders {
-        let mut shards: Vec<PathBuf> = fs::read_dir(folder.join(SHARDS))
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
-            .collect();
-        shards.retain(|shard| !Results::names(shard).is_empty());
-        shards.sort();
-        if shards.is_empty() {
-            return Err(Error::input(format!("{} has no shards", folder.display()))
-                .help("give the --out folder of `simbench sweep --shard I/N`"));
-        }
-        for shard in shards {
-            parts.extend(
-                Results::load_all(&shard, &[], notes)?
-                    .into_iter()
-                    .map(|results| (shard.clone(), results)),
-            );
+    for out in folders {
+        for folder in shards_in(out)? {
+            for results in Results::load_all(&folder, &[], notes)? {
+                parts.push(Part { folder: folder.clone(), results });
+            }
         }
     }
-    group_by(parts, |part| part.1.name.clone())
-        .into_iter()
-        .map(|parts| join(parts, notes))
-        .collect()
+    let by_experiment = group_by(parts, |part| part.results.name.clone());
+    by_experiment.iter().map(|parts| join(parts, notes)).collect()
 }
 
-fn join(parts: Vec<(PathBuf, Results)>, notes: &mut Notes) -> Result<Results> {
-    let (first_folder, Results { name, meta: first, .. }) = &parts[0];
-    let unfit = |folder: &Path, cause: &str| {
-        Error::input(format!("{name}: cannot merge {}: {cause}", folder.display()))
-    };
-    let whole = first.portion.ok_or_else(|| unfit(first_folder, "it is no shard"))?;
-    let mut meta = first.clone();
-    let of_case = first.columns.of_case();
-    let mut cases = Vec::<(usize, Vec<&Row>)>::new();
-    let plan = |meta: &Meta| meta.sweep.as_ref().map(|sweep| sweep.plan.clone());
-    for (folder, results @ Results { meta: own, runs, .. }) in &parts {
-        if plan(own) != plan(first) {
-            return Err(unfit(
-                folder,
-                &format!("it and {} are of different plans", first_folder.display()),
-            )
-            .help("sweep every shard with the same file and the same --preset"));
-        }
-        if results.is_unfinished() {
-            return Err(unfit(folder, "its sweep is unfinished").help("run that shard again"));
-        }
-        let is_alike = own.columns.of_configuration() == first.columns.of_configuration();
-        let portion = own
-            .portion
-            .filter(|own| is_alike && (own.shard.of, own.cases) == (whole.shard.of, whole.cases));
-        let portion = portion.ok_or_else(|| {
-            unfit(folder, "it is of another division, or another file").help("move its folder away")
-        })?;
-        first
-            .conflict(own)
-            .map_or(Ok(()), |cause| Err(unfit(folder, &format!("of its results, {cause}"))))?;
-        let repeats = group_by(runs, |run| run.key(&own.columns.of_configuration()));
-        if repeats.iter().any(|runs| (runs.len() as u64) < own.experiment.policy.repeats) {
+fn shards_in(out: &Path) -> Result<Vec<PathBuf>> {
+    let mut shards = Vec::new();
+    if let Ok(entries) = fs::read_dir(out.join(SHARDS)) {
+        shards.extend(entries.flatten().map(|entry| entry.path()));
+    }
+    shards.retain(|shard| !Results::names(shard).is_empty());
+    shards.sort();
+    if shards.is_empty() {
+        return Err(Error::input(format!("{} has no shards", out.display()))
+            .help("give the --out folder of `simbench sweep --shard I/N`"));
+    }
+    Ok(shards)
+}
+
+fn join(parts: &[Part], notes: &mut Notes) -> Result<Results> {
+    let first = &parts[0];
+    let name = &first.results.name;
+    let mut meta = first.results.meta.clone();
+    let whole = meta.portion.ok_or_else(|| first.unfit("it is no shard"))?;
+    let mut cases = Vec::new();
+    for part in parts {
+        let Results { meta: own, runs, .. } = &part.results;
+        let portion = part.portion_beside(first, whole)?;
+        if part.lacks_repeats() {
+            let folder = part.folder.display();
             notes.add(format!(
-                "{name}: {} lacks some repeats; run that shard again to finish them",
-                folder.display()
+                "{name}: {folder} lacks some repeats; run that shard again to finish them"
             ));
         }
-        cases.extend(portion.places().zip(group_by(runs, |run| run.key(&of_case))));
+        let by_case = group_by(runs, |run| run.key(&meta.columns.of_case()));
+        cases.extend(portion.places().zip(by_case).map(|(place, runs)| PlacedCase { place, runs }));
         meta.inputs.extend(own.inputs.clone());
         meta.columns.add_undeclared(&own.columns.undeclared);
     }
-    cases.sort_by_key(|case| case.0);
-    if let Some([twice, _]) = cases.array_windows().find(|[a, b]| a.0 == b.0) {
-        return Err(Error::input(format!("{name}: shard {} is there twice", whole.owner(twice.0))));
-    }
-    if let Some(place) =
-        (0..whole.cases).find(|&place| cases.get(place).is_none_or(|case| case.0 != place))
-    {
-        let shard = format!("{}/{}", whole.owner(place), whole.shard.of);
-        return Err(Error::input(format!("{name}: shard {shard} is missing or unfinished"))
-            .help(format!("sweep with --shard {shard}")));
-    }
-    let runs: Vec<Row> = cases.into_iter().flat_map(|case| case.1).cloned().collect();
+    cases.sort_by_key(|case| case.place);
+    check_each_once(&cases, whole).map_err(|error| error.within(name))?;
+
+    let runs: Vec<&Row> = cases.into_iter().flat_map(|case| case.runs).collect();
     meta.portion = None;
     meta.is_left_over = false;
-    meta.describe_axes(&runs.iter().collect::<Vec<_>>(), name);
-    meta.columns.find_swept(&runs.iter().collect::<Vec<_>>());
+    meta.describe_axes(&runs, name);
+    meta.columns.find_swept(&runs);
     Ok(Results {
         name: name.clone(),
         meta,
-        runs,
-        forecasts: parts.iter().flat_map(|part| part.1.forecasts.clone()).collect(),
+        runs: runs.into_iter().cloned().collect(),
+        forecasts: parts.iter().flat_map(|part| part.results.forecasts.clone()).collect(),
     })
+}
+
+fn check_each_once(sorted: &[PlacedCase], whole: Portion) -> Result<()> {
+    for [one, next] in sorted.array_windows() {
+        if one.place == next.place {
+            return Err(Error::input(format!("shard {} is there twice", whole.owner(one.place))));
+        }
+    }
+    for place in 0..whole.cases {
+        if sorted.get(place).is_none_or(|case| case.place != place) {
+            let shard = format!("{}/{}", whole.owner(place), whole.shard.of);
+            return Err(Error::input(format!("shard {shard} is missing or unfinished"))
+                .help(format!("sweep with --shard {shard}")));
+        }
+    }
+    Ok(())
+}
+
+impl Part {
+    fn unfit(&self, cause: &str) -> Error {
+        let name = &self.results.name;
+        Error::input(format!("{name}: cannot merge {}: {cause}", self.folder.display()))
+    }
+
+    fn plan(&self) -> Option<&str> {
+        self.results.meta.sweep.as_ref().map(|sweep| &*sweep.plan)
+    }
+
+    /// Its portion of the cases, if it belongs with the `first` part, which has `theirs`.
+    fn portion_beside(&self, first: &Self, theirs: Portion) -> Result<Portion> {
+        let meta = &self.results.meta;
+        if self.plan() != first.plan() {
+            let cause = format!("it and {} are of different plans", first.folder.display());
+            return Err(self
+                .unfit(&cause)
+                .help("sweep every shard with the same file and the same --preset"));
+        }
+        if self.results.is_unfinished() {
+            return Err(self.unfit("its sweep is unfinished").help("run that shard again"));
+        }
+        let is_alike =
+            meta.columns.of_configuration() == first.results.meta.columns.of_configuration();
+        let fits = |own: &Portion| {
+            is_alike && own.shard.of == theirs.shard.of && own.cases == theirs.cases
+        };
+        let Some(portion) = meta.portion.filter(fits) else {
+            return Err(self
+                .unfit("it is of another division, or another file")
+                .help("move its folder away"));
+        };
+        match first.results.meta.conflict(meta) {
+            Some(cause) => Err(self.unfit(&format!("of its results, {cause}"))),
+            None => Ok(portion),
+        }
+    }
+
+    fn lacks_repeats(&self) -> bool {
+        let Results { meta, runs, .. } = &self.results;
+        let repeats = group_by(runs, |run| run.key(&meta.columns.of_configuration()));
+        repeats.iter().any(|runs| (runs.len() as u64) < meta.experiment.policy.repeats)
+    }
 }

@@ -16,40 +16,141 @@ pub const SLOWDOWNS: &str = "slowdown_by_size";
 pub const COMPLETION_TIMES: &str = "fct_by_size_s";
 /// The columns that hold many numbers each.
 pub const DISTRIBUTIONS: [&str; 3] = [PERCENTILES, SLOWDOWNS, COMPLETION_TIMES];
+/// Those that stay text even where they look like a number.
+const TEXT_RESULTS: [&str; 8] =
+    ["status", "digest", "flags", "host", "error", PERCENTILES, ENGINE_CHECKSUM, ENGINE_COMMIT];
 const STATUSES: [&str; 5] = ["ok", "failed", "timeout", "skipped", "mismatch"];
 
 pub fn runs_header(columns: &Columns) -> Vec<&str> {
     let has_flows = columns.measures.iter().any(|name| name == "fct_mean_s");
-    (["status", "repeat"].into_iter().chain(columns.of_configuration()))
-        .chain(columns.measures.iter().map(String::as_str))
-        .chain(["elapsed_s", "other_load", "host", "flags"])
-        .chain(DISTRIBUTIONS.into_iter().filter(move |_| has_flows))
-        .chain([CHECKED, "error"])
-        .collect()
+    let mut header = vec!["status", "repeat"];
+    header.extend(columns.of_configuration());
+    header.extend(columns.measures.iter().map(String::as_str));
+    header.extend(["elapsed_s", "other_load", "host", "flags"]);
+    if has_flows {
+        header.extend(DISTRIBUTIONS);
+    }
+    header.extend([CHECKED, "error"]);
+    header
 }
 
 pub fn read(path: &Path, columns: &Columns, notes: &mut Notes) -> Result<Vec<Row>> {
-    read_rows(path, columns, &runs_header(columns), &["status", "repeat", "wall_s"], flaw, notes)
+    let schema = Schema {
+        settings: columns.of_configuration(),
+        known: runs_header(columns),
+        required: &["status", "repeat", "wall_s"],
+        flaw,
+    };
+    schema.read(path, notes)
 }
 
 /// Forecasts are stored in the same way.
 pub fn read_forecasts(path: &Path, columns: &Columns, notes: &mut Notes) -> Result<Vec<Row>> {
-    read_rows(path, columns, &forecast_header(columns), &["forecast_speedup"], |_| None, notes)
+    let header = forecast_header(columns);
+    let schema = Schema {
+        settings: columns.of_configuration(),
+        known: header.iter().map(String::as_str).collect(),
+        required: &["forecast_speedup"],
+        flaw: |_| None,
+    };
+    schema.read(path, notes)
 }
 
-/// Leaves out a last row that was cut short, with a note. The file may have been saved by a
-/// spreadsheet, with its own delimiter and decimal mark, and with columns beyond the `known` ones.
-fn read_rows(
-    path: &Path,
-    columns: &Columns,
-    known: &[impl AsRef<str>],
-    required: &[&str],
+/// What a file must hold. It may have been saved by a spreadsheet, with its own delimiter and
+/// decimal mark, and with columns of the user's.
+struct Schema<'a> {
+    settings: Vec<&'a str>,
+    /// The columns that simbench wrote.
+    known: Vec<&'a str>,
+    /// Those that must be there, beside the settings.
+    required: &'a [&'a str],
+    /// What is wrong with a row, if anything is.
     flaw: fn(&Row) -> Option<String>,
-    notes: &mut Notes,
-) -> Result<Vec<Row>> {
+}
+
+struct Column {
+    name: String,
+    is_known: bool,
+    is_text: bool,
+    may_have_decimal_comma: bool,
+}
+
+impl Schema<'_> {
+    /// Leaves out a last row that was cut short, with a note.
+    fn read(&self, path: &Path, notes: &mut Notes) -> Result<Vec<Row>> {
+        let file = read_text(path, notes)?;
+        let unreadable = |cause| Error::input(format!("{}: {cause}", file.name()));
+        let text = without_delimiter_hint(file.text());
+        let delimiter = delimiter_of(text);
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(delimiter)
+            .flexible(true)
+            .from_reader(text.as_bytes());
+        let columns = self.columns(reader.headers().map_err(unreadable)?, delimiter);
+        self.check_required(&columns, &file)?;
+
+        // In a text editor, a column of the user's is filled in only where there is something to say.
+        let least_cells =
+            columns.iter().rposition(|column| column.is_known).map_or(0, |last| last + 1);
+        let records: Vec<_> = reader.records().collect::<Result<_, _>>().map_err(unreadable)?;
+        let mut rows = Vec::new();
+        for (number, record) in records.iter().enumerate() {
+            if record.iter().all(str::is_empty) {
+                continue;
+            }
+            if record.len() < least_cells && number + 1 == records.len() {
+                notes.add(format!("{}: the last row was cut short, and is left out", file.name()));
+                break;
+            }
+            let row = row_of(record, &columns);
+            let flaw = if (least_cells..=columns.len()).contains(&record.len()) {
+                (self.flaw)(&row)
+            } else {
+                Some(format!("it has {} cells, and the header {}", record.len(), columns.len()))
+            };
+            if let Some(flaw) = flaw {
+                let hint = file.text().len() - text.len();
+                let start = record.position().map_or(0, |position| hint + position.byte() as usize);
+                return Err(Error::input(format!("this row is damaged: {flaw}"))
+                    .at(file.place(start..start)));
+            }
+            rows.push(row);
+        }
+        Ok(rows)
+    }
+
+    fn columns(&self, header: &csv::StringRecord, delimiter: u8) -> Vec<Column> {
+        let mut columns: Vec<Column> = Vec::new();
+        for name in header.iter().map(as_written) {
+            let is_taken = name.is_empty() || columns.iter().any(|earlier| earlier.name == name);
+            let name = if is_taken { format!("{name}_{}", columns.len() + 1) } else { name.into() };
+            let is_known = self.known.contains(&&*name);
+            let is_word = self.settings.contains(&&*name) || TEXT_RESULTS.contains(&&*name);
+            columns.push(Column {
+                is_known,
+                is_text: !is_known || (is_word && !COUNTS.contains(&&*name)),
+                may_have_decimal_comma: is_known && delimiter != b',',
+                name,
+            });
+        }
+        columns
+    }
+
+    fn check_required(&self, columns: &[Column], file: &TextFile) -> Result<()> {
+        for name in self.required.iter().chain(&self.settings) {
+            if columns.iter().all(|column| column.name != *name) {
+                let error = Error::input(format!("{} has no column `{name}`", file.name()));
+                return Err(error.help("it must keep the columns that the sweep wrote"));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_text(path: &Path, notes: &mut Notes) -> Result<TextFile> {
     let name = path.display().to_string();
-    let mut bytes =
-        std::fs::read(path).map_err(|e| Error::input(format!("cannot read {name}: {e}")))?;
+    let mut bytes = std::fs::read(path)
+        .map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))?;
     // A crash can end the file inside a character, or with zeros.
     if let Err(cause) = std::str::from_utf8(&bytes)
         && cause.error_len().is_none()
@@ -65,100 +166,50 @@ fn read_rows(
             *byte = b' ';
         }
     }
-    let file = TextFile::decode(name, &bytes, notes)?;
-    let hint = file
-        .text()
-        .split_inclusive('\n')
-        .next()
-        .filter(|line| line.starts_with("sep="))
-        .map_or(0, str::len);
-    let text = &file.text()[hint..];
-    let header = file.text()[hint..].lines().next().unwrap_or_default();
-    let delimiter = b"\t;,"
-        .iter()
-        .copied()
-        .max_by_key(|&mark| header.matches(char::from(mark)).count())
-        .unwrap_or(b',');
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).from_reader(text.as_bytes());
-    let unreadable = |cause| Error::input(format!("{}: {cause}", file.name()));
-    let mut names: Vec<String> = Vec::new();
-    for name in reader.headers().map_err(unreadable)?.iter().map(as_written) {
-        let is_taken = name.is_empty() || names.iter().any(|earlier| earlier == name);
-        names.push(if is_taken { format!("{name}_{}", names.len() + 1) } else { name.into() });
-    }
-    let settings = columns.of_configuration();
-    let mut required = required.iter().chain(&settings).copied();
-    if let Some(missing) = required.find(|&column| !names.iter().any(|name| name == column)) {
-        let error = Error::input(format!("{} has no column `{missing}`", file.name()));
-        return Err(error.help("it must keep the columns that the sweep wrote"));
-    }
-    let kind = |name: &String| {
-        let is_own = known.iter().all(|known| known.as_ref() != name);
-        let is_word = settings.contains(&&**name)
-            || [
-                "status",
-                "digest",
-                "flags",
-                "host",
-                "error",
-                PERCENTILES,
-                ENGINE_CHECKSUM,
-                ENGINE_COMMIT,
-            ]
-            .contains(&&**name);
-        (is_own || (is_word && !COUNTS.contains(&&**name)), delimiter != b',' && !is_own)
-    };
-    let kinds: Vec<(bool, bool)> = names.iter().map(kind).collect();
-    // In a text editor, a column of the user's is filled in only where there is something to say.
-    let least = names
-        .iter()
-        .rposition(|name| known.iter().any(|known| known.as_ref() == name))
-        .map_or(0, |last| last + 1);
-    let records: Vec<_> = reader.records().collect::<Result<_, _>>().map_err(unreadable)?;
-    let mut rows = Vec::new();
-    for (number, record) in records.iter().enumerate() {
-        if record.iter().all(str::is_empty) {
-            continue;
-        }
-        if record.len() < least && number + 1 == records.len() {
-            notes.add(format!("{}: the last row was cut short, and is left out", file.name()));
-            break;
-        }
-        let cells = names.iter().zip(&kinds).zip(record.iter().chain(std::iter::repeat("")));
-        let row: Row = cells
-            .map(|((name, &(is_text, may_have_comma)), text)| {
-                let with_point = may_have_comma
-                    .then(|| text.replacen(',', ".", 1))
-                    .filter(|text| text.parse::<f64>().is_ok());
-                (&**name, cell(with_point.as_deref().unwrap_or(text), is_text))
-            })
-            .collect();
-        let cause = if (least..=names.len()).contains(&record.len()) {
-            flaw(&row)
-        } else {
-            Some(format!("it has {} cells, and the header {}", record.len(), names.len()))
-        };
-        if let Some(cause) = cause {
-            let start = record.position().map_or(0, |position| hint + position.byte() as usize);
-            return Err(
-                Error::input(format!("this row is damaged: {cause}")).at(file.place(start..start))
-            );
-        }
-        rows.push(row);
-    }
-    Ok(rows)
+    TextFile::decode(name, &bytes, notes)
 }
 
-fn cell(text: &str, is_text: bool) -> Measure {
-    let typed = || {
-        (text.parse().map(Measure::Count).ok())
-            .or_else(|| text.parse::<f64>().map(Measure::from).ok())
-            .or_else(|| text.to_lowercase().parse().map(Measure::Flag).ok())
-    };
-    match text {
-        "" => Measure::Undefined,
-        _ => (!is_text).then(typed).flatten().unwrap_or_else(|| as_written(text).into()),
+/// Excel may start a file with a line such as `sep=;`.
+fn without_delimiter_hint(text: &str) -> &str {
+    if text.starts_with("sep=") { text.split_once('\n').map_or("", |(_, rest)| rest) } else { text }
+}
+
+fn delimiter_of(text: &str) -> u8 {
+    let header = text.lines().next().unwrap_or_default();
+    let uses = |&mark: &u8| header.matches(char::from(mark)).count();
+    b"\t;,".iter().copied().max_by_key(uses).unwrap_or(b',')
+}
+
+fn row_of(record: &csv::StringRecord, columns: &[Column]) -> Row {
+    let cells = record.iter().chain(std::iter::repeat(""));
+    columns.iter().zip(cells).map(|(column, text)| (&*column.name, column.read(text))).collect()
+}
+
+impl Column {
+    fn read(&self, text: &str) -> Measure {
+        if self.may_have_decimal_comma {
+            let with_point = text.replacen(',', ".", 1);
+            if with_point.parse::<f64>().is_ok() {
+                return self.measure(&with_point);
+            }
+        }
+        self.measure(text)
+    }
+
+    fn measure(&self, text: &str) -> Measure {
+        if text.is_empty() {
+            Measure::Undefined
+        } else if self.is_text {
+            as_written(text).into()
+        } else if let Ok(count) = text.parse() {
+            Measure::Count(count)
+        } else if let Ok(real) = text.parse::<f64>() {
+            real.into()
+        } else if let Ok(flag) = text.to_lowercase().parse() {
+            Measure::Flag(flag)
+        } else {
+            as_written(text).into()
+        }
     }
 }
 

@@ -87,7 +87,8 @@ pub fn check_rip_converges(folder: &Folder, model: &str, failing: usize) {
         for (_, link) in links.iter().enumerate().filter(|(number, _)| Some(*number) != without) {
             let a = numbers[&link["a"]];
             let b = numbers[&link["b"]];
-            (hops[a][b], hops[b][a]) = (1, 1);
+            hops[a][b] = 1;
+            hops[b][a] = 1;
         }
         for (via, a, b) in (0..n * n * n).map(|i| (i / n / n, i / n % n, i % n)) {
             hops[a][b] = hops[a][b].min(hops[a][via] + hops[via][b]);

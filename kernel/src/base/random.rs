@@ -78,7 +78,8 @@ impl Exponential {
             const TAIL: f64 = 7.697_117_470_131_05;
             let area = (TAIL + 1.0) * libm::exp(-TAIL);
             let mut edges = [0.0; LAYERS + 1];
-            (edges[0], edges[1]) = (TAIL + 1.0, TAIL);
+            edges[0] = TAIL + 1.0;
+            edges[1] = TAIL;
             for layer in 1..LAYERS - 1 {
                 edges[layer + 1] = -libm::log(area / edges[layer] + libm::exp(-edges[layer]));
             }

@@ -29,6 +29,22 @@ struct Values<'a> {
 }
 
 impl<'a> Values<'a> {
+    fn read(file: &'a TextFile) -> Result<Self> {
+        let top = Line::header(file, &mut lines(file))?;
+        let mut unread = BTreeMap::new();
+        let mut tier = None;
+        for line in lines(file) {
+            let without_comment = Line::new(file, line.text.split('#').next().unwrap_or_default());
+            let [key, value] = without_comment.exactly("a key and its value")?;
+            if key.eq_ignore_ascii_case("tier") {
+                tier = Some(line.count(value)?);
+            } else if unread.insert((tier, key.to_lowercase()), (line, value)).is_some() {
+                return Err(line.error(format!("`{key}` is given twice")));
+            }
+        }
+        Ok(Self { top, unread })
+    }
+
     fn take(&mut self, tier: Option<u32>, key: &str) -> Result<(Line<'a>, &'a str)> {
         let whose = tier.map_or("this htsim file".into(), |tier| format!("tier {tier}"));
         self.unread
@@ -57,24 +73,11 @@ impl<'a> Values<'a> {
 }
 
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
-    let top = Line::header(file, &mut lines(file))?;
-    let mut values = Values { top, unread: BTreeMap::new() };
-    let mut tier = None;
-    for line in lines(file) {
-        let [key, value] = Line::new(file, line.text.split('#').next().unwrap_or_default())
-            .exactly("a key and its value")?;
-        if key.eq_ignore_ascii_case("tier") {
-            tier = Some(line.count(value)?);
-        } else if values.unread.insert((tier, key.to_lowercase()), (line, value)).is_some() {
-            return Err(line.error(format!("`{key}` is given twice")));
-        }
-    }
-    let hosts = values.count(None, "Nodes");
-    let tiers = values.count(None, "Tiers");
-    let pod_size = values.count(None, "Podsize");
-    let hosts = hosts?;
-    let tiers = tiers?;
-    let pod_size = pod_size?;
+    let mut values = Values::read(file)?;
+    let top = values.top;
+    let hosts = values.count(None, "Nodes")?;
+    let tiers = values.count(None, "Tiers")?;
+    let pod_size = values.count(None, "Podsize")?;
     if !(2..=3).contains(&tiers) {
         return Err(top.error("an htsim fat-tree has 2 or 3 tiers"));
     }
@@ -86,8 +89,8 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
             .ok_or_else(|| unfit(what))
     };
     let pods = if tiers == 2 { 1 } else { divide(hosts, pod_size, "the pods are not whole")? };
-    // The first node of the level below, how many it has, and how many links lead up from each.
     let mut wires = Vec::new();
+    // The first node of the level below, how many it has, and how many links lead up from each.
     let mut first = 0;
     let mut below = hosts;
     let mut radix_up = None;
@@ -120,13 +123,15 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
             wire.ends = [first + lower, first + below + upper].map(|node| NodeId(node as u32));
             wires.push(wire);
         }
-        (first, below) = (first + below, switches);
-        radix_up = (u64::from(tier) + 1 < tiers)
-            .then(|| values.count(Some(tier), "Radix_Up"))
-            .transpose()?;
+        first += below;
+        below = switches;
+        if u64::from(tier) + 1 < tiers {
+            radix_up = Some(values.count(Some(tier), "Radix_Up")?);
+        }
     }
     let mut list = LinkList::numbered(0..(first + below) as u32);
-    (list.wires, list.hosts_only_end_routes) = (wires, true);
+    list.wires = wires;
+    list.hosts_only_end_routes = true;
     list.switches = (hosts as u32..(first + below) as u32).map(NodeId).collect();
     let keys: BTreeSet<&str> =
         values.unread.values().filter_map(|(line, _)| line.words().next()).collect();

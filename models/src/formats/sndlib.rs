@@ -21,13 +21,25 @@ fn words(line: Line<'_>) -> Vec<&str> {
         .collect()
 }
 
+/// The latitude and the longitude in radians, if the words are a place on the globe.
+fn position(words: &[&str]) -> Option<[f64; 2]> {
+    let [longitude, latitude] = words else { return None };
+    let angle =
+        |word: &str, most: f64| word.parse().ok().filter(|degrees: &f64| degrees.abs() <= most);
+    Some([angle(latitude, 90.0)?, angle(longitude, 180.0)?].map(f64::to_radians))
+}
+
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let mut list = LinkList::default();
     let mut positions = Vec::new();
     let mut unit = options.unit(&BANDWIDTH);
     let mut section: Option<Line> = None;
     let mut unused = Vec::new();
-    let mut pass_over = |what: String| unused.extend((!unused.contains(&what)).then_some(what));
+    let mut pass_over = |what: String| {
+        if !unused.contains(&what) {
+            unused.push(what);
+        }
+    };
     let mut depth = 0;
     for line in lines(file).filter(|line| !line.text.starts_with('?')) {
         let title = section.and_then(|title| words(title).first().copied());
@@ -44,26 +56,18 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
                 if list.node(name) as usize != positions.len() {
                     return Err(line.error(format!("two nodes are called `{name}`")));
                 }
-                let degrees = |at: usize, most: f64| {
-                    place.get(at)?.parse().ok().filter(|angle: &f64| angle.abs() <= most)
-                };
-                positions.push(
-                    degrees(1, 90.0)
-                        .zip(degrees(0, 180.0))
-                        .map(|(a, b)| [a.to_radians(), b.to_radians()]),
-                );
+                positions.push(position(place));
             }
             (Some("LINKS"), [_, a, b, capacity, ..]) => {
                 let mut wire = Wire::new(line.node(a, &list)?, line.node(b, &list)?);
-                match capacity.parse() == Ok(0.0) {
-                    true => {}
-                    false if unit.is_empty() => pass_over(
+                let is_installed = capacity.parse() != Ok(0.0);
+                if is_installed && unit.is_empty() {
+                    pass_over(
                         "the installed capacities, which have no unit (see `bandwidth_unit`)"
                             .into(),
-                    ),
-                    false => {
-                        wire.bandwidth = Bandwidth::new(line.quantity(&BANDWIDTH, capacity, unit)?);
-                    }
+                    );
+                } else if is_installed {
+                    wire.bandwidth = Bandwidth::new(line.quantity(&BANDWIDTH, capacity, unit)?);
                 }
                 pass_over("the links' costs and modules".into());
                 list.wires.push(wire);
@@ -84,10 +88,12 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
     }
     // Some instances have the coordinates of a drawing, which shows where one is off the globe.
     match positions.into_iter().collect::<Option<Vec<_>>>() {
-        Some(positions) => list.wires.iter_mut().for_each(|wire| {
-            let [from, to] = wire.ends.map(|node| positions[node.index()]);
-            wire.delay = Some(fibre_delay(distance_km(from, to)));
-        }),
+        Some(positions) => {
+            for wire in &mut list.wires {
+                let [from, to] = wire.ends.map(|node| positions[node.index()]);
+                wire.delay = Some(fibre_delay(distance_km(from, to)));
+            }
+        }
         None => {
             pass_over(
                 "the coordinates, since not every node has a longitude and a latitude".into(),

@@ -186,7 +186,8 @@ mod tests {
                 let mut all = [[NO_WAY; 24]; 24];
                 for (link, &cost) in graph.links().zip(&costs.of_links) {
                     let [a, b] = link.ends.map(NodeId::index);
-                    (all[a][b], all[b][a]) = (cost, cost);
+                    all[a][b] = cost;
+                    all[b][a] = cost;
                 }
                 for via in (0..24).filter(|&via| costs.forwards[via]) {
                     for (a, b) in (0..24 * 24).map(|pair| (pair / 24, pair % 24)) {

@@ -172,8 +172,10 @@ impl Rip {
         let mut any = false;
         for route in rip.routes.iter_mut().filter(|r| (1..INFINITY).contains(&r.metric) && lost(r))
         {
-            (route.metric, route.expires, route.has_changed, any) =
-                (INFINITY, Time::NEVER, true, true);
+            route.metric = INFINITY;
+            route.expires = Time::NEVER;
+            route.has_changed = true;
+            any = true;
         }
         if any {
             self.trigger(rip, context);

@@ -122,10 +122,8 @@ impl NextHop for Tables {
     ) -> Option<Port> {
         if now >= *until {
             let next = self.epochs.partition_point(|epoch| epoch.0 <= now);
-            (*state, *until) = (
-                self.epochs[next - 1].1,
-                self.epochs.get(next).map_or(Time::NEVER, |epoch| epoch.0),
-            );
+            *state = self.epochs[next - 1].1;
+            *until = self.epochs.get(next).map_or(Time::NEVER, |epoch| epoch.0);
         }
         let target = self.targets[destination.index()];
         if node == target.via {

@@ -89,7 +89,8 @@ impl Topology for Hybrid {
             return self.tree.wire(link);
         };
         let mut wire = Wire::new(self.tree.first_aggregation_switch() + switch, self.tree.nodes());
-        (wire.bandwidth, wire.keeps_own) = (self.optical, true);
+        wire.bandwidth = self.optical;
+        wire.keeps_own = true;
         wire
     }
 

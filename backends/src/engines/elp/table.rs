@@ -133,8 +133,8 @@ mod tests {
                     exact[a][b] = exact[a][b].min(length);
                 }
             }
-            for node in 0..NODES {
-                exact[node][node] = 0;
+            for (node, row) in exact.iter_mut().enumerate() {
+                row[node] = 0;
             }
             let pairs = || (0..NODES).flat_map(|a| (0..NODES).map(move |b| (a, b)));
             for via in 0..NODES {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use simbench_kernel::{Graph, NodeId, Time};
 
-use super::design::{Action, Design, bits};
+use super::design::{Action, Design, Source, bits};
 
 const COUNTERS: [&str; 6] = ["path", "sends", "receives", "drops", "delivered", "unroutable"];
 
@@ -78,7 +78,7 @@ impl Generator<'_> {
                 .concat())
             };
             let train = |at: usize| {
-                let (start, interval, count, label) =
+                let Source { start, interval, count, label } =
                     element.trains.get(at).copied().unwrap_or_default();
                 row(&[
                     exact(start),

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io;
 use std::io::Write;
 
-use simbench_kernel::{Graph, NodeId, Scenario, Script, Time, Train};
+use simbench_kernel::{Graph, NodeId, Route, Scenario, Script, Time, Train};
 
 pub fn write(
     out: &mut dyn Write,
@@ -12,7 +12,6 @@ pub fn write(
     graph: &Graph,
     script: &Script,
 ) -> io::Result<()> {
-    let seconds = |time: Time| format!("{}e-12", time.0);
     writeln!(out, "{}", include_str!("prelude.tcl"))?;
     if script.trains.iter().any(|train| train.count == 1) {
         writeln!(out, "use_heap")?;
@@ -29,39 +28,12 @@ pub fn write(
         )?;
     }
 
-    // ns-2 forwards by address. A destination gets another wherever two paths to it part.
-    let mut tables = HashMap::new();
-    let mut addresses = HashMap::<NodeId, Vec<usize>>::new();
-    let mut count = graph.node_count();
-    for (number, route) in
-        script.routes.iter().enumerate().filter(|(_, route)| !route.links.is_empty())
-    {
-        let [source, destination] = route.ends;
-        let mut hops = Vec::new();
-        route.links.iter().fold(source, |node, &link| {
-            let ends = graph.link(link).ends;
-            hops.push((node.0, 2 * u64::from(link.0) + u64::from(ends[0] != node)));
-            ends[usize::from(ends[0] == node)]
-        });
-        let known = addresses.entry(destination).or_default();
-        let fits = |&address: &usize| {
-            hops.iter().all(|(node, out)| tables.get(&(*node, address)).is_none_or(|o| o == out))
-        };
-        let address = match known.iter().copied().find(fits) {
-            Some(address) => address,
-            None => {
-                known.push(if known.is_empty() { destination.index() } else { count });
-                count += usize::from(known.len() > 1);
-                writeln!(out, "sink {} {}", destination.0, known[known.len() - 1])?;
-                known[known.len() - 1]
-            }
-        };
-        for (node, direction) in hops {
-            if tables.insert((node, address), direction).is_none() {
-                writeln!(out, "forward {node} {address} {direction}")?;
-            }
+    let mut tables = Tables::new(graph);
+    for (number, route) in script.routes.iter().enumerate() {
+        if !route.links.is_empty() {
+            let address = tables.add(route, graph, out)?;
+            writeln!(out, "origin {number} {} {address}", route.ends[0].0)?;
         }
-        writeln!(out, "origin {number} {} {address}", source.0)?;
     }
     for &Train { route, bytes, start, interval, count } in &script.trains {
         match count {
@@ -76,4 +48,84 @@ pub fn write(
         }
     }
     writeln!(out, "$ns run")
+}
+
+fn seconds(time: Time) -> String {
+    format!("{}e-12", time.0)
+}
+
+/// ns-2 forwards by address. A destination gets another wherever two paths to it part.
+struct Tables {
+    /// The link direction that a node takes for an address.
+    directions: HashMap<(NodeId, usize), u64>,
+    /// Each destination's addresses. The first is its own number.
+    addresses: HashMap<NodeId, Vec<usize>>,
+    unused_address: usize,
+}
+
+struct Hop {
+    from: NodeId,
+    /// Twice the link's number, and one more from its second end.
+    direction: u64,
+}
+
+impl Tables {
+    fn new(graph: &Graph) -> Self {
+        Self {
+            directions: HashMap::new(),
+            addresses: HashMap::new(),
+            unused_address: graph.node_count(),
+        }
+    }
+
+    /// Writes the entries that a route needs, and returns the address that follows it.
+    fn add(&mut self, route: &Route, graph: &Graph, out: &mut dyn Write) -> io::Result<usize> {
+        let destination = route.ends[1];
+        let hops = hops(route, graph);
+        let address = match self.address_that_fits(destination, &hops) {
+            Some(address) => address,
+            None => {
+                let address = self.new_address(destination);
+                writeln!(out, "sink {} {address}", destination.0)?;
+                address
+            }
+        };
+        for Hop { from, direction } in hops {
+            if self.directions.insert((from, address), direction).is_none() {
+                writeln!(out, "forward {} {address} {direction}", from.0)?;
+            }
+        }
+        Ok(address)
+    }
+
+    fn address_that_fits(&self, destination: NodeId, hops: &[Hop]) -> Option<usize> {
+        let agrees = |address, hop: &Hop| {
+            self.directions.get(&(hop.from, address)).is_none_or(|&taken| taken == hop.direction)
+        };
+        let known = self.addresses.get(&destination)?;
+        known.iter().copied().find(|&address| hops.iter().all(|hop| agrees(address, hop)))
+    }
+
+    fn new_address(&mut self, destination: NodeId) -> usize {
+        let known = self.addresses.entry(destination).or_default();
+        let mut address = destination.index();
+        if !known.is_empty() {
+            address = self.unused_address;
+            self.unused_address += 1;
+        }
+        known.push(address);
+        address
+    }
+}
+
+fn hops(route: &Route, graph: &Graph) -> Vec<Hop> {
+    let mut hops = Vec::new();
+    let mut from = route.ends[0];
+    for &link in &route.links {
+        let [first, second] = graph.link(link).ends;
+        let is_backwards = from != first;
+        hops.push(Hop { from, direction: 2 * u64::from(link.0) + u64::from(is_backwards) });
+        from = if is_backwards { first } else { second };
+    }
+    hops
 }

@@ -51,19 +51,22 @@ impl<'a> TraceCounts<'a> {
         let path = &mut self.paths[node.index()];
         let kind = match mark {
             "+" => {
-                (*path, self.sends) = (*path + 1, self.sends + 1);
+                *path += 1;
+                self.sends += 1;
                 in_flight.push_back(*path);
                 EventKind::Send
             }
             "r" => {
-                (*path, self.receives) =
-                    ((*path).max(in_flight.pop_front()?) + 1, self.receives + 1);
+                *path = (*path).max(in_flight.pop_front()?) + 1;
+                self.receives += 1;
                 EventKind::Receive
             }
             // A drop comes straight after the `+` of its packet, which was no send after all.
             "d" => {
                 in_flight.pop_back()?;
-                (*path, self.sends, self.drops) = (*path - 1, self.sends - 1, self.drops + 1);
+                *path -= 1;
+                self.sends -= 1;
+                self.drops += 1;
                 if let Some(trace) = &mut self.trace {
                     _ = trace.pop();
                 }

@@ -98,7 +98,9 @@ impl Installation {
     /// those nearest to it.
     pub fn loaded(core: &Path, prefix: Option<&Path>) -> Result<Self> {
         // `/usr/lib/x86_64-linux-gnu/libns3-core.so` is the farthest from its root.
-        let near = || core.ancestors().skip(2).take(2).map(PathBuf::from).collect();
+        // The loader may have found it through a link, such as that from `/lib`.
+        let real = core.canonicalize().unwrap_or_else(|_| core.into());
+        let near = || real.ancestors().skip(2).take(2).map(PathBuf::from).collect();
         let include = prefix.map_or_else(near, roots).iter().find_map(|root| headers_under(root));
         let include = include.ok_or_else(|| {
             let place = match prefix {

@@ -28,36 +28,39 @@ pub fn check_status(pair: &Pair, instead: Option<String>, findings: &mut Finding
     false
 }
 
-pub fn check_answer(pair: &Pair, [old, new]: [&Results; 2], findings: &mut Findings) {
+pub fn check_answer(pair: &Pair, old: &Results, new: &Results, findings: &mut Findings) {
     let Some(expected) = pair.old.iter().find(|run| run.is_ok()) else { return };
-    let names =
+    let runs: Vec<&Row> = pair.new.iter().copied().filter(|run| run.is_ok()).collect();
+    let mut names =
         old.meta.columns.answer.iter().filter(|name| new.meta.columns.answer.contains(name));
-    let mut cells = names.flat_map(|name| {
-        pair.new.iter().filter(|run| run.is_ok()).map(move |run| (name, run.text(name)))
-    });
-    // In pairs, the older program may lack a statistic that the experiment has a column for.
-    let is_new = |name: &str| expected.text(name).is_empty() && !ANSWER.contains(&name);
-    let (verdict, mut detail) =
-        match cells.find(|(name, text)| *text != expected.text(name) && !is_new(name)) {
-            Some((name, text)) => {
-                (Verdict::Tripped, format!("{name} changed from {} to {text}", expected.text(name)))
-            }
-            None => (Verdict::Passed, "the same".into()),
-        };
-    if verdict == Verdict::Tripped {
-        detail.extend(["model", "workload"].iter().filter_map(|what| {
-            correction(what, expected, pair.new.iter().find(|run| run.is_ok())?)
-        }));
-    }
-    let has_changed = |(path, sum): &(&String, &String)| {
-        new.meta.inputs.get(*path).is_some_and(|now| now != *sum)
+    let Some(mut detail) = names.find_map(|name| change_of(name, expected, &runs)) else {
+        findings.add(pair.experiment, &pair.label, "answer", Verdict::Passed, "the same");
+        return;
     };
-    if let Some((path, _)) =
-        old.meta.inputs.iter().find(has_changed).filter(|_| verdict == Verdict::Tripped)
-    {
+    for what in ["model", "workload"] {
+        detail += &correction(what, expected, runs[0]).unwrap_or_default();
+    }
+    if let Some(path) = changed_input(old, new) {
         detail += &format!("; {path} has changed too");
     }
-    findings.add(pair.experiment, &pair.label, "answer", verdict, &detail);
+    findings.add(pair.experiment, &pair.label, "answer", Verdict::Tripped, &detail);
+}
+
+fn change_of(name: &str, expected: &Row, runs: &[&Row]) -> Option<String> {
+    let before = expected.text(name);
+    // In pairs, the older program may lack a statistic that the experiment has a column for.
+    if before.is_empty() && !ANSWER.contains(&name) {
+        return None;
+    }
+    let now = runs.iter().map(|run| run.text(name)).find(|now| *now != before)?;
+    Some(format!("{name} changed from {before} to {now}"))
+}
+
+fn changed_input<'a>(old: &'a Results, new: &Results) -> Option<&'a str> {
+    let mut inputs = old.meta.inputs.iter();
+    let (path, _) =
+        inputs.find(|(path, sum)| new.meta.inputs.get(*path).is_some_and(|now| now != *sum))?;
+    Some(path)
 }
 
 /// Results that record no revision are of the first.

@@ -63,7 +63,7 @@ pub fn judge(
                 continue;
             }
             if wants(Check::Answer) {
-                answers::check_answer(&pair, [old, new], &mut findings);
+                answers::check_answer(&pair, old, new, &mut findings);
             }
             if wants(Check::Instructions) {
                 instructions::check(&pair, &new.meta.columns, !checks.is_empty(), &mut findings);

@@ -83,46 +83,44 @@ impl Axis {
     ) -> Self {
         let values = range.as_ref().map_or(values, |ends| ends);
         let (least, most) = extremes(values);
-        let Some(zero) =
-            zero_for(values).filter(|_| log.unwrap_or(least > 0.0 && most / least > 50.0))
-        else {
-            let from = range.map_or(0.0, |ends| ends[0]);
-            let most = if most > 0.0 { most } else { 1.0 };
-            let (label, size) = counted_in(name, unit, most);
-            let span = most - from;
-            let steps = [0.2, 0.5, 1.0, 2.0].map(|step| step * 10_f64.powf(span.log10().floor()));
-            let step = steps.into_iter().find(|step| span / step <= 6.0).unwrap_or(span);
-            let first = (least.min(from) / step).floor().max(-20.0);
-            let last = ((most + 0.03 * span) / step).ceil();
-            let values = (0..=(last - first) as i32).map(|tick| (first + f64::from(tick)) * step);
-            let ticks = values.map(|value| (value, plain(value / size))).collect();
-            return Self {
-                unit: size,
-                ..Self::new(&label, None, [first * step, last * step], ticks)
-            }
-            .cut_to(range);
+        let is_log = log.unwrap_or(least > 0.0 && most / least > 50.0);
+        let axis = match zero_for(values) {
+            Some(zero) if is_log => Self::logarithmic(&with_unit(name, unit), zero, least, most),
+            _ => Self::linear(name, unit, range.map_or(0.0, |[from, _]| from), least, most),
         };
+        axis.cut_to(range)
+    }
+
+    /// With round ticks, of which at most six lie between `from` and `most`.
+    fn linear(name: &str, unit: &str, from: f64, least: f64, most: f64) -> Self {
+        let most = if most > 0.0 { most } else { 1.0 };
+        let (label, size) = counted_in(name, unit, most);
+        let span = most - from;
+        let steps = [0.2, 0.5, 1.0, 2.0].map(|step| step * 10_f64.powf(span.log10().floor()));
+        let step = steps.into_iter().find(|step| span / step <= 6.0).unwrap_or(span);
+        let first = (least.min(from) / step).floor().max(-20.0);
+        let last = ((most + 0.03 * span) / step).ceil();
+        let values = (0..=(last - first) as i32).map(|tick| (first + f64::from(tick)) * step);
+        let ticks = values.map(|value| (value, plain(value / size))).collect();
+        Self { unit: size, ..Self::new(&label, None, [first * step, last * step], ticks) }
+    }
+
+    /// With ticks at powers of ten, and one below them for zero if a value needs it.
+    fn logarithmic(label: &str, zero: f64, least: f64, most: f64) -> Self {
         let low = (zero * 9.0).log10().floor() as i32;
         let high = (most * 1.03).log10().ceil() as i32;
-        let powers = (low..=high).step_by(1 + (high - low) as usize / 8);
-        let tick = |power| {
-            (
-                10_f64.powi(power),
-                if low >= -2 && high <= 3 {
-                    plain(10_f64.powi(power))
-                } else {
-                    power_of_ten(power)
-                },
-            )
-        };
-        let mut ticks: Vec<_> = powers.map(tick).collect();
+        let are_short = low >= -2 && high <= 3;
+        let mut ticks = Vec::new();
         let mut ends = [low, high].map(f64::from);
-        let zero = 10_f64.powi(low - 1);
         if least <= 0.0 {
-            ticks.insert(0, (0.0, "0".into()));
+            ticks.push((0.0, "0".into()));
             ends[0] -= 1.2;
         }
-        Self::new(&with_unit(name, unit), Some(zero), ends, ticks).cut_to(range)
+        for power in (low..=high).step_by(1 + (high - low) as usize / 8) {
+            let value = 10_f64.powi(power);
+            ticks.push((value, if are_short { plain(value) } else { power_of_ten(power) }));
+        }
+        Self::new(label, Some(10_f64.powi(low - 1)), ends, ticks)
     }
 
     fn cut_to(mut self, range: Option<[f64; 2]>) -> Self {

@@ -10,7 +10,7 @@ use super::figure::{Figure, Key, MOST_PANELS, Marks, Panel, Series, place_in};
 use super::labels::{self, phrases, short};
 use crate::analysis::combine_seeds;
 use crate::base::{BASELINE, Estimate, Row, group_by};
-use crate::experiment::{AGAINST_SERIAL, Chart, Columns, FigureSpec};
+use crate::experiment::{AGAINST_SERIAL, Chart, Columns, FigureSpec, Quoted};
 use crate::store::flags;
 
 /// The part that each varying setting plays.
@@ -52,6 +52,16 @@ pub fn figures<'a>(
     (pages.collect(), panels.len() > most * MOST_PANELS)
 }
 
+fn add_quoted(quoted: &Quoted, panels: &mut [Panel], legend: &mut Vec<Key>) {
+    let phrase = format!("quoted: {}", short(&quoted.label));
+    let style = place_in(legend, Key { phrases: vec![phrase], is_foreign: true, ..Key::default() });
+    for panel in panels {
+        let points =
+            quoted.points.iter().map(|&(x, value)| (x, Estimate { value, interval: None }));
+        panel.series.push(Series { style, points: points.collect(), ..Series::default() });
+    }
+}
+
 impl<'a> Roles<'a> {
     fn new(spec: &'a FigureSpec, columns: &'a Columns, rows: &[&Row]) -> Self {
         let is_weak =
@@ -61,7 +71,9 @@ impl<'a> Roles<'a> {
         let mut series: Vec<_> = names(&spec.series).collect();
         let mut facets: Vec<_> = names(&spec.facets).collect();
         let mut placed = [&[x][..], &series, &facets].concat();
-        placed.extend(if is_weak { &["workers", "scale"][..] } else { &[] });
+        if is_weak {
+            placed.extend(["workers", "scale"]);
+        }
         if let Chart::HeatMap(down) = &spec.chart {
             placed.push(down);
         }
@@ -127,7 +139,9 @@ impl<'a> Roles<'a> {
             }
         }
         let mut title = phrases(rows[0], &self.facets, self.columns);
-        title.extend(self.is_apart(rows[0]).then(|| "against itself on one worker".into()));
+        if self.is_apart(rows[0]) {
+            title.push("against itself on one worker".into());
+        }
         title.extend(self.unchecked(rows, false));
         Panel { title, series }
     }
@@ -140,25 +154,10 @@ impl<'a> Roles<'a> {
         let mut panels: Vec<Panel> =
             panels.iter().map(|rows| self.panel(rows, &place, &mut legend)).collect();
         let last = panels[0].series.first().and_then(|series| series.points.last()).copied();
-        if let Some(quoted) = spec.quoted.as_ref().filter(|_| matches!(spec.chart, Chart::Lines)) {
-            let style = place_in(
-                &mut legend,
-                Key {
-                    phrases: vec![format!("quoted: {}", short(&quoted.label))],
-                    is_foreign: true,
-                    ..Key::default()
-                },
-            );
-            let points = || {
-                quoted
-                    .points
-                    .iter()
-                    .map(|&(x, value)| (x, Estimate { value, interval: None }))
-                    .collect()
-            };
-            for panel in &mut panels {
-                panel.series.push(Series { style, points: points(), ..Series::default() });
-            }
+        if let Some(quoted) = &spec.quoted
+            && matches!(spec.chart, Chart::Lines)
+        {
+            add_quoted(quoted, &mut panels, &mut legend);
         }
 
         let points = panels
@@ -173,10 +172,7 @@ impl<'a> Roles<'a> {
             let law = |x: f64| if guide == "linear" { x } else { x * x.max(1.0).ln() };
             ideal = vec![x.samples().map(|x| (x, through.value * law(x) / law(at))).collect()];
         }
-        let (mut name, unit) = labels::of_result(&spec.y[0]);
-        if spec.y.iter().any(|y| labels::of_result(y).0 != name) {
-            name = if unit == "s" { "time" } else { "value" }.into();
-        }
+        let (name, unit) = self.name_of_results();
         let name = spec.y_label.as_ref().map_or(&*name, |label| labels::without_unit(label, unit));
         let results = Axis::of_results(name, unit, &values, spec.log_y, spec.y_range);
         let backends =
@@ -208,6 +204,15 @@ impl<'a> Roles<'a> {
             appearance,
             ..Figure::new(marks, axes, panels, legend)
         }
+    }
+
+    /// With their unit.
+    fn name_of_results(&self) -> (String, &'static str) {
+        let (name, unit) = labels::of_result(&self.spec.y[0]);
+        if self.spec.y.iter().all(|y| labels::of_result(y).0 == name) {
+            return (name, unit);
+        }
+        (if unit == "s" { "time" } else { "value" }.into(), unit)
     }
 
     fn key(&self, line: &[&Row], y: &str) -> Key {

@@ -76,91 +76,149 @@ fn in_units(figure: &Figure, points: f64) -> i32 {
     (points * f64::from(UNITS_PER_POINT) / magnification(figure)).round() as i32
 }
 
-pub fn svg(figure: &Figure) -> Drawn<String> {
-    let place = figure.appearance.legend.as_deref().unwrap_or("top");
-    let beside = if place == "right" { Legend::new(figure, 0).width } else { 0 };
-    let layout = Layout::new(figure, beside);
-    let is_across = ["top", "bottom"].contains(&place);
-    let legend = Legend::new(figure, if is_across { layout.across * layout.width } else { 0 });
-    let wide = if is_across { legend.width } else { layout.across * layout.width + beside };
-    let words: Vec<String> = figure
-        .appearance
-        .title
-        .iter()
-        .flat_map(|title| title.split_whitespace())
-        .map(printable)
-        .collect();
-    let title = wrap(&words, " ", wide - 2 * MARGIN);
-    let titles: Vec<_> = figure
-        .panels
-        .iter()
-        .map(|panel| wrap(&panel.title, ", ", layout.width - 2 * MARGIN))
-        .collect();
-    let title_height = titles.iter().map(Vec::len).max().unwrap_or(0) as i32 * LINE_HEIGHT;
-    let down = figure.panels.len().div_ceil(layout.across as usize) as i32;
-    let [above, below] =
-        ["top", "bottom"].map(|side| if place == side { legend.height() } else { 0 });
-    let heading = title.len() as i32 * LINE_HEIGHT;
-    let usual =
-        (down * (layout.height + title_height)).max(if beside > 0 { legend.height() } else { 0 });
-    let asked = figure
-        .appearance
-        .height_pt
-        .map(|height| in_units(figure, height) - heading - above - below);
-    let panels = asked.map_or(usual, |asked| asked.max(down * (title_height + BELOW + points(30))));
-    let size = (wide, heading + above + panels + below);
-    let mut svg = String::new();
-    {
-        let root =
-            SVGBackend::with_string(&mut svg, (size.0 as u32, size.1 as u32)).into_drawing_area();
-        root.fill(&WHITE)?;
-        write_title(&root, &title, 0)?;
-        let part = |corner: (i32, i32), size: (i32, i32)| root.clone().shrink(corner, size);
-        let areas = part((0, heading + above), (wide - beside, panels))
-            .split_evenly((down as usize, layout.across as usize));
-        for ((area, panel), title) in areas.iter().zip(&figure.panels).zip(&titles) {
-            write_title(area, title, layout.left)?;
-            draw_panel(&area.split_vertically(title_height).1, figure, panel, layout.left)?;
+/// Where the parts of a figure stand. From the top: the title, a legend, the panels, a legend.
+struct Page<'a> {
+    figure: &'a Figure,
+    layout: Layout,
+    legend: Legend<'a>,
+    legend_place: &'a str,
+    title: Vec<String>,
+    panel_titles: Vec<Vec<String>>,
+    width: i32,
+}
+
+impl<'a> Page<'a> {
+    fn new(figure: &'a Figure) -> Self {
+        let legend_place = figure.appearance.legend.as_deref().unwrap_or("top");
+        let beside = if legend_place == "right" { Legend::new(figure, 0).width } else { 0 };
+        let layout = Layout::new(figure, beside);
+        let panels_width = layout.across * layout.width;
+        let is_across = ["top", "bottom"].contains(&legend_place);
+        let legend = Legend::new(figure, if is_across { panels_width } else { 0 });
+        let width = if is_across { legend.width } else { panels_width + beside };
+
+        let title = figure.appearance.title.as_deref().unwrap_or_default();
+        let words: Vec<String> = title.split_whitespace().map(printable).collect();
+        let title = wrap(&words, " ", width - 2 * MARGIN);
+        let panel_title = |panel: &Panel| wrap(&panel.title, ", ", layout.width - 2 * MARGIN);
+        let panel_titles = figure.panels.iter().map(panel_title).collect();
+        Self { figure, layout, legend, legend_place, title, panel_titles, width }
+    }
+
+    /// The height that the legend takes at this side.
+    fn legend_height_at(&self, side: &str) -> i32 {
+        if self.legend_place == side { self.legend.height() } else { 0 }
+    }
+
+    fn title_height(&self) -> i32 {
+        self.title.len() as i32 * LINE_HEIGHT
+    }
+
+    fn panel_title_height(&self) -> i32 {
+        self.panel_titles.iter().map(Vec::len).max().unwrap_or(0) as i32 * LINE_HEIGHT
+    }
+
+    fn rows(&self) -> i32 {
+        self.figure.panels.len().div_ceil(self.layout.across as usize) as i32
+    }
+
+    fn height_around_panels(&self) -> i32 {
+        self.title_height() + self.legend_height_at("top") + self.legend_height_at("bottom")
+    }
+
+    fn panels_width(&self) -> i32 {
+        if self.legend_place == "right" { self.width - self.legend.width } else { self.width }
+    }
+
+    fn panels_height(&self) -> i32 {
+        match self.figure.appearance.height_pt {
+            Some(asked) => {
+                let least = self.rows() * (self.panel_title_height() + BELOW + points(30));
+                (in_units(self.figure, asked) - self.height_around_panels()).max(least)
+            }
+            None => {
+                let usual = self.rows() * (self.layout.height + self.panel_title_height());
+                usual.max(self.legend_height_at("right"))
+            }
         }
-        let own = (legend.width, legend.height());
-        // A corner is one of the first panel's.
-        let x = if place.ends_with("-left") {
-            layout.left + MARGIN + points(2)
-        } else {
-            layout.width - 2 * MARGIN - own.0
-        };
-        let y = if place.starts_with("top-") {
-            title_height + MARGIN
-        } else {
-            panels / down - BELOW - MARGIN - points(2) - own.1
-        };
-        let corner = match place {
-            "top" => (0, heading),
-            "bottom" => (0, heading + panels),
-            "right" => (wide - beside, heading + title_height),
-            _ => (x.max(0), heading + y.max(0)),
-        };
-        if place.contains('-') {
+    }
+
+    fn legend_corner(&self) -> (i32, i32) {
+        let top = self.title_height();
+        match self.legend_place {
+            "top" => (0, top),
+            "bottom" => (0, top + self.panels_height()),
+            "right" => (self.panels_width(), top + self.panel_title_height()),
+            corner_of_first_panel => {
+                let x = if corner_of_first_panel.ends_with("-left") {
+                    self.layout.left + MARGIN + points(2)
+                } else {
+                    self.layout.width - 2 * MARGIN - self.legend.width
+                };
+                let y = if corner_of_first_panel.starts_with("top-") {
+                    self.panel_title_height() + MARGIN
+                } else {
+                    let axis = self.panels_height() / self.rows() - BELOW - MARGIN;
+                    axis - points(2) - self.legend.height()
+                };
+                (x.max(0), top + y.max(0))
+            }
+        }
+    }
+
+    fn draw(&self, root: &Area) -> Drawn {
+        root.fill(&WHITE)?;
+        write_title(root, &self.title, 0)?;
+        self.draw_panels(root)?;
+        if self.legend_place != "none" {
+            self.draw_legend(root)?;
+        }
+        root.present()
+    }
+
+    fn draw_panels(&self, root: &Area) -> Drawn {
+        let top = self.title_height() + self.legend_height_at("top");
+        let all = root.clone().shrink((0, top), (self.panels_width(), self.panels_height()));
+        let areas = all.split_evenly((self.rows() as usize, self.layout.across as usize));
+        for ((area, panel), title) in areas.iter().zip(&self.figure.panels).zip(&self.panel_titles)
+        {
+            write_title(area, title, self.layout.left)?;
+            let (_, below_title) = area.split_vertically(self.panel_title_height());
+            draw_panel(&below_title, self.figure, panel, self.layout.left)?;
+        }
+        Ok(())
+    }
+
+    fn draw_legend(&self, root: &Area) -> Drawn {
+        let area =
+            root.clone().shrink(self.legend_corner(), (self.legend.width, self.legend.height()));
+        if self.legend_place.contains('-') {
             // Among the data, its markers would otherwise pass for points.
-            let area = part(corner, own);
-            let corners = [(0, 0), (own.0 - 1, own.1 - 1)];
+            let corners = [(0, 0), (self.legend.width - 1, self.legend.height() - 1)];
             area.draw(&Rectangle::new(corners, WHITE.mix(0.85).filled()))?;
             area.draw(&Rectangle::new(corners, BLACK.mix(0.4).stroke_width(points(1) as u32 / 2)))?;
         }
-        if place != "none" {
-            legend.draw(&part(corner, own))?;
-        }
-        root.present()?;
+        self.legend.draw(&area)
     }
-    let in_units = format!(r#"width="{}" height="{}""#, size.0, size.1);
+}
+
+pub fn svg(figure: &Figure) -> Drawn<String> {
+    let page = Page::new(figure);
+    let width = page.width;
+    let height = page.height_around_panels() + page.panels_height();
+    let mut svg = String::new();
+    page.draw(
+        &SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area(),
+    )?;
+
+    // Plotters gives the size in its own units, and a paper needs it in points.
     let in_points = |units| {
-        (f64::from(units) / f64::from(UNITS_PER_POINT) * magnification(figure) * 4.0).round() / 4.0
+        let exact = f64::from(units) / f64::from(UNITS_PER_POINT) * magnification(figure);
+        (exact * 4.0).round() / 4.0
     };
-    Ok(svg.replacen(
-        &in_units,
-        &format!(r#"width="{}pt" height="{}pt""#, in_points(size.0), in_points(size.1)),
-        1,
-    ))
+    let written = format!(r#"width="{width}" height="{height}""#);
+    let wanted = format!(r#"width="{}pt" height="{}pt""#, in_points(width), in_points(height));
+    Ok(svg.replacen(&written, &wanted, 1))
 }
 
 /// Over the data, which start at `left`, as far as the area has room.

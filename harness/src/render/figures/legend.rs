@@ -1,4 +1,5 @@
-//! The legend.
+//! The legend. That of plotters can only stand inside one panel, where it hides data, and this one
+//! serves all the panels.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -34,15 +35,16 @@ impl<'a> Legend<'a> {
         let keys = figure.legend.iter().enumerate().filter(|(_, key)| !key.phrases.is_empty());
         let mut entries: Vec<_> =
             keys.map(|(style, key)| (Sample::Series(style), key.phrases.join(", "))).collect();
-        entries.extend(
-            (!figure.ideal.is_empty()).then(|| (Sample::Ideal, figure.ideal_label.clone())),
-        );
+        if !figure.ideal.is_empty() {
+            entries.push((Sample::Ideal, figure.ideal_label.clone()));
+        }
         let all_series = || figure.panels.iter().flat_map(|panel| &panel.series);
         if all_series().any(|series| !series.counted.is_empty()) {
             entries.push((Sample::Band, "virtual cores, timed to counted".into()));
         }
-        let is_crowded = all_series().any(|series| !series.oversubscribed.is_empty());
-        entries.extend(is_crowded.then(|| (Sample::Oversubscribed, "oversubscribed".into())));
+        if all_series().any(|series| !series.oversubscribed.is_empty()) {
+            entries.push((Sample::Oversubscribed, "oversubscribed".into()));
+        }
         let widest = entries
             .iter()
             .map(|entry| width(&entry.1, &font(SMALL_TEXT)) + SAMPLE + points(10))

@@ -61,11 +61,14 @@ pub fn line_through(area: &Area, path: Vec<Pixel>, look: Look) -> Drawn {
     }
 }
 
-pub fn marker(area: &Area, (x, y): Pixel, look: Look) -> Drawn {
-    [(look.colour, 1.0)].into_iter().chain(look.inside()).try_for_each(|(colour, size)| {
-        let corners: Vec<Pixel> = look.corners(size).iter().map(|c| (x + c.0, y + c.1)).collect();
-        area.draw(&Polygon::new(corners, colour))
-    })
+pub fn marker(area: &Area, at: Pixel, look: Look) -> Drawn {
+    let shape =
+        |colour: RGBColor, size| EmptyElement::at(at) + Polygon::new(look.corners(size), colour);
+    area.draw(&shape(look.colour, 1.0))?;
+    if let Some((colour, size)) = look.inside() {
+        area.draw(&shape(colour, size))?;
+    }
+    Ok(())
 }
 
 /// The mark of a point that had more threads than cores.

@@ -60,7 +60,8 @@ impl Param {
 
     /// Sets the least and the greatest value, in base units.
     pub const fn range(mut self, min: f64, max: f64) -> Self {
-        (self.min, self.max) = (min, max);
+        self.min = min;
+        self.max = max;
         self
     }
 

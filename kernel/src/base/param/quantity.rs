@@ -124,7 +124,8 @@ impl Decimal {
             zeros += 1;
             if digit != 0 {
                 let shifted = if digits == 0 { 0 } else { digits.checked_mul(power(zeros)?)? };
-                (digits, zeros) = (shifted.checked_add(digit.into())?, 0);
+                digits = shifted.checked_add(digit.into())?;
+                zeros = 0;
             }
         }
         exponent += zeros;

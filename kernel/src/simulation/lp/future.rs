@@ -163,7 +163,8 @@ impl FutureEvents {
         // Events are left before the old horizon only if the heap is being abandoned.
         let mut base = self.late.peek().map_or(self.horizon, |late| late.0.0);
         self.late.clear();
-        (self.served, self.position) = (0, 0);
+        self.served = 0;
+        self.position = 0;
         self.collect_from(base);
         if self.length == 0 {
             base = self.next.iter().copied().min().unwrap_or(Time::NEVER);
@@ -173,7 +174,8 @@ impl FutureEvents {
             for key in &mut self.run[..self.length] {
                 let member = (*key % (1 << self.member_bits)) as usize;
                 if self.lookaheads[member].0 >= self.span {
-                    (*key, self.next[member]) = (member as u64, self.base);
+                    *key = member as u64;
+                    self.next[member] = self.base;
                 }
             }
         }
@@ -182,7 +184,8 @@ impl FutureEvents {
     }
 
     fn collect_from(&mut self, base: Time) {
-        (self.base, self.horizon) = (base, base.or_never_after(Time(self.span)));
+        self.base = base;
+        self.horizon = base.or_never_after(Time(self.span));
         let mut length = 0;
         let horizon = self.horizon;
         let bits = self.member_bits;

@@ -160,8 +160,9 @@ impl Demand {
                 .filter(|(to, _)| *to != from && ends.position(*to).is_some())
                 .flat_map(|r| r.1)
             {
-                (hops, pairs, longest) =
-                    (hops + u64::from(length), pairs + 1, longest.max(latency.0));
+                hops += u64::from(length);
+                pairs += 1;
+                longest = longest.max(latency.0);
             }
         }
         let hops = ranks.sum(hops)?;

@@ -80,11 +80,13 @@ impl Groups {
             if !waits.is_over(Self::tag(at, at.step), step.waits) {
                 break;
             }
-            (at.step, at.started) = (at.step + 1, 0);
+            at.step += 1;
+            at.started = 0;
             if at.step == self.steps_of(at.group).count() {
                 at.busy += now.0 - at.start.0;
-                (at.iteration, at.step, at.start) =
-                    (at.iteration + 1, 0, now.or_never_after(self.compute));
+                at.iteration += 1;
+                at.step = 0;
+                at.start = now.or_never_after(self.compute);
             }
         }
         Time::NEVER

@@ -142,7 +142,8 @@ impl Sender {
             let credit = self.credit;
             self.lower_threshold(self.window - (cut / ONE) as u32);
             // Rounding away parts of a segment, either way, would favour some windows over others.
-            (self.uncut, self.credit) = (cut % ONE, credit);
+            self.uncut = cut % ONE;
+            self.credit = credit;
             self.window = self.window.min(self.threshold);
         }
         reaction
@@ -156,7 +157,9 @@ impl Sender {
         settings: &Settings,
     ) -> Reaction {
         let acknowledged = ack - std::mem::replace(&mut self.unacknowledged, ack);
-        (self.next, self.duplicates, self.has_timed_out) = (self.next.max(ack), 0, false);
+        self.next = self.next.max(ack);
+        self.duplicates = 0;
+        self.has_timed_out = false;
         let timed = self.timed.take_if(|(segment, _)| ack > *segment);
         let round_trip = timed.map(|(_, sent)| Time(now.0 - sent.0));
         if let Some(sample) = round_trip {
@@ -201,8 +204,10 @@ impl Sender {
             if settings.is_dctcp || self.reduced_at.is_none_or(|at| self.unacknowledged >= at) {
                 self.lower_threshold(self.flight().min(self.window) / 2);
             }
-            (self.window, self.recover) = (self.threshold + DUPLICATES_FOR_LOSS, self.unsent);
-            (self.is_recovering, self.has_had_partial_ack) = (true, false);
+            self.window = self.threshold + DUPLICATES_FOR_LOSS;
+            self.recover = self.unsent;
+            self.is_recovering = true;
+            self.has_had_partial_ack = false;
             return Reaction {
                 retransmit: Some(self.retransmit()),
                 restart_timer: true,
@@ -219,14 +224,20 @@ impl Sender {
             let most = if self.is_recovering { self.threshold } else { self.window / 2 };
             self.lower_threshold(most.min(self.flight() / 2));
         }
-        (self.window, self.next, self.duplicates) = (1, self.unacknowledged, 0);
+        self.window = 1;
+        self.next = self.unacknowledged;
+        self.duplicates = 0;
         // Duplicates for just what was sent before may come from needless retransmissions.
-        (self.is_recovering, self.recover, self.timed) = (false, self.unsent + 1, None);
+        self.is_recovering = false;
+        self.recover = self.unsent + 1;
+        self.timed = None;
         self.rto = self.rto.or_never_after(self.rto).min(MAX_RTO);
     }
 
     fn lower_threshold(&mut self, segments: u32) {
-        (self.threshold, self.credit, self.reduced_at) = (segments.max(2), 0, Some(self.unsent));
+        self.threshold = segments.max(2);
+        self.credit = 0;
+        self.reduced_at = Some(self.unsent);
     }
 
     /// By Karn's rule, no ACK that a retransmission may have caused or held up is timed.

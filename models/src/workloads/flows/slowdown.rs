@@ -54,10 +54,12 @@ pub fn ideal_times(
         for link in route.links.iter().map(|&link| graph.link(link)) {
             let [full, short] = [packet_bytes, last_bytes]
                 .map(|bytes| link.bandwidth.transmission(bytes).map(|time| u128::from(time.0)));
-            (first, slowest) = (first + full?, slowest.max(full?));
+            first += full?;
+            slowest = slowest.max(full?);
             let last_but_one =
                 u128::from(before).checked_sub(1).map_or(0, |between| first + between * slowest);
-            (last, delays) = (last.max(last_but_one) + short?, delays + u128::from(link.delay.0));
+            last = last.max(last_but_one) + short?;
+            delays += u128::from(link.delay.0);
         }
         u64::try_from(last + delays).ok().filter(|&time| time > 0).map(Time)
     };
