@@ -24,37 +24,58 @@ pub fn forwards(topology: &dyn Topology, node: NodeId) -> bool {
 /// then those to the islands that reach the most hosts.
 pub fn access_bps(network: &Network) -> f64 {
     let topology = network.topology();
-    let wires =
-        || (0..topology.links()).map(|link| (LinkId(link), topology.wire(LinkId(link)).ends));
+    let fabrics = fabrics(topology);
+    let mut uplinks = Vec::new();
+    for link in (0..topology.links()).map(LinkId) {
+        let [a, b] = topology.wire(link).ends;
+        for (host, peer) in [(a, b), (b, a)] {
+            if topology.is_host(host) {
+                uplinks.push(Uplink { host, fabric: fabrics[peer.index()], link });
+            }
+        }
+    }
+    uplinks.sort_unstable();
+    let mut hosts_on = HashMap::<u32, u32>::new();
+    for parallel in
+        uplinks.chunk_by(|one, other| one.host == other.host && one.fabric == other.fabric)
+    {
+        *hosts_on.entry(parallel[0].fabric).or_default() += 1;
+    }
+    let of_host = |own: &[Uplink]| {
+        let most = own.iter().map(|uplink| hosts_on[&uplink.fabric]).max();
+        let into_the_largest = own.iter().filter(|uplink| Some(hosts_on[&uplink.fabric]) == most);
+        into_the_largest.map(|uplink| network.link(uplink.link).bandwidth.bps() as f64).sum::<f64>()
+    };
+    uplinks.chunk_by(|one, other| one.host == other.host).map(of_host).sum()
+}
+
+/// A link as its host sees it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Uplink {
+    host: NodeId,
+    fabric: u32,
+    link: LinkId,
+}
+
+/// A number for each node. Nodes that forward have the same if they can reach each other.
+fn fabrics(topology: &dyn Topology) -> Vec<u32> {
+    // A union-find, with path halving.
     let mut parents: Vec<u32> = (0..topology.nodes()).collect();
-    let root = |parents: &mut [u32], NodeId(mut node): NodeId| {
+    let root = |parents: &mut [u32], mut node: u32| {
         while parents[node as usize] != node {
             parents[node as usize] = parents[parents[node as usize] as usize];
             node = parents[node as usize];
         }
         node
     };
-    for (_, [a, b]) in wires().filter(|(_, ends)| ends.iter().all(|&end| forwards(topology, end))) {
-        let a = root(&mut parents, a);
-        let b = root(&mut parents, b);
-        parents[a as usize] = b;
+    for link in (0..topology.links()).map(LinkId) {
+        let [a, b] = topology.wire(link).ends;
+        if forwards(topology, a) && forwards(topology, b) {
+            let first_root = root(&mut parents, a.0);
+            parents[first_root as usize] = root(&mut parents, b.0);
+        }
     }
-    let both_ways = wires().flat_map(|(link, [a, b])| [(a, b, link), (b, a, link)]);
-    let mut uplinks: Vec<_> = both_ways
-        .filter(|way| topology.is_host(way.0))
-        .map(|(host, peer, link)| (host, root(&mut parents, peer), link))
-        .collect();
-    uplinks.sort_unstable();
-    let mut hosts_on = HashMap::<u32, u32>::new();
-    for parallel in uplinks.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
-        *hosts_on.entry(parallel[0].1).or_default() += 1;
-    }
-    let of_host = |own: &[(NodeId, u32, LinkId)]| {
-        let most = own.iter().map(|uplink| hosts_on[&uplink.1]).max();
-        let into_the_fabric = own.iter().filter(|uplink| Some(hosts_on[&uplink.1]) == most);
-        into_the_fabric.map(|uplink| network.link(uplink.2).bandwidth.bps() as f64).sum::<f64>()
-    };
-    uplinks.chunk_by(|one, other| one.0 == other.0).map(of_host).sum()
+    (0..topology.nodes()).map(|node| root(&mut parents, node)).collect()
 }
 
 /// Checks that `workload` has somewhere to send to.
@@ -104,14 +125,16 @@ pub fn reach(
     let mut arrivals = Vec::from_iter(graph.position(from).map(|_| (from, Port(0), 0)));
     while ranks.sum(arrivals.len() as u64)? > 0 {
         let mut frontier = Vec::new();
-        for (node, at, latency) in
-            arrivals.iter().filter_map(|a| Some((a.0, graph.position(a.0)?, Time(a.2))))
-        {
-            frontier.extend(reached[at].is_none().then_some((node, at)));
-            reached[at] = Some(
-                reached[at]
-                    .map_or((hops, latency), |known: (u32, Time)| known.min((hops, latency))),
-            );
+        for &(node, _, latency) in &arrivals {
+            let Some(at) = graph.position(node) else { continue };
+            let way: (u32, Time) = (hops, Time(latency));
+            match &mut reached[at] {
+                Some(known) => *known = way.min(*known),
+                None => {
+                    reached[at] = Some(way);
+                    frontier.push((node, at));
+                }
+            }
         }
         let onwards = frontier
             .iter()

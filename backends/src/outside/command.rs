@@ -91,20 +91,25 @@ fn words(options: &Params) -> Result<Vec<String>> {
 }
 
 fn check_program(options: &Params) -> Result<()> {
-    let missing = |program: &str, help| {
-        Err(Error::input(format!("there is no program `{program}`")).help(help))
+    let missing = |program: &str| Error::input(format!("there is no program `{program}`"));
+    let check_path = |path: &str| {
+        if options.locate(path).is_file() {
+            Ok(())
+        } else {
+            Err(missing(path).help("a path starts from the experiment file"))
+        }
     };
     let first = &words(options)?[0];
-    let paths = given(options, &PROGRAM).into_iter().chain(first.contains('/').then_some(&**first));
-    for path in paths {
-        if !options.locate(path).is_file() {
-            return missing(path, "a path starts from the experiment file");
-        }
+    if let Some(path) = given(options, &PROGRAM) {
+        check_path(path)?;
     }
-    if !first.contains('/') && tools::find(first).is_none() {
-        return missing(first, "start a file's name with ./");
+    if first.contains('/') {
+        check_path(first)
+    } else if tools::find(first).is_none() {
+        Err(missing(first).help("start a file's name with ./"))
+    } else {
+        Ok(())
     }
-    Ok(())
 }
 
 /// It has the `program`, and each word of the command that names a file, such as a script.

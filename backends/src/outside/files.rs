@@ -57,20 +57,27 @@ impl Job {
     fn write_network(&self, ranks: &[u32]) -> Result<()> {
         self.write("partition.csv", |out| {
             writeln!(out, "rank")?;
-            ranks.iter().try_for_each(|rank| writeln!(out, "{rank}"))
+            for rank in ranks {
+                writeln!(out, "{rank}")?;
+            }
+            Ok(())
         })?;
         self.write("links.csv", |out| {
             writeln!(out, "a,b,bandwidth_bps,delay_ps")?;
-            self.graph.links().try_for_each(|l| {
-                writeln!(out, "{},{},{},{}", l.ends[0].0, l.ends[1].0, l.bandwidth.bps(), l.delay.0)
-            })
+            for link in self.graph.links() {
+                let [a, b] = link.ends;
+                writeln!(out, "{},{},{},{}", a.0, b.0, link.bandwidth.bps(), link.delay.0)?;
+            }
+            Ok(())
         })?;
         self.write("routes.csv", |out| {
             writeln!(out, "source,destination,links")?;
-            self.script.routes.iter().try_for_each(|route| {
+            for route in &self.script.routes {
+                let [source, destination] = route.ends;
                 let links: Vec<_> = route.links.iter().map(|link| link.0.to_string()).collect();
-                writeln!(out, "{},{},{}", route.ends[0].0, route.ends[1].0, links.join(" "))
-            })
+                writeln!(out, "{},{},{}", source.0, destination.0, links.join(" "))?;
+            }
+            Ok(())
         })
     }
 

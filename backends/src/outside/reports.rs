@@ -52,13 +52,18 @@ impl Job {
         trace: Option<Vec<TraceEvent>>,
         request: &Request,
     ) -> Result<Outcome> {
-        let from_trace = trace.iter().flat_map(|trace| self.results_of_trace(trace));
         let is_given = |name: &str| {
-            printed.iter().any(|given| given.0 == name && given.1 != Measure::Undefined)
+            printed.iter().any(|(given, value)| *given == name && *value != Measure::Undefined)
         };
-        let missing: Vec<_> = from_trace.filter(|(name, _)| !is_given(name)).collect();
+        let mut missing = Vec::new();
+        if let Some(trace) = &trace {
+            missing.extend(self.results_of_trace(trace));
+            missing.retain(|(name, _)| !is_given(name));
+        }
         let mut outcome = Outcome::reported(printed.into_iter().chain(missing));
-        if let Some(trace) = trace.filter(|_| request.trace) {
+        if request.trace
+            && let Some(trace) = trace
+        {
             outcome = outcome.with_trace(trace);
         }
         if request.flows || self.folder.join(FINISHED).exists() {

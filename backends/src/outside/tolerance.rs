@@ -15,7 +15,10 @@ pub const TOLERANCE: Param = Param::new(
 /// acknowledge and recover, and one flow that times out can move the rest.
 pub fn tolerances(has_flows: bool, options: &Params) -> Option<Vec<Tolerance>> {
     if !has_flows {
-        return Some(unless_given(of_packets([0.01, 0.1, 0.01, 0.1]), options));
+        return Some(unless_given(
+            Shares { events: 0.01, path: 0.1, delivered: 0.01, drops: 0.1 }.of_counts(),
+            options,
+        ));
     }
     let of_flows = [
         ("fct_mean_s", 0.25),
@@ -25,20 +28,30 @@ pub fn tolerances(has_flows: bool, options: &Params) -> Option<Vec<Tolerance>> {
         ("retransmits", 1.0),
         ("marks", 1.0),
     ];
-    Some(unless_given([of_packets([0.2, 0.3, 0.2, 1.0]), of_flows.into()].concat(), options))
+    let of_counts = Shares { events: 0.2, path: 0.3, delivered: 0.2, drops: 1.0 }.of_counts();
+    Some(unless_given([of_counts, of_flows.into()].concat(), options))
 }
 
-/// The counts that every workload has.
-pub fn of_packets([events, path, delivered, drops]: [f64; 4]) -> Vec<Tolerance> {
-    vec![
-        ("n_events", events),
-        ("l_cp", path),
-        ("delivered", delivered),
-        ("sends", events),
-        ("receives", events),
-        ("drops", drops),
-        ("unroutable", delivered),
-    ]
+/// By how much the counts that every workload has may differ.
+pub struct Shares {
+    pub events: f64,
+    pub path: f64,
+    pub delivered: f64,
+    pub drops: f64,
+}
+
+impl Shares {
+    pub fn of_counts(self) -> Vec<Tolerance> {
+        vec![
+            ("n_events", self.events),
+            ("l_cp", self.path),
+            ("delivered", self.delivered),
+            ("sends", self.events),
+            ("receives", self.events),
+            ("drops", self.drops),
+            ("unroutable", self.delivered),
+        ]
+    }
 }
 
 pub fn unless_given(usual: Vec<Tolerance>, options: &Params) -> Vec<Tolerance> {

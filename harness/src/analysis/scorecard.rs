@@ -21,18 +21,21 @@ pub type Scored<'a> = (&'a str, &'a Meta, &'a [Row]);
 /// `yes` by the digest, `roughly` by counts within their tolerances, or else what stands in the way.
 fn correct(rows: &[&Row]) -> &'static str {
     let any = |column: &str, text: &str| rows.iter().any(|row| row.text(column) == text);
-    let verdicts = [
-        ("status", "mismatch", "NO"),
-        ("status", "failed", "failed"),
-        ("status", "timeout", "timeout"),
-        (CHECKED, "nothing", "unchecked"),
-        (CHECKED, "counts", "roughly"),
-        (CHECKED, "digest", "yes"),
-    ];
-    verdicts
-        .into_iter()
-        .find(|verdict| any(verdict.0, verdict.1))
-        .map_or("skipped", |verdict| verdict.2)
+    if any("status", "mismatch") {
+        "NO"
+    } else if any("status", "failed") {
+        "failed"
+    } else if any("status", "timeout") {
+        "timeout"
+    } else if any(CHECKED, "nothing") {
+        "unchecked"
+    } else if any(CHECKED, "counts") {
+        "roughly"
+    } else if any(CHECKED, "digest") {
+        "yes"
+    } else {
+        "skipped"
+    }
 }
 
 fn scores((name, meta, _): Scored, shown: &Row, judged: &[&Row]) -> Row {

@@ -212,10 +212,12 @@ pub fn load_experiments<'a>(
 /// Checks that `out` has results of the experiments that --only names.
 pub fn selection_exists(out: &Path, only: &[String]) -> Result<()> {
     let names = Results::names(out);
-    let unknown = only.iter().find(|name| !names.contains(name));
-    unknown.map_or(Ok(()), |name| {
-        Err(Error::unknown("experiment", name, names.iter().map(String::as_str)))
-    })
+    for name in only {
+        if !names.contains(name) {
+            return Err(Error::unknown("experiment", name, names.iter().map(String::as_str)));
+        }
+    }
+    Ok(())
 }
 
 /// Checks that what is written under `out` cannot be taken for the tables of a sweep there.

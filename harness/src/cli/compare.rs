@@ -53,5 +53,8 @@ pub fn compare(Arguments { folders, out, only, formats }: &Arguments) -> Result<
     let (text, problems) = publish_comparisons(out, &all, &formats.formats, &mut notes)?;
     console::print(text)?;
     console::tell_notes(&notes);
-    problems.into_iter().next().map_or(Ok(()), Err)
+    match problems.into_iter().next() {
+        Some(problem) => Err(problem),
+        None => Ok(()),
+    }
 }

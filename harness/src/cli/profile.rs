@@ -88,7 +88,10 @@ fn profile_program(arguments: &Arguments, question: &Question) -> Result<()> {
         "\n{}",
         report(arguments, question, &words.join(" "), probed.recording())?
     ));
-    probed.failure.map_or(Ok(()), |failure| Err(Error::failure(failure)))
+    match probed.failure {
+        Some(failure) => Err(Error::failure(failure)),
+        None => Ok(()),
+    }
 }
 
 /// Writes the files, and returns the text for the terminal.

@@ -17,23 +17,27 @@ pub struct ColumnNames {
 
 impl ColumnNames {
     pub fn new(cases: &[Case], engines: &[Engine], columns: &Columns) -> Self {
-        let fixed = [Param::new("backend", Kind::Text, ""), WORKERS, SEED];
-        let scale = (!columns.scaled.is_empty()).then_some(Param::new("scale", Kind::Count, ""));
-        let mut settings: Vec<_> =
-            fixed.into_iter().chain(scale).map(|p| (p.name().into(), p)).collect();
-        let params = cases.iter().flat_map(|case| case.params.iter());
-        let options = engines.iter().flat_map(|engine| engine.options.iter());
-        let params = params.map(|(param, _)| (param.name().to_string(), *param));
-        for setting in
-            params.chain(options.map(|(param, _)| (columns.of_option(param.name()), *param)))
-        {
-            if !settings.iter().any(|known| known.0 == setting.0) {
-                settings.push(setting);
-            }
+        let mut results = result_columns(columns);
+        results.extend(forecast_columns());
+        let mut names = Self { settings: Vec::new(), results };
+        for param in [Param::new("backend", Kind::Text, ""), WORKERS, SEED] {
+            names.add_setting(param.name(), param);
         }
-        Self {
-            settings,
-            results: result_columns(columns).into_iter().chain(forecast_columns()).collect(),
+        if !columns.scaled.is_empty() {
+            names.add_setting("scale", Param::new("scale", Kind::Count, ""));
+        }
+        for (param, _) in cases.iter().flat_map(|case| case.params.iter()) {
+            names.add_setting(param.name(), *param);
+        }
+        for (option, _) in engines.iter().flat_map(|engine| engine.options.iter()) {
+            names.add_setting(&columns.of_option(option.name()), *option);
+        }
+        names
+    }
+
+    fn add_setting(&mut self, column: &str, param: Param) {
+        if self.settings.iter().all(|(known, _)| known != column) {
+            self.settings.push((column.into(), param));
         }
     }
 

@@ -100,39 +100,22 @@ pub struct Columns {
 
 impl Columns {
     pub fn new(cases: &[Case], engines: &[Engine], scaled: &[&str]) -> Self {
-        let mut columns =
-            Self { scaled: scaled.iter().map(|&name| name.into()).collect(), ..Self::default() };
-        let workloads: Vec<&Case> =
-            group_by(cases, |case| case.workload.name()).iter().map(|cases| cases[0]).collect();
+        let scaled = scaled.iter().map(|&name| name.into()).collect();
+        let mut columns = Self { scaled, ..Self::default() };
+        // Cases of one workload have the same parameters and metrics.
+        let by_workload = group_by(cases, |case| case.workload.name());
+        let workloads: Vec<&Case> = by_workload.iter().map(|cases| cases[0]).collect();
         for (param, _) in workloads.iter().flat_map(|case| case.params.iter()) {
             add(&mut columns.params, param.name().into());
             columns.note_kind(param.name().into(), param.kind());
         }
-        let statistics = workloads.iter().flat_map(|case| case.workload.metrics());
-        let answer = ANSWER.into_iter().chain(statistics.clone().map(|metric| metric.name));
-        columns.answer = answer.map(Into::into).collect();
-        let metrics = statistics.chain(engines.iter().flat_map(|engine| engine.backend.metrics()));
-        for name in MEASURES
-            .into_iter()
-            .chain(metrics.flat_map(|metric| [Some(metric.name), metric.rate]).flatten())
-        {
-            add(&mut columns.measures, name.into());
-        }
-        for (engine, case) in
-            engines.iter().flat_map(|engine| workloads.iter().map(move |case| (engine, case)))
-        {
-            for (name, _) in engine
-                .backend
-                .tolerances(case.workload.has_flows(), &engine.options)
-                .into_iter()
-                .flatten()
-            {
-                add(&mut columns.outside, engine.backend.name().into());
-                add(&mut columns.compared, name.into());
-                add(&mut columns.measures, deviation(name));
-                add(&mut columns.measures, tolerance(name));
+        columns.add_measures(&workloads, engines);
+        for engine in engines {
+            for case in &workloads {
+                columns.add_deviations(engine, case);
             }
         }
+        // An option's column depends on the names that the measures have taken.
         for (option, _) in engines.iter().flat_map(|engine| engine.options.iter()) {
             let column = columns.of_option(option.name());
             columns.note_kind(column.clone(), option.kind());
@@ -145,6 +128,35 @@ impl Columns {
             columns.note_written(&engine.options, &engine.settings, Self::of_option);
         }
         columns
+    }
+
+    fn add_measures(&mut self, workloads: &[&Case], engines: &[Engine]) {
+        let mut metrics: Vec<_> =
+            workloads.iter().flat_map(|case| case.workload.metrics()).collect();
+        self.answer = ANSWER.map(String::from).into();
+        self.answer.extend(metrics.iter().map(|metric| metric.name.into()));
+
+        metrics.extend(engines.iter().flat_map(|engine| engine.backend.metrics()));
+        for name in MEASURES {
+            add(&mut self.measures, name.into());
+        }
+        for metric in metrics {
+            add(&mut self.measures, metric.name.into());
+            if let Some(rate) = metric.rate {
+                add(&mut self.measures, rate.into());
+            }
+        }
+    }
+
+    /// Those of an outside simulator, whose answer may be a little off.
+    fn add_deviations(&mut self, engine: &Engine, case: &Case) {
+        let tolerances = engine.backend.tolerances(case.workload.has_flows(), &engine.options);
+        for (name, _) in tolerances.unwrap_or_default() {
+            add(&mut self.outside, engine.backend.name().into());
+            add(&mut self.compared, name.into());
+            add(&mut self.measures, deviation(name));
+            add(&mut self.measures, tolerance(name));
+        }
     }
 
     fn note_written(

@@ -35,31 +35,37 @@ pub const WEAK: &str = "weak_efficiency";
 
 /// The columns that have intervals.
 pub fn estimated(columns: &Columns) -> impl Iterator<Item = &'static str> + Clone + use<> {
-    let has_outside = !columns.outside.is_empty();
-    let times = TIMES.into_iter().filter(move |_| has_outside);
-    ["wall_s"]
-        .into_iter()
-        .chain(RATIOS)
-        .chain(times)
-        .chain(RELATIVE.into_iter().take(if columns.lacks_baseline { 2 } else { 0 }))
-        .chain(columns.scale().map(|_| WEAK))
-        .chain(columns.source().map(|_| RATIO))
+    let mut names = vec!["wall_s"];
+    names.extend(RATIOS);
+    if !columns.outside.is_empty() {
+        names.extend(TIMES);
+    }
+    if columns.lacks_baseline {
+        names.extend(RELATIVE);
+    }
+    if columns.scale().is_some() {
+        names.push(WEAK);
+    }
+    if columns.source().is_some() {
+        names.push(RATIO);
+    }
+    names.into_iter()
 }
 
 /// The columns of a summary that hold results.
 pub fn result_columns(columns: &Columns) -> Vec<String> {
-    let ratios = ["serial_wall_s"].into_iter().chain(estimated(columns).skip(1)).map(Into::into);
-    let intervals = estimated(columns).flat_map(ends);
-    columns
-        .measures
-        .iter()
-        .cloned()
-        .chain(ratios)
-        .chain(intervals)
-        .chain(columns.lacks_baseline.then(|| RELATIVE_TO.into()))
-        .chain([WAITING, "outliers"].map(Into::into))
-        .chain(columns.source().map(|_| SAME_ANSWER.into()))
-        .collect()
+    let mut names = columns.measures.clone();
+    names.push("serial_wall_s".into());
+    names.extend(estimated(columns).filter(|&name| name != "wall_s").map(String::from));
+    names.extend(estimated(columns).flat_map(ends));
+    if columns.lacks_baseline {
+        names.push(RELATIVE_TO.into());
+    }
+    names.extend([WAITING, "outliers"].map(String::from));
+    if columns.source().is_some() {
+        names.push(SAME_ANSWER.into());
+    }
+    names
 }
 
 /// What `simbench project` gives for each worker count. Each column has `forecast_` before it.

@@ -95,7 +95,7 @@ fn plan_all<'a>(
     registry: &'a Registry,
     file: TextFile,
     folder: &Path,
-    Selection { only, preset, build }: &Selection,
+    selection: &Selection,
     memory_check: MemoryCheck,
     notes: &mut Notes,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
@@ -103,43 +103,58 @@ fn plan_all<'a>(
     file.check_size(MOST_BYTES, "an experiment file").map_err(|error| vec![error])?;
     let file = Arc::new(file);
     let mut root = tree::parse(&file).map_err(|error| vec![error])?;
-    let presets = root
-        .children()
-        .into_iter()
-        .flat_map(|table| errors.keep(table.apply_preset(preset.as_deref())));
-    let presets: BTreeSet<String> = presets.flatten().collect();
-    if let Some(name) = preset.as_ref().filter(|&name| !presets.contains(name)) {
-        errors.add(Error::unknown("preset", name, presets.iter().map(String::as_str)));
-    }
+    selection.apply_preset(&mut root, &mut errors);
     let mut definitions = definition::definitions(&root, file.name(), &mut errors);
-    if errors.0.is_empty() {
-        let names = || definitions.iter().map(|definition| definition.name.text.as_str());
-        for name in only.iter().filter(|name| !names().any(|known| known == *name)) {
-            errors.add(Error::unknown("experiment", name, names()));
-        }
-    }
-    definitions.retain(|definition| only.is_empty() || only.contains(&definition.name.text));
+    selection.keep_chosen(&mut definitions, &mut errors);
+
     let named = &engines::named_engines(&root, registry, &mut errors);
-    if let Some(build) =
-        build.as_ref().filter(|build| !named.iter().any(|it| it.is_called(&build.name)))
+    let build = selection.build.as_ref();
+    if let Some(build) = build
+        && !named.iter().any(|engine| engine.is_called(&build.name))
     {
         let error = Error::input(format!("{} has no [engine.{}]", file.name(), build.name));
         errors.add(error.help("give the engine a name there, with its `program`"));
     }
 
-    let build = build.as_ref();
     let plan = |definition| {
-        Experiment::plan(
-            Planner { registry, named, build, definition, folder, errors: &mut errors },
-            memory_check,
-            notes,
-        )
+        let planner = Planner { registry, named, build, definition, folder, errors: &mut errors };
+        Experiment::plan(planner, memory_check, notes)
     };
     let mut experiments = definitions.iter().filter_map(plan).collect();
-    if let Some(build) = build.filter(|_| errors.0.is_empty()) {
+    if errors.0.is_empty()
+        && let Some(build) = build
+    {
         errors.keep(Experiment::keep_engine(&mut experiments, &build.name));
     }
     if errors.0.is_empty() { Ok(experiments) } else { Err(errors.0) }
+}
+
+impl Selection {
+    fn apply_preset(&self, root: &mut tree::Table, errors: &mut Errors) {
+        let mut known = BTreeSet::new();
+        for table in root.children() {
+            let own = errors.keep(table.apply_preset(self.preset.as_deref()));
+            known.extend(own.unwrap_or_default());
+        }
+        if let Some(name) = &self.preset
+            && !known.contains(name)
+        {
+            errors.add(Error::unknown("preset", name, known.iter().map(String::as_str)));
+        }
+    }
+
+    fn keep_chosen(&self, definitions: &mut Vec<definition::Definition>, errors: &mut Errors) {
+        // After another mistake, a name may only seem to be missing.
+        if errors.0.is_empty() {
+            let known: Vec<&str> = definitions.iter().map(|each| &*each.name.text).collect();
+            for name in self.only.iter().filter(|name| !known.contains(&name.as_str())) {
+                errors.add(Error::unknown("experiment", name, known.iter().copied()));
+            }
+        }
+        if !self.only.is_empty() {
+            definitions.retain(|definition| self.only.contains(&definition.name.text));
+        }
+    }
 }
 
 #[cfg(test)]

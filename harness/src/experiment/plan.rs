@@ -128,46 +128,69 @@ impl<'a> Planner<'a, '_> {
 
     /// The baseline comes first.
     pub fn engines(&mut self, workers: &[u64], adds_baseline: bool) -> Vec<Engine<'a>> {
-        let listed = self.definition.get("backends").map(|node| axis::values(node, &WORKLOAD));
-        let listed = self.errors.keep(listed.unwrap_or(Ok(vec!["threaded-lp".into()])));
-        let listed = listed.unwrap_or_default();
+        let mut names = match self.definition.get("backends") {
+            Some(node) => self.errors.keep(axis::values(node, &WORKLOAD)).unwrap_or_default(),
+            None => vec!["threaded-lp".into()],
+        };
         let has_baseline = adds_baseline
-            || listed.iter().any(|name| name.text.trim().eq_ignore_ascii_case(BASELINE));
-        let names = has_baseline.then(|| BASELINE.into()).into_iter().chain(listed);
-        let backends: Vec<_> = names.filter_map(|name| self.backend(&name)).collect();
-        let layers = [Some(self.definition.own), self.definition.defaults]
-            .map(|table| self.errors.keep(table?.get("options")?.table(OPTIONS)));
-        for (layer, table) in layers.iter().enumerate() {
-            for (name, _) in table.iter().flat_map(|table| &table.0) {
-                let unlisted =
-                    self.backend(name).filter(|b| backends.iter().all(|o| o.name() != b.name()));
-                if let Some(backend) = unlisted.filter(|_| layer == 0) {
-                    let error = name.error(format!("`{}` is not among `backends`", backend.name()));
-                    self.errors.add(error.help("add it there, or remove its options"));
-                }
-            }
+            || names.iter().any(|name| name.text.trim().eq_ignore_ascii_case(BASELINE));
+        if has_baseline {
+            names.insert(0, BASELINE.into());
         }
+        let backends: Vec<_> = names.iter().filter_map(|name| self.backend(name)).collect();
+        let own = self.table_of_options(self.definition.own);
+        let defaults = self.definition.defaults.and_then(|table| self.table_of_options(table));
+        self.check_owners_of_options(own, defaults, &backends);
+
         let mut engines = Vec::new();
-        let mut seen = HashSet::new();
         for backend in backends {
-            let axes = self.options(backend, layers).unwrap_or_default();
-            let count = combinations(&axes).saturating_mul(workers.len() as u64);
-            for settings in self.check_size(count).iter().flat_map(|()| product(&axes, 1)) {
+            let axes = self.options(backend, [own, defaults]).unwrap_or_default();
+            if self.check_size(combinations(&axes).saturating_mul(workers.len() as u64)).is_none() {
+                continue;
+            }
+            for settings in product(&axes, 1) {
+                let mut counts = workers.to_vec();
                 // An outside simulator's speedup is against itself on one worker.
-                let alone = has_baseline
-                    && Engine::new(backend, &settings, 1, self.folder)
-                        .is_ok_and(|e| e.is_outside());
-                for &workers in alone.then_some(&1).into_iter().chain(workers) {
-                    let engine = Engine::new(backend, &settings, workers as usize, self.folder);
-                    let engine =
-                        self.errors.keep(engine.map_err(|e| self.definition.name.locate(e)));
-                    engines.extend(
-                        engine.filter(|e| seen.insert((backend.name(), e.texts(), e.workers))),
-                    );
+                let alone = Engine::new(backend, &settings, 1, self.folder);
+                if has_baseline && alone.is_ok_and(|engine| engine.is_outside()) {
+                    counts.insert(0, 1);
+                }
+                for count in counts {
+                    match Engine::new(backend, &settings, count as usize, self.folder) {
+                        Ok(engine) => engines.push(engine),
+                        Err(error) => self.errors.add(self.definition.name.locate(error)),
+                    }
                 }
             }
         }
+        let mut seen = HashSet::new();
         engines
+            .retain(|engine| seen.insert((engine.backend.name(), engine.texts(), engine.workers)));
+        engines
+    }
+
+    fn table_of_options<'t>(&mut self, table: &'t Table) -> Option<&'t Table> {
+        self.errors.keep(table.get("options")?.table(OPTIONS))
+    }
+
+    /// The defaults may have options for any backend, and an experiment only for those that it lists.
+    fn check_owners_of_options(
+        &mut self,
+        own: Option<&Table>,
+        defaults: Option<&Table>,
+        listed: &[&dyn Backend],
+    ) {
+        for (name, _) in own.map_or(&[][..], |table| &table.0) {
+            if let Some(backend) = self.backend(name)
+                && listed.iter().all(|other| other.name() != backend.name())
+            {
+                let error = name.error(format!("`{}` is not among `backends`", backend.name()));
+                self.errors.add(error.help("add it there, or remove its options"));
+            }
+        }
+        for (name, _) in defaults.map_or(&[][..], |table| &table.0) {
+            self.backend(name);
+        }
     }
 
     fn options(&mut self, backend: &dyn Backend, layers: [Option<&Table>; 2]) -> Option<Vec<Axis>> {

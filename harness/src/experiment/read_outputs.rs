@@ -266,11 +266,13 @@ fn is_log(table: &Table, axis: &str) -> Result<Option<bool>> {
 fn quoted(node: &Node) -> Result<Quoted> {
     const EXAMPLE: &str = "quoted = { label = \"Table 1\", x = [1, 2], y = [10, 20] }";
     let table = node.table(EXAMPLE)?;
-    let [x, y] = ["x", "y"].map(|key| {
-        table.list(key)?.iter().map(|value| value.real(&BOUND)).collect::<Result<Vec<_>>>()
-    });
-    match (table.one("label")?, x?, y?) {
-        (Some(label), x, y) if x.len() == y.len() => {
+    let numbers = |key| -> Result<Vec<f64>> {
+        table.list(key)?.iter().map(|value| value.real(&BOUND)).collect()
+    };
+    let x = numbers("x")?;
+    let y = numbers("y")?;
+    match table.one("label")? {
+        Some(label) if x.len() == y.len() => {
             Ok(Quoted { label: label.text.clone(), points: x.into_iter().zip(y).collect() })
         }
         _ => Err(node

@@ -156,18 +156,21 @@ impl<'a> Runner<'a> {
     /// The run that a row is compared with: the baseline's. But another simulator's TCP is its own,
     /// so on several workers it is compared with itself on one.
     fn reference(&self, row: &Row, configuration: &Configuration) -> Option<&Row> {
-        let runs = &self.store.results.runs;
-        let columns = &self.experiment.columns;
-        let alone = || {
-            let mut same = columns.of_configuration();
-            same.retain(|&name| name != "workers");
-            let is_alone = |run: &&Row| run.is_ok() && run.number("workers") == Some(1.0);
-            runs.iter()
-                .filter(is_alone)
-                .find(|run| same.iter().all(|name| run.text(name) == row.text(name)))
-        };
-        let itself = columns.is_compared_with_itself(row).then(alone).flatten();
-        itself.or_else(|| self.baselines.get(&configuration.case).map(|&at| &runs[at]))
+        if self.experiment.columns.is_compared_with_itself(row)
+            && let Some(alone) = self.same_on_one_worker(row)
+        {
+            return Some(alone);
+        }
+        let place = self.baselines.get(&configuration.case)?;
+        Some(&self.store.results.runs[*place])
+    }
+
+    fn same_on_one_worker(&self, row: &Row) -> Option<&Row> {
+        let mut settings = self.experiment.columns.of_configuration();
+        settings.retain(|&name| name != "workers");
+        let is_alone = |run: &Row| run.is_ok() && run.number("workers") == Some(1.0);
+        let is_alike = |run: &Row| settings.iter().all(|name| run.text(name) == row.text(name));
+        self.store.results.runs.iter().find(|run| is_alone(run) && is_alike(run))
     }
 
     /// Checks that an outside engine is still the same build, and makes room for its own metrics.

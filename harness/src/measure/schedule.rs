@@ -41,8 +41,11 @@ impl Schedule {
     pub fn record(&mut self, configuration: usize, row: &Row) {
         let record = &mut self.configurations[configuration];
         record.done.insert(row.number("repeat").unwrap_or(0.0) as u64);
-        record.walls.extend(row.number("wall_s").filter(|_| row.is_ok()));
-        record.has_failed |= !row.is_ok();
+        if !row.is_ok() {
+            record.has_failed = true;
+        } else if let Some(wall) = row.number("wall_s") {
+            record.walls.push(wall);
+        }
         self.spent_s += row.number("elapsed_s").unwrap_or(0.0);
     }
 

@@ -48,13 +48,7 @@ pub fn run_missing<const N: usize>(
         if let kept @ 1.. = runners[0].store.results.runs.len() {
             notes.add(format!("{}: {kept} runs are done already", experiment.name));
         }
-        for (number, configuration) in experiment.configurations.iter().enumerate() {
-            let missing = runners[0].schedule.missing(number);
-            let runs = missing + missing.min(1) * experiment.policy.warmups;
-            planned.push((experiment.label(configuration), runs * N as u64));
-        }
-        let forecasts = forecasts::missing(experiment, &runners[0].store.results.forecasts);
-        planned.extend(forecasts.iter().map(|each| (forecasts::label(experiment, each), N as u64)));
+        planned.extend(still_to_run(experiment, &runners));
         all_runners.push(runners);
     }
     console::tell_notes(&notes);
@@ -81,6 +75,21 @@ pub fn run_missing<const N: usize>(
         }
     }
     Ok(all)
+}
+
+/// For the progress bar: each configuration's or forecast's label, with its runs on all the programs.
+fn still_to_run(experiment: &Experiment, runners: &[Runner]) -> Vec<(String, u64)> {
+    let programs = runners.len() as u64;
+    let mut planned = Vec::new();
+    for (number, configuration) in experiment.configurations.iter().enumerate() {
+        let missing = runners[0].schedule.missing(number);
+        let warmups = if missing > 0 { experiment.policy.warmups } else { 0 };
+        planned.push((experiment.label(configuration), (missing + warmups) * programs));
+    }
+    for configuration in forecasts::missing(experiment, &runners[0].store.results.forecasts) {
+        planned.push((forecasts::label(experiment, configuration), programs));
+    }
+    planned
 }
 
 fn run_further<const N: usize>(
@@ -173,10 +182,13 @@ fn take_turns(
 
 /// What went wrong in a sweep of the experiment.
 pub fn failures(experiment: &Experiment, results: &Results, out: &Path) -> Vec<Error> {
+    let mut errors = Vec::new();
     let unmade = forecasts::missing(experiment, &results.forecasts).len();
-    let unmade = (unmade > 0)
-        .then(|| Error::failure(format!("{}: {unmade} forecasts failed", results.name)));
-    unmade.into_iter().chain(failed_runs(results, out)).collect()
+    if unmade > 0 {
+        errors.push(Error::failure(format!("{}: {unmade} forecasts failed", results.name)));
+    }
+    errors.extend(failed_runs(results, out));
+    errors
 }
 
 pub fn failed_runs(Results { name, runs, meta, .. }: &Results, out: &Path) -> Vec<Error> {

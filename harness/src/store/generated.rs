@@ -55,27 +55,31 @@ impl Generated {
     ) -> Result<()> {
         let file = self.out.join(path);
         let content = content.as_ref();
-        let is_data = path.starts_with("plots") && path.extension() == Some("csv".as_ref());
-        let may_be_ours = !(self.had_list || is_data);
-        if !may_be_ours
-            && file.is_file()
-            && fs::read(&file).is_ok_and(|old| old != content && !self.is_untouched(path, &old))
-        {
-            let extension = path.extension().unwrap_or_default().display();
-            let mut names = (1..u32::MAX)
-                .map(|number| file.with_extension(format!("edited-{number}.{extension}")));
-            let kept = names.find(|name| !name.exists()).unwrap_or_default();
-            fs::rename(&file, &kept).map_err(cannot_write(&kept))?;
+        if self.would_lose_an_edit(path, content) {
+            let kept = set_aside(&file)?;
             notes.add(format!(
                 "{} was not as simbench wrote it, and is now {}",
                 file.display(),
                 kept.display()
             ));
         }
-        file.parent().map_or(Ok(()), fs::create_dir_all).map_err(cannot_write(&file))?;
+        if let Some(folder) = file.parent() {
+            fs::create_dir_all(folder).map_err(cannot_write(&file))?;
+        }
         write_whole(&file, content)?;
         self.checksums.insert(path.into(), crc32fast::hash(content));
         Ok(())
+    }
+
+    fn would_lose_an_edit(&self, path: &Path, content: &[u8]) -> bool {
+        // Release 0.1.0 kept no list, so any file may be its own, but for the data of figures.
+        let is_data = path.starts_with("plots") && path.extension() == Some("csv".as_ref());
+        if !self.had_list && !is_data {
+            return false;
+        }
+        let file = self.out.join(path);
+        file.is_file()
+            && fs::read(&file).is_ok_and(|old| old != content && !self.is_untouched(path, &old))
     }
 
     /// Moves the files that are as they were written. Returns false if there is no telling.
@@ -104,4 +108,14 @@ impl Drop for Generated {
             );
         }
     }
+}
+
+/// Renames a file, and returns its new path.
+fn set_aside(file: &Path) -> Result<PathBuf> {
+    let extension = file.extension().unwrap_or_default().display();
+    let mut names =
+        (1..u32::MAX).map(|number| file.with_extension(format!("edited-{number}.{extension}")));
+    let kept = names.find(|name| !name.exists()).unwrap_or_default();
+    fs::rename(file, &kept).map_err(cannot_write(&kept))?;
+    Ok(kept)
 }

@@ -78,7 +78,7 @@ impl Build {
             commit: known(env!("SIMBENCH_COMMIT")),
             compiler: known(env!("SIMBENCH_COMPILER")),
             flags: known(env!("SIMBENCH_FLAGS")),
-            features: cfg!(feature = "mpi").then(|| "mpi".into()).into_iter().collect(),
+            features: if cfg!(feature = "mpi") { vec!["mpi".into()] } else { Vec::new() },
             debug: cfg!(debug_assertions),
             mpi_library: registry
                 .backend("mpi")
@@ -166,26 +166,25 @@ impl Meta {
         if self.build.checksum != earlier.build.checksum {
             return Some("they are of another build".into());
         }
-        let machine = earlier.machine.difference_in_kind(&self.machine);
-        (machine.map(|difference| format!("they are of another machine ({difference})")))
-            .or_else(|| self.changed_input(earlier).map(|path| format!("{path} has changed")))
-            .or_else(|| {
-                let backend = changed(&self.software, &earlier.software)?;
-                Some(format!("the software of `{backend}` has changed"))
-            })
-            .or_else(|| {
-                let now = self.experiment.policy.counters;
-                let then = earlier.experiment.policy.counters;
-                (now != then).then(|| "`counters` has changed".into())
-            })
-            .or_else(|| {
-                let now = &self.experiment.outputs.digest;
-                let then = &earlier.experiment.outputs.digest;
-                (now != then).then(|| "they were not checked against this `digest`".into())
-            })
-            .or_else(|| {
-                (self.paired != earlier.paired).then(|| "they were measured in pairs".into())
-            })
+        if let Some(difference) = earlier.machine.difference_in_kind(&self.machine) {
+            return Some(format!("they are of another machine ({difference})"));
+        }
+        if let Some(path) = self.changed_input(earlier) {
+            return Some(format!("{path} has changed"));
+        }
+        if let Some(backend) = changed(&self.software, &earlier.software) {
+            return Some(format!("the software of `{backend}` has changed"));
+        }
+        if self.experiment.policy.counters != earlier.experiment.policy.counters {
+            return Some("`counters` has changed".into());
+        }
+        if self.experiment.outputs.digest != earlier.experiment.outputs.digest {
+            return Some("they were not checked against this `digest`".into());
+        }
+        if self.paired != earlier.paired {
+            return Some("they were measured in pairs".into());
+        }
+        None
     }
 }
 

@@ -217,10 +217,12 @@ fn flaw(row: &Row) -> Option<String> {
     if !STATUSES.contains(&&*row.text("status")) {
         return Some(format!("`status` is none of {}", STATUSES.join(", ")));
     }
-    let needed = ["repeat", "workers", "seed"].into_iter().chain(row.is_ok().then_some("wall_s"));
-    let unsound =
-        needed.into_iter().find(|name| row.number(name).is_none_or(|number| number < 0.0));
-    unsound.map(|name| format!("`{name}` is not a number of 0 or more"))
+    let mut needed = vec!["repeat", "workers", "seed"];
+    if row.is_ok() {
+        needed.push("wall_s");
+    }
+    let unsound = needed.iter().find(|name| row.number(name).is_none_or(|number| number < 0.0))?;
+    Some(format!("`{unsound}` is not a number of 0 or more"))
 }
 
 #[cfg(test)]

@@ -124,14 +124,20 @@ impl fmt::Display for Error {
         let Details { message, help, place, .. } = &*self.0;
         f.write_str(message)?;
         let Some(Place { file, line, column, before, marked, after }) = place else {
-            return help.iter().try_for_each(|help| write!(f, "\n  help: {help}"));
+            if let Some(help) = help {
+                write!(f, "\n  help: {help}")?;
+            }
+            return Ok(());
         };
         let gutter = " ".repeat(line.to_string().len());
         let indent = " ".repeat(before.chars().count());
         let carets = "^".repeat(marked.chars().count().max(1));
         write!(f, "\n{gutter}--> {file}:{line}:{column}\n{line} | {before}{marked}{after}")?;
         write!(f, "\n{gutter} | {indent}{carets}")?;
-        help.iter().try_for_each(|help| write!(f, " {help}"))
+        if let Some(help) = help {
+            write!(f, " {help}")?;
+        }
+        Ok(())
     }
 }
 

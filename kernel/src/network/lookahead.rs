@@ -37,7 +37,9 @@ impl Lookahead {
             changes.iter().map(|c| (c.link, (true, at_first(c.link)))).collect();
         let mut up: BTreeSet<_> = states.iter().map(|(&link, state)| (state.1, link)).collect();
         let unchanging = links.iter().filter(|link| !states.contains_key(link));
-        up.extend(unchanging.map(|&link| (at_first(link), link)).min());
+        if let Some(shortest) = unchanging.map(|&link| (at_first(link), link)).min() {
+            up.insert(shortest);
+        }
 
         let least = |up: &BTreeSet<(Time, LinkId)>| up.first().map_or(Time::NEVER, |first| first.0);
         let mut steps = vec![(Time::ZERO, least(&up))];
@@ -49,7 +51,9 @@ impl Lookahead {
                 LinkChange::Up => *is_up = true,
                 LinkChange::Delay(delay) => *lookahead = with_delay(link, delay),
             }
-            up.extend(is_up.then_some((*lookahead, link)));
+            if *is_up {
+                up.insert((*lookahead, link));
+            }
             // Every step counts, even between two changes of one instant: a node may send then.
             steps.push((time, least(&up)));
         }

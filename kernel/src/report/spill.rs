@@ -151,13 +151,15 @@ pub fn merged_trace(
     let mut heads = BinaryHeap::new();
     let head = |event: TraceEvent, run: usize| Reverse((event.order(), run, pack(&event)));
     for (number, run) in runs.iter_mut().enumerate() {
-        heads.extend(run.next(at_a_time).map_err(unreadable)?.map(|event| head(event, number)));
+        if let Some(first) = run.next(at_a_time).map_err(unreadable)? {
+            heads.push(head(first, number));
+        }
     }
     while let Some(Reverse((_, number, record))) = heads.pop() {
         each(&unpack(record))?;
-        heads.extend(
-            runs[number].next(at_a_time).map_err(unreadable)?.map(|event| head(event, number)),
-        );
+        if let Some(next) = runs[number].next(at_a_time).map_err(unreadable)? {
+            heads.push(head(next, number));
+        }
     }
     Ok(())
 }

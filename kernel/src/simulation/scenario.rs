@@ -66,19 +66,20 @@ impl Scenario {
     /// What the workload has to say of a run.
     #[doc(hidden)]
     pub fn warning(&self, outcome: &Outcome) -> Option<String> {
-        let is_lost = |measure| match measure {
-            ("drops" | "unroutable", &Measure::Count(count)) => count,
+        if outcome.is_reported {
+            return None;
+        }
+        let count = |wanted| match outcome.measures().find(|&(name, _)| name == wanted) {
+            Some((_, &Measure::Count(count))) => count,
             _ => 0,
         };
-        let unroutable: u64 =
-            outcome.measures().filter(|each| each.0 == "unroutable").map(is_lost).sum();
-        self.traffic
-            .warning(outcome.statistics(), outcome.measures().map(is_lost).sum())
-            .map(|warning| match unroutable {
-                0 => warning,
-                _ => format!("{warning}; {unroutable} packets had no route"),
-            })
-            .filter(|_| !outcome.is_reported)
+        let unroutable = count("unroutable");
+        let mut warning =
+            self.traffic.warning(outcome.statistics(), count("drops") + unroutable)?;
+        if unroutable > 0 {
+            warning += &format!("; {unroutable} packets had no route");
+        }
+        Some(warning)
     }
 
     /// How long each of [`Statistics::flows`](crate::Statistics::flows) would take alone on its route.

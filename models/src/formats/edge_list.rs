@@ -130,43 +130,44 @@ fn could_be_a_header(file: &TextFile, line: &str) -> Error {
 /// Refuses a file that has two words on each line, but does not look like a network.
 pub fn check_plausible(file: &TextFile) -> Result<()> {
     const LOOKED_AT: usize = 10_000;
-    let skipped = usize::from(has_header(file)?);
-    let rows: Vec<_> = content_lines(file.text())
-        .skip(skipped)
-        .take(LOOKED_AT)
-        .filter_map(|line| Some((line, split(line)?.0)))
-        .collect();
-    let Some(&(first, ends)) =
-        rows.first().filter(|_| !rows.iter().all(|row| row.1.into_iter().all(is_number)))
-    else {
+    let has_header = has_header(file)?;
+    let lines = content_lines(file.text()).skip(usize::from(has_header)).take(LOOKED_AT);
+    let (lines, links): (Vec<&str>, Vec<[&str; 2]>) =
+        lines.filter_map(|line| Some((line, split(line)?.0))).unzip();
+    if links.iter().flatten().all(|name| is_number(name)) {
         return Ok(());
+    }
+    if look_like_settings(&links) {
+        return Err(Error::input("this looks like keys and their values, and not like links")
+            .help("if it is a list of links, set format = \"edge-list\"")
+            .at(file.place_of(lines[0])));
+    }
+    let comes_again = |name: &str| {
+        content_lines(file.text()).skip(1).filter_map(split).any(|(ends, _)| ends.contains(&name))
     };
+    let is_first_a_link = links[0].into_iter().any(|name| is_number(name) || comes_again(name));
+    if !has_header && links.len() > 2 && !is_first_a_link {
+        return Err(could_be_a_header(file, lines[0]));
+    }
+    Ok(())
+}
+
+/// Whether no two rows share a word, or most read like `key value` and no value is a key too.
+fn look_like_settings(rows: &[[&str; 2]]) -> bool {
+    let words: HashSet<&str> = rows.iter().flatten().copied().collect();
+    if rows.len() > 1 && words.len() == 2 * rows.len() {
+        return true;
+    }
     let is_value = |word: &str| {
         word.starts_with(|c: char| c.is_ascii_digit() || c == '-')
             || ["true", "false"].contains(&word)
     };
-    let is_setting = |&&(_, [key, value]): &&(&str, [&str; 2])| {
+    let is_setting = |&&[key, value]: &&[&str; 2]| {
         key.ends_with([':', '=']) || value.starts_with('=') || (!is_value(key) && is_value(value))
     };
-    let names: HashSet<&str> = rows.iter().flat_map(|row| row.1).collect();
-    let is_unconnected = rows.len() > 1 && names.len() == 2 * rows.len();
-    let keys: HashSet<&str> = rows.iter().map(|row| row.1[0]).collect();
-    let are_keys = rows.iter().all(|row| !keys.contains(row.1[1]));
-    if is_unconnected || (are_keys && 2 * rows.iter().filter(is_setting).count() >= rows.len()) {
-        return Err(Error::input("this looks like keys and their values, and not like links")
-            .help("if it is a list of links, set format = \"edge-list\"")
-            .at(file.place_of(first)));
-    }
-    let is_a_node = |word: &str| {
-        content_lines(file.text()).skip(1).filter_map(split).any(|link| link.0.contains(&word))
-    };
-    if skipped == 0
-        && rows.len() > 2
-        && !ends.into_iter().any(|word| is_number(word) || is_a_node(word))
-    {
-        return Err(could_be_a_header(file, first));
-    }
-    Ok(())
+    let keys: HashSet<&str> = rows.iter().map(|&[key, _]| key).collect();
+    rows.iter().all(|[_, value]| !keys.contains(value))
+        && 2 * rows.iter().filter(is_setting).count() >= rows.len()
 }
 
 fn is_number(name: &str) -> bool {

@@ -43,11 +43,14 @@ impl<'a> LinkValues<'a> {
 
     /// Call it last, since a weight may stand for the rate or the delay.
     pub fn weigh(&self, wire: &mut Wire, edge: &Entry) -> Result<()> {
-        let Some(weight) = self.options.weights_are_used().then(|| edge.take("weight")).flatten()
-        else {
-            return Ok(());
-        };
-        self.options.weigh(wire, weight).map_err(|error| error.at(self.file.place_of(weight)))
+        if self.options.weights_are_used()
+            && let Some(weight) = edge.take("weight")
+        {
+            self.options
+                .weigh(wire, weight)
+                .map_err(|error| error.at(self.file.place_of(weight)))?;
+        }
+        Ok(())
     }
 
     /// The unit is in the value, or in the key, or else it is `unit`.

@@ -22,15 +22,18 @@ pub fn closer_edges(
     let mut settled = vec![0_u64; graph.node_count()];
     let mut bucket = settled.clone();
     let mut members = Vec::new();
-    let mut requests: Vec<_> =
+    let mut requests: Vec<(NodeId, Option<Port>, u64)> =
         (0..BATCH).zip(destinations).map(|(bit, node)| (node, None, 1 << bit)).collect();
     for distance in 0.. {
         for (node, port, searches) in requests {
             let Some(at) = graph.position(node) else { continue };
             let new = searches & !settled[at];
-            port.into_iter()
-                .for_each(|port: Port| closer[graph.first_edge(node) + port.index()] |= new);
-            members.extend((new != 0 && bucket[at] == 0).then_some((node, at)));
+            if let Some(port) = port {
+                closer[graph.first_edge(node) + port.index()] |= new;
+            }
+            if new != 0 && bucket[at] == 0 {
+                members.push((node, at));
+            }
             bucket[at] |= new;
         }
         if ranks.sum(members.len() as u64)? == 0 {

@@ -31,12 +31,14 @@ pub fn nodes(
         Ends::Towards(destinations) => destinations.len(),
     };
     let is_large = u64::from(searches) * u64::from(network.topology().nodes()) > large as u64;
-    Ok(match (ByDistance::new(network).filter(|_| is_large), ends) {
-        (Some(closed_form), _) => Routed::nodes(application, closed_form),
-        (None, Ends::Known { flows: count, ends_of: flow }) => {
-            Routed::nodes(application, Steps::new(count, flow, network, graph, ranks)?)
+    if is_large && let Some(closed_form) = ByDistance::new(network) {
+        return Ok(Routed::nodes(application, closed_form));
+    }
+    Ok(match ends {
+        Ends::Known { flows, ends_of } => {
+            Routed::nodes(application, Steps::new(flows, ends_of, network, graph, ranks)?)
         }
-        (None, Ends::Towards(destinations)) => {
+        Ends::Towards(destinations) => {
             Routed::nodes(application, Rows::new(destinations, network.topology(), graph, ranks)?)
         }
     })

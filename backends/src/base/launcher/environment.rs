@@ -58,46 +58,55 @@ fn allows_single_copy() -> bool {
 pub fn prepare(command: &mut Command, is_local: bool, is_crowded: bool) -> Prepared {
     let given = users_settings(command);
     let is_given = |words: &[&str]| words.iter().any(|word| given.contains(word));
-    let may_place = !is_given(&PLACEMENT);
-    let may_oversubscribe = !is_given(&["oversubscribe"]);
-    let forbids_copy = !is_given(&["single_copy", "smsc"]) && !allows_single_copy();
-    let settings = [
-        ("OMPI_ALLOW_RUN_AS_ROOT", "1", true),
-        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1", true),
-        ("OMPI_MCA_rmaps_base_oversubscribe", "1", may_oversubscribe && may_place),
-        ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe", may_oversubscribe && may_place),
-        ("OMPI_MCA_hwloc_base_binding_policy", "none", may_place),
-        ("PRTE_MCA_hwloc_default_binding_policy", "none", may_place),
-        ("OMPI_MCA_btl_vader_single_copy_mechanism", "none", forbids_copy),
-        ("OMPI_MCA_smsc", "^cma", forbids_copy),
-        (
-            "OMPI_MCA_mpi_yield_when_idle",
-            "1",
-            is_local && is_crowded && !is_given(&["yield_when_idle"]),
-        ),
-    ];
-    let applies =
-        |&(name, _, is_wanted): &(&str, &str, bool)| is_wanted && std::env::var_os(name).is_none();
-    command.envs(settings.into_iter().filter(applies).map(|(name, value, _)| (name, value)));
-    // In a job step these would make the new ranks take themselves for part of that step.
-    // Nor must they be bound to that step's processors.
-    let is_in_a_step = std::env::var_os("SLURM_STEP_ID").is_some();
+    set_unless_inherited(command, "OMPI_ALLOW_RUN_AS_ROOT", "1");
+    set_unless_inherited(command, "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
+    // Each setting has one name in Open MPI 4, and another in 5.
+    if !is_given(&PLACEMENT) {
+        set_unless_inherited(command, "OMPI_MCA_hwloc_base_binding_policy", "none");
+        set_unless_inherited(command, "PRTE_MCA_hwloc_default_binding_policy", "none");
+        if !is_given(&["oversubscribe"]) {
+            set_unless_inherited(command, "OMPI_MCA_rmaps_base_oversubscribe", "1");
+            set_unless_inherited(
+                command,
+                "PRTE_MCA_rmaps_default_mapping_policy",
+                ":oversubscribe",
+            );
+        }
+    }
+    let mut note = None;
+    if !is_given(&["single_copy", "smsc"]) && !allows_single_copy() {
+        set_unless_inherited(command, "OMPI_MCA_btl_vader_single_copy_mechanism", "none");
+        set_unless_inherited(command, "OMPI_MCA_smsc", "^cma");
+        note = Some("this system forbids single-copy transfers, so Open MPI is told to copy twice");
+    }
+    if is_local && is_crowded && !is_given(&["yield_when_idle"]) {
+        set_unless_inherited(command, "OMPI_MCA_mpi_yield_when_idle", "1");
+    }
     for (name, _) in std::env::vars_os() {
-        let is_inherited = |name: &str| {
-            name.starts_with("PMI_")
-                || (name.starts_with("SLURM_CPU_BIND") && is_in_a_step)
-                || (name.starts_with("PMIX_")
-                    && !name.starts_with("PMIX_MCA_")
-                    && std::env::var_os("PMIX_RANK").is_some())
-        };
-        if name.to_str().is_some_and(is_inherited) {
+        if name.to_str().is_some_and(belongs_to_a_job_step) {
             command.env_remove(name);
         }
     }
     // Open MPI 4 removes its shared session folder as it ends, which breaks a run that is starting.
-    let session = is_local.then(Scratch::new).and_then(Result::ok);
-    command.envs(session.iter().map(|session| ("OMPI_MCA_orte_top_session_dir", session.path())));
-    let note = forbids_copy
-        .then_some("this system forbids single-copy transfers, so Open MPI is told to copy twice");
+    let session = if is_local { Scratch::new().ok() } else { None };
+    if let Some(session) = &session {
+        command.env("OMPI_MCA_orte_top_session_dir", session.path());
+    }
     Prepared { _session: session, note }
+}
+
+fn set_unless_inherited(command: &mut Command, variable: &str, value: &str) {
+    if std::env::var_os(variable).is_none() {
+        command.env(variable, value);
+    }
+}
+
+/// Such a variable would make the new ranks take themselves for part of the step that simbench runs
+/// in, or bind them to its processors.
+fn belongs_to_a_job_step(variable: &str) -> bool {
+    let is_set = |name| std::env::var_os(name).is_some();
+    let is_of_pmix = variable.starts_with("PMIX_") && !variable.starts_with("PMIX_MCA_");
+    variable.starts_with("PMI_")
+        || (variable.starts_with("SLURM_CPU_BIND") && is_set("SLURM_STEP_ID"))
+        || (is_of_pmix && is_set("PMIX_RANK"))
 }

@@ -66,21 +66,22 @@ fn forward(pipe: impl Read + Send + 'static, to: Sender<String>) {
 
 /// A launcher can put a rank's number before its output, and before each further block of a long line.
 fn untagged(line: &str) -> String {
-    let bracketed = || {
-        let end = line.find(']').filter(|_| line.starts_with('['))? + 1;
-        Some(
-            ["<stdout>: ", "<stdout>:", " "]
-                .iter()
-                .find(|mark| line[end..].starts_with(**mark))?
-                .len()
-                + end,
-        )
-    };
-    match (bracketed(), line.trim_start().split_once(": ")) {
-        (Some(length), _) => line.replace(&line[..length], ""),
-        (None, Some((rank, rest))) if rank.parse::<u32>().is_ok() => rest.into(),
+    if let Some(tag) = bracketed_tag(line) {
+        return line.replace(tag, "");
+    }
+    match line.trim_start().split_once(": ") {
+        Some((rank, rest)) if rank.parse::<u32>().is_ok() => rest.into(),
         _ => line.into(),
     }
+}
+
+/// The start of a line such as `[1,0]<stdout>:text`, up to the text.
+fn bracketed_tag(line: &str) -> Option<&str> {
+    let (_, after_brackets) = line.strip_prefix('[')?.split_once(']')?;
+    let text = ["<stdout>: ", "<stdout>:", " "]
+        .iter()
+        .find_map(|mark| after_brackets.strip_prefix(mark))?;
+    Some(&line[..line.len() - text.len()])
 }
 
 /// A few different lines: those that name a signal or an error if there are any, and otherwise the first.

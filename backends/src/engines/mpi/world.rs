@@ -80,16 +80,28 @@ impl World {
     /// Gives rank 0 every rank's bytes. They go in pieces, of which the last is empty.
     pub fn gather(&self, own: Vec<u8>) -> Option<Vec<Vec<u8>>> {
         if self.rank() != 0 {
-            for piece in own.chunks(MOST_ITEMS).chain([&[][..]]) {
-                self.world.process_at_rank(0).send_with_tag(piece, REPORT);
+            let first = self.world.process_at_rank(0);
+            for piece in own.chunks(MOST_ITEMS) {
+                first.send_with_tag(piece, REPORT);
             }
+            // An empty piece marks the end.
+            first.send_with_tag(&own[..0], REPORT);
             return None;
         }
-        let from = |rank| {
-            let piece = || self.world.process_at_rank(rank).receive_vec_with_tag::<u8>(REPORT).0;
-            std::iter::repeat_with(piece).take_while(|piece| !piece.is_empty()).flatten().collect()
-        };
-        Some([own].into_iter().chain((1..self.world.size()).map(from)).collect())
+        let mut all = vec![own];
+        all.extend((1..self.world.size()).map(|rank| self.receive_pieces(rank)));
+        Some(all)
+    }
+
+    fn receive_pieces(&self, rank: i32) -> Vec<u8> {
+        let mut whole = Vec::new();
+        loop {
+            let (piece, _) = self.world.process_at_rank(rank).receive_vec_with_tag::<u8>(REPORT);
+            if piece.is_empty() {
+                return whole;
+            }
+            whole.extend(piece);
+        }
     }
 
     fn send_all(&mut self, messages: &[Envelope]) {

@@ -46,57 +46,53 @@ impl Generator<'_> {
 
     /// Each table's name and text.
     pub fn tables(&self) -> Vec<(String, String)> {
-        let design = self.design;
-        let exact = |time: Time| {
-            [
-                (time.0 / design.tick.0, design.tick_bits),
-                (time.0 % design.tick.0 / design.step.0, design.step_bits),
-            ]
-        };
         let mut files = Vec::new();
-        for (node, element) in self.graph.nodes().zip(&design.elements) {
+        for (node, element) in self.graph.nodes().zip(&self.design.elements) {
+            // The memories have more rows than the tables, and those are zero.
             let route = |at: usize| {
                 let (action, bytes) = element.routes.get(at).copied().unwrap_or_default();
-                let (code, port, label, transmission, delay) = match action {
-                    Action::Forward { port, label, transmission, delay } => {
-                        (0, port, label, transmission, delay)
-                    }
-                    Action::Deliver => (1, 0, 0, Time::ZERO, Time::ZERO),
-                    Action::NoRoute => (2, 0, 0, Time::ZERO, Time::ZERO),
-                };
-                let start = [
-                    (code, 2),
-                    (port as u64, self.ports(node).1),
-                    (label as u64, design.label_bits),
-                ];
-                row(&[
-                    &start[..],
-                    &exact(transmission),
-                    &exact(delay),
-                    &[(bytes.into(), design.byte_bits)],
-                ]
-                .concat())
+                self.route_row(node, action, bytes)
             };
-            let train = |at: usize| {
-                let Source { start, interval, count, label } =
-                    element.trains.get(at).copied().unwrap_or_default();
-                row(&[
-                    exact(start),
-                    exact(interval),
-                    [(count, design.count_bits), (label as u64, design.label_bits)],
-                ]
-                .concat())
-            };
-            files.push((
-                format!("routes_{}.hex", node.0),
-                (0..1 << design.label_bits).map(route).collect(),
-            ));
-            files.push((
-                format!("trains_{}.hex", node.0),
-                (0..self.trains(node)).map(train).collect(),
-            ));
+            let routes = (0..1 << self.design.label_bits).map(route).collect();
+            files.push((format!("routes_{}.hex", node.0), routes));
+
+            let train =
+                |at: usize| self.train_row(element.trains.get(at).copied().unwrap_or_default());
+            let trains = (0..self.trains(node)).map(train).collect();
+            files.push((format!("trains_{}.hex", node.0), trains));
         }
         files
+    }
+
+    fn route_row(&self, node: NodeId, action: Action, bytes: u32) -> String {
+        let (code, port, label, transmission, delay) = match action {
+            Action::Forward { port, label, transmission, delay } => {
+                (0, port, label, transmission, delay)
+            }
+            Action::Deliver => (1, 0, 0, Time::ZERO, Time::ZERO),
+            Action::NoRoute => (2, 0, 0, Time::ZERO, Time::ZERO),
+        };
+        let (_, port_bits) = self.ports(node);
+        let mut fields =
+            vec![(code, 2), (port as u64, port_bits), (label as u64, self.design.label_bits)];
+        fields.extend(self.ticks_and_steps(transmission));
+        fields.extend(self.ticks_and_steps(delay));
+        fields.push((bytes.into(), self.design.byte_bits));
+        row(&fields)
+    }
+
+    fn train_row(&self, source: Source) -> String {
+        let mut fields = Vec::from(self.ticks_and_steps(source.start));
+        fields.extend(self.ticks_and_steps(source.interval));
+        fields.push((source.count, self.design.count_bits));
+        fields.push((source.label as u64, self.design.label_bits));
+        row(&fields)
+    }
+
+    /// An exact time as two fields, each a value and its width.
+    fn ticks_and_steps(&self, Time(time): Time) -> [(u64, u32); 2] {
+        let Design { tick, step, tick_bits, step_bits, .. } = *self.design;
+        [(time / tick.0, tick_bits), (time % tick.0 / step.0, step_bits)]
     }
 
     fn trains(&self, node: NodeId) -> usize {

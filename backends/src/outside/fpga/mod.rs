@@ -15,7 +15,7 @@ use simbench_kernel::{
 
 use super::job::{Job, KEEP, Packets, check_script};
 use super::printed::run_for_results;
-use super::tolerance::{TOLERANCE, of_packets, unless_given};
+use super::tolerance::{Shares, TOLERANCE, unless_given};
 use crate::base::{process, tools};
 use design::Design;
 use generate::Generator;
@@ -118,7 +118,8 @@ impl Backend for Fpga {
 
     /// Rounding to ticks makes ties, which reorder events, and delays what arrives near the end.
     fn tolerances(&self, _: bool, options: &Params) -> Option<Vec<Tolerance>> {
-        Some(unless_given(of_packets([0.05, 0.25, 0.1, 0.5]), options))
+        let shares = Shares { events: 0.05, path: 0.25, delivered: 0.1, drops: 0.5 };
+        Some(unless_given(shares.of_counts(), options))
     }
 
     fn software(&self, _: &Params) -> Option<String> {

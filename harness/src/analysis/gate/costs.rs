@@ -169,14 +169,18 @@ pub fn judge_together(candidates: &mut [Candidate], threshold: f64) -> Vec<Judge
 
 pub fn check(mut candidates: Vec<Candidate>, findings: &mut Findings) {
     let all = judge_together(&mut candidates, findings.threshold);
-    for (Candidate { pair, cost, .. }, Judged { verdict, mut detail, least_found, .. }) in
-        candidates.iter().zip(all)
-    {
-        let check = if *cost == Cost::Time { "time" } else { "memory" };
-        if let Some(ratio) = least_found.filter(|_| verdict != Verdict::Tripped) {
+    for (candidate, judged) in candidates.iter().zip(all) {
+        let Judged { verdict, mut detail, least_found, .. } = judged;
+        let is_time = candidate.cost == Cost::Time;
+        if verdict != Verdict::Tripped
+            && let Some(ratio) = least_found
+        {
             detail += &format!("; {} could have been found", as_change(ratio));
-            findings.least_found.extend((*cost == Cost::Time).then_some(ratio));
+            if is_time {
+                findings.least_found.push(ratio);
+            }
         }
-        findings.add(pair.experiment, &pair.label, check, verdict, &detail);
+        let check = if is_time { "time" } else { "memory" };
+        findings.add(candidate.pair.experiment, &candidate.pair.label, check, verdict, &detail);
     }
 }

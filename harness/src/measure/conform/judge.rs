@@ -71,32 +71,35 @@ impl Judge<'_> {
     }
 
     fn compare(&self, row: &Row, expected: &Row, folder: &Path) -> Conformance {
-        let given: Vec<_> = ANSWER.into_iter().filter(|name| !row.text(name).is_empty()).collect();
-        let unequal: Vec<_> =
-            given.iter().filter(|name| row.text(name) != expected.text(name)).collect();
-        let line = |name: &&&str| {
+        let given: Vec<&str> =
+            ANSWER.into_iter().filter(|name| !row.text(name).is_empty()).collect();
+        if given.is_empty() {
+            return Conformance::Failed(
+                "it reports no count, digest or trace, so nothing can be compared".into(),
+            );
+        }
+        let unequal: Vec<&str> =
+            given.iter().copied().filter(|name| row.text(name) != expected.text(name)).collect();
+        let line = |name: &&str| {
             format!("{name} is {}, but should be {}", row.text(name), expected.text(name))
         };
-        let mut lines: Vec<_> = unequal.iter().map(line).collect();
-        let event = self.has_trace.then(|| first_difference(folder)).flatten();
-        match (&given[..], event) {
-            ([], _) => Conformance::Failed(
-                "it reports no count, digest or trace, so nothing can be compared".into(),
-            ),
-            (_, None) if unequal.is_empty() => {
-                Conformance::Agrees(match given.contains(&"digest") {
-                    _ if self.has_trace => "trace",
-                    true => "digest",
-                    false => "counts",
-                })
-            }
-            (_, None) if unequal == [&"digest"] && self.has_trace => {
-                Conformance::WrongDigest(lines.concat())
-            }
-            (_, event) => {
-                lines.extend(event.into_iter().flatten());
-                Conformance::Differs(lines)
-            }
+        let mut lines: Vec<String> = unequal.iter().map(line).collect();
+
+        if self.has_trace
+            && let Some(event) = first_difference(folder)
+        {
+            lines.extend(event);
+            Conformance::Differs(lines)
+        } else if self.has_trace && unequal == ["digest"] {
+            Conformance::WrongDigest(lines.concat())
+        } else if !unequal.is_empty() {
+            Conformance::Differs(lines)
+        } else if self.has_trace {
+            Conformance::Agrees("trace")
+        } else if given.contains(&"digest") {
+            Conformance::Agrees("digest")
+        } else {
+            Conformance::Agrees("counts")
         }
     }
 }

@@ -48,13 +48,9 @@ impl Axis {
         ticks.retain(|tick| range.is_none_or(|[from, to]| (from..=to).contains(&tick.0)));
         let values: Vec<f64> = ticks.iter().map(|tick| tick.0).collect();
         let (least, most) = extremes(&values);
-        let is_spread = least > 0.0 && most / least >= 8.0 && values.len() > 2 && {
-            // Whichever scale spreads the values more evenly.
-            let middle = values[values.len() / 2 - 1].midpoint(values[values.len() / 2]);
-            middle < (least * most).sqrt().midpoint(least.midpoint(most))
-        };
-        let zero = zero_for(&values)
-            .filter(|_| log.unwrap_or(is_spread && range.is_none_or(|ends| ends[0] > 0.0)));
+        let may_be_log = range.is_none_or(|[from, _]| from > 0.0);
+        let is_log = log.unwrap_or(may_be_log && is_more_even_on_a_log_scale(&values));
+        let zero = if is_log { zero_for(&values) } else { None };
         let [low, high] = range.unwrap_or([least, most]).map(|end| scaled(end, zero));
         let margin = if high > low { (high - low) * 0.07 } else { high.abs().max(1.0) / 2.0 };
         let margin = if range.is_some() { 0.0 } else { margin };
@@ -199,6 +195,16 @@ impl Axis {
     }
 }
 
+fn is_more_even_on_a_log_scale(sorted: &[f64]) -> bool {
+    let (least, most) = extremes(sorted);
+    if sorted.len() < 3 || least <= 0.0 || most / least < 8.0 {
+        return false;
+    }
+    let middle = sorted[sorted.len() / 2 - 1].midpoint(sorted[sorted.len() / 2]);
+    let geometric_mean = (least * most).sqrt();
+    middle < geometric_mean.midpoint(least.midpoint(most))
+}
+
 fn scaled(value: f64, zero: Option<f64>) -> f64 {
     zero.map_or(value, |zero| if value > 0.0 { value } else { zero }.log10())
 }
@@ -247,8 +253,11 @@ impl Ranged for Axis {
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        let is_minor = hint.weight().allow_light_points();
-        self.ticks.iter().map(|tick| tick.0).filter(|_| !is_minor).collect()
+        // Plotters asks a second time, for a finer grid, which is not wanted.
+        if hint.weight().allow_light_points() {
+            return Vec::new();
+        }
+        self.ticks.iter().map(|&(value, _)| value).collect()
     }
 
     fn range(&self) -> Range<f64> {

@@ -28,14 +28,15 @@ pub fn of_answers(
         runs.iter().filter(|r| r.is_ok() && is_distinct(r) && !r.text(column).is_empty()).collect();
     let params: Vec<&str> =
         columns.swept_params.iter().map(String::as_str).chain(columns.scale()).collect();
-    let (lines, facets) = params.split_at(params.len().min(1));
-    let has_others = rows.iter().any(|run| run.text("backend") != BASELINE);
-    let lines: Vec<&str> = has_others
-        .then_some("backend")
-        .into_iter()
-        .chain(lines.iter().copied())
-        .chain(columns.source())
-        .collect();
+    let (first_param, facets) = params.split_at(params.len().min(1));
+    let mut lines = Vec::new();
+    if rows.iter().any(|run| run.text("backend") != BASELINE) {
+        lines.push("backend");
+    }
+    lines.extend(first_param);
+    if let Some(source) = columns.source() {
+        lines.push(source);
+    }
     let panels = group_by(rows, |run| run.key(facets));
     panels.chunks(MOST_PANELS).take(most).map(|panels| draw(panels, &lines, facets)).collect()
 }

@@ -52,6 +52,12 @@ pub fn figures<'a>(
     (pages.collect(), panels.len() > most * MOST_PANELS)
 }
 
+/// A setting's value in its smallest unit, unless it is a word.
+fn quantity(row: &Row, column: &str, kind: Kind) -> Option<f64> {
+    let param = Param::new("", kind, "").range(0.0, f64::INFINITY);
+    param.parse(&row.text(column)).ok()?.number()
+}
+
 fn add_quoted(quoted: &Quoted, panels: &mut [Panel], legend: &mut Vec<Key>) {
     let phrase = format!("quoted: {}", short(&quoted.label));
     let style = place_in(legend, Key { phrases: vec![phrase], is_foreign: true, ..Key::default() });
@@ -219,16 +225,17 @@ impl<'a> Roles<'a> {
         if let Chart::HeatMap(down) = &self.spec.chart {
             return vec![labels::value(line[0], down, self.columns)].into();
         }
-        let result = |y: &str| labels::of_result(y).0;
-        let own = self.spec.y.iter().any(|other| result(other) != result(y)).then(|| result(y));
-        let mut key = Key::new(
-            line[0],
-            &self.series,
-            self.columns,
-            own.into_iter().chain(self.unchecked(line, true)),
-        );
-        key.is_foreign = y.starts_with("forecast_") || y.starts_with("predicted_");
-        key.phrases.extend(y.split('_').next().filter(|_| key.is_foreign).map(Into::into));
+        let (name, _) = labels::of_result(y);
+        let mut phrases = Vec::new();
+        if self.spec.y.iter().any(|other| labels::of_result(other).0 != name) {
+            phrases.push(name);
+        }
+        phrases.extend(self.unchecked(line, true));
+        let mut key = Key::new(line[0], &self.series, self.columns, phrases);
+        if let Some((source @ ("forecast" | "predicted"), _)) = y.split_once('_') {
+            key.is_foreign = true;
+            key.phrases.push(source.into());
+        }
         key
     }
 
@@ -271,55 +278,71 @@ impl<'a> Roles<'a> {
 
     /// The axis, and where the seeds of a point lie on it.
     fn x_axis(&self, rows: &[&Row]) -> (Axis, Place<'a>) {
-        let x = self.x;
-        let kind = self.columns.kind(self.x);
-        let is_lines = matches!(self.spec.chart, Chart::Lines);
-        let label = self.spec.x_label.as_deref();
-        let spec = self.spec;
-        let own_name = [&[&*spec.x], &self.companions[..]].concat().join(" / ");
-        let name = label.unwrap_or(&own_name);
-        let tick = |row: &Row| {
-            let shown = [x].into_iter().chain(self.companions.iter().copied());
-            shown.map(|name| labels::value(row, name, self.columns)).collect::<Vec<_>>().join(" / ")
-        };
-        if is_lines && !self.columns.of_configuration().contains(&x) {
-            let values = rows.iter().filter_map(|row| row.number(x));
-            let (name, unit) = labels::of_result(x);
-            let name = label.map_or(&*name, |label| labels::without_unit(label, unit));
-            let axis =
-                Axis::of_results(name, unit, &values.collect::<Vec<_>>(), spec.log_x, spec.x_range);
-            return (axis, Box::new(move |seeds| Some(combine_seeds(seeds, x)?.value)));
+        if !matches!(self.spec.chart, Chart::Lines) {
+            return self.axis_of_categories(rows);
         }
-        let param = Param::new("", kind, "").range(0.0, f64::INFINITY);
-        let number = move |row: &Row| param.parse(&row.text(x)).ok()?.number();
-        let values = rows.iter().map(|row| number(row)).collect::<Option<Vec<f64>>>();
-        let Some(values) = values.filter(|_| is_lines) else {
-            let mut firsts: Vec<&Row> =
-                group_by(rows, |row| row.text(x)).iter().map(|group| *group[0]).collect();
-            firsts.sort_by(|a, b| {
-                number(a).unwrap_or(f64::MAX).total_cmp(&number(b).unwrap_or(f64::MAX))
-            });
-            let texts: Vec<String> = firsts.iter().map(|row| row.text(x)).collect();
-            let axis = Axis::of_categories(name, firsts.iter().map(|row| tick(row)).collect());
-            let place = move |seeds: &[&Row]| {
-                Some(texts.iter().position(|t| *t == seeds[0].text(x))? as f64)
-            };
-            return (axis, Box::new(place));
+        if !self.columns.of_configuration().contains(&self.x) {
+            return self.axis_of_results(rows);
+        }
+        let kind = self.columns.kind(self.x);
+        match rows.iter().map(|row| quantity(row, self.x, kind)).collect::<Option<Vec<f64>>>() {
+            Some(values) => self.axis_of_quantities(rows, &values),
+            None => self.axis_of_categories(rows),
+        }
+    }
+
+    fn axis_of_results(&self, rows: &[&Row]) -> (Axis, Place<'a>) {
+        let Self { x, spec, .. } = *self;
+        let values: Vec<f64> = rows.iter().filter_map(|row| row.number(x)).collect();
+        let (name, unit) = labels::of_result(x);
+        let name = spec.x_label.as_ref().map_or(&*name, |label| labels::without_unit(label, unit));
+        let axis = Axis::of_results(name, unit, &values, spec.log_x, spec.x_range);
+        (axis, Box::new(move |seeds| Some(combine_seeds(seeds, x)?.value)))
+    }
+
+    fn axis_of_categories(&self, rows: &[&Row]) -> (Axis, Place<'a>) {
+        let x = self.x;
+        let kind = self.columns.kind(x);
+        let order = |row: &Row| quantity(row, x, kind).unwrap_or(f64::MAX);
+        let mut firsts: Vec<&Row> =
+            group_by(rows, |row| row.text(x)).iter().map(|group| *group[0]).collect();
+        firsts.sort_by(|one, other| order(one).total_cmp(&order(other)));
+        let axis =
+            Axis::of_categories(&self.x_name(), firsts.iter().map(|row| self.tick(row)).collect());
+        let texts: Vec<String> = firsts.iter().map(|row| row.text(x)).collect();
+        let place = move |seeds: &[&Row]| {
+            Some(texts.iter().position(|text| *text == seeds[0].text(x))? as f64)
         };
+        (axis, Box::new(place))
+    }
+
+    fn axis_of_quantities(&self, rows: &[&Row], values: &[f64]) -> (Axis, Place<'a>) {
+        let Self { x, spec, .. } = *self;
+        let kind = self.columns.kind(x);
         // The ticks carry their units. This one is what quoted points count in.
         let unit = match kind.unit_for(values.iter().copied().fold(0.0, f64::max)) {
             _ if kind == Kind::Fraction => 0.01,
-            unit => unit.map_or(1.0, |(_, size)| size as f64),
+            Some((_, size)) => size as f64,
+            None => 1.0,
         };
-        let ticks = rows.iter().zip(values).map(|(row, value)| (value / unit, tick(row))).collect();
-        let mut axis = Axis::of_settings(
-            name,
-            ticks,
-            spec.log_x,
-            spec.x_range.map(|ends| ends.map(|end| end / unit)),
-        );
+        let ticks =
+            rows.iter().zip(values).map(|(row, value)| (value / unit, self.tick(row))).collect();
+        let range = spec.x_range.map(|ends| ends.map(|end| end / unit));
+        let mut axis = Axis::of_settings(&self.x_name(), ticks, spec.log_x, range);
         axis.base = if kind == Kind::Time { unit / 1e12 } else { unit };
-        (axis, Box::new(move |seeds| Some(number(seeds[0])? / unit)))
+        (axis, Box::new(move |seeds| Some(quantity(seeds[0], x, kind)? / unit)))
+    }
+
+    fn x_name(&self) -> String {
+        let mut names = vec![&*self.spec.x];
+        names.extend(&self.companions);
+        self.spec.x_label.clone().unwrap_or_else(|| names.join(" / "))
+    }
+
+    fn tick(&self, row: &Row) -> String {
+        let mut values = vec![labels::value(row, self.x, self.columns)];
+        values.extend(self.companions.iter().map(|name| labels::value(row, name, self.columns)));
+        values.join(" / ")
     }
 }
 

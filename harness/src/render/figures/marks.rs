@@ -15,6 +15,13 @@ use crate::base::{Estimate, significant};
 type Plot<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<Axis, Axis>>;
 type Pixel = (i32, i32);
 
+/// One end of an error bar.
+#[derive(Clone, Copy)]
+struct End {
+    at: Pixel,
+    is_inside: bool,
+}
+
 /// A panel, with the place on it of any pair of values.
 struct Canvas<'a, 'b> {
     area: Area<'a>,
@@ -114,13 +121,16 @@ impl Canvas<'_, '_> {
     }
 
     /// An end beyond the axis has no cap.
-    fn error_bar(&self, ends: [(Pixel, bool); 2], cap: Pixel, colour: RGBColor) -> Drawn {
+    fn error_bar(&self, ends: [End; 2], cap: Pixel, colour: RGBColor) -> Drawn {
         let stroke =
             |path: [Pixel; 2]| self.area.draw(&PathElement::new(path, colour.stroke_width(2)));
-        for ((x, y), _) in ends.into_iter().filter(|end| end.1 && ends[0].0 != ends[1].0) {
-            stroke([(x - cap.0, y - cap.1), (x + cap.0, y + cap.1)])?;
+        let [low, high] = ends;
+        for End { at: (x, y), is_inside } in ends {
+            if is_inside && low.at != high.at {
+                stroke([(x - cap.0, y - cap.1), (x + cap.0, y + cap.1)])?;
+            }
         }
-        stroke(ends.map(|end| end.0))
+        stroke([low.at, high.at])
     }
 
     /// The middle of a series' share of a category.
@@ -176,11 +186,12 @@ impl Canvas<'_, '_> {
             let look = figure.look(*style, Some(place));
             if let Some(ends) = y.interval {
                 self.error_bar(
-                    ends.map(|end| (at(place, end), figure.y.contains(end))),
+                    ends.map(|end| End { at: at(place, end), is_inside: figure.y.contains(end) }),
                     (points(1) + 1, 0),
                     look.colour,
                 )?;
             }
+            // Where not every point gets a marker, those of different series are staggered.
             if number % step == (3 + 7 * style) % step {
                 marker(&self.area, at(place, y.value), look)?;
             }
@@ -208,7 +219,10 @@ impl Canvas<'_, '_> {
                 marker(&self.area, self.at(length.value, middle), look)?;
             }
             if let Some(ends) = length.interval {
-                let ends = ends.map(|end| (self.at(end, middle), self.figure.x.contains(end)));
+                let ends = ends.map(|end| End {
+                    at: self.at(end, middle),
+                    is_inside: self.figure.x.contains(end),
+                });
                 self.error_bar(ends, (0, points(1)), BLACK)?;
             }
             if oversubscribed.contains(&place) {

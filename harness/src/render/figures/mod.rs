@@ -191,47 +191,57 @@ pub fn write(
 
 /// The main results against workers and each swept parameter, and a map of the first two.
 fn default_specs(columns: &Columns, has_forecasts: bool) -> Vec<FigureSpec> {
-    let lines = |x: &str, y: &str| FigureSpec {
+    let results = default_results(columns);
+    let mut specs: Vec<_> = results.iter().map(|y| against_workers(y, has_forecasts)).collect();
+    for param in &columns.swept_params {
+        specs.extend(results.iter().map(|y| default_spec(param, y)));
+    }
+    if columns.scale().is_some() {
+        specs.push(default_spec("workers", "weak_efficiency"));
+    }
+    if let [down, across, ..] = &columns.swept_params[..]
+        && columns.source().is_none()
+    {
+        let name = format!("speedup-map-{down}-{across}");
+        let chart = Chart::HeatMap(down.clone());
+        specs.push(FigureSpec { name, chart, ..default_spec(across, "speedup") });
+    }
+    specs
+}
+
+fn default_results(columns: &Columns) -> Vec<&str> {
+    let mut results = if columns.source().is_some() {
+        vec![RATIO, "events_per_s", "self_speedup", "pi_vs_best"]
+    } else if columns.lacks_baseline {
+        vec![RELATIVE[0], RELATIVE[1], "events_per_s"]
+    } else {
+        vec!["one_worker_gain", "self_speedup", "speedup", "pi", "pi_vs_best", "events_per_s"]
+    };
+    results.extend(columns.rates());
+    results
+}
+
+fn default_spec(x: &str, y: &str) -> FigureSpec {
+    let mut spec = FigureSpec {
         name: format!("{y}-vs-{x}"),
         x: x.into(),
         y: vec![y.into()],
         ..FigureSpec::default()
     };
-    let params = columns.swept_params.iter().map(String::as_str);
-    let is_comparison = columns.source().is_some();
-    let bars = |y: &str| FigureSpec { chart: Chart::Bars, ..lines("backend", y) };
-    let results = match is_comparison {
-        true => &[RATIO, "events_per_s", "self_speedup", "pi_vs_best"][..],
-        false if columns.lacks_baseline => &[RELATIVE[0], RELATIVE[1], "events_per_s"],
-        false => {
-            &["one_worker_gain", "self_speedup", "speedup", "pi", "pi_vs_best", "events_per_s"]
-        }
-    };
-    let results: Vec<&str> = results.iter().copied().chain(columns.rates()).collect();
-    let mut specs = Vec::new();
-    for (x, &y) in
-        ["workers"].into_iter().chain(params).flat_map(|x| results.iter().map(move |y| (x, y)))
-    {
-        let mut spec = if x == "workers" && ["one_worker_gain", RATIO].contains(&y) {
-            bars(y)
-        } else {
-            lines(x, y)
-        };
-        if y == "one_worker_gain" {
-            spec.only.0.insert("workers".into(), vec!["1".into()]);
-        }
-        if has_forecasts && x == "workers" && FORECAST_KEYS.contains(&y) {
-            spec.y.push(format!("forecast_{y}"));
-        }
-        specs.push(spec);
+    if y == "one_worker_gain" {
+        spec.only.0.insert("workers".into(), vec!["1".into()]);
     }
-    specs.extend(columns.scale().map(|_| lines("workers", "weak_efficiency")));
-    if let [down, across, ..] = &columns.swept_params[..]
-        && !is_comparison
-    {
-        let name = format!("speedup-map-{down}-{across}");
-        let chart = Chart::HeatMap(down.clone());
-        specs.push(FigureSpec { name, chart, ..lines(across, "speedup") });
+    spec
+}
+
+/// A result that the workers do not change gets a bar for each backend instead.
+fn against_workers(y: &str, has_forecasts: bool) -> FigureSpec {
+    if ["one_worker_gain", RATIO].contains(&y) {
+        return FigureSpec { chart: Chart::Bars, ..default_spec("backend", y) };
     }
-    specs
+    let mut spec = default_spec("workers", y);
+    if has_forecasts && FORECAST_KEYS.contains(&y) {
+        spec.y.push(format!("forecast_{y}"));
+    }
+    spec
 }

@@ -1,15 +1,21 @@
 //! A table that fits the terminal.
 
-use super::view::{Column, Kind, View};
+use super::view::{Column, Kind, OWN_BASELINE, View};
 use crate::base::{TERMINAL_WIDTH, aligned, wrapped};
 
 const GAP: usize = 2;
 /// A last column of text that is wider than this goes under its row.
 const WIDEST_LAST: usize = 36;
 
-/// One that is too wide is split, and each part has the columns that tell the rows apart.
+/// One that is too wide first loses the columns that matter least. If it must still be split, each
+/// part has the columns that tell the rows apart.
 pub fn table(view: &View) -> String {
     let mut columns: Vec<&Column> = view.columns.iter().collect();
+    for name in dispensable(view) {
+        if width_of_all(&columns) > TERMINAL_WIDTH {
+            columns.retain(|column| column.name != name);
+        }
+    }
     let is_too_wide = width_of_all(&columns) > TERMINAL_WIDTH;
     let remarks =
         columns.pop_if(|last| is_too_wide && last.kind == Kind::Text && width(last) > WIDEST_LAST);
@@ -23,6 +29,17 @@ pub fn table(view: &View) -> String {
         text += &format!("\n{}", wrapped(footnote));
     }
     text
+}
+
+/// The files of a table always have these.
+fn dispensable(view: &View) -> Vec<&'static str> {
+    let mut names = vec!["scaling_efficiency", "predicted_speedup", "peak_rss_bytes"];
+    let mut cells = view.columns.iter().flat_map(|column| &column.cells);
+    // Where baselines differ, it is the only π that compares the rows.
+    if !cells.any(|cell| cell.ends_with(OWN_BASELINE)) {
+        names.push("pi_vs_best");
+    }
+    names
 }
 
 fn width(column: &Column) -> usize {

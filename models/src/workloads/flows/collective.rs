@@ -77,59 +77,78 @@ impl Workload for Collective {
     ) -> Result<Box<dyn Traffic>> {
         let hosts = survey::hosts(network);
         survey::check_two_hosts(&hosts, self.name())?;
-        let all = hosts.len();
-        let members = params.whole_unless_word(&GROUP).map_or(hosts.len(), |size| size as u32);
-        match all % members {
-            _ if members > all => {
-                return Err(Error::input(format!(
-                    "`group` is {members}, but there are only {all} hosts"
-                ))
-                .blame(&GROUP));
-            }
-            0 => {}
-            1 => notes.add(format!("`group` does not divide the {all} hosts, so the last is idle")),
-            rest => notes.add(format!(
-                "`group` does not divide the {all} hosts, so the last group has {rest}"
-            )),
-        }
-        let operation = match params.word(&OPERATION) {
-            "all-reduce" => Operation::AllReduce,
-            "all-gather" => Operation::AllGather,
-            "reduce-scatter" => Operation::ReduceScatter,
-            _ => Operation::AllToAll,
-        };
-        let algorithm = match (operation, params.word(&ALGORITHM)) {
-            (Operation::AllToAll, "tree") => {
-                return Err(Error::input("all-to-all has no tree algorithm").blame(&ALGORITHM));
-            }
-            // Each UDP flow takes the whole of its link.
-            (Operation::AllToAll, _) if params.word(&TRANSPORT) == "udp" => Algorithm::InTurn,
-            (Operation::AllToAll, _) => Algorithm::AtOnce,
-            (_, "tree") => Algorithm::Tree,
-            _ => Algorithm::Ring,
-        };
+        let members = group_size(params, hosts.len(), notes)?;
+        let operation = operation(params);
+        let algorithm = algorithm(operation, params)?;
         let steps = Steps { operation, algorithm, members, size: params.whole(&SIZE) };
-        let iterations = params.whole(&ITERATIONS);
-        // What one connection carries in an iteration. A step's last segment may be nearly empty.
-        let segment = (setup::most_bytes(params) >> 31) as f64 + 1.0;
-        let size = steps.size as f64;
-        let carried = match algorithm {
-            Algorithm::Ring => f64::from(steps.count()) * (size / f64::from(members) + segment),
-            Algorithm::Tree => size + segment,
-            Algorithm::AtOnce | Algorithm::InTurn => size / f64::from(members) + segment,
+        let groups = Groups {
+            hosts,
+            steps,
+            iterations: params.whole(&ITERATIONS),
+            compute: params.time(&COMPUTE),
         };
-        // The last group may be smaller, and its shares larger.
-        let carried = if all % members > 1 { carried.max(size + segment) } else { carried };
-        if iterations as f64 * carried > setup::most_bytes(params) as f64 {
-            return Err(Error::input("a connection would carry more than 2^31 segments")
-                .help("lower `size` or `iterations`")
-                .blame(&SIZE));
-        }
-        setup::traffic(
-            Demand::Collective(Groups { hosts, steps, iterations, compute: params.time(&COMPUTE) }),
-            params,
-            network,
-            notes,
-        )
+        check_segment_numbers(&groups, params)?;
+        setup::traffic(Demand::Collective(groups), params, network, notes)
     }
+}
+
+fn group_size(params: &Params, hosts: u32, notes: &mut Notes) -> Result<u32> {
+    let members = params.whole_unless_word(&GROUP).map_or(hosts, |size| size as u32);
+    if members > hosts {
+        let message = format!("`group` is {members}, but there are only {hosts} hosts");
+        return Err(Error::input(message).blame(&GROUP));
+    }
+    let uneven = format!("`group` does not divide the {hosts} hosts");
+    match hosts % members {
+        0 => {}
+        1 => notes.add(format!("{uneven}, so the last is idle")),
+        rest => notes.add(format!("{uneven}, so the last group has {rest}")),
+    }
+    Ok(members)
+}
+
+fn operation(params: &Params) -> Operation {
+    match params.word(&OPERATION) {
+        "all-reduce" => Operation::AllReduce,
+        "all-gather" => Operation::AllGather,
+        "reduce-scatter" => Operation::ReduceScatter,
+        _ => Operation::AllToAll,
+    }
+}
+
+fn algorithm(operation: Operation, params: &Params) -> Result<Algorithm> {
+    match (operation, params.word(&ALGORITHM)) {
+        (Operation::AllToAll, "tree") => {
+            Err(Error::input("all-to-all has no tree algorithm").blame(&ALGORITHM))
+        }
+        // Each UDP flow takes the whole of its link.
+        (Operation::AllToAll, _) if params.word(&TRANSPORT) == "udp" => Ok(Algorithm::InTurn),
+        (Operation::AllToAll, _) => Ok(Algorithm::AtOnce),
+        (_, "tree") => Ok(Algorithm::Tree),
+        _ => Ok(Algorithm::Ring),
+    }
+}
+
+/// A connection lasts for the whole run, and must not run out of numbers for its segments.
+fn check_segment_numbers(groups: &Groups, params: &Params) -> Result<()> {
+    let Groups { hosts, steps, iterations, .. } = groups;
+    // A step's last segment may be nearly empty.
+    let segment = (setup::most_bytes(params) >> 31) as f64 + 1.0;
+    let whole = steps.size as f64 + segment;
+    let share = steps.size as f64 / f64::from(steps.members) + segment;
+    let mut each_iteration = match steps.algorithm {
+        Algorithm::Ring => f64::from(steps.count()) * share,
+        Algorithm::Tree => whole,
+        Algorithm::AtOnce | Algorithm::InTurn => share,
+    };
+    // The last group may be smaller, and its shares larger.
+    if hosts.len() % steps.members > 1 {
+        each_iteration = each_iteration.max(whole);
+    }
+    if *iterations as f64 * each_iteration > setup::most_bytes(params) as f64 {
+        return Err(Error::input("a connection would carry more than 2^31 segments")
+            .help("lower `size` or `iterations`")
+            .blame(&SIZE));
+    }
+    Ok(())
 }

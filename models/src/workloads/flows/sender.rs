@@ -43,8 +43,7 @@ pub struct Sender {
     has_had_partial_ack: bool,
     /// The segment being timed, and when it went.
     timed: Option<(u32, Time)>,
-    /// The smoothed round-trip time and its variation.
-    estimate: Option<(u64, u64)>,
+    estimate: Option<RoundTrip>,
     pub rto: Time,
     has_timed_out: bool,
     /// Marks are answered once a window: not again until this has been passed.
@@ -52,8 +51,28 @@ pub struct Sender {
     alpha: u64,
     /// The part of a segment that the last cut could not take.
     uncut: u64,
-    /// DCTCP's observation window: where it ends, and the segments acknowledged and marked in it.
-    observed: [u32; 3],
+    observed: Observed,
+}
+
+/// SRTT and RTTVAR of RFC 6298, in picoseconds.
+#[derive(Clone, Copy, Debug)]
+struct RoundTrip {
+    smoothed: u64,
+    variation: u64,
+}
+
+/// DCTCP's observation window, in segments.
+#[derive(Clone, Copy, Debug)]
+struct Observed {
+    end: u32,
+    acknowledged: u32,
+    marked: u32,
+}
+
+impl Observed {
+    fn until(end: u32) -> Self {
+        Self { end, acknowledged: 0, marked: 0 }
+    }
 }
 
 impl Sender {
@@ -77,7 +96,7 @@ impl Sender {
             reduced_at: None,
             alpha: ONE,
             uncut: 0,
-            observed: [0; 3],
+            observed: Observed::until(0),
         }
     }
 
@@ -247,29 +266,32 @@ impl Sender {
     }
 
     fn measure(&mut self, Time(sample): Time, settings: &Settings) {
-        let (smoothed, variation) =
-            self.estimate.map_or((sample, sample / 2), |(smoothed, variation)| {
-                (
-                    smoothed - smoothed / 8 + sample / 8,
-                    variation - variation / 4 + smoothed.abs_diff(sample) / 4,
-                )
-            });
-        self.estimate = Some((smoothed, variation));
-        let margin = Time(variation.saturating_mul(4)).max(settings.min_rto);
-        self.rto = Time(smoothed).or_never_after(margin).min(MAX_RTO);
+        let estimate = match self.estimate {
+            None => RoundTrip { smoothed: sample, variation: sample / 2 },
+            Some(RoundTrip { smoothed, variation }) => RoundTrip {
+                smoothed: smoothed - smoothed / 8 + sample / 8,
+                variation: variation - variation / 4 + smoothed.abs_diff(sample) / 4,
+            },
+        };
+        self.estimate = Some(estimate);
+        let margin = Time(estimate.variation.saturating_mul(4)).max(settings.min_rto);
+        self.rto = Time(estimate.smoothed).or_never_after(margin).min(MAX_RTO);
     }
 
     fn observe(&mut self, ack: u32, acknowledged: u32, is_marked: bool) {
-        let [end, all, marked] = &mut self.observed;
+        let observed = &mut self.observed;
         // The first window is the first flight, and not the first ACK alone.
-        if *end == 0 {
-            *end = self.unsent;
+        if observed.end == 0 {
+            observed.end = self.unsent;
         }
-        *all += acknowledged;
-        *marked += if is_marked { acknowledged } else { 0 };
-        if ack > *end && *all > 0 {
-            self.alpha = (15 * self.alpha + ONE * u64::from(*marked) / u64::from(*all)) / 16;
-            self.observed = [self.unsent, 0, 0];
+        observed.acknowledged += acknowledged;
+        if is_marked {
+            observed.marked += acknowledged;
+        }
+        if ack > observed.end && observed.acknowledged > 0 {
+            let marked_share = ONE * u64::from(observed.marked) / u64::from(observed.acknowledged);
+            self.alpha = (15 * self.alpha + marked_share) / 16;
+            self.observed = Observed::until(self.unsent);
         }
     }
 }
@@ -338,7 +360,7 @@ mod tests {
     fn dctcp_cuts_by_half_of_alpha_once_a_window() {
         let dctcp = Settings { is_dctcp: true, initial_window: 100, ..NEWRENO };
         let mut sender =
-            Sender { alpha: ONE / 4, observed: [100, 0, 0], ..Sender::new(1000, &dctcp) };
+            Sender { alpha: ONE / 4, observed: Observed::until(100), ..Sender::new(1000, &dctcp) };
         sent(&mut sender);
         for ack in [25, 50] {
             sender.on_ack(ack, true, Time(1), &dctcp);
@@ -356,7 +378,7 @@ mod tests {
         let mut sender = Sender {
             alpha: ONE / 16,
             threshold: 100,
-            observed: [100, 0, 0],
+            observed: Observed::until(100),
             ..Sender::new(1000, &dctcp)
         };
         sent(&mut sender);

@@ -19,14 +19,16 @@ pub fn affordable(network: &Network, flows: &[CountedFlow]) -> Vec<CountedFlow> 
     const MOST_STEPS: u64 = 400_000_000;
     const MOST_LINKS: u64 = 5_000_000;
     let topology = network.topology();
-    let links = u64::from(network.topology().links());
+    let links = u64::from(topology.links());
+    if links > MOST_LINKS {
+        return Vec::new();
+    }
     let searches = flows.len().min(topology.nodes() as usize) as u64;
-    let step = if searches * links <= MOST_STEPS {
-        1
-    } else {
-        (flows.len() as u64 * links).div_ceil(MOST_STEPS)
-    };
-    flows.iter().copied().step_by(step as usize).filter(|_| links <= MOST_LINKS).collect()
+    if searches * links <= MOST_STEPS {
+        return flows.to_vec();
+    }
+    let step = (flows.len() as u64 * links).div_ceil(MOST_STEPS);
+    flows.iter().copied().step_by(step as usize).collect()
 }
 
 /// From a flow's start to the arrival of its last byte, if its packets went back to back along its
@@ -37,33 +39,47 @@ pub fn ideal_times(
     packet_bytes: u32,
     flows: &[CountedFlow],
 ) -> Vec<Option<Time>> {
-    let graph = (routing.is_fixed(network) && !flows.is_empty()).then(|| Graph::new(network).ok());
-    let Some(graph) = graph.flatten() else { return vec![None; flows.len()] };
+    let unknown = vec![None; flows.len()];
+    if !routing.is_fixed(network) || flows.is_empty() {
+        return unknown;
+    }
+    let Ok(graph) = Graph::new(network) else { return unknown };
     let ends: Vec<_> = flows.iter().map(|(source, _, flow)| [*source, flow.destination]).collect();
-    let routes = routing
-        .routes(network, &graph, &ends, |at| flow_key(network.seed(), flows[at].0, flows[at].1));
-    let ideal = |((.., flow), route): (&CountedFlow, Route)| {
-        let segment_bytes = u64::from(packet_bytes - HEADER_BYTES);
-        let before = flow.bytes.checked_sub(1)? / segment_bytes;
-        let last_bytes = (flow.bytes - before * segment_bytes) as u32 + HEADER_BYTES;
-        // When the first packet and the last have crossed each link, less the delays.
-        let mut first = 0;
-        let mut slowest = 0;
-        let mut last = 0;
-        let mut delays = 0;
-        for link in route.links.iter().map(|&link| graph.link(link)) {
-            let [full, short] = [packet_bytes, last_bytes]
-                .map(|bytes| link.bandwidth.transmission(bytes).map(|time| u128::from(time.0)));
-            first += full?;
-            slowest = slowest.max(full?);
-            let last_but_one =
-                u128::from(before).checked_sub(1).map_or(0, |between| first + between * slowest);
-            last = last.max(last_but_one) + short?;
-            delays += u128::from(link.delay.0);
-        }
-        u64::try_from(last + delays).ok().filter(|&time| time > 0).map(Time)
+    let key = |at: usize| {
+        let (source, count, _) = flows[at];
+        flow_key(network.seed(), source, count)
     };
-    flows.iter().zip(routes).map(ideal).collect()
+    let routes = routing.routes(network, &graph, &ends, key);
+    let ideal = |((.., flow), route): (&CountedFlow, &Route)| {
+        ideal_time(flow.bytes, packet_bytes, route, &graph)
+    };
+    flows.iter().zip(&routes).map(ideal).collect()
+}
+
+fn ideal_time(flow_bytes: u64, packet_bytes: u32, route: &Route, graph: &Graph) -> Option<Time> {
+    let segment_bytes = u64::from(packet_bytes - HEADER_BYTES);
+    let before_the_last = flow_bytes.checked_sub(1)? / segment_bytes;
+    let last_bytes = (flow_bytes - before_the_last * segment_bytes) as u32 + HEADER_BYTES;
+    // When the first packet and the last have crossed the links so far, less the delays.
+    let mut first = 0;
+    let mut last = 0;
+    // The full packets follow each other at the pace of the slowest of those links.
+    let mut pace = 0;
+    let mut delays = 0;
+    for &link in &route.links {
+        let link = graph.link(link);
+        let transmission =
+            |bytes| link.bandwidth.transmission(bytes).map(|time| u128::from(time.0));
+        first += transmission(packet_bytes)?;
+        pace = pace.max(transmission(packet_bytes)?);
+        if before_the_last > 0 {
+            let last_but_one = first + u128::from(before_the_last - 1) * pace;
+            last = last_but_one.max(last);
+        }
+        last += transmission(last_bytes)?;
+        delays += u128::from(link.delay.0);
+    }
+    u64::try_from(last + delays).ok().filter(|&time| time > 0).map(Time)
 }
 
 /// A flow that has finished.
