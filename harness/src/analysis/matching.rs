@@ -38,7 +38,7 @@ pub fn pairs<'a>(old: &'a Results, new: &'a Results, ignored: &[&str]) -> Vec<Pa
     pairs_of(old, new, |side| &side.runs, ignored)
 }
 
-/// The same for forecasts, of which a side has one at most.
+/// The same for forecasts, of which each side has at most one for a configuration.
 pub fn forecast_pairs<'a>(old: &'a Results, new: &'a Results) -> Vec<Pair<'a>> {
     pairs_of(old, new, |side| &side.forecasts, &[])
 }
@@ -49,50 +49,64 @@ fn pairs_of<'a>(
     rows_of: fn(&Results) -> &[Row],
     ignored: &[&str],
 ) -> Vec<Pair<'a>> {
-    let mut columns = [old, new].map(|side| side.meta.columns.of_configuration()).concat();
     let is_paired = old.meta.paired.is_some() && old.meta.paired == new.meta.paired;
-    // The two builds of an engine that take turns are two files.
-    let has_two_builds = is_paired
-        && old.runs.iter().zip(&new.runs).any(|(old, new)| old.get(PROGRAM) != new.get(PROGRAM));
+    let mut columns = old.meta.columns.of_configuration();
+    columns.extend(new.meta.columns.of_configuration());
     columns.retain(|column| !ignored.contains(column));
-    if has_two_builds {
+    if is_paired && are_two_builds(old, new) {
         columns.retain(|column| *column != PROGRAM);
     }
-    let values = [old, new].map(|side| values(side, rows_of(side)));
-    let is_option = |column: &str| new.meta.columns.options.iter().any(|option| option == column);
+
+    let old_values = values(old, rows_of(old));
+    let new_values = values(new, rows_of(new));
+    let none = HashSet::new();
     let key = |run: &Row| {
-        // A later release may have more parameters and options. Such a one counts only if it is swept.
-        let counts = |column: &&&str| {
-            let place = (run.text("backend"), **column);
-            let [old, new] =
-                values.each_ref().map(|side| side.get(&place).map(HashSet::len).unwrap_or(0));
-            // Nor does an option that has come to be left to the backend.
-            let is_left = is_option(column)
-                && values[1].get(&place).is_some_and(|texts| texts.contains("auto"));
-            **column == "backend" || (old > 0 && new > 0 && !is_left) || old > 1 || new > 1
-        };
-        columns
-            .iter()
-            .filter(counts)
-            .map(|&column| (column, run.get(column).clone()))
-            .collect::<Row>()
+        let mut key = Row::default();
+        for &column in &columns {
+            let setting = (run.text("backend"), column);
+            let before = old_values.get(&setting).unwrap_or(&none);
+            let now = new_values.get(&setting).unwrap_or(&none);
+            let is_option = new.meta.columns.options.iter().any(|option| option == column);
+            if column == "backend" || tells_runs_apart(before, now, is_option) {
+                key.set(column, run.get(column).clone());
+            }
+        }
+        key
     };
-    // The baseline's rows come first.
+
     let runs: Vec<&Row> = rows_of(old).iter().chain(rows_of(new)).collect();
-    let is_old = |place: usize| place < rows_of(old).len();
     let keys: Vec<Row> = runs.iter().map(|run| key(run)).collect();
-    let pair = |places: Vec<usize>| {
-        let side = |of_old| {
-            places
-                .iter()
-                .filter(|&&place| is_old(place) == of_old)
-                .map(|&place| runs[place])
-                .collect()
-        };
-        let label = if is_old(places[0]) { old } else { new }.meta.columns.label(runs[places[0]]);
-        Pair { experiment: &new.name, label, old: side(true), new: side(false), is_paired }
-    };
-    Frame::new(&keys.iter().collect::<Vec<_>>(), &columns).groups().into_iter().map(pair).collect()
+    let mut pairs = Vec::new();
+    for indices in Frame::new(&keys.iter().collect::<Vec<_>>(), &columns).groups() {
+        let (of_old, of_new): (Vec<usize>, Vec<usize>) =
+            indices.iter().partition(|&&index| index < rows_of(old).len());
+        let first_side = if of_old.is_empty() { new } else { old };
+        pairs.push(Pair {
+            experiment: &new.name,
+            label: first_side.meta.columns.label(runs[indices[0]]),
+            old: of_old.iter().map(|&index| runs[index]).collect(),
+            new: of_new.iter().map(|&index| runs[index]).collect(),
+            is_paired,
+        });
+    }
+    pairs
+}
+
+/// Two builds of an engine have different paths, which must not keep their runs apart. Sides that
+/// were measured in pairs have their runs in the same order.
+fn are_two_builds(old: &Results, new: &Results) -> bool {
+    old.runs.iter().zip(&new.runs).any(|(old, new)| old.get(PROGRAM) != new.get(PROGRAM))
+}
+
+/// Whether runs must agree in a setting to be paired, given its values on the two sides.
+///
+/// A later release may have a setting that the earlier one lacked, or have made `auto` an option's
+/// default. Neither must keep the runs apart, unless the setting is swept.
+fn tells_runs_apart(before: &HashSet<String>, now: &HashSet<String>, is_option: bool) -> bool {
+    let is_swept = before.len() > 1 || now.len() > 1;
+    let is_on_both_sides = !before.is_empty() && !now.is_empty();
+    let is_now_auto = is_option && now.contains("auto");
+    is_swept || (is_on_both_sides && !is_now_auto)
 }
 
 /// The configurations of an experiment that the baseline does not have.
@@ -111,7 +125,8 @@ pub fn all_new(new: &Results) -> Vec<Pair<'_>> {
         .collect()
 }
 
-/// How the most similar of `others` differs from `run`: `delay=5ms in place of 2ms`.
+/// How the most similar of `others` differs from `run`: `delay=5ms in place of 2ms`. One of the same
+/// backend is preferred. `None` if there are no others, or one does not differ.
 pub fn nearest(run: &Row, others: &[&Row], columns: &Columns) -> Option<String> {
     let settings = columns.of_configuration();
     let differences = |other: &Row| {

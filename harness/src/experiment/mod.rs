@@ -114,6 +114,8 @@ fn plan_all<'a>(
     {
         let error = Error::input(format!("{} has no [engine.{}]", file.name(), build.name));
         errors.add(error.help("give the engine a name there, with its `program`"));
+        // The other engines' programs need not exist, so planning them would only mislead.
+        return Err(errors.0);
     }
 
     let plan = |definition| {

@@ -111,7 +111,8 @@ fn write(
         match write_figures(&mut generated, &plots, section, formats, notes) {
             Ok(0) => {}
             Ok(figures) => {
-                written += &format!(", and {figures} figures in {}", out.join(plots).display());
+                let noun = if figures == 1 { "figure" } else { "figures" };
+                written += &format!(", and {figures} {noun} in {}", out.join(plots).display());
             }
             Err(error) => problems.push(error),
         }

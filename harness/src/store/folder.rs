@@ -1,6 +1,5 @@
 //! An experiment's folder of results, while a sweep adds to it. No result in it is ever deleted.
 
-use super::flags;
 use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
 use std::io;
@@ -9,6 +8,7 @@ use std::path::{Path, PathBuf};
 use nix::unistd::{AccessFlags, access};
 use simbench_kernel::{Error, Notes, Result, cannot_write};
 
+use super::flags;
 use super::generated::Generated;
 use super::meta::Meta;
 use super::results::{COMPARISON, FORECASTS, META, RUNS, Results};
@@ -48,64 +48,86 @@ pub struct Store {
 }
 
 /// What a sweep finds in its folder.
+#[derive(Default)]
 pub struct Found {
     /// The rows that it can go on from.
     pub kept: Vec<Row>,
     pub forecasts: Vec<Row>,
-    /// The columns that a user has added to the runs, and to the forecasts.
-    own_columns: [Vec<String>; 2],
+    /// The columns that a user has added to the runs.
+    own_run_columns: Vec<String>,
+    own_forecast_columns: Vec<String>,
     /// The measures that engines have added to the runs that are kept.
     undeclared: Vec<String>,
     /// Why the folder as it is must first be set aside, if it must.
     pub cause: Option<String>,
 }
 
+/// What becomes of a stored run when the sweep goes on.
+enum Fate {
+    Kept,
+    /// It is no result of this folder's, and the sweep makes it anew.
+    Dropped,
+    SetAside(&'static str),
+}
+
+impl Fate {
+    fn of(run: &Row, is_planned: bool, has_same_timeout: bool) -> Self {
+        let status = run.text("status");
+        if status == "skipped" || flags::has(run, flags::STORED) {
+            Self::Dropped
+        } else if !is_planned {
+            Self::SetAside("some are of configurations that the file no longer has")
+        } else if status == "failed" || (status == "timeout" && !has_same_timeout) {
+            Self::SetAside("those that failed are run again")
+        } else {
+            Self::Kept
+        }
+    }
+}
+
 impl Store {
     pub fn look(out: &Path, experiment: &Experiment, meta: &Meta, fresh: bool) -> Found {
-        let nothing = |cause| Found {
-            kept: Vec::new(),
-            forecasts: Vec::new(),
-            own_columns: Default::default(),
-            undeclared: Vec::new(),
-            cause,
-        };
-        if !out.join("results").join(&experiment.name).join(RUNS).exists() {
-            return nothing(None);
+        let nothing = |cause| Found { cause: Some(cause), ..Found::default() };
+        let folder = out.join("results").join(&experiment.name);
+        if !folder.join(RUNS).exists() && !folder.join(FORECASTS).exists() {
+            return Found::default();
+        }
+        if fresh {
+            return nothing("this sweep starts afresh".into());
         }
         let mut damage = Notes::default();
         let earlier = match Results::load(out, &experiment.name, &mut damage) {
-            _ if fresh => return nothing(Some("this sweep starts afresh".into())),
-            Err(error) => return nothing(Some(one_line(&error))),
             Ok(earlier) => earlier,
+            Err(error) => return nothing(one_line(&error)),
         };
-        if let Some(conflict) = meta.conflict(&earlier.meta) {
-            return nothing(Some(conflict).filter(|_| !earlier.runs.is_empty()));
+        match meta.conflict(&earlier.meta) {
+            Some(_) if earlier.runs.is_empty() && earlier.forecasts.is_empty() => Found::default(),
+            Some(conflict) => nothing(conflict),
+            None => Self::sort_out(earlier, experiment, damage.iter().next().map(Into::into)),
         }
-        let mut settings = experiment.columns.of_configuration();
-        settings.extend(earlier.meta.columns.of_configuration());
-        let planned: HashSet<_> =
-            experiment.configurations.iter().map(|c| c.row.key(&settings)).collect();
-        let same_timeout = earlier.meta.experiment.policy.timeout_s == experiment.policy.timeout_s;
-        let mut found = nothing(damage.iter().next().map(Into::into));
+    }
+
+    /// Finds what can be kept of results that are of this build and machine.
+    fn sort_out(earlier: Results, experiment: &Experiment, damage: Option<String>) -> Found {
         let columns = &earlier.meta.columns;
-        found.undeclared.clone_from(&columns.undeclared);
-        found.own_columns = [
-            own_columns(&earlier.runs, &runs_header(columns)),
-            own_columns(&earlier.forecasts, &forecast_header(columns)),
-        ];
-        for row in earlier.runs {
-            match &*row.text("status") {
-                "skipped" => {}
-                _ if flags::has(&row, flags::STORED) => {}
-                _ if !planned.contains(&row.key(&settings)) => {
-                    found.cause =
-                        Some("some are of configurations that the file no longer has".into());
-                }
-                "timeout" if same_timeout => found.kept.push(row),
-                "failed" | "timeout" => {
-                    found.cause = Some("those that failed are run again".into());
-                }
-                _ => found.kept.push(row),
+        let mut found = Found {
+            own_run_columns: own_columns(&earlier.runs, &runs_header(columns)),
+            own_forecast_columns: own_columns(&earlier.forecasts, &forecast_header(columns)),
+            undeclared: columns.undeclared.clone(),
+            cause: damage,
+            ..Found::default()
+        };
+        let mut settings = experiment.columns.of_configuration();
+        settings.extend(columns.of_configuration());
+        let planned: HashSet<_> =
+            experiment.configurations.iter().map(|each| each.row.key(&settings)).collect();
+        let has_same_timeout =
+            earlier.meta.experiment.policy.timeout_s == experiment.policy.timeout_s;
+        for run in earlier.runs {
+            match Fate::of(&run, planned.contains(&run.key(&settings)), has_same_timeout) {
+                Fate::Kept => found.kept.push(run),
+                Fate::Dropped => {}
+                Fate::SetAside(cause) => found.cause = Some(cause.into()),
             }
         }
         if earlier.meta.experiment.forecast != experiment.forecast && !earlier.forecasts.is_empty()
@@ -127,7 +149,7 @@ impl Store {
         notes: &mut Notes,
     ) -> Result<Self> {
         let name = &experiment.name;
-        let Found { kept, forecasts, own_columns: [own, own_forecast_columns], undeclared, cause } =
+        let Found { kept, forecasts, own_run_columns, own_forecast_columns, undeclared, cause } =
             Self::look(out, experiment, &meta, fresh);
         let folder = out.join("results").join(name);
         fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
@@ -139,7 +161,7 @@ impl Store {
             ));
         }
         meta.columns.add_undeclared(&undeclared);
-        let header = header_with(&meta, own);
+        let header = header_with(&meta, own_run_columns);
         let file = write_record(&folder, &meta, &header, &kept)?;
         let mut store = Self {
             results: Results { name: name.clone(), meta, runs: kept, forecasts: Vec::new() },
@@ -203,7 +225,8 @@ fn header_with(meta: &Meta, mut others: Vec<String>) -> Vec<String> {
 /// Returns the file of the runs, to add more to.
 fn write_record(folder: &Path, meta: &Meta, header: &[String], runs: &[Row]) -> Result<CsvFile> {
     let path = folder.join(RUNS);
-    // In this order, an interruption never leaves rows under the provenance of others.
+    // The rows are drafted, then `meta.json` is written, and then the draft is renamed. Rows that do
+    // not fit the new `meta.json` have been set aside, so an interruption never leaves them under it.
     replace(&path, |draft| {
         let mut file = CsvFile::create_as(draft, &path, header)?;
         for row in runs {
@@ -224,12 +247,12 @@ pub fn save(
     check_folder(out, name)?;
     let folder = out.join("results").join(name);
     fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
-    let known: Vec<String> = runs_header(&meta.columns).into_iter().map(Into::into).collect();
-    let record = csv_of_rows(
-        &[own_columns(runs, &known), known].into_iter().rev().flatten().collect::<Vec<_>>(),
-        runs,
-    );
-    if fs::read(folder.join(RUNS)).is_ok_and(|earlier| earlier != record) {
+    let record =
+        csv_of_rows(&header_with(meta, own_columns(runs, &runs_header(&meta.columns))), runs);
+    let forecast_record = csv_of_rows(&forecast_header(&meta.columns), forecasts);
+    let differs =
+        |file, new: &[u8]| fs::read(folder.join(file)).is_ok_and(|earlier| earlier != new);
+    if differs(RUNS, &record) || differs(FORECASTS, &forecast_record) {
         let aside = set_aside(out, name, false).map_err(cannot_write(&folder))?;
         notes.add(format!(
             "{name}: the earlier results are now in {}: they differ from those of the shards",
@@ -238,10 +261,7 @@ pub fn save(
     }
     meta.write(&folder.join(META))?;
     if !forecasts.is_empty() {
-        write_whole(
-            &folder.join(FORECASTS),
-            csv_of_rows(&forecast_header(&meta.columns), forecasts),
-        )?;
+        write_whole(&folder.join(FORECASTS), forecast_record)?;
     }
     write_whole(&folder.join(RUNS), record)
 }
@@ -254,11 +274,14 @@ fn set_aside(out: &Path, name: &str, goes_on: bool) -> io::Result<PathBuf> {
     let mut folders = (1_u32..).map(|number| results.join(EARLIER).join(number.to_string()));
     let aside = folders.find(|folder| !folder.exists()).ok_or(io::ErrorKind::AlreadyExists)?;
     fs::create_dir_all(&aside)?;
-    if !Generated::open(out, name).move_to(&aside)? {
+    let had_list = Generated::open(out, name).move_to(&aside)?;
+    if !had_list {
+        // Without a list, simbench's files cannot be told from the user's, so all are copied.
         copy_files(&results, &aside)?;
         copy_files(&plots, &aside.join("plots"))?;
     }
     for file in [META, RUNS, FORECASTS].into_iter().filter(|file| results.join(file).exists()) {
+        // `meta.json` stays too, since it marks the folder as an experiment's.
         if file == META || (file == RUNS && goes_on) {
             fs::copy(results.join(file), aside.join(file)).map(drop)?
         } else {
@@ -278,7 +301,7 @@ fn copy_files(from: &Path, to: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Checks that the experiment's folder is not one that holds something else's results.
+/// Checks that the experiment's folder holds neither a comparison nor the folders of other experiments.
 pub fn check_folder(out: &Path, name: &str) -> Result<()> {
     let folder = out.join("results").join(name);
     let is_taken = fs::read_dir(&folder)

@@ -126,8 +126,8 @@ fn the_page_stands_alone_and_sorts_in_a_browser() {
     if !has("chromium") {
         return;
     }
-    let probe = "<script>const heading = document.querySelector('th'); heading.click(); heading.click();
-        const cells = [...document.querySelectorAll('td:first-child')].map(cell => cell.textContent);
+    let probe = "<script>const heading = document.querySelector('th:has(button)'); heading.click(); heading.click();
+        const cells = [...document.querySelector('table').querySelectorAll('td:first-child')].map(cell => cell.textContent);
         const shown = document.querySelector('svg').getBoundingClientRect().width > 200;
         [...document.fonts][0].load().then(font =>
             document.body.textContent = [document.title, ...cells, shown, font.status].join('|'));</script>";

@@ -79,12 +79,17 @@ fn examples_are_sound_experiments() {
 }
 
 #[test]
-fn the_papers_experiments_are_sound_at_both_sizes() {
+fn the_papers_experiments_are_sound_with_each_preset() {
     let folder = Folder::new();
     for file in files("experiments", "toml") {
         let text = read_to_string(&file).unwrap();
-        for preset in ["", "--preset large"].iter().take(1 + usize::from(text.contains("preset.")))
-        {
+        let mut presets = vec![String::new()];
+        for name in ["large", "reference"] {
+            if text.contains(&format!("preset.{name}")) {
+                presets.push(format!("--preset {name}"));
+            }
+        }
+        for preset in presets {
             let arguments = format!("sweep --dry-run --no-memory-check {preset}");
             assert_says(&expect(0, folder.command(&arguments).arg(&file)).0, &["runs to do"]);
         }

@@ -82,3 +82,25 @@ fn completion_times_of_few_flows_come_with_a_warning() {
         assert_says(&folder.read(&format!("results/x/{table}.md")), &["did not finish"]);
     }
 }
+
+#[test]
+fn forecasts_are_set_aside_like_runs() {
+    let rest = "repeats = 1\nforecast.workers = [2]\nparams = { side = [2, 3], duration = '2ms' }";
+    let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
+    let with_a_remark = |forecasts: String| forecasts.replace('\n', ",mine\n");
+
+    folder.expect(0, "sweep e.toml --out whole");
+    let edited = with_a_remark(folder.read("whole/results/x/forecast.csv"));
+    folder.write("whole/results/x/forecast.csv", &edited);
+    std::fs::remove_file(folder.path("whole/results/x/runs.csv")).unwrap();
+    folder.expect(0, "sweep e.toml --out whole");
+    assert_eq!(folder.read("whole/results/x/earlier/1/forecast.csv"), edited);
+
+    for command in ["sweep e.toml --shard 1/2", "sweep e.toml --shard 2/2", "merge ."] {
+        folder.expect(0, command);
+    }
+    let edited = with_a_remark(folder.read("results/x/forecast.csv"));
+    folder.write("results/x/forecast.csv", &edited);
+    folder.expect(0, "merge .");
+    assert_eq!(folder.read("results/x/earlier/1/forecast.csv"), edited);
+}

@@ -42,7 +42,11 @@ void Crash() {
 
 int main(int argc, char** argv) {
     const std::string mode = argc > 2 ? argv[2] : "";
-    if (mode == "own-simulator") GlobalValue::Bind("SimulatorImplementationType", StringValue("ns3::RealtimeSimulatorImpl"));
+    if (mode == "own-simulator") {
+        GlobalValue::Bind("SimulatorImplementationType", StringValue("ns3::RealtimeSimulatorImpl"));
+        // This one waits for more events for ever.
+        Simulator::Stop(MilliSeconds(50));
+    }
     NodeContainer nodes(5);
     PointToPointHelper links;
     links.SetDeviceAttribute("DataRate", StringValue("1Gbps"));

@@ -40,9 +40,21 @@ const FULL_UPDATE: Timer = Timer(0);
 const TRIGGERED_UPDATE: Timer = Timer(1);
 const TIME_OUT: Timer = Timer(2);
 
-/// Five bits for each of 25 consecutive destinations: the metric plus 1, or 0 to leave it out.
-/// The frame's `route` says which block of destinations that is.
+/// An entry for each of 25 consecutive destinations. In an update, the frame's `route` says which
+/// block of destinations that is. In any other packet it holds the hops that are left.
 type Metrics = u128;
+const BITS_AN_ENTRY: usize = 5;
+
+/// An entry holds the sender's metric plus 1. That is the metric through it, and leaves 0 for no entry.
+fn pack(entry: usize, own_metric: u8) -> Metrics {
+    Metrics::from(own_metric + 1) << (BITS_AN_ENTRY * entry)
+}
+
+/// The metric through the sender, if the entry is there.
+fn unpack(metrics: Metrics, entry: usize) -> Option<u8> {
+    let metric = (metrics >> (BITS_AN_ENTRY * entry)) as u8 & ((1 << BITS_AN_ENTRY) - 1);
+    (metric > 0).then_some(metric.min(INFINITY))
+}
 
 #[derive(Clone, Copy)]
 pub struct Timing {
@@ -51,43 +63,48 @@ pub struct Timing {
 }
 
 impl Timing {
-    /// Also checks that RIP can serve the network.
     pub fn new(params: &Params, network: &Network) -> Result<Self> {
-        let topology = network.topology();
-        let hosts = survey::hosts(network);
-        if u64::from(hosts.len()) * u64::from(topology.nodes()) > MOST_ROUTES {
-            return Err(Error::input(format!(
-                "RIP would need over {MOST_ROUTES} routes in this network"
-            ))
-            .help("use routing = static or global"));
-        }
-        let graph = Graph::new(network)?;
-        let furthest = |from: NodeId| {
-            let reached =
-                survey::reach(topology, &graph, from, 0, &mut simbench_kernel::Alone).ok()?;
-            hosts.iter().filter_map(|to| Some((reached[to.index()]?.0, from, to))).max()
-        };
-        if let Some((hops, from, to)) =
-            (0..hosts.len()).into_par_iter().filter_map(|at| furthest(hosts.get(at))).max()
-            && hops >= INFINITY.into()
-        {
-            let from = topology.name(from);
-            let to = topology.name(to);
-            return Err(Error::input(format!(
-                "RIP reaches 15 hops, but `{from}` and `{to}` are {hops} apart"
-            ))
-            .help("use routing = static or global"));
-        }
+        check_network(network)?;
         Ok(Self { interval: params.time(&INTERVAL), trigger: params.time(&TRIGGER) })
     }
+}
+
+/// Whether RIP can serve the network. This searches it from every host.
+fn check_network(network: &Network) -> Result<()> {
+    let topology = network.topology();
+    let hosts = survey::hosts(network);
+    if u64::from(hosts.len()) * u64::from(topology.nodes()) > MOST_ROUTES {
+        return Err(Error::input(format!(
+            "RIP would need over {MOST_ROUTES} routes in this network"
+        ))
+        .help("use routing = static or global"));
+    }
+    let graph = Graph::new(network)?;
+    let furthest = |from: NodeId| {
+        let reached = survey::reach(topology, &graph, from, 0, &mut simbench_kernel::Alone).ok()?;
+        hosts.iter().filter_map(|to| Some((reached[to.index()]?.0, from, to))).max()
+    };
+    if let Some((hops, from, to)) =
+        (0..hosts.len()).into_par_iter().filter_map(|at| furthest(hosts.get(at))).max()
+        && hops >= INFINITY.into()
+    {
+        let from = topology.name(from);
+        let to = topology.name(to);
+        return Err(Error::input(format!(
+            "RIP reaches 15 hops, but `{from}` and `{to}` are {hops} apart"
+        ))
+        .help("use routing = static or global"));
+    }
+    Ok(())
 }
 
 pub struct Rip {
     timing: Timing,
     seed: u64,
+    /// In ascending order.
     hosts: Vec<NodeId>,
-    /// Each host's place in `hosts`, by node.
-    places: Vec<u32>,
+    /// Each node's place in `hosts`, if it is one.
+    places: Vec<Option<u32>>,
     hosts_forward: bool,
 }
 
@@ -118,9 +135,9 @@ type Wire<'a, 'b, B> = &'a mut Context<'b, Frame<B, Metrics>>;
 impl Rip {
     pub fn new(timing: Timing, network: &Network, graph: &Graph) -> Self {
         let hosts: Vec<NodeId> = survey::hosts(network).iter().collect();
-        let mut places = vec![0; graph.node_count()];
+        let mut places = vec![None; graph.node_count()];
         for (host, place) in hosts.iter().zip(0..) {
-            places[host.index()] = place;
+            places[host.index()] = Some(place);
         }
         Self {
             timing,
@@ -146,8 +163,7 @@ impl Rip {
                 .filter(|(_, route)| wanted(route) && (rip.forwards || route.metric == 0))
             {
                 let is_reverse = route.port == port && route.metric > 0;
-                metrics |= Metrics::from(1 + if is_reverse { INFINITY } else { route.metric })
-                    << (5 * entry);
+                metrics |= pack(entry, if is_reverse { INFINITY } else { route.metric });
                 bytes += ENTRY_BYTES;
             }
             if metrics != 0 && context.is_up(port) {
@@ -180,6 +196,26 @@ impl Rip {
         if any {
             self.trigger(rip, context);
         }
+    }
+
+    /// Sends the routes that are `wanted` to every neighbour.
+    fn update_all<B: Pod>(rip: &mut RipState, wanted: fn(&Route) -> bool, context: Wire<B>) {
+        for port in 0..rip.ports {
+            Self::advertise(rip, Port(port), wanted, context);
+        }
+        for route in &mut rip.routes {
+            route.has_changed = false;
+        }
+    }
+
+    /// Withdraws the routes whose time is over, and sets the timer for the next.
+    fn expire<B: Pod>(&self, rip: &mut RipState, context: Wire<B>) {
+        let now = context.now();
+        self.withdraw(rip, |route| route.expires <= now, context);
+        let next = rip.routes.iter().map(|route| route.expires).min().unwrap_or(Time::NEVER);
+        rip.awaits_time_out = next != Time::NEVER;
+        let wait = if rip.awaits_time_out { Time(next.0 - now.0) } else { Time::NEVER };
+        context.timers().set(TIME_OUT, wait);
     }
 
     fn trigger<B: Pod>(&self, rip: &mut RipState, context: Wire<B>) {
@@ -232,8 +268,7 @@ impl NextHop for Rip {
         hops_left: &mut u32,
     ) -> Option<Port> {
         *hops_left = hops_left.checked_sub(1)?;
-        let place = self.places[destination.index()] as usize;
-        let route = rip.routes.get(place).filter(|_| self.hosts[place] == destination)?;
+        let route = rip.routes[self.places[destination.index()]? as usize];
         (route.metric < INFINITY).then_some(route.port)
     }
 
@@ -246,12 +281,12 @@ impl NextHop for Rip {
     ) {
         let expires = context.now().or_never_after(self.lifetime());
         let mut any = false;
-        let routes = rip.routes.iter_mut().skip(update.route as usize * ENTRIES_IN_A_PACKET);
+        let block = update.route as usize;
+        let routes = rip.routes.iter_mut().skip(block * ENTRIES_IN_A_PACKET);
         for (entry, route) in (0..ENTRIES_IN_A_PACKET).zip(routes) {
-            // The field is the neighbour's metric plus 1, which is the metric through it.
-            let metric = ((update.extra >> (5 * entry)) as u8 & 31).min(INFINITY);
+            let Some(metric) = unpack(update.extra, entry) else { continue };
             let is_from_next_hop = route.port == port && (1..INFINITY).contains(&route.metric);
-            if metric == 0 || !(is_from_next_hop || metric < route.metric) {
+            if !is_from_next_hop && metric >= route.metric {
                 continue;
             }
             let has_changed = route.has_changed || metric != route.metric;
@@ -268,31 +303,19 @@ impl NextHop for Rip {
     }
 
     fn on_timer<B: Pod>(&self, rip: &mut RipState, timer: Timer, context: Wire<B>) {
-        let now = context.now();
-        if timer == TIME_OUT {
-            self.withdraw(rip, |route| route.expires <= now, context);
-            let next =
-                rip.routes.iter().map(|route| route.expires).min().filter(|&t| t != Time::NEVER);
-            rip.awaits_time_out = next.is_some();
-            return context
-                .timers()
-                .set(TIME_OUT, next.map_or(Time::NEVER, |next| Time(next.0 - now.0)));
-        }
-        let wanted: fn(&Route) -> bool =
-            if timer == FULL_UPDATE { |r| r.is_known } else { |r| r.has_changed };
-        for port in 0..rip.ports {
-            Self::advertise(rip, Port(port), wanted, context);
-        }
-        for route in &mut rip.routes {
-            route.has_changed = false;
-        }
-        if timer == FULL_UPDATE {
-            // A sixth either way keeps the routers from falling into step.
-            let sixth = self.timing.interval.0 / 6;
-            let wait = self.timing.interval.0 - sixth + rip.random.below(2 * sixth);
-            context.timers().set(FULL_UPDATE, Time(wait));
-        } else {
-            rip.is_triggered = false;
+        match timer {
+            FULL_UPDATE => {
+                Self::update_all(rip, |route| route.is_known, context);
+                // A sixth either way keeps the routers from falling into step.
+                let sixth = self.timing.interval.0 / 6;
+                let wait = self.timing.interval.0 - sixth + rip.random.below(2 * sixth);
+                context.timers().set(FULL_UPDATE, Time(wait));
+            }
+            TRIGGERED_UPDATE => {
+                Self::update_all(rip, |route| route.has_changed, context);
+                rip.is_triggered = false;
+            }
+            _ => self.expire(rip, context),
         }
     }
 

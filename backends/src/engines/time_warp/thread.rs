@@ -40,8 +40,8 @@ pub struct Thread<'a> {
     gvt: Time,
     rounds_ended: u64,
     last_report: LastReport,
-    /// The earliest message that it has sent since it last saw no round that lacks its report.
-    sent: Time,
+    /// The earliest of its messages that a receiver may have missed in its report for the present round.
+    earliest_unreported: Time,
 }
 
 impl<'a> Thread<'a> {
@@ -61,7 +61,7 @@ impl<'a> Thread<'a> {
             gvt: Time::ZERO,
             rounds_ended: 0,
             last_report: LastReport::default(),
-            sent: Time::NEVER,
+            earliest_unreported: Time::NEVER,
         }
     }
 
@@ -81,6 +81,7 @@ impl<'a> Thread<'a> {
                 mailboxes.wait(core, &mut self.news).await?;
                 core.mark(self.gvt);
             }
+            // A worker that cannot run but wants a round has not slept, so that it can begin one here.
             self.take_in_news(core)?;
             self.take_part_in_rounds(core).await?;
         }
@@ -111,9 +112,10 @@ impl<'a> Thread<'a> {
         let earliest = self.outbox.send(|to, bytes| {
             let mut news = News { messages: std::mem::take(bytes), announcements: Vec::new() };
             self.rounds.mailboxes.send(core, to, &mut news);
+            // Sending leaves an empty buffer, whose memory is used again.
             *bytes = news.messages;
         });
-        self.sent = self.sent.min(earliest);
+        self.earliest_unreported = self.earliest_unreported.min(earliest);
     }
 
     fn take_in_news(&mut self, core: &mut Core) -> Result<()> {
@@ -150,6 +152,7 @@ impl<'a> Thread<'a> {
             return self.last_report.earliest != Some(next_event);
         }
         let progress = next_event.0.saturating_sub(self.last_report.earliest.unwrap_or_default().0);
+        // A round that begins well before the window is used up can end without anyone waiting for it.
         let is_far = progress > self.optimism.window.0 / 4;
         self.events_since_report()
             >= if is_far { FEWEST_EVENTS_A_ROUND } else { MOST_EVENTS_A_ROUND }
@@ -164,7 +167,8 @@ impl<'a> Thread<'a> {
         }
         let round = self.rounds.begun.read(core, self.last_report.round).await?;
         if round == self.last_report.round {
-            self.sent = Time::NEVER;
+            // No round awaits this worker. Whoever reports in the next will find its messages in the mailbox.
+            self.earliest_unreported = Time::NEVER;
         } else if self.events_since_report() >= FEWEST_EVENTS_A_ROUND || !self.can_run() {
             self.report(core, round).await?;
         }
@@ -173,11 +177,16 @@ impl<'a> Thread<'a> {
 
     async fn report(&mut self, core: &mut Core<'_>, round: u64) -> Result<()> {
         self.rounds.mailboxes.take_all_sent(core, &mut self.news).await?;
+        // A late message may roll nodes back, and so lower what is reported.
         self.take_in_news(core)?;
-        let earliest = std::mem::replace(&mut self.sent, Time::NEVER).min(self.nodes.next_event());
+        let earliest = std::mem::replace(&mut self.earliest_unreported, Time::NEVER)
+            .min(self.nodes.next_event());
         let events = self.nodes.speculation().run;
         self.last_report = LastReport { round, earliest: Some(earliest), events };
-        self.news.announcements.extend(self.rounds.report(core, round, earliest).await?);
+        // The last worker to report learns the new time, and passes it on as if it had heard it.
+        if let Some(announcement) = self.rounds.report(core, round, earliest).await? {
+            self.news.announcements.push(announcement);
+        }
         self.take_in_news(core)
     }
 }

@@ -249,6 +249,11 @@ fn draw_panel(area: &Area, figure: &Figure, panel: &Panel, left: i32) -> Drawn {
     let x = figure.x.thinned(|text| {
         f64::from(width(text, &font(SMALL_TEXT)) + points(4)) / f64::from(room.max(1))
     });
+    // A label that is longer than a low panel is set smaller, so that it is not cut off.
+    let plot_height = area.dim_in_pixel().1 as i32 - BELOW - 2 * MARGIN;
+    let fit =
+        f64::from(plot_height + 3 * MARGIN) / f64::from(width(&figure.y.label, &font(TEXT)).max(1));
+    let label_size = TEXT * fit.clamp(0.5, 1.0);
     let mut chart = ChartBuilder::on(area)
         .margin(MARGIN)
         .margin_right(2 * MARGIN)
@@ -266,7 +271,7 @@ fn draw_panel(area: &Area, figure: &Figure, panel: &Panel, left: i32) -> Drawn {
         .axis_style(BLACK.stroke_width(2))
         .set_all_tick_mark_size(points(2))
         .label_style(font(SMALL_TEXT))
-        .axis_desc_style(font(TEXT))
+        .axis_desc_style(font(label_size))
         .x_desc(&figure.x.label)
         .y_desc(&figure.y.label)
         .draw()?;

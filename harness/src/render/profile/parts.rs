@@ -24,7 +24,7 @@ pub fn parts(profile: &Profile) -> Vec<Part> {
         of_table("The nodes on the costliest chain", critical_nodes(&profile.critical_nodes)),
         of_table("The costliest handlers", handlers(&profile.handlers)),
         of_sentences("The lookahead", vec![sentences::short_links(profile)]),
-        of_sentences("Take care", sentences::cautions(profile)),
+        of_sentences("Ties and other cautions", sentences::cautions(profile)),
     ]
 }
 
@@ -47,7 +47,7 @@ fn over_time(profile: &Profile) -> Vec<String> {
     periods.sort_by(|one, other| one.bound.total_cmp(&other.bound));
     let [least, .., most] = periods[..] else { return Vec::new() };
     vec![format!(
-        "Over simulated time the bound ranges from {} (near {}) to {} (near {}).",
+        "For single periods of the run, each taken alone, the bound ranges from {} (near {}) to {} (near {}).",
         sentences::ratio(least.bound),
         show_seconds(least.time_s),
         sentences::ratio(most.bound),

@@ -203,7 +203,8 @@ pub fn short_links(profile: &Profile) -> String {
     let lookahead = show_seconds(short.lookahead_s);
     let Some(if_whole) = &short.if_whole else {
         return format!(
-            "The links that can be cut all have a lookahead of {lookahead}, or less than twice that."
+            "The shortest link that can be cut has a delay of {lookahead}. None is twice as long, so \
+             nothing is gained by sparing the short ones."
         );
     };
     let named: Vec<String> = short.links.iter().take(3).map(|ends| ends.join("–")).collect();

@@ -3,6 +3,7 @@
 use super::footnotes::{self, BASELINES, flag_notes};
 use super::view::{Column, Kind, OWN_BASELINE, View, cell};
 use crate::analysis::{OF_THE_MODEL, Pivot};
+use crate::base::significant;
 use crate::base::{Row, csv_of_lines};
 use crate::experiment::{AGAINST_SERIAL, Columns, unit_of};
 
@@ -100,7 +101,12 @@ impl<'a> PivotTable<'a> {
         for (number, (line, best)) in self.pivot.lines.iter().zip(best).enumerate() {
             let row = line.cells[place].as_ref();
             column.cells.push(match row {
-                Some(row) if row.is_ok() => cell(row, metric, self.columns),
+                Some(row) if row.is_ok() => match row.number(metric) {
+                    Some(rate) if metric.ends_with("_per_s") && rate >= 1e6 => {
+                        format!("{} million", significant(rate / 1e6, 3))
+                    }
+                    _ => cell(row, metric, self.columns),
+                },
                 Some(row) => row.text("status"),
                 None => String::new(),
             });

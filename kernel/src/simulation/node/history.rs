@@ -42,19 +42,29 @@ struct Entry<P> {
 #[derive(Clone, Default)]
 struct Counts {
     events: u64,
+    /// The sends, receives and other counts of packets, in the order of `Totals::counts`.
     packets: [u64; 5],
     sums: Option<Box<Sums>>,
 }
 
-/// How many entries, and steps of the links' journal, there have been since the start.
+/// How many entries there have been since the start, and how many changes in the links' journal.
 #[derive(Clone, Copy, Default)]
 struct Lengths {
     entries: usize,
-    steps: usize,
+    link_changes: usize,
+}
+
+impl Lengths {
+    fn since(self, earlier: Self) -> Self {
+        Self {
+            entries: self.entries - earlier.entries,
+            link_changes: self.link_changes - earlier.link_changes,
+        }
+    }
 }
 
 struct Checkpoint<S> {
-    /// The time of the last event before it, if there was one.
+    /// The time of the last event before it. `None`, at the start, compares as earlier than any time.
     after: Option<Time>,
     state: S,
     events: EventQueue,
@@ -101,6 +111,7 @@ impl<B: Behaviour> History<B> {
     pub fn new(mut node: Node<B>, mut interfaces: Box<[Interface]>, behaviour: &B) -> Result<Self> {
         let no_changes = || Box::new(Changes::new(0, Vec::new()));
         node.kernel.changes.get_or_insert_with(no_changes).journal = Some(VecDeque::new());
+        // Packets wait in `inputs` instead, where a checkpoint need not copy them.
         node.kernel.events.arrivals = Arrivals::new(0);
         // What it sends is read back from where it was written, as within an LP.
         for interface in &mut interfaces {
@@ -170,7 +181,7 @@ impl<B: Behaviour> History<B> {
     fn save(&mut self, behaviour: &B) -> Result<()> {
         let lengths = Lengths {
             entries: self.forgotten.entries + self.entries.len(),
-            steps: self.forgotten.steps + self.journal().len(),
+            link_changes: self.forgotten.link_changes + self.journal().len(),
         };
         let Node { kernel, state, .. } = &self.node;
         let bytes = behaviour.saved_bytes(state) + kernel.events.timer_bytes();
@@ -256,6 +267,8 @@ impl<B: Behaviour> History<B> {
         if !statistics.has_only_sums() {
             statistics.drain(|recorded| self.note(now, Effect::Recorded(recorded), pass));
         }
+        // The worker's effort counts every event, also one that is undone. The totals move to the
+        // node, so that a rollback takes them back.
         worker.other_effort.events += worker.events();
         worker.other_effort.drops += worker.totals.drops;
         for (own, count) in self.counts.packets.iter_mut().zip(worker.totals.counts()) {
@@ -272,6 +285,7 @@ impl<B: Behaviour> History<B> {
         workspace: &mut Workspace<B::Payload>,
     ) -> Result<Rollback> {
         let reached = self.counts.events;
+        // In this order: restoring needs the entries of the packets received, which are then dropped.
         self.restore_before(time, behaviour)?;
         self.take_back_effects(time, &mut workspace.messages);
         let restored = self.counts.events;
@@ -306,8 +320,9 @@ impl<B: Behaviour> History<B> {
         let checkpoint =
             self.checkpoints.back().expect("nothing is rolled back beyond global virtual time");
         let kernel = &mut self.node.kernel;
+        let kept = checkpoint.lengths.since(self.forgotten);
         if let Some(changes) = &mut kernel.changes {
-            changes.undo(checkpoint.lengths.steps - self.forgotten.steps, &mut self.interfaces);
+            changes.undo(kept.link_changes, &mut self.interfaces);
         }
         kernel.events = checkpoint.events.clone();
         kernel.log = checkpoint.log;
@@ -316,7 +331,7 @@ impl<B: Behaviour> History<B> {
         self.counts = checkpoint.counts.clone();
         self.next_due = checkpoint.next_due;
         self.is_stuck = false;
-        let since = self.entries.range(checkpoint.lengths.entries - self.forgotten.entries..);
+        let since = self.entries.range(kept.entries..);
         self.inputs.put_back(since.filter_map(|entry| match entry.effect {
             Effect::Received(input) => Some(input),
             _ => None,
@@ -330,9 +345,10 @@ impl<B: Behaviour> History<B> {
             self.checkpoints.pop_front();
         }
         let kept_from = self.checkpoints[0].lengths;
-        let before = std::mem::replace(&mut self.forgotten, kept_from);
-        self.journal().drain(..kept_from.steps - before.steps);
-        self.commit(kept_from.entries - before.entries, worker)?;
+        let fossils = kept_from.since(self.forgotten);
+        self.forgotten = kept_from;
+        self.journal().drain(..fossils.link_changes);
+        self.commit(fossils.entries, worker)?;
         shrink(self.journal());
         shrink(&mut self.entries);
         shrink(&mut self.checkpoints);
