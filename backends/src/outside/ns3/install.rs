@@ -163,11 +163,12 @@ impl Installation {
         Some(self.libraries.join(name)).filter(|file| file.is_file())
     }
 
-    /// Only a library that logs asks how to print the time. What else it asks is inline from 3.46 on.
+    /// Only a library that logs asks whether a component is enabled, or holds the text of a log
+    /// message. The question is inline from 3.46 on, which leaves the text.
     pub fn has_logging(&self) -> Option<bool> {
         let bytes = std::fs::read(self.library("point-to-point")?).ok()?;
-        let symbol = b"LogGetTimePrinter";
-        Some(bytes.windows(symbol.len()).any(|window| window == symbol))
+        let has = |text: &str| bytes.windows(text.len()).any(|window| window == text.as_bytes());
+        Some(has("LogComponent9IsEnabled") || has("UID is "))
     }
 
     /// The compiler's flag for the C++ that its headers are written in.
@@ -212,7 +213,7 @@ mod tests {
                 .unwrap();
         }
         let installation = Installation::best(scratch.path()).unwrap();
-        assert_eq!(installation.has_logging(), Some(symbols.contains("LogGetTimePrinter")));
+        assert_eq!(installation.has_logging(), Some(symbols.contains("UID is")));
         assert_eq!(installation.uses_mpich(), symbols == "MPI_Init");
         installation
     }
@@ -223,12 +224,9 @@ mod tests {
             assert_eq!(found("build", "3.41", &format!("-{profile}"), "MPI_Init").profile, profile);
         }
         assert_eq!(
-            found("ns3", "3.44", "", "MPI_Init ompi_mpi_comm_world").standard(),
+            found("ns3", "3.44", "", "MPI_Init ompi_mpi_comm_world LogGetTimePrinter").standard(),
             "-std=c++20"
         );
-        assert_eq!(
-            found("", "3.46.1", "", "_ZN3ns317LogGetTimePrinterEv").standard(),
-            "-std=c++2b"
-        );
+        assert_eq!(found("", "3.46.1", "", "UID is ").standard(), "-std=c++2b");
     }
 }
