@@ -12,7 +12,7 @@ shard=()
 if [[ -n ${SLURM_ARRAY_TASK_ID-} ]]; then
   # The first array decides which task has which shard, so that one task can be submitted again alone.
   draft=array-$SLURM_JOB_ID.txt
-  echo "$SLURM_ARRAY_TASK_MIN ${SLURM_ARRAY_TASK_STEP:-1} $SLURM_ARRAY_TASK_COUNT" >"$draft"
+  echo "${SLURM_ARRAY_TASK_MIN:?} ${SLURM_ARRAY_TASK_STEP:-1} $SLURM_ARRAY_TASK_COUNT" >"$draft"
   ln "$draft" array.txt 2>/dev/null || mv --no-clobber "$draft" array.txt || true
   rm -f "$draft"
   read -r first step count <array.txt

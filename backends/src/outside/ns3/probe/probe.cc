@@ -45,7 +45,7 @@ uint64_t DistanceTo(const ns3::EventImpl* event) {
     const uintptr_t address = reinterpret_cast<uintptr_t>(event) / sizeof(void*);
     const int64_t distance = address - process.lastAddress;
     process.lastAddress = address;
-    return uint64_t(distance) << 1 ^ uint64_t(distance >> 63);
+    return uint64_t(distance) << 1 ^ (distance < 0 ? ~uint64_t(0) : 0);
 }
 
 double FemtosecondsOfAStep() {
