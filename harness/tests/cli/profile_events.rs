@@ -108,6 +108,7 @@ fn each_mistake_in_a_file_names_its_line_and_cause() {
         ("1,a,local,\n", ["needs a unit", "time_ns"]),
         ("1us,a,recieve,1\n", ["e.csv:2", "did you mean `receive`"]),
         ("1us,,send,1\n", ["e.csv:2", "needs its `node`"]),
+        ("# a remark\n#DIV/0!,a,local,\n", ["e.csv:3", "#DIV/0!"]),
         ("1us,a\n", ["e.csv:2", "2 cells"]),
         ("", ["e.csv", "has no events"]),
     ] {

@@ -63,6 +63,11 @@ impl EventFile {
             if record.iter().all(|cell| cell.trim().is_empty()) {
                 continue;
             }
+            // Below the header, `#DIV/0!` or a node called `#1` must not pass for a comment.
+            let comment_mark = if reader.is_none() { "#" } else { "# " };
+            if record[0].starts_with(comment_mark) {
+                continue;
+            }
             let here = |error: Error| {
                 let line = record.position().map_or(0, csv::Position::line);
                 error.within(&format!("{}:{line}", self.name))

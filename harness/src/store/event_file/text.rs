@@ -31,7 +31,6 @@ impl Text {
         let delimiter = [',', ';', '\t'].into_iter().find(|&mark| header.contains(mark));
         Ok(csv::ReaderBuilder::new()
             .delimiter(delimiter.unwrap_or(',') as u8)
-            .comment(Some(b'#'))
             .has_headers(false)
             .flexible(true)
             .from_reader(self.bytes()?))
