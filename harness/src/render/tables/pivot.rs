@@ -1,9 +1,8 @@
 //! The π table, and any other result with the settings down and the engines across.
 
 use super::footnotes::{self, BASELINES, flag_notes};
-use super::view::{Column, Kind, OWN_BASELINE, View, cell};
+use super::view::{Column, Kind, OWN_BASELINE, View, cell, in_millions};
 use crate::analysis::{OF_THE_MODEL, Pivot};
-use crate::base::significant;
 use crate::base::{Row, csv_of_lines};
 use crate::experiment::{AGAINST_SERIAL, Columns, unit_of};
 
@@ -102,9 +101,7 @@ impl<'a> PivotTable<'a> {
             let row = line.cells[place].as_ref();
             column.cells.push(match row {
                 Some(row) if row.is_ok() => match row.number(metric) {
-                    Some(rate) if metric.ends_with("_per_s") && rate >= 1e6 => {
-                        format!("{} million", significant(rate / 1e6, 3))
-                    }
+                    Some(rate) if metric.ends_with("_per_s") && rate >= 1e6 => in_millions(rate),
                     _ => cell(row, metric, self.columns),
                 },
                 Some(row) => row.text("status"),

@@ -2,7 +2,7 @@
 
 use super::footnotes::{self, mark_baselines};
 use super::projection::{CLOCKS, known_error};
-use super::view::{Kind, View, cell, cells};
+use super::view::{Kind, View, cell, cells, in_millions};
 use crate::analysis::{FORECAST_ERROR, SCORED, SCORES, with_errors, with_seeds_combined};
 use crate::base::{Row, as_change, group_by, show_bytes, significant};
 use crate::experiment::{
@@ -111,7 +111,7 @@ pub fn of_scores(rows: &[Row]) -> View {
     let mut view = View::default();
     for name in SCORED.into_iter().chain(SCORES) {
         let shown = |row: &Row| match (name, row.number(name)) {
-            ("events_per_s", Some(rate)) => format!("{} million", significant(rate / 1e6, 3)),
+            ("events_per_s", Some(rate)) => in_millions(rate),
             ("peak_rss_bytes", Some(bytes)) => show_bytes(bytes),
             _ => cell(row, name, &columns),
         };

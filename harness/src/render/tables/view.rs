@@ -143,3 +143,8 @@ pub fn cell(row: &Row, name: &str, columns: &Columns) -> String {
         _ => columns.as_written(row, name).replace(char::is_control, " "),
     }
 }
+
+/// A rate of events, which would otherwise have eight or nine digits.
+pub fn in_millions(rate: f64) -> String {
+    format!("{} million", significant(rate / 1e6, 3))
+}
