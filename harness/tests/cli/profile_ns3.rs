@@ -54,7 +54,9 @@ fn check_star(folder: &Folder, program: &str) -> Value {
     // The delay, and 102 bytes at 1 Gbps.
     assert_near(number(&profile, "lookahead_s"), 1e-3 + 816e-9, 1e-9);
     assert_eq!(profile["first_tie"]["node"], "0");
-    assert_eq!(profile["critical_nodes"][0]["name"], "0");
+    // Every chain passes through the hub, whatever the events happened to cost.
+    let critical_nodes = profile["critical_nodes"].as_array().unwrap();
+    assert!(critical_nodes.iter().any(|node| node["name"] == "0"), "{critical_nodes:?}");
     profile
 }
 
