@@ -10,7 +10,7 @@ pub struct Overheads {
 
 impl Default for Overheads {
     fn default() -> Self {
-        Self { packet_s: 4e-6, latency_s: 1e-6 }
+        Self { packet_s: 2e-6, latency_s: 1e-6 }
     }
 }
 
@@ -19,7 +19,7 @@ impl Overheads {
     pub fn of_packets_s(&self, packets: u64) -> f64 {
         /// Under windows, MPI keeps the packets in lists until the window ends, and searches those.
         /// With so many, that costs as much again as the packets themselves.
-        const LONG_LIST: f64 = 27_000.0;
+        const LONG_LIST: f64 = 13_000.0;
         let packets = packets as f64;
         self.end_of_packet_s() * packets * (1.0 + packets / LONG_LIST)
     }
@@ -31,7 +31,7 @@ impl Overheads {
 
     /// The null-message scheduler asks MPI for messages before each event.
     pub fn poll_s(&self) -> f64 {
-        self.packet_s / 20.0
+        self.packet_s / 40.0
     }
 
     pub fn agreement_s(&self, workers: usize) -> f64 {
