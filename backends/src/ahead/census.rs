@@ -71,6 +71,10 @@ impl Census {
 
     /// Returns whether the caller is to call the meeting. Once the run is over, nobody would come.
     pub fn call_meeting(&mut self) -> bool {
-        !self.is_run_over && !std::mem::replace(&mut self.is_meeting_called, true)
+        if self.is_run_over || self.is_meeting_called {
+            return false;
+        }
+        self.is_meeting_called = true;
+        true
     }
 }

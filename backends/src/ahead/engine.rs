@@ -101,7 +101,8 @@ impl<'a> Engine<'a> {
             Members { simulation: self.simulation, lp, nodes: &self.members[lp], seat_of };
         let nodes = self.simulation.turns(lp, members.nodes, seat_of);
         let mut thread = Thread::new(core, self.exchange, members, nodes, self.first_term);
-        let mut chair = (lp == 0 && self.exchange.workers > 1).then(|| self.chair());
+        let mut chair =
+            if lp == 0 && self.exchange.workers > 1 { Some(self.chair()) } else { None };
         let mut record = Record { active_workers: 1.0, ..Record::default() };
 
         core.start().await?;

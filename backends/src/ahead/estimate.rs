@@ -91,10 +91,12 @@ impl Load {
     /// unless all are neighbours now.
     fn neighbours_among(&self, workers: f64) -> f64 {
         let all_are_neighbours = self.neighbours > self.workers - 1.5;
-        let expected = match workers <= self.workers {
-            true => self.neighbours * self.workers / workers,
-            false if all_are_neighbours => workers,
-            false => self.neighbours,
+        let expected = if workers <= self.workers {
+            self.neighbours * self.workers / workers
+        } else if all_are_neighbours {
+            workers
+        } else {
+            self.neighbours
         };
         expected.clamp(1.0, workers - 1.0)
     }

@@ -204,9 +204,8 @@ impl Neighbours {
             let promise = promise(clock, neighbour.lookahead, self.stop).max(neighbour.promised);
             let growth = Time(promise.0 - neighbour.promised.0);
             let parcels = neighbour.draft.mail.len();
-            let is_due = growth > urgency.least_growth(neighbour.lookahead)
-                || parcels >= if urgency == Urgency::Flush { 1 } else { MOST_PARCELS_HELD };
-            if is_due {
+            let enough_parcels = if urgency == Urgency::Flush { 1 } else { MOST_PARCELS_HELD };
+            if growth > urgency.least_growth(neighbour.lookahead) || parcels >= enough_parcels {
                 neighbour.promised = promise;
                 neighbour.draft.promises.push(Promise { from: core.number(), time: promise });
                 mailboxes.send(core, neighbour.worker, &mut neighbour.draft);

@@ -9,12 +9,12 @@ pub const BEARABLE_LOSS: f64 = 0.04;
 
 #[derive(Clone, Copy, Default)]
 pub struct Survey {
-    /// These are sums over the workers,
+    /// This and the next two are sums over the workers.
     pub processing: Duration,
     /// All their other time, until each came to the meeting.
     pub lost: Duration,
     pub turns: u64,
-    /// and these are the most of any.
+    /// This and the next two are the most of any worker.
     pub most_processing: Duration,
     /// See `Neighbours::weighted_count`.
     pub neighbours: f64,

@@ -278,7 +278,8 @@ impl<'a> Thread<'a> {
 
     /// Returns the events that it has run.
     async fn run_batch(&mut self, core: &mut Core<'_>, events_a_round: u64) -> Result<u64> {
-        if std::mem::replace(&mut self.status, Status::SignedOn) != Status::SignedOn {
+        if self.status != Status::SignedOn {
+            self.status = Status::SignedOn;
             self.exchange.census.with(core, |census, core| census.sign_on(core.number())).await?;
         }
         self.idle_wake_ups = 0;

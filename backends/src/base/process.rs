@@ -110,7 +110,7 @@ fn run_watched(command: &mut Command, on_output: OnOutput) -> Result<Ended> {
     let mut child = command.spawn().map_err(lost)?;
     let mut stdout = Pipe::new(child.stdout.take());
     let mut stderr = Pipe::new(child.stderr.take());
-    let listened = listen(&mut child, [&mut stdout, &mut stderr], on_output);
+    let listened = listen(&mut child, &mut stdout, &mut stderr, on_output);
     if listened.is_err() {
         _ = child.kill();
     }
@@ -120,7 +120,12 @@ fn run_watched(command: &mut Command, on_output: OnOutput) -> Result<Ended> {
 }
 
 /// A process that the program has left behind may hold the pipes open, so their end is not waited for.
-fn listen(child: &mut Child, [stdout, stderr]: [&mut Pipe; 2], on_output: OnOutput) -> Result<()> {
+fn listen(
+    child: &mut Child,
+    stdout: &mut Pipe,
+    stderr: &mut Pipe,
+    on_output: OnOutput,
+) -> Result<()> {
     const LOOK_EVERY_MS: u8 = 50;
     while stdout.file.is_some() || stderr.file.is_some() {
         if !matches!(child.try_wait(), Ok(None)) {

@@ -38,15 +38,16 @@ impl Build {
         let mut block = Vec::new();
         for path in &self.0 {
             let mut file = File::open(path).map_err(unreadable(path))?;
-            while file
-                .by_ref()
-                .take(BLOCK_BYTES)
-                .read_to_end(&mut block)
-                .map_err(unreadable(path))?
-                > 0
-            {
-                sum = tools::checksum(sum, &block);
+            loop {
                 block.clear();
+                file.by_ref()
+                    .take(BLOCK_BYTES)
+                    .read_to_end(&mut block)
+                    .map_err(unreadable(path))?;
+                if block.is_empty() {
+                    break;
+                }
+                sum = tools::checksum(sum, &block);
             }
         }
         Ok(format!("{sum:016x}"))

@@ -117,8 +117,12 @@ fn build(options: &Params) -> Result<Build> {
     let words = words(options)?;
     let mut programs: Vec<PathBuf> = Vec::new();
     for word in given(options, &PROGRAM).into_iter().chain(words.iter().map(String::as_str)) {
-        let file = options.locate(word).canonicalize().ok().filter(|file| file.is_file());
-        programs.extend(file.filter(|file| !programs.contains(file)));
+        if let Ok(file) = options.locate(word).canonicalize()
+            && file.is_file()
+            && !programs.contains(&file)
+        {
+            programs.push(file);
+        }
     }
     if !words[0].contains('/') {
         programs.extend(tools::find(&words[0]));

@@ -1,5 +1,7 @@
 //! The files through which a program is given a scenario.
 
+use std::io::{self, Write};
+
 use serde_json::json;
 use simbench_kernel::{Exponential, Result, Scenario, ScriptKind, Train};
 
@@ -23,7 +25,7 @@ impl Job {
             (ScriptKind::Tcp, _) => self.write_flows(),
             (ScriptKind::Tokens, _) => self.write_ziggurat(),
             (_, Packets::Listed) => self.write_packets(),
-            _ if self.script.settings.iter().any(|setting| setting.0 == "gaps") => {
+            _ if self.script.settings.iter().any(|(name, _)| *name == "gaps") => {
                 self.write_streams(scenario)
             }
             _ => self.write_trains(),
@@ -55,86 +57,101 @@ impl Job {
     }
 
     fn write_network(&self, ranks: &[u32]) -> Result<()> {
-        self.write("partition.csv", |out| {
-            writeln!(out, "rank")?;
-            for rank in ranks {
-                writeln!(out, "{rank}")?;
-            }
-            Ok(())
-        })?;
-        self.write("links.csv", |out| {
-            writeln!(out, "a,b,bandwidth_bps,delay_ps")?;
-            for link in self.graph.links() {
+        self.write_csv("partition.csv", "rank", ranks, |out, rank| writeln!(out, "{rank}"))?;
+        self.write_csv(
+            "links.csv",
+            "a,b,bandwidth_bps,delay_ps",
+            self.graph.links(),
+            |out, link| {
                 let [a, b] = link.ends;
-                writeln!(out, "{},{},{},{}", a.0, b.0, link.bandwidth.bps(), link.delay.0)?;
-            }
-            Ok(())
-        })?;
-        self.write("routes.csv", |out| {
-            writeln!(out, "source,destination,links")?;
-            for route in &self.script.routes {
+                writeln!(out, "{},{},{},{}", a.0, b.0, link.bandwidth.bps(), link.delay.0)
+            },
+        )?;
+        self.write_csv(
+            "routes.csv",
+            "source,destination,links",
+            &self.script.routes,
+            |out, route| {
                 let [source, destination] = route.ends;
                 let links: Vec<_> = route.links.iter().map(|link| link.0.to_string()).collect();
-                writeln!(out, "{},{},{}", source.0, destination.0, links.join(" "))?;
-            }
-            Ok(())
-        })
+                writeln!(out, "{},{},{}", source.0, destination.0, links.join(" "))
+            },
+        )
     }
 
     fn write_flows(&self) -> Result<()> {
-        self.write("flows.csv", |out| {
-            writeln!(out, "start_ps,route,return_route,bytes")?;
-            let mut flows = self.script.flows.iter();
-            flows.try_for_each(|f| {
-                writeln!(out, "{},{},{},{}", f.start.0, f.routes[0], f.routes[1], f.bytes)
-            })
-        })
+        self.write_csv(
+            "flows.csv",
+            "start_ps,route,return_route,bytes",
+            &self.script.flows,
+            |out, flow| {
+                let [there, back] = flow.routes;
+                writeln!(out, "{},{there},{back},{}", flow.start.0, flow.bytes)
+            },
+        )
     }
 
     /// Real numbers go as their bits, which no parser can round.
     fn write_ziggurat(&self) -> Result<()> {
-        self.write("ziggurat.csv", |out| {
-            writeln!(out, "edge_bits")?;
-            Exponential::standard()
-                .edges()
-                .iter()
-                .try_for_each(|edge| writeln!(out, "{}", edge.to_bits()))
+        let exponential = Exponential::standard();
+        self.write_csv("ziggurat.csv", "edge_bits", exponential.edges(), |out, edge| {
+            writeln!(out, "{}", edge.to_bits())
         })
     }
 
     fn write_streams(&self, scenario: &Scenario) -> Result<()> {
         self.write_ziggurat()?;
-        self.write("streams.csv", |out| {
-            writeln!(out, "mean_gap_bits,route,bytes")?;
-            let mut sending =
-                self.script.mean_gaps.iter().enumerate().filter(|(_, gap)| gap.is_finite());
-            let bytes = scenario.smallest_packet();
-            sending.try_for_each(|(route, gap)| writeln!(out, "{},{route},{bytes}", gap.to_bits()))
+        let sending = self.script.mean_gaps.iter().enumerate().filter(|(_, gap)| gap.is_finite());
+        let bytes = scenario.smallest_packet();
+        self.write_csv("streams.csv", "mean_gap_bits,route,bytes", sending, |out, (route, gap)| {
+            writeln!(out, "{},{route},{bytes}", gap.to_bits())
         })
     }
 
     fn write_trains(&self) -> Result<()> {
-        self.write("trains.csv", |out| {
-            writeln!(out, "start_ps,route,bytes,interval_ps,count")?;
-            self.script.trains.iter().try_for_each(
-                |Train { route, bytes, start, interval, count }| {
-                    writeln!(out, "{},{route},{bytes},{},{count}", start.0, interval.0)
-                },
-            )
+        let header = "start_ps,route,bytes,interval_ps,count";
+        self.write_csv("trains.csv", header, &self.script.trains, |out, train| {
+            let Train { route, bytes, start, interval, count } = train;
+            writeln!(out, "{},{route},{bytes},{},{count}", start.0, interval.0)
         })
     }
 
     fn write_packets(&self) -> Result<()> {
-        let each = |&Train { route, bytes, start, interval, count }| {
-            (0..count).map(move |at| (start.0 + at * interval.0, route, bytes))
-        };
-        let mut packets: Vec<_> = self.script.trains.iter().flat_map(each).collect();
-        packets.sort_by_key(|packet| packet.0);
-        self.write("packets.csv", |out| {
-            writeln!(out, "time_ps,route,bytes")?;
-            packets
-                .iter()
-                .try_for_each(|(time, route, bytes)| writeln!(out, "{time},{route},{bytes}"))
+        struct Packet {
+            time: u64,
+            route: u32,
+            bytes: u32,
+        }
+        let mut packets = Vec::new();
+        for &Train { route, bytes, start, interval, count } in &self.script.trains {
+            packets.extend((0..count).map(|at| Packet {
+                time: start.0 + at * interval.0,
+                route,
+                bytes,
+            }));
+        }
+        packets.sort_by_key(|packet| packet.time);
+        self.write_csv(
+            "packets.csv",
+            "time_ps,route,bytes",
+            packets,
+            |out, Packet { time, route, bytes }| writeln!(out, "{time},{route},{bytes}"),
+        )
+    }
+
+    fn write_csv<T>(
+        &self,
+        name: &str,
+        header: &str,
+        rows: impl IntoIterator<Item = T>,
+        write_row: impl Fn(&mut dyn Write, T) -> io::Result<()>,
+    ) -> Result<()> {
+        self.write(name, |out| {
+            writeln!(out, "{header}")?;
+            for row in rows {
+                write_row(out, row)?;
+            }
+            Ok(())
         })
     }
 }

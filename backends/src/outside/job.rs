@@ -68,16 +68,13 @@ impl Job {
         is_local: bool,
     ) -> Result<Self> {
         let parent = if is_local { std::env::temp_dir() } else { PathBuf::from(".") };
-        let kept = Some(options.word(&KEEP))
-            .filter(|&word| word != "none")
-            .map(|word| options.locate(word));
-        let (folder, _scratch) = match kept {
-            Some(folder) => {
-                let made = std::fs::create_dir_all(&folder).and_then(|()| folder.canonicalize());
-                (made.map_err(cannot_write(&folder))?, None)
-            }
-            None => {
-                Scratch::within(&parent).map(|scratch| (scratch.path().into(), Some(scratch)))?
+        let mut _scratch = None;
+        let folder = match options.word(&KEEP) {
+            "none" => _scratch.insert(Scratch::within(&parent)?).path().into(),
+            kept => {
+                let folder = options.locate(kept);
+                std::fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
+                folder.canonicalize().map_err(cannot_write(&folder))?
             }
         };
         let graph = Graph::new(scenario.network())?;

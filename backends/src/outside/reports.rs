@@ -42,7 +42,7 @@ impl Job {
         }
         let parts = names.iter().map(|name| self.rows(name, |cells| self.event(cells)));
         let parts: Vec<_> = parts.collect::<Result<_>>()?;
-        Ok((!parts.is_empty()).then(|| parts.concat()))
+        Ok(if parts.is_empty() { None } else { Some(parts.concat()) })
     }
 
     /// What the program has printed, with all that follows from its files.
@@ -88,7 +88,7 @@ impl Job {
             let traced = Outcome::reported([])
                 .with_trace(trace.into())
                 .with_digest_of_trace(self.graph.node_count());
-            let digest = traced.measures().find(|found| found.0 == "digest");
+            let digest = traced.measures().find(|&(name, _)| name == "digest");
             results.extend(digest.map(|(name, digest)| (name.into(), digest.clone())));
         }
         results
@@ -123,9 +123,12 @@ impl Job {
 
     fn event(&self, cells: &[&str]) -> Option<TraceEvent> {
         let &[time, node, kind, link, bytes, path] = cells else { return None };
-        let kinds =
-            [("send", EventKind::Send), ("receive", EventKind::Receive), ("drop", EventKind::Drop)];
-        let kind = kinds.iter().find(|known| known.0 == kind)?.1;
+        let kind = match kind {
+            "send" => EventKind::Send,
+            "receive" => EventKind::Receive,
+            "drop" => EventKind::Drop,
+            _ => return None,
+        };
         let node =
             Some(NodeId(number(node)?)).filter(|node| node.index() < self.graph.node_count())?;
         Some(TraceEvent::new(
@@ -141,9 +144,8 @@ impl Job {
     fn flows(&self) -> Result<Vec<(NodeId, FlowRecord)>> {
         let mut scripted = self.script.flows.iter();
         let flows = self.rows(FINISHED, |cells| {
-            let (&[finish, delivered, retransmits], flow) = (cells, scripted.next()?) else {
-                return None;
-            };
+            let &[finish, delivered, retransmits] = cells else { return None };
+            let flow = scripted.next()?;
             let [source, destination] = self.script.routes[flow.routes[0] as usize].ends;
             let mut record = FlowRecord::default();
             record.destination = destination;

@@ -55,6 +55,8 @@ impl Shares {
 }
 
 pub fn unless_given(usual: Vec<Tolerance>, options: &Params) -> Vec<Tolerance> {
-    let given = (!options.is_word(&TOLERANCE)).then(|| options.real(&TOLERANCE));
-    usual.into_iter().map(|(name, share)| (name, given.unwrap_or(share))).collect()
+    if options.is_word(&TOLERANCE) {
+        return usual;
+    }
+    usual.into_iter().map(|(name, _)| (name, options.real(&TOLERANCE))).collect()
 }

@@ -141,5 +141,9 @@ fn median_above_zero(graph: &Graph) -> Time {
 fn median(delays: impl Iterator<Item = Time>) -> Time {
     let mut delays: Vec<Time> = delays.collect();
     let middle = delays.len() / 2;
-    if delays.is_empty() { Time::ZERO } else { *delays.select_nth_unstable(middle).1 }
+    if delays.is_empty() {
+        return Time::ZERO;
+    }
+    let (_, median, _) = delays.select_nth_unstable(middle);
+    *median
 }

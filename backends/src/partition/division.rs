@@ -62,12 +62,13 @@ impl Plan {
             _ => multilevel::divide(graph, &pieces, self.parts)?,
         };
         close_gaps(&mut parts_of_pieces);
-        let note = (is_too_large && self.parts > 1).then(|| {
-            format!(
+        let mut note = None;
+        if is_too_large && self.parts > 1 {
+            note = Some(format!(
                 "the workers start with ranges of node numbers, because METIS would be slow on \
                  {count} pieces; more links may be cut than need be"
-            )
-        });
+            ));
+        }
         Ok(Division { pieces, parts_of_pieces, note })
     }
 }

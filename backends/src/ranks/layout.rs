@@ -62,7 +62,7 @@ impl Layout {
         settings: &Settings,
         ranks: &mut dyn simbench_kernel::Ranks,
     ) -> Result<Self> {
-        let own = ranks.place().0;
+        let (own, _) = ranks.place();
         let labels = pieces(graph, settings)?;
         let own_lps = labels.iter().max().map_or(0, |&last| u64::from(last) + 1);
         let mut first_lps = vec![0];

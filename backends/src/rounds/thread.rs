@@ -103,9 +103,10 @@ impl<'a> Thread<'a> {
     /// public LP.
     fn next_window(&self, progress: &Progress, stop: Time) -> Option<Window> {
         let start = progress.next_event();
-        let goes_on = start < stop && progress.change_to.is_none();
-        goes_on
-            .then(|| Window { start, end: self.engine.settings.lookahead.horizon(start).min(stop) })
+        if start >= stop || progress.change_to.is_some() {
+            return None;
+        }
+        Some(Window { start, end: self.engine.settings.lookahead.horizon(start).min(stop) })
     }
 
     fn threads(&self) -> usize {

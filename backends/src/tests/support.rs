@@ -7,7 +7,7 @@ use simbench_kernel::{
 fn params<'a>(declared: &[Param], words: impl Iterator<Item = &'a str>) -> Params {
     let parse = |word: &'a str| {
         let (key, text) = word.split_once('=').unwrap();
-        let param = declared.iter().rfind(|param| param.names().any(|name| name == key)).unwrap();
+        let param = declared.iter().rfind(|param| param.is_called(key)).unwrap();
         (param.name(), param.parse(text).unwrap())
     };
     Params::new(declared, &words.map(parse).collect::<Vec<_>>()).unwrap()

@@ -23,6 +23,11 @@ pub use template::{HOSTFILE, LAUNCHER, Launch};
 pub const OTHER_LOAD: Metric =
     Metric::new("other_load", "The cores that other processes used on the busiest host");
 
+const ADVICE: &str = "check that `launcher` belongs to the MPI library that the program was built \
+                      with, and that it can start `hostname`";
+const ADVICE_ON_SRUN: &str = "`srun --mpi=list` shows the plugins: Open MPI needs --mpi=pmix, and \
+                              MPICH --mpi=pmi2. Or set `launcher` to \"mpiexec -n {workers}\"";
+
 /// Whether the ranks are sure to be on this machine.
 pub fn is_local(options: &Params) -> bool {
     options.is_word(&HOSTFILE) && template::is_default(options) && !is_in_batch_job()
@@ -62,15 +67,16 @@ pub fn run(
     let words = launch.words(options)?;
     let mut command = Command::new(&words[0]);
     let is_srun = Path::new(&words[0]).ends_with("srun");
-    let prepared = prepare(
-        command.args(&words[1..]),
-        is_local(options),
-        launch.ranks * launch.threads > cores(),
-    );
+    command.args(&words[1..]);
+    let is_crowded = launch.ranks * launch.threads > cores();
+    let prepared = prepare(&mut command, is_local(options), is_crowded);
     if is_srun && template::is_default(options) {
         command.env_remove("SLURM_NTASKS_PER_NODE");
-    } else if is_srun && !Launch::has_slurm_default() {
-        command.envs(launch.slurm_plugin().map(|plugin| ("SLURM_MPI_TYPE", plugin)));
+    } else if is_srun
+        && !Launch::has_slurm_default()
+        && let Some(plugin) = launch.slurm_plugin()
+    {
+        command.env("SLURM_MPI_TYPE", plugin);
     }
     let child = command
         .args(program)
@@ -82,16 +88,23 @@ pub fn run(
         child.map_err(|cause| Error::input(format!("cannot run {}: {cause}", words[0])))?;
     // Rank 0 ends when this closes, and the launcher then ends the rest, however this process dies.
     let mut input = child.stdin.take();
-    _ = input.as_mut().map(|pipe| pipe.write_all(b"\n"));
+    if let Some(pipe) = &mut input {
+        _ = pipe.write_all(b"\n");
+    }
     let (verdict, said) = output::listen(&mut child, read);
     let status =
         child.wait().map_err(|cause| Error::failure(format!("lost {}: {cause}", words[0])))?;
-    let outcome = verdict.unwrap_or_else(|| {
-        let advice = if is_srun { "`srun --mpi=list` shows the plugins: Open MPI needs --mpi=pmix, and MPICH --mpi=pmi2. Or set `launcher` to \"mpiexec -n {workers}\"" } else { "check that `launcher` belongs to the MPI library that the program was built with, and that it can start `hostname`" };
-        Err(Error::failure(format!("{} ended without a result ({status}): {}", words[0], output::excerpt(&said))).help(advice))
-    })?;
-    let is_measured =
-        is_local(options) || outcome.measures().any(|(name, _)| name == OTHER_LOAD.name);
-    let outcome = if is_measured { outcome } else { outcome.with(OTHER_LOAD, None::<f64>) };
-    Ok(prepared.note.into_iter().fold(outcome, Outcome::with_note))
+    let Some(outcome) = verdict else {
+        let message =
+            format!("{} ended without a result ({status}): {}", words[0], output::excerpt(&said));
+        return Err(Error::failure(message).help(if is_srun { ADVICE_ON_SRUN } else { ADVICE }));
+    };
+    let mut outcome = outcome?;
+    if !is_local(options) && outcome.measures().all(|(name, _)| name != OTHER_LOAD.name) {
+        outcome = outcome.with(OTHER_LOAD, None::<f64>);
+    }
+    if let Some(note) = prepared.note {
+        outcome = outcome.with_note(note);
+    }
+    Ok(outcome)
 }

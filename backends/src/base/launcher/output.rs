@@ -86,20 +86,23 @@ fn bracketed_tag(line: &str) -> Option<&str> {
 
 /// A few different lines: those that name a signal or an error if there are any, and otherwise the first.
 pub fn excerpt(said: &str) -> String {
-    let lines = said.lines().map(str::trim).filter(|line| line.contains(char::is_alphanumeric));
+    let mut lines: Vec<&str> = said.lines().map(str::trim).collect();
+    lines.retain(|line| line.contains(char::is_alphanumeric));
     let is_telling = |line: &&str| {
         line.contains("on signal")
             || line.starts_with("error: ")
             || (line.starts_with("srun: error") && !line.contains("Exited with exit code"))
     };
-    let has_telling = lines.clone().any(|line| is_telling(&line));
+    let mut most = 5;
+    if lines.iter().any(is_telling) {
+        lines.retain(is_telling);
+        most = 2;
+    }
     let mut chosen = Vec::<String>::new();
-    for line in lines
-        .filter(|line| !has_telling || is_telling(line))
-        .map(|line| line.chars().take(160).collect())
-    {
-        if chosen.len() < if has_telling { 2 } else { 5 } && !chosen.contains(&line) {
-            chosen.push(line);
+    for line in lines {
+        let start = line.chars().take(160).collect();
+        if chosen.len() < most && !chosen.contains(&start) {
+            chosen.push(start);
         }
     }
     chosen.join(" ")

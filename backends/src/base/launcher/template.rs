@@ -82,21 +82,23 @@ impl Launch {
     }
 
     fn template(self, options: &Params) -> String {
-        let job = cpus::allocation().filter(|_| is_default(options) && options.is_word(&HOSTFILE));
-        let step = |job: Allocation| {
-            let plugin = if Self::has_slurm_default() { None } else { Some(self.slurm_plugin()?) };
-            Some(self.srun(plugin, &job))
-        };
-        match job.and_then(step) {
-            Some(srun) => srun,
-            None if is_default(options)
-                && self.is_mpich
-                && tools::find("mpirun.mpich").is_some() =>
-            {
-                "mpirun.mpich -n {workers}".into()
-            }
-            None => options.word(&LAUNCHER).into(),
+        if !is_default(options) {
+            return options.word(&LAUNCHER).into();
         }
+        if options.is_word(&HOSTFILE)
+            && let Some(job) = cpus::allocation()
+        {
+            if Self::has_slurm_default() {
+                return self.srun(None, &job);
+            }
+            if let Some(plugin) = self.slurm_plugin() {
+                return self.srun(Some(plugin), &job);
+            }
+        }
+        if self.is_mpich && tools::find("mpirun.mpich").is_some() {
+            return "mpirun.mpich -n {workers}".into();
+        }
+        options.word(&LAUNCHER).into()
     }
 
     /// The launcher's program and arguments. The template is split into words before anything is
@@ -106,18 +108,17 @@ impl Launch {
         let words = shlex::split(&template).filter(|words| !words.is_empty());
         let mut words =
             words.ok_or_else(|| Error::input("`launcher` is empty or has an open quote"))?;
-        let hostfile =
-            (!options.is_word(&HOSTFILE)).then(|| options.path(&HOSTFILE).to_string_lossy());
-        match (&hostfile, template.contains("{hostfile}")) {
-            (None, true) => {
-                return Err(Error::input("`launcher` has {hostfile}, but `hostfile` is not set"));
+        let mut hostfile = Default::default();
+        if !options.is_word(&HOSTFILE) {
+            hostfile = options.path(&HOSTFILE).to_string_lossy();
+            if !template.contains("{hostfile}") {
+                words.extend(["--hostfile".into(), "{hostfile}".into()]);
             }
-            (Some(_), false) => words.extend(["--hostfile".into(), "{hostfile}".into()]),
-            _ => {}
+        } else if template.contains("{hostfile}") {
+            return Err(Error::input("`launcher` has {hostfile}, but `hostfile` is not set"));
         }
         let workers = self.ranks.to_string();
         let threads = self.threads.to_string();
-        let hostfile = hostfile.unwrap_or_default();
         let fill = |word: String| {
             word.replace("{workers}", &workers)
                 .replace("{threads}", &threads)

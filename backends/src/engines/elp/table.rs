@@ -19,8 +19,18 @@ pub struct Event {
     pub node: u32,
 }
 
-/// A node and its distance.
-type Entry = (u32, Time);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry {
+    node: u32,
+    distance: Time,
+}
+
+/// What the last search to reach a node has found.
+#[derive(Clone, Copy)]
+struct Visit {
+    from: u32,
+    distance: Time,
+}
 
 struct Row {
     /// The distance of the nearest other node.
@@ -39,7 +49,10 @@ impl Table {
         let edges = |node| {
             let edges = graph.edges(NodeId(node)).iter();
             edges
-                .map(|edge| (edge.peer.0, graph.link(edge.link).lookahead(smallest_packet)))
+                .map(|edge| Entry {
+                    node: edge.peer.0,
+                    distance: graph.link(edge.link).lookahead(smallest_packet),
+                })
                 .collect()
         };
         let nodes = graph.node_count();
@@ -54,12 +67,12 @@ impl Table {
         // hub's neighbours would go through all of them.
         edges.par_iter_mut().for_each(|edges| {
             edges.sort_unstable();
-            edges.dedup_by_key(|edge| edge.0);
-            edges.sort_by_key(|edge| edge.1);
+            edges.dedup_by_key(|edge| edge.node);
+            edges.sort_by_key(|edge| edge.distance);
             edges.truncate(entries + 1);
         });
         let nodes = (0..edges.len() as u32).into_par_iter();
-        let unseen = || vec![(u32::MAX, Time::NEVER); edges.len()];
+        let unseen = || vec![Visit { from: u32::MAX, distance: Time::NEVER }; edges.len()];
         let in_few_jobs = nodes.with_min_len(edges.len().div_ceil(256).max(1));
         Self(
             in_few_jobs
@@ -72,8 +85,8 @@ impl Table {
     #[inline]
     pub fn is_safe(&self, earlier: Event, later: Event) -> bool {
         let row = &self.0[earlier.node as usize];
-        let distance = || match row.entries.binary_search_by_key(&later.node, |entry| entry.0) {
-            Ok(found) => row.entries[found].1,
+        let distance = || match row.entries.binary_search_by_key(&later.node, |entry| entry.node) {
+            Ok(found) => row.entries[found].distance,
             Err(_) => row.beyond,
         };
         let is_within = |distance| later.time < earlier.time.or_never_after(distance);
@@ -81,32 +94,31 @@ impl Table {
     }
 }
 
-/// Dijkstra's search, cut short. `best` has, for each node, the last search that reached it and
-/// the distance found then.
-fn search(edges: &[Vec<Entry>], from: u32, most: usize, best: &mut [Entry]) -> Row {
+/// Dijkstra's search, cut short. `best` is by node.
+fn search(edges: &[Vec<Entry>], from: u32, most: usize, best: &mut [Visit]) -> Row {
     let mut entries = Vec::new();
     let mut beyond = Time::NEVER;
     let mut frontier = BinaryHeap::from([Reverse((Time::ZERO, from))]);
-    best[from as usize] = (from, Time::ZERO);
+    best[from as usize] = Visit { from, distance: Time::ZERO };
     while let Some(Reverse((distance, node))) = frontier.pop() {
-        if distance > best[node as usize].1 {
+        if distance > best[node as usize].distance {
             continue;
         }
         if entries.len() == most {
             beyond = distance;
             break;
         }
-        entries.push((node, distance));
-        for &(peer, lookahead) in &edges[node as usize] {
+        entries.push(Entry { node, distance });
+        for &Entry { node: peer, distance: lookahead } in &edges[node as usize] {
             let known = &mut best[peer as usize];
             let further = distance.or_never_after(lookahead);
-            if known.0 != from || further < known.1 {
-                *known = (from, further);
+            if known.from != from || further < known.distance {
+                *known = Visit { from, distance: further };
                 frontier.push(Reverse((further, peer)));
             }
         }
     }
-    let nearest = entries.get(1).map_or(beyond, |entry| entry.1);
+    let nearest = entries.get(1).map_or(beyond, |entry| entry.distance);
     entries.sort_unstable();
     Row { nearest, beyond, entries: entries.into() }
 }
@@ -126,10 +138,11 @@ mod tests {
             let mut edges = vec![Vec::new(); NODES];
             let mut exact = [[FAR; NODES]; NODES];
             for _ in 0..10 + 3 * seed {
-                let [a, b] = [1 + seed % 24, 24].map(|bound| random.below(bound) as usize);
+                let a = random.below(1 + seed % 24) as usize;
+                let b = random.below(24) as usize;
                 let length = 1 + random.below(50);
                 for (a, b) in [(a, b), (b, a)] {
-                    edges[a].push((b as u32, Time(length)));
+                    edges[a].push(Entry { node: b as u32, distance: Time(length) });
                     exact[a][b] = exact[a][b].min(length);
                 }
             }

@@ -90,27 +90,29 @@ fn cores_used(host: &[Process], threads: usize) -> u64 {
 }
 
 fn other_load(host: &[Process]) -> Option<f64> {
-    let elapsed = host
-        .iter()
-        .map(|rank| rank.elapsed)
-        .max()
-        .filter(|&time| time >= cpus::SHORTEST_FOR_LOAD)?;
-    let busy: BTreeMap<_, _> = host.iter().flat_map(|rank| &rank.busy_s).collect();
-    let others = busy.values().copied().sum::<f64>()
-        - host.iter().map(|rank| rank.cpu.as_secs_f64()).sum::<f64>();
-    (!busy.is_empty()).then(|| (100.0 * others.max(0.0) / elapsed.as_secs_f64()).round() / 100.0)
+    let elapsed = host.iter().map(|rank| rank.elapsed).max()?;
+    // Ranks that share a hardware thread each report it, and it counts once.
+    let busy_s: BTreeMap<_, _> = host.iter().flat_map(|rank| &rank.busy_s).collect();
+    if elapsed < cpus::SHORTEST_FOR_LOAD || busy_s.is_empty() {
+        return None;
+    }
+    let all_s: f64 = busy_s.into_values().sum();
+    let own_s: f64 = host.iter().map(|rank| rank.cpu.as_secs_f64()).sum();
+    let cores = (all_s - own_s).max(0.0) / elapsed.as_secs_f64();
+    Some((100.0 * cores).round() / 100.0)
 }
 
 /// Adds what follows from the processes, which are in the order of their ranks and have so many `threads` each.
 pub fn describe(outcome: Outcome, mut all: Vec<Process>, threads: usize) -> Outcome {
-    let outcome = outcome
+    let mut outcome = outcome
         .with(PLACEMENT, &*placement(&all))
         .with(PEAK_RSS, all.iter().filter_map(|rank| rank.peak_rss_bytes).max());
     all.sort_by(|a, b| (&a.host, &a.binding).cmp(&(&b.host, &b.binding)));
     let hosts = || all.chunk_by(|a, b| a.host == b.host);
-    let load = hosts().filter_map(other_load).reduce(f64::max);
-    load.into_iter()
-        .fold(outcome, |outcome, load| outcome.with(OTHER_LOAD, load))
+    if let Some(load) = hosts().filter_map(other_load).reduce(f64::max) {
+        outcome = outcome.with(OTHER_LOAD, load);
+    }
+    outcome
         .with(HOSTS, hosts().count() as u64)
         .with(OVERSUBSCRIBED, hosts().any(|host| is_oversubscribed(host, threads)))
         .with(CORES_USED, hosts().map(|host| cores_used(host, threads)).sum::<u64>())

@@ -29,8 +29,8 @@ impl RankResult {
         // If this fails there is nobody left to tell.
         _ = writeln!(out);
         while !rest.is_empty() {
-            let part;
-            (part, rest) = rest.split_at(rest.floor_char_boundary(LINE_BYTES));
+            let (part, later) = rest.split_at(rest.floor_char_boundary(LINE_BYTES));
+            rest = later;
             _ = writeln!(out, "{}{part}", if rest.is_empty() { MARK } else { PART });
         }
     }
@@ -41,7 +41,8 @@ impl RankResult {
             *parts += part;
             return None;
         }
-        let text = std::mem::take(line.contains(MARK).then_some(parts)?) + line.split_once(MARK)?.1;
+        let (_, last_part) = line.split_once(MARK)?;
+        let text = std::mem::take(parts) + last_part;
         let mut values = serde_json::Deserializer::from_str(&text).into_iter();
         Some(match values.next()?.ok()? {
             Self::Done(outcome) => Ok(*outcome),

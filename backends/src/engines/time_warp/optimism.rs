@@ -32,13 +32,13 @@ impl Optimism {
         let run = now.run - self.since.run;
         let window = self.window.0;
         let is_wasteful = wasted * WASTE > run + EVENTS / 4;
-        match (self.adapts, std::mem::take(&mut self.has_held)) {
-            (true, _) if is_wasteful => self.window.0 -= window / 4,
-            (true, true) if 2 * wasted * WASTE <= run => {
-                self.window.0 = window.saturating_add(window / 32 + 1);
-            }
-            _ => {}
+        let is_thrifty = 2 * wasted * WASTE <= run;
+        if self.adapts && is_wasteful {
+            self.window = Time(window - window / 4);
+        } else if self.adapts && self.has_held && is_thrifty {
+            self.window = Time(window.saturating_add(window / 32 + 1));
         }
+        self.has_held = false;
         if is_wasteful || run > EVENTS {
             self.since = now;
         }

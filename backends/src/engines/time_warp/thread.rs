@@ -154,8 +154,8 @@ impl<'a> Thread<'a> {
         let progress = next_event.0.saturating_sub(self.last_report.earliest.unwrap_or_default().0);
         // A round that begins well before the window is used up can end without anyone waiting for it.
         let is_far = progress > self.optimism.window.0 / 4;
-        self.events_since_report()
-            >= if is_far { FEWEST_EVENTS_A_ROUND } else { MOST_EVENTS_A_ROUND }
+        let enough = if is_far { FEWEST_EVENTS_A_ROUND } else { MOST_EVENTS_A_ROUND };
+        self.events_since_report() >= enough
     }
 
     async fn take_part_in_rounds(&mut self, core: &mut Core<'_>) -> Result<()> {

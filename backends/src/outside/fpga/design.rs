@@ -192,7 +192,7 @@ impl Design {
 
 impl Element {
     fn times(&self) -> impl Iterator<Item = Time> {
-        let links = self.routes.iter().flat_map(|route| match route.0 {
+        let links = self.routes.iter().flat_map(|&(action, _)| match action {
             Action::Forward { transmission, delay, .. } => [transmission, delay],
             _ => [Time::ZERO; 2],
         });

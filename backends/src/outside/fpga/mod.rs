@@ -19,7 +19,7 @@ use super::tolerance::{Shares, TOLERANCE, unless_given};
 use crate::base::{process, tools};
 use design::Design;
 use generate::Generator;
-use sources::{MODULES, OTHERS, write_all};
+use sources::{File, fixed_files, write_all};
 use synthesis::Cost;
 
 const TICK: Param = Param::new("tick", Kind::Time, "The step by which time moves")
@@ -91,7 +91,7 @@ impl Backend for Fpga {
 
     fn check_ready(&self, options: &Params) -> Result<()> {
         for program in PACKAGES.split(' ') {
-            tools::require(program, PACKAGES).map(drop)?;
+            tools::require(program, PACKAGES)?;
         }
         if options.flag(&SYNTHESIZE) {
             tools::require("yosys", "yosys nextpnr-ice40")?;
@@ -135,9 +135,8 @@ impl Backend for Fpga {
         let memory = options.whole(&PACKET_MEMORY).next_power_of_two();
         let generator =
             Generator { design: &design, graph, memory, skip_idle: options.flag(&SKIP_IDLE) };
-        let written = MODULES.iter().chain(&OTHERS).map(|&(name, text)| (name.into(), text.into()));
-        let code: Vec<(String, String)> =
-            written.chain([("network.v".into(), generator.top())]).collect();
+        let mut code = fixed_files();
+        code.push(File { name: "network.v".into(), text: generator.top() });
         let all = [code.clone(), generator.tables()].concat();
         write_all(&job.folder, &all)?;
 
@@ -178,9 +177,9 @@ impl Backend for Fpga {
 }
 
 /// The tables are read at the start of a run, so designs that differ only in them share a build.
-fn build(code: &[(String, String)], version: Option<String>) -> Result<PathBuf> {
+fn build(code: &[File], version: Option<String>) -> Result<PathBuf> {
     let inputs: Vec<&str> =
-        code.iter().map(|file| &file.1).chain(&version).map(String::as_str).collect();
+        code.iter().map(|file| &file.text).chain(&version).map(String::as_str).collect();
     tools::cached("fpga", &inputs, |folder| {
         write_all(folder, code)?;
         let mut verilator = Command::new("verilator");
@@ -237,14 +236,14 @@ fn event(cells: &[&str], job: &Job, tick: Time) -> Option<TraceEvent> {
 fn with_cost(outcome: Outcome, cost: &Cost, growth: f64) -> Outcome {
     let chip_time =
         count(&outcome, CYCLES.name).zip(cost.clock_hz).map(|(cycles, hz)| cycles as f64 / hz);
-    let outcome = (outcome
+    let outcome = outcome
         .with(LUTS, cost.luts)
         .with(FLIP_FLOPS, cost.flip_flops)
-        .with(BLOCK_RAMS, cost.block_rams))
-    .with(CLOCK, cost.clock_hz)
-    .with(SYNTHESIS, cost.seconds)
-    .with(CHIP_TIME, chip_time)
-    .with(DEVICES, (cost.devices() * growth).ceil() as u64);
+        .with(BLOCK_RAMS, cost.block_rams)
+        .with(CLOCK, cost.clock_hz)
+        .with(SYNTHESIS, cost.seconds)
+        .with(CHIP_TIME, chip_time)
+        .with(DEVICES, (cost.devices() * growth).ceil() as u64);
     match (cost.clock_hz, tools::require("nextpnr-ice40", "nextpnr-ice40")) {
         (Some(_), _) => outcome,
         (None, Err(_)) => outcome.with_note(

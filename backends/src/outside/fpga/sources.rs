@@ -12,12 +12,26 @@ pub const MODULES: [(&str, &str); 5] = [
     ("scheduler.v", include_str!("scheduler.v")),
 ];
 
-pub const OTHERS: [(&str, &str); 2] =
+const OTHERS: [(&str, &str); 2] =
     [("times.vh", include_str!("times.vh")), ("bench.cc", include_str!("bench.cc"))];
 
-pub fn write_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
-    files
+#[derive(Clone)]
+pub struct File {
+    pub name: String,
+    pub text: String,
+}
+
+pub fn fixed_files() -> Vec<File> {
+    MODULES
         .iter()
-        .try_for_each(|(name, text)| std::fs::write(folder.join(name), text))
-        .map_err(cannot_write(folder))
+        .chain(&OTHERS)
+        .map(|&(name, text)| File { name: name.into(), text: text.into() })
+        .collect()
+}
+
+pub fn write_all(folder: &Path, files: &[File]) -> Result<()> {
+    for File { name, text } in files {
+        std::fs::write(folder.join(name), text).map_err(cannot_write(folder))?;
+    }
+    Ok(())
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use simbench_kernel::{Error, Result, cannot_write};
 
-use super::sources::{MODULES, write_all};
+use super::sources::{File, MODULES, write_all};
 use crate::base::{process, tools};
 
 const LOGIC_CELLS: f64 = 7680.0;
@@ -33,12 +33,12 @@ impl Cost {
             .max(self.block_rams as f64 / BLOCK_RAMS)
     }
 
-    /// `files` are the design's names and texts. The result is cached, with the time that it took.
-    pub fn of(files: &[(String, String)]) -> Result<Self> {
+    /// The result is cached, with the time that it took.
+    pub fn of(files: &[File]) -> Result<Self> {
         let versions = ["yosys", "nextpnr-ice40"]
             .map(|tool| tools::find(tool).and_then(|path| tools::stamp(&path)).unwrap_or_default());
         let inputs: Vec<&str> =
-            files.iter().map(|file| &file.1).chain(&versions).map(String::as_str).collect();
+            files.iter().map(|file| &file.text).chain(&versions).map(String::as_str).collect();
         let saved = tools::cached("synthesis", &inputs, |folder| {
             write_all(folder, files)?;
             let path = folder.join("cost.json");
@@ -54,7 +54,7 @@ impl Cost {
         let started = Instant::now();
         let script = format!(
             "read_verilog -sv -defer network.v {}; synth_ice40 -top chip -json chip.json; tee -q -o cells.json stat -json",
-            MODULES.map(|module| module.0).join(" ")
+            MODULES.map(|(name, _)| name).join(" ")
         );
         process::output(Command::new("yosys").args(["-q", "-p", &script]).current_dir(folder))?;
         let statistics = json(&folder.join("cells.json"))?;
@@ -64,7 +64,7 @@ impl Cost {
             cells
                 .iter()
                 .filter(|(name, _)| name.starts_with(kind))
-                .filter_map(|cell| cell.1.as_u64())
+                .filter_map(|(_, count)| count.as_u64())
                 .sum()
         };
         let luts = count("SB_LUT4");

@@ -47,7 +47,11 @@ fn packets(scenario: &Scenario) -> Packets {
 
 /// The module that ns-3 needs for so many workers, beyond the usual ones.
 fn parallel_module(options: &Params, workers: usize) -> Option<&'static str> {
-    (workers > 1).then(|| if options.word(&SYNC) == "threads" { "mtp" } else { "mpi" })
+    match options.word(&SYNC) {
+        _ if workers == 1 => None,
+        "threads" => Some("mtp"),
+        _ => Some("mpi"),
+    }
 }
 
 /// ns-3 takes its lookahead from the delays alone.
@@ -150,7 +154,7 @@ impl Backend for Ns3 {
         ];
         let prepared = request.started.elapsed();
         let outcome = |printed| job.outcome(printed, job.trace(request.trace)?, request);
-        let outcome = if has_ranks {
+        let ended = if has_ranks {
             // The driver writes its trace before it prints its results.
             let launch = Launch { ranks: workers, threads: 1, is_mpich: installation.uses_mpich() };
             launcher::run(options, launch, &program, |line| {
@@ -159,10 +163,11 @@ impl Backend for Ns3 {
         } else {
             run_for_results(Command::new(&program[0]).args(&program[1..]), request)
                 .and_then(outcome)
-        }?
-        .with(VERSION, &*installation.version)
-        .with(PROFILE, installation.profile)
-        .with(LOGGING, installation.has_logging());
+        };
+        let outcome = ended?
+            .with(VERSION, &*installation.version)
+            .with(PROFILE, installation.profile)
+            .with(LOGGING, installation.has_logging());
         Ok(match installation.profile {
             "debug" => outcome.with_note(
                 "this ns-3 is a debug build, and several times slower than an optimised one",
