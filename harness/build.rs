@@ -27,7 +27,9 @@ fn commit() -> Option<String> {
     for file in ["HEAD", "logs/HEAD"] {
         watch(&output("git", &["rev-parse", "--git-path", file])?);
     }
-    SOURCES.into_iter().for_each(watch);
+    for path in SOURCES {
+        watch(path);
+    }
     let changes = output("git", &[&["status", "--porcelain", "--"], &SOURCES[..]].concat())?;
     Some(output("git", &["rev-parse", "HEAD"])? + if changes.is_empty() { "" } else { "-modified" })
 }

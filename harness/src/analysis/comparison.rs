@@ -53,8 +53,8 @@ impl Comparison {
         if first.len().min(second.len()) < Self::LEAST {
             return None;
         }
-        let [first, second] =
-            [first, second].map(|all| Sample::of(all.iter().map(|value| value.ln())));
+        let first = Sample::of(first.iter().map(|value| value.ln()));
+        let second = Sample::of(second.iter().map(|value| value.ln()));
         Some(Self { mean: second.trimmed_mean - first.trimmed_mean, samples: vec![first, second] })
     }
 

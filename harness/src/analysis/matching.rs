@@ -24,11 +24,14 @@ type Values<'a> = HashMap<(String, &'a str), HashSet<String>>;
 fn values<'a>(side: &'a Results, rows: &[Row]) -> Values<'a> {
     let mut values = Values::new();
     let settings = side.meta.columns.of_configuration();
-    for (run, &column) in
-        rows.iter().flat_map(|run| settings.iter().map(move |column| (run, column)))
-    {
-        let text = Some(run.text(column)).filter(|text| !text.is_empty());
-        values.entry((run.text("backend"), column)).or_default().extend(text);
+    for run in rows {
+        for &column in &settings {
+            let texts = values.entry((run.text("backend"), column)).or_default();
+            let text = run.text(column);
+            if !text.is_empty() {
+                texts.insert(text);
+            }
+        }
     }
     values
 }
@@ -130,15 +133,18 @@ pub fn all_new(new: &Results) -> Vec<Pair<'_>> {
 pub fn nearest(run: &Row, others: &[&Row], columns: &Columns) -> Option<String> {
     let settings = columns.of_configuration();
     let differences = |other: &Row| {
-        let cells = settings.iter().map(|&name| (name, [other, run].map(|row| row.text(name))));
-        let differing = cells
-            .filter(|(_, [theirs, own])| theirs != own && !theirs.is_empty() && !own.is_empty());
-        differing
-            .map(|(name, [theirs, own])| format!("{name}={theirs} in place of {own}"))
-            .collect::<Vec<_>>()
+        let mut phrases = Vec::new();
+        for name in &settings {
+            let theirs = other.text(name);
+            let own = run.text(name);
+            if theirs != own && !theirs.is_empty() && !own.is_empty() {
+                phrases.push(format!("{name}={theirs} in place of {own}"));
+            }
+        }
+        phrases
     };
-    let cost =
+    let distance =
         |other: &&Row| (other.get("backend") != run.get("backend"), differences(other).len());
-    Some(differences(others.iter().copied().min_by_key(cost)?).join(", "))
-        .filter(|text| !text.is_empty())
+    let phrases = differences(others.iter().copied().min_by_key(distance)?);
+    if phrases.is_empty() { None } else { Some(phrases.join(", ")) }
 }

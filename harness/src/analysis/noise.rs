@@ -6,6 +6,9 @@
 
 use statrs::function::gamma::ln_gamma;
 
+/// The degrees of freedom that are tried for that distribution.
+const FREEDOMS: [f64; 7] = [1.0, 2.0, 3.0, 4.0, 6.0, 9.0, 13.0];
+
 /// The variance of one run's logarithm, with the degrees of freedom behind it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Noise {
@@ -16,27 +19,29 @@ pub struct Noise {
 impl Noise {
     /// The likeliest scaled inverse chi-square distribution. It has no freedom if `all` are too few.
     pub fn shared(all: &[Self]) -> Self {
-        let others = all.iter().skip(1).map(|noise| noise.freedom).sum::<f64>();
-        let freedoms = [1.0, 2.0, 3.0, 4.0, 6.0, 9.0, 13.0]
-            .into_iter()
-            .filter(|freedom| 4.0 * freedom <= others);
-        // Deviations from 0.1% to 100%.
-        let variances = (0..73).map(|step| 1e-6 * 1.21_f64.powi(step));
-        let priors = freedoms.flat_map(|freedom| {
-            let gammas: f64 = all
-                .iter()
-                .map(|own| ln_gamma(freedom.midpoint(own.freedom)) - ln_gamma(freedom / 2.0))
-                .sum();
-            variances.clone().map(move |variance| {
+        let freedom_of_others = all.iter().skip(1).map(|noise| noise.freedom).sum::<f64>();
+        let mut likeliest = Self::default();
+        let mut greatest = f64::NEG_INFINITY;
+        for freedom in FREEDOMS.into_iter().filter(|freedom| 4.0 * freedom <= freedom_of_others) {
+            // The logarithm of the likelihood has a part that the variance does not change.
+            let gamma_term =
+                |own: &Self| ln_gamma(freedom.midpoint(own.freedom)) - ln_gamma(freedom / 2.0);
+            let gammas: f64 = all.iter().map(gamma_term).sum();
+            // Deviations from 0.1% to 100%.
+            for variance in (0..73).map(|step| 1e-6 * 1.21_f64.powi(step)) {
                 let squares = freedom * variance;
                 let term = |own: &Self| {
-                    freedom * squares.ln()
-                        - (freedom + own.freedom) * (squares + own.freedom * own.variance).ln()
+                    let all_squares = squares + own.freedom * own.variance;
+                    freedom * squares.ln() - (freedom + own.freedom) * all_squares.ln()
                 };
-                (gammas + all.iter().map(term).sum::<f64>() / 2.0, Self { variance, freedom })
-            })
-        });
-        priors.max_by(|a, b| a.0.total_cmp(&b.0)).map(|likeliest| likeliest.1).unwrap_or_default()
+                let likelihood = gammas + all.iter().map(term).sum::<f64>() / 2.0;
+                if likelihood >= greatest {
+                    greatest = likelihood;
+                    likeliest = Self { variance, freedom };
+                }
+            }
+        }
+        likeliest
     }
 
     pub fn with(self, shared: Self) -> Self {

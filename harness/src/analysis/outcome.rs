@@ -21,7 +21,7 @@ pub struct Agreement {
 
 pub fn agreement(all: &[Scored]) -> Agreement {
     let mut agreement = Agreement::default();
-    for (name, meta, summary) in all {
+    for Scored { name, meta, summary } in all {
         for row in *summary {
             match (&*row.text("status"), &*row.text(CHECKED)) {
                 ("mismatch", _) => {
@@ -53,7 +53,7 @@ pub struct Winner {
 /// The one with most cases first.
 pub fn winners(all: &[Scored]) -> Vec<Winner> {
     let mut wins = Vec::new();
-    for &(name, meta, summary) in all {
+    for &Scored { name, meta, summary } in all {
         let timed = summary.iter().filter(|row| row.number("events_per_s").is_some());
         for mut case in grouped(timed, &meta.columns.of_case()) {
             let wall = |row: &Row| row.number("wall_s").unwrap_or(f64::MAX);

@@ -30,7 +30,7 @@ impl Pivot {
         if settings.is_empty() {
             settings.push("model");
         }
-        let mut engine = vec!["backend", "workers"];
+        let mut engine = vec!["backend"];
         engine.extend(columns.options.iter().map(String::as_str));
         let rows = with_seeds_combined(summary, columns);
 
@@ -41,8 +41,8 @@ impl Pivot {
             firsts.iter().map(|&row| Line { setting: row.clone(), cells: Vec::new() }).collect();
         let mut engines = Vec::new();
         // An engine's worker counts stand together, even if some come only with a later setting.
-        for variant in grouped(&rows, &[&engine[..1], &engine[2..]].concat()) {
-            for own in grouped(variant, &engine) {
+        for variant in grouped(&rows, &engine) {
+            for own in grouped(variant, &["workers"]) {
                 for (line, cell) in lines.iter_mut().zip(joined(&firsts, &own, &settings)) {
                     line.cells.push(cell.cloned());
                 }

@@ -15,8 +15,19 @@ pub const FURTHER_SCORES: [&str; 2] = ["pi_vs_best", AGAINST];
 /// What says whose they are, and whether they count.
 pub const SCORED: [&str; 5] = ["experiment", "engine", "workers", SOURCE, "correct"];
 
-/// An experiment's name, its record and its summary.
-pub type Scored<'a> = (&'a str, &'a Meta, &'a [Row]);
+/// An experiment that is scored.
+#[derive(Clone, Copy)]
+pub struct Scored<'a> {
+    pub name: &'a str,
+    pub meta: &'a Meta,
+    pub summary: &'a [Row],
+}
+
+impl Scored<'_> {
+    pub fn has_known_digest(&self) -> bool {
+        self.meta.experiment.outputs.digest.is_some()
+    }
+}
 
 /// `yes` by the digest, `roughly` by counts within their tolerances, or else what stands in the way.
 fn correct(rows: &[&Row]) -> &'static str {
@@ -38,7 +49,7 @@ fn correct(rows: &[&Row]) -> &'static str {
     }
 }
 
-fn scores((name, meta, _): Scored, shown: &Row, judged: &[&Row]) -> Row {
+fn scores(Scored { name, meta, .. }: Scored, shown: &Row, judged: &[&Row]) -> Row {
     let mut row = Row::default();
     let correct = correct(judged);
     row.set("experiment", name);
@@ -54,8 +65,8 @@ fn scores((name, meta, _): Scored, shown: &Row, judged: &[&Row]) -> Row {
 pub fn overview(all: &[Scored]) -> Vec<Row> {
     let fastest = |&scored: &Scored| {
         let rate = |row: &&Row| row.number("events_per_s").unwrap_or(0.0);
-        let best = scored.2.iter().max_by(|a, b| rate(a).total_cmp(&rate(b)))?;
-        Some(scores(scored, best, &scored.2.iter().collect::<Vec<_>>()))
+        let best = scored.summary.iter().max_by(|a, b| rate(a).total_cmp(&rate(b)))?;
+        Some(scores(scored, best, &scored.summary.iter().collect::<Vec<_>>()))
     };
     all.iter().filter_map(fastest).collect()
 }
@@ -63,8 +74,8 @@ pub fn overview(all: &[Scored]) -> Vec<Row> {
 /// For the experiments whose digests are known: each engine on its most workers, and then its geometric means.
 pub fn scorecard(all: &[Scored]) -> Vec<Row> {
     let mut rows = Vec::new();
-    for &scored @ (_, meta, summary) in
-        all.iter().filter(|scored| scored.1.experiment.outputs.digest.is_some())
+    for &scored @ Scored { meta, summary, .. } in
+        all.iter().filter(|scored| scored.has_known_digest())
     {
         let mut engine = vec!["backend", SOURCE];
         engine.extend(meta.columns.swept_options.iter().map(String::as_str));
@@ -96,7 +107,8 @@ fn mean(all: &[&Row]) -> Row {
     row.set(AGAINST, ran.first().map(|first| first.text(AGAINST)).as_deref());
     for name in SCORES.into_iter().chain(["pi_vs_best"]) {
         let values: Option<Vec<f64>> = ran.iter().map(|row| row.number(name)).collect();
-        row.set(name, values.filter(|_| !has_wrong_answer).map(Statistics::geometric_mean));
+        let mean = values.map(Statistics::geometric_mean);
+        row.set(name, if has_wrong_answer { None } else { mean });
     }
     row
 }

@@ -54,10 +54,12 @@ pub fn hops_from(graph: &Graph, start: NodeId) -> (Vec<u32>, NodeId) {
 
 /// A lower bound in hops, and at least half the truth: each search starts where the last ended.
 fn diameter(graph: &Graph, mut start: NodeId) -> u32 {
-    let search = |_| {
-        let hops;
-        (hops, start) = hops_from(graph, start);
-        hops[start.index()]
-    };
-    (0..if graph.node_count() > 100_000 { 2 } else { 6 }).map(search).max().unwrap_or(0)
+    let searches = if graph.node_count() > 100_000 { 2 } else { 6 };
+    let mut longest = 0;
+    for _ in 0..searches {
+        let (hops, farthest) = hops_from(graph, start);
+        longest = longest.max(hops[farthest.index()]);
+        start = farthest;
+    }
+    longest
 }

@@ -26,17 +26,20 @@ pub fn side_by_side<'a>(
     sources: &'a [(String, Vec<Results>)],
     notes: &mut Notes,
 ) -> Vec<SideBySide<'a>> {
-    let all = sources
-        .iter()
-        .flat_map(|(source, all)| all.iter().map(move |results| (&**source, results)));
+    let mut all = Vec::new();
+    for (source, experiments) in sources {
+        all.extend(experiments.iter().map(|results| (source.as_str(), results)));
+    }
+    let (first_source, _) = &sources[0];
     let mut compared = Vec::new();
-    for sides in group_by(all, |side| side.1.name.clone()) {
-        let name = &sides[0].1.name;
-        let lacking = sources.iter().filter(|source| sides.iter().all(|side| side.0 != source.0));
-        for source in lacking {
-            notes.add(format!("{name}: {} has no results of it", source.0));
+    for sides in group_by(all, |(_, results)| results.name.clone()) {
+        let (source_of_first, Results { name, .. }) = sides[0];
+        for (source, _) in sources {
+            if sides.iter().all(|(has_it, _)| has_it != source) {
+                notes.add(format!("{name}: {source} has no results of it"));
+            }
         }
-        if sides.len() > 1 && sides[0].0 == sources[0].0 {
+        if sides.len() > 1 && source_of_first == first_source {
             compared.push(join(&sides, notes));
         }
     }

@@ -105,16 +105,16 @@ impl<'a> Case<'a> {
         declared: &[Param],
         key: &Located,
     ) -> Result<Param> {
-        declaration(declared, key, &format!("{} parameter", model.name())).copied().map_err(
-            |error| {
-                let owns =
-                    |workload: &&dyn Workload| declaration(&workload.params(), key, "").is_ok();
-                match registry.workloads.iter().map(|workload| &**workload).find(owns) {
-                    Some(owner) => error.help(format!("it needs workload = \"{}\"", owner.name())),
-                    None => error,
-                }
-            },
-        )
+        let error = match declaration(declared, key, &format!("{} parameter", model.name())) {
+            Ok(param) => return Ok(*param),
+            Err(error) => error,
+        };
+        for workload in &registry.workloads {
+            if workload.params().iter().any(|param| param.is_called(&key.text)) {
+                return Err(error.help(format!("it needs workload = \"{}\"", workload.name())));
+            }
+        }
+        Err(error)
     }
 
     pub fn texts(&self) -> Vec<(&'static str, String)> {
@@ -146,7 +146,7 @@ impl<'a> Case<'a> {
     fn locate(&self, error: Error) -> Error {
         let blamed = self.params.iter().find(|(param, _)| Some(param.name()) == error.blamed());
         let sets_it = |setting: &&Setting| {
-            blamed.is_some_and(|(param, _)| param.names().any(|name| name == setting.key.text))
+            blamed.is_some_and(|(param, _)| param.is_called(&setting.key.text))
         };
         match self.settings.iter().find(sets_it) {
             Some(setting) => setting.value.locate(error),

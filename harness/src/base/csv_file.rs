@@ -27,11 +27,11 @@ impl CsvFile {
     }
 
     pub fn write(&mut self, cells: &[impl AsRef<str>]) -> Result<()> {
-        let written =
-            cells.iter().try_for_each(|cell| self.writer.write_field(&*inert(cell.as_ref())));
-        written
-            .and_then(|()| self.writer.write_record(None::<&[u8]>))
-            .map_err(cannot_write(&self.path))
+        for cell in cells {
+            self.writer.write_field(&*inert(cell.as_ref())).map_err(cannot_write(&self.path))?;
+        }
+        let no_more_cells = None::<&[u8]>;
+        self.writer.write_record(no_more_cells).map_err(cannot_write(&self.path))
     }
 
     pub fn flush(&mut self) -> Result<()> {

@@ -14,6 +14,10 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    pub fn without_interval(value: f64) -> Self {
+        Self { value, interval: None }
+    }
+
     /// For a ratio of something to itself.
     pub fn exact(self) -> Self {
         Self { interval: self.interval.map(|_| [self.value; 2]), ..self }

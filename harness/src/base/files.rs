@@ -39,13 +39,12 @@ pub fn check_outputs<'a>(
     outputs: impl IntoIterator<Item = &'a PathBuf>,
     case: &Case,
 ) -> Result<()> {
-    let identity = |path: &Path| {
-        let folder = Path::new(".").join(path).parent()?.canonicalize().ok()?;
-        path.canonicalize().ok().or_else(|| Some(folder.join(path.file_name()?)))
-    };
-    let input =
-        |(_, value): (_, &Value)| if let Value::Path(path) = value { identity(path) } else { None };
-    let mut taken: Vec<PathBuf> = case.params.iter().filter_map(input).collect();
+    let mut taken = Vec::new();
+    for (_, value) in case.params.iter() {
+        if let Value::Path(input) = value {
+            taken.extend(identity(input));
+        }
+    }
     for path in outputs {
         check_writable(path)?;
         // A device, such as /dev/null, can take any number of outputs.
@@ -62,6 +61,20 @@ pub fn check_outputs<'a>(
         taken.push(file);
     }
     Ok(())
+}
+
+/// The one name of a file, which need not exist yet.
+fn identity(path: &Path) -> Option<PathBuf> {
+    if let Ok(existing) = path.canonicalize() {
+        return Some(existing);
+    }
+    let folder = Path::new(".").join(path).parent()?.canonicalize().ok()?;
+    Some(folder.join(path.file_name()?))
+}
+
+/// Those that can be read, and none if the folder is missing.
+pub fn entries_of(folder: &Path) -> impl Iterator<Item = fs::DirEntry> + use<> {
+    fs::read_dir(folder).into_iter().flatten().flatten()
 }
 
 pub fn this_program() -> Result<PathBuf> {

@@ -10,27 +10,30 @@ pub fn one_line(error: &Error) -> String {
 
 /// Lines of cells in columns, two spaces apart. `right` tells which columns are flush right.
 pub fn aligned(lines: &[Vec<String>], right: impl Fn(usize) -> bool) -> String {
-    let width = |column: usize| {
+    let width_of = |column: usize| {
         lines.iter().filter_map(|line| line.get(column)).map(|cell| cell.chars().count()).max()
     };
-    let widths: Vec<usize> = (0..).map_while(width).collect();
-    let pad = |(column, cell): (usize, &String)| {
-        if right(column) {
-            format!("{cell:>0$}", widths[column])
-        } else {
-            format!("{cell:<0$}", widths[column])
+    let widths: Vec<usize> = (0..).map_while(width_of).collect();
+    let mut texts = Vec::new();
+    for line in lines {
+        let mut text = String::new();
+        for (column, cell) in line.iter().enumerate() {
+            let width = widths[column];
+            text += &if right(column) {
+                format!("{cell:>width$}  ")
+            } else {
+                format!("{cell:<width$}  ")
+            };
         }
-    };
-    let join = |line: &Vec<String>| {
-        line.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_string()
-    };
-    lines.iter().map(join).collect::<Vec<_>>().join("\n")
+        texts.push(text.trim_end().to_string());
+    }
+    texts.join("\n")
 }
 
 /// A size in two or three digits.
 pub fn show_bytes(bytes: f64) -> String {
     let units = [(1e12, "TB"), (1e9, "GB")];
-    let (size, unit) = units.into_iter().find(|unit| bytes >= unit.0).unwrap_or((1e6, "MB"));
+    let (size, unit) = units.into_iter().find(|&(size, _)| bytes >= size).unwrap_or((1e6, "MB"));
     format!("{} {unit}", significant(bytes / size, 2))
 }
 
@@ -41,6 +44,11 @@ pub fn show_seconds(seconds: f64) -> String {
     let (size, unit) = fitting.unwrap_or((1e-12, "ps"));
     let rounded = significant(seconds / size, 3).parse().unwrap_or(seconds / size);
     format!("{rounded} {unit}")
+}
+
+/// `1 link` or `2 links`.
+pub fn counted(count: usize, what: &str) -> String {
+    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
 }
 
 /// A share of 0.25 is `25%`.

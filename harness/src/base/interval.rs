@@ -18,18 +18,13 @@ impl Estimate {
         values.sort_by(f64::total_cmp);
         let count = values.len();
         let value = median(values.clone())?;
-        let tail = if stops_when_narrow { RISK_WHEN_STOPPING } else { RISK } / 2.0;
+        let risk = if stops_when_narrow { RISK_WHEN_STOPPING } else { RISK };
+        let tail = risk / 2.0;
+        // How many repeats fall below the true median is as the tosses of a coin.
         let below = Binomial::new(0.5, count as u64).ok()?;
         let ranks: Vec<u64> = (0..count as u64 / 2).collect();
         let interval = match ranks.partition_point(|&rank| below.cdf(rank) <= tail) {
-            0 if count > 1 && values[0] > 0.0 => {
-                let logs: Vec<f64> = values.iter().map(|value| (value / values[0]).ln()).collect();
-                let error = ((&logs).variance() / count as f64).sqrt();
-                let reach = student(count as f64 - 1.0).inverse_cdf(1.0 - tail) * error;
-                let [low, high] =
-                    [-reach, reach].map(|off| values[0] * ((&logs).mean() + off).exp());
-                Some([low.min(values[0]), high.max(values[count - 1])])
-            }
+            0 if count > 1 && values[0] > 0.0 => Some(interval_of_few(&values, tail)),
             0 => None,
             rank => Some([values[rank - 1], values[count - rank]]),
         };
@@ -39,13 +34,35 @@ impl Estimate {
     /// The ratio to a positive value that was measured apart. The distances to the ends add in
     /// squares, as logarithms (Zou and Donner, 2008).
     pub fn over(self, other: Self) -> Self {
-        let reach = |each: Self| Some(each.interval?.map(|end| (end / each.value).ln()));
         let value = self.value / other.value;
-        let interval = reach(self).zip(reach(other)).map(|(own, theirs)| {
-            [value / own[0].hypot(theirs[1]).exp(), value * own[1].hypot(theirs[0]).exp()]
-        });
-        Self { value, interval }
+        let (Some([own_down, own_up]), Some([other_down, other_up])) =
+            (self.reach(), other.reach())
+        else {
+            return Self::without_interval(value);
+        };
+        let low = value / own_down.hypot(other_up).exp();
+        let high = value * own_up.hypot(other_down).exp();
+        Self { value, interval: Some([low, high]) }
     }
+
+    /// The logarithms of the interval's ends over the value.
+    fn reach(self) -> Option<[f64; 2]> {
+        Some(self.interval?.map(|end| (end / self.value).ln()))
+    }
+}
+
+/// Student's interval for the logarithms of some sorted times, widened to hold them all.
+fn interval_of_few(sorted: &[f64], tail: f64) -> [f64; 2] {
+    let count = sorted.len() as f64;
+    let least = sorted[0];
+    let greatest = sorted[sorted.len() - 1];
+    let logs: Vec<f64> = sorted.iter().map(|value| (value / least).ln()).collect();
+    let mean = (&logs).mean();
+    let error = ((&logs).variance() / count).sqrt();
+    let reach = student(count - 1.0).inverse_cdf(1.0 - tail) * error;
+    let low = least * (mean - reach).exp();
+    let high = least * (mean + reach).exp();
+    [low.min(least), high.max(greatest)]
 }
 
 #[cfg(test)]

@@ -27,23 +27,22 @@ pub fn memory_bytes() -> Option<u64> {
 
 /// The least limit of the process's own cgroup and of those above it, in version 1 or 2.
 fn cgroup_limit(root: &Path, memberships: &str) -> Option<u64> {
-    let limit = |line: &str| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
-        let (mount, file) = match controllers {
-            "" => (root.into(), "memory.max"),
-            _ if controllers.split(',').any(|name| name == "memory") => {
-                (root.join(controllers), "memory.limit_in_bytes")
-            }
-            _ => return None,
+    let mut limits: Vec<u64> = Vec::new();
+    for line in memberships.lines() {
+        // A line is `ID:CONTROLLERS:/GROUP`. Version 2 names no controllers.
+        let Some((_, rest)) = line.split_once(':') else { continue };
+        let Some((controllers, own_group)) = rest.split_once(":/") else { continue };
+        let file = match controllers {
+            "" => "memory.max",
+            _ if controllers.split(',').any(|name| name == "memory") => "memory.limit_in_bytes",
+            _ => continue,
         };
-        Path::new(group)
-            .ancestors()
-            .filter_map(|group| {
-                read_to_string(mount.join(group).join(file)).ok()?.trim().parse().ok()
-            })
-            .min()
-    };
-    memberships.lines().filter_map(limit).min()
+        for group in Path::new(own_group).ancestors() {
+            let text = read_to_string(root.join(controllers).join(group).join(file));
+            limits.extend(text.unwrap_or_default().trim().parse::<u64>());
+        }
+    }
+    limits.into_iter().min()
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -81,15 +80,15 @@ impl Machine {
         let text = |fact: &Option<String>| fact.clone().unwrap_or("unknown".into());
         let memory =
             self.memory_bytes.map(|bytes| format!("{:.0} GiB", bytes as f64 / 2_f64.powi(30)));
+        let cores = match self.physical_cores {
+            Some(physical) if physical < self.cores => {
+                format!("{physical}, with {} hardware threads", self.cores)
+            }
+            _ => self.cores.to_string(),
+        };
         [
             ("CPU", text(&self.cpu)),
-            (
-                "cores",
-                match self.physical_cores.filter(|&physical| physical < self.cores) {
-                    Some(physical) => format!("{physical}, with {} hardware threads", self.cores),
-                    None => self.cores.to_string(),
-                },
-            ),
+            ("cores", cores),
             ("memory", text(&memory)),
             ("OS", text(&self.os)),
             ("kernel", text(&self.kernel)),
@@ -105,10 +104,13 @@ impl Machine {
 
     /// How `other` differs, if it does: `cores 2 and 8`.
     pub fn difference(&self, other: &Self) -> Option<String> {
-        let differing = self.facts().into_iter().zip(other.facts()).filter(|(a, b)| a != b);
-        let facts: Vec<_> =
-            differing.map(|((name, a), (_, b))| format!("{name} {a} and {b}")).collect();
-        (!facts.is_empty()).then(|| facts.join("; "))
+        let mut differences = Vec::new();
+        for ((name, own), (_, theirs)) in self.facts().into_iter().zip(other.facts()) {
+            if own != theirs {
+                differences.push(format!("{name} {own} and {theirs}"));
+            }
+        }
+        if differences.is_empty() { None } else { Some(differences.join("; ")) }
     }
 }
 

@@ -21,21 +21,30 @@ pub fn for_network(topology: &dyn Topology) -> f64 {
     BASE_BYTES + 300.0 * f64::from(topology.nodes()) + 400.0 * f64::from(topology.links())
 }
 
-/// The packet events of a run, if its workload can tell, and its peak memory on an in-house backend.
-pub fn for_run(scenario: &Scenario) -> (Option<f64>, f64) {
-    let estimate = scenario.estimate();
-    let packets = estimate.map_or(0.0, |e| e.packets_in_flight * (22.0 + e.payload_bytes as f64));
-    (estimate.map(|estimate| estimate.events), for_network(scenario.network().topology()) + packets)
+/// The peak of a run on an in-house backend.
+pub fn for_run(scenario: &Scenario) -> f64 {
+    const BYTES_OF_A_PACKET: f64 = 22.0;
+    let packets = scenario.estimate().map_or(0.0, |estimate| {
+        estimate.packets_in_flight * (BYTES_OF_A_PACKET + estimate.payload_bytes as f64)
+    });
+    for_network(scenario.network().topology()) + packets
 }
 
 /// Whether to refuse what will not fit.
-#[derive(Clone, Copy)]
-pub struct MemoryCheck(pub bool);
+#[derive(Clone, Copy, PartialEq)]
+pub enum MemoryCheck {
+    On,
+    Off,
+}
 
 impl MemoryCheck {
+    pub fn only_if(self, is_needed: bool) -> Self {
+        if is_needed { self } else { Self::Off }
+    }
+
     pub fn check(self, bytes: f64) -> Result<()> {
         const SURELY_FITS: f64 = 1e8;
-        if !self.0 || bytes < SURELY_FITS {
+        if self == Self::Off || bytes < SURELY_FITS {
             return Ok(());
         }
         match machine::memory_bytes().map(|has| has as f64).filter(|&has| has < bytes) {
@@ -51,9 +60,9 @@ impl MemoryCheck {
 
     /// The run may have some workers on virtual cores.
     pub fn check_run(self, scenario: &Scenario, virtual_workers: usize) -> Result<()> {
-        if !self.0 {
+        if self == Self::Off {
             return Ok(());
         }
-        self.check(for_run(scenario).1 + BYTES_OF_A_VIRTUAL_WORKER * virtual_workers as f64)
+        self.check(for_run(scenario) + BYTES_OF_A_VIRTUAL_WORKER * virtual_workers as f64)
     }
 }

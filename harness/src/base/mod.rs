@@ -25,9 +25,9 @@ pub use csv_file::{CsvFile, as_written, csv_of_lines, csv_of_rows};
 #[cfg(test)]
 pub use estimate::mock_times;
 pub use estimate::{ENOUGH_REPEATS, Estimate, median, outliers, student};
-pub use files::{check_outputs, check_writable, replace, this_program, write_whole};
+pub use files::{check_outputs, check_writable, entries_of, replace, this_program, write_whole};
 pub use format::{
-    TERMINAL_WIDTH, aligned, as_change, one_line, percent, plain, shell_word, show_bytes,
+    TERMINAL_WIDTH, aligned, as_change, counted, one_line, percent, plain, shell_word, show_bytes,
     show_seconds, significant, typeset, wrapped,
 };
 pub use machine::Machine;

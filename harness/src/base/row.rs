@@ -32,7 +32,9 @@ impl Row {
 
     /// The value of a column, which is undefined if the row does not have it.
     pub fn get(&self, name: &str) -> &Measure {
-        self.iter().find(|(known, _)| *known == name).map_or(&Measure::Undefined, |found| found.1)
+        self.iter()
+            .find(|(known, _)| *known == name)
+            .map_or(&Measure::Undefined, |(_, value)| value)
     }
 
     pub fn number(&self, name: &str) -> Option<f64> {
@@ -45,10 +47,9 @@ impl Row {
 
     /// The share of the workers' time that went in waiting.
     pub fn waiting_share(&self) -> Option<f64> {
-        Some(
-            self.number("s_s")?
-                / (self.number("p_s")? + self.number("s_s")? + self.number("m_s")?),
-        )
+        let waiting_s = self.number("s_s")?;
+        let all_s = self.number("p_s")? + waiting_s + self.number("m_s")?;
+        Some(waiting_s / all_s)
     }
 
     /// A number with the interval in its `_low` and `_high` columns.
@@ -58,10 +59,11 @@ impl Row {
     }
 
     pub fn set_estimate(&mut self, name: &str, estimate: Option<Estimate>) {
+        let interval = estimate.and_then(|estimate| estimate.interval);
+        let [low_column, high_column] = ends(name);
         self.set(name, estimate.map(|estimate| estimate.value));
-        for (at, end) in ends(name).iter().enumerate() {
-            self.set(end, estimate.and_then(|estimate| Some(estimate.interval?[at])));
-        }
+        self.set(&low_column, interval.map(|[low, _]| low));
+        self.set(&high_column, interval.map(|[_, high]| high));
     }
 
     /// The value in full, as a CSV cell.

@@ -18,6 +18,11 @@ impl Located {
         Self { text, place: self.place.clone() }
     }
 
+    /// Its bytes in its file.
+    pub fn span(&self) -> Option<&Range<usize>> {
+        self.place.as_ref().map(|(_, span)| span)
+    }
+
     /// An error that points at this text.
     pub fn error(&self, message: impl Into<String>) -> Error {
         self.locate(Error::input(message))
@@ -37,6 +42,11 @@ impl Located {
 
     pub fn real(&self, param: &Param) -> Result<f64> {
         Ok(self.parse(param)?.number().unwrap_or_default())
+    }
+
+    /// The value as its parameter writes it, whichever way the user did.
+    pub fn word(&self, param: &Param) -> Result<String> {
+        Ok(param.kind().show(&self.parse(param)?))
     }
 
     pub fn whole(&self, param: &Param) -> Result<u64> {
@@ -59,7 +69,7 @@ pub struct Setting {
 
 /// The declaration that `key` names. `what` describes it in the error: "parameter of grid".
 pub fn declaration<'a>(declared: &'a [Param], key: &Located, what: &str) -> Result<&'a Param> {
-    let found = declared.iter().rfind(|param| param.names().any(|name| name == key.text));
+    let found = declared.iter().rfind(|param| param.is_called(&key.text));
     found.ok_or_else(|| {
         let names = Params::distinct(declared).into_iter().flat_map(|param| param.names());
         let error = key.locate(Error::unknown(what, &key.text, names));

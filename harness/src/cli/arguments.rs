@@ -158,7 +158,7 @@ pub struct MemoryFlag {
 
 impl MemoryFlag {
     pub fn check(&self) -> MemoryCheck {
-        MemoryCheck(!self.no_memory_check)
+        if self.no_memory_check { MemoryCheck::Off } else { MemoryCheck::On }
     }
 }
 
@@ -183,8 +183,9 @@ pub fn one_of<T: Copy + Send + Sync>(
     choices: &'static [(&str, &str, T)],
 ) -> impl TypedValueParser<Value = T> {
     let words = choices.iter().map(|&(word, help, _)| PossibleValue::new(word).help(help));
-    let meaning =
-        |word: String| choices.iter().find(|choice| choice.0 == word).map(|found| found.2);
+    let meaning = |word: String| {
+        choices.iter().find(|(known, ..)| *known == word).map(|&(.., meaning)| meaning)
+    };
     PossibleValuesParser::new(words).try_map(move |word| meaning(word).ok_or("unknown"))
 }
 

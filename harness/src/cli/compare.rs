@@ -8,7 +8,7 @@ use super::arguments::{check_not_a_sweeps, selection_exists};
 use super::report::Formats;
 use crate::analysis::side_by_side;
 use crate::base::console;
-use crate::render::publish_comparisons;
+use crate::render::{Published, publish_comparisons};
 use crate::store::{Results, lock};
 
 #[derive(clap::Args)]
@@ -34,7 +34,7 @@ pub fn compare(Arguments { folders, out, only, formats }: &Arguments) -> Result<
     let mut sources = Vec::<(String, Vec<Results>)>::new();
     for folder in folders {
         let mut name = folder.components().as_path().display().to_string();
-        if sources.iter().any(|source| source.0 == name) {
+        if sources.iter().any(|(earlier, _)| *earlier == name) {
             name += &format!(" ({})", sources.len() + 1);
         }
         let all = Results::load_all(folder, only, &mut notes)?;
@@ -46,11 +46,13 @@ pub fn compare(Arguments { folders, out, only, formats }: &Arguments) -> Result<
     let all = side_by_side(&sources, &mut notes);
     if all.is_empty() {
         console::tell_notes(&notes);
-        return Err(Error::input(format!("no other folder has an experiment of {}", sources[0].0))
+        let (first, _) = &sources[0];
+        return Err(Error::input(format!("no other folder has an experiment of {first}"))
             .help("experiments are matched by their names"));
     }
     let _lock = lock(out)?;
-    let (text, problems) = publish_comparisons(out, &all, &formats.formats, &mut notes)?;
+    let Published { text, problems } =
+        publish_comparisons(out, &all, &formats.formats, &mut notes)?;
     console::print(text)?;
     console::tell_notes(&notes);
     match problems.into_iter().next() {

@@ -45,7 +45,7 @@ pub fn conform(registry: &Registry, arguments: &Arguments) -> Result<()> {
     let program = this_program()?;
     let policy = RunPolicy { timeout_s, ..RunPolicy::default() };
     let is_named = registry.backend(engine.backend.name()).is_err();
-    let engines_file = arguments.engine.engines_file().filter(|_| is_named);
+    let engines_file = if is_named { arguments.engine.engines_file() } else { None };
     let mut judge = Judge { registry, program, engine, engines_file, policy, has_trace: true };
     let scratch = Scratch::new()?;
     let grades = suite();
@@ -126,7 +126,7 @@ fn report(mut judge: Judge, failure: &Failure, scratch: &Path, out: &Path) -> Re
 }
 
 /// What runs the engine on the model `file` with these parameters.
-fn command_line(judge: &Judge, params: &[(&str, String)]) -> String {
+fn command_line(judge: &Judge, params: &[Setting]) -> String {
     let engine = &judge.engine;
     let mut line = format!(
         "simbench run file --backend {} --workers {}",
@@ -134,11 +134,10 @@ fn command_line(judge: &Judge, params: &[(&str, String)]) -> String {
         engine.workers
     );
     let mut add = |flag: &str, value: String| line += &format!(" {flag} {}", shell_word(&value));
-    for (key, value) in params {
-        add("-p", format!("{key}={value}"));
-    }
-    for Setting { key, value } in &engine.settings {
-        add("-o", format!("{}={}", key.text, value.text));
+    for (flag, settings) in [("-p", params), ("-o", &engine.settings)] {
+        for Setting { key, value } in settings {
+            add(flag, format!("{}={}", key.text, value.text));
+        }
     }
     if let Some(path) = judge.engines_file {
         add("--engines", path.display().to_string());

@@ -104,8 +104,9 @@ fn findings(registry: &Registry, arguments: &Arguments) -> Result<Findings, Vec<
     findings.only_engine.clone_from(&arguments.engine);
     findings.folders =
         [&arguments.baseline, &arguments.current].map(|path| path.display().to_string());
-    let files = [&arguments.markdown, &arguments.junit];
-    files.into_iter().flatten().try_for_each(|path| check_writable(path)).map_err(one)?;
+    for path in [&arguments.markdown, &arguments.junit].into_iter().flatten() {
+        check_writable(path).map_err(one)?;
+    }
     let [baseline, current] = match &arguments.paired {
         Some(file) => measure(registry, arguments, file, &findings)?,
         None => load(arguments).map_err(one)?,
@@ -134,7 +135,7 @@ impl Arguments {
             let program = program.ok_or_else(missing)?.to_string_lossy().into();
             selection.build = Some(EngineBuild { name: name.clone(), program });
         }
-        let mut experiments = load_experiments(registry, file, &selection, MemoryCheck(true))?;
+        let mut experiments = load_experiments(registry, file, &selection, MemoryCheck::On)?;
         if !self.wants(Check::Scaling) && !self.wants(Check::Expect) {
             for experiment in &mut experiments {
                 experiment.forecast = None;
@@ -157,21 +158,17 @@ fn measure(
     }
     let budget_s = Located::from(&*arguments.budget).real(&BUDGET).map_err(one)? / 1e12;
     let current = arguments.plan(registry, file, &arguments.current)?;
-    let baseline = arguments
-        .engine
-        .as_ref()
-        .map(|_| arguments.plan(registry, file, &arguments.baseline))
-        .transpose()?;
+    let baseline = match arguments.engine {
+        Some(_) => &arguments.plan(registry, file, &arguments.baseline)?,
+        None => &current,
+    };
     // Two builds of an outside engine are both run by this program.
     let simbench = |given: &PathBuf| match arguments.engine {
         Some(_) => this_program().map_err(one),
         None => Ok(given.clone()),
     };
     let sides = [
-        Side {
-            program: simbench(&arguments.baseline)?,
-            experiments: baseline.as_ref().unwrap_or(&current),
-        },
+        Side { program: simbench(&arguments.baseline)?, experiments: baseline },
         Side { program: simbench(&arguments.current)?, experiments: &current },
     ];
     let further = Further {
@@ -200,7 +197,8 @@ fn load(Arguments { baseline, current, selection, .. }: &Arguments) -> Result<[V
         Results::load_all(current, only, &mut notes)?,
     ];
     console::tell_notes(&notes);
-    selection_exists(baseline, only).map(|()| sides)
+    selection_exists(baseline, only)?;
+    Ok(sides)
 }
 
 fn publish(findings: &Findings, arguments: &Arguments) -> Result<()> {
@@ -208,14 +206,11 @@ fn publish(findings: &Findings, arguments: &Arguments) -> Result<()> {
         console::tell(format!("warning: {warning}"));
     }
     console::print(findings_for_terminal(findings))?;
-    let formats = [
-        (&arguments.markdown, findings_as_markdown as fn(_) -> _),
-        (&arguments.junit, findings_as_junit),
-    ];
-    for (path, format) in formats {
-        path.iter().try_for_each(|path| {
-            std::fs::write(path, format(findings)).map_err(cannot_write(path))
-        })?;
+    if let Some(path) = &arguments.markdown {
+        std::fs::write(path, findings_as_markdown(findings)).map_err(cannot_write(path))?;
+    }
+    if let Some(path) = &arguments.junit {
+        std::fs::write(path, findings_as_junit(findings)).map_err(cannot_write(path))?;
     }
     Ok(())
 }

@@ -36,7 +36,7 @@ pub struct Arguments {
     /// Keep the recording as a file for --events
     #[arg(long, value_name = "FILE")]
     keep: Option<PathBuf>,
-    /// What a packet between two ranks costs them together [default: 4us]
+    /// What a packet between two ranks costs them together [default: 2us]
     #[arg(long, value_name = "TIME")]
     packet_cost: Option<String>,
     /// The time that a message takes between two workers [default: 1us]

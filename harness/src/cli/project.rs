@@ -5,9 +5,7 @@ use std::path::{Path, PathBuf};
 use simbench_kernel::{Notes, Result};
 
 use super::arguments::{CostFlags, ModelArguments, setting};
-use crate::base::{
-    BASELINE, Engine, Located, MemoryCheck, Registry, Setting, WORKERS, check_outputs, console,
-};
+use crate::base::{BASELINE, Engine, Located, Registry, Setting, WORKERS, check_outputs, console};
 use crate::measure::{Question, end_with_the_parent, project_here};
 use crate::render::{projection_for_terminal, write_timeline};
 
@@ -57,7 +55,7 @@ pub fn project(registry: &Registry, arguments: &Arguments) -> Result<()> {
     check_outputs(arguments.timeline.iter(), &case)?;
 
     // A sweep has checked its forecasts already.
-    let memory_check = MemoryCheck(arguments.model.memory.check().0 && !arguments.supervised);
+    let memory_check = arguments.model.memory.check().only_if(!arguments.supervised);
     let mut notes = Notes::default();
     let scenario = case.scenario(memory_check, &mut notes)?;
     engine.check(&case, &scenario)?;

@@ -6,8 +6,10 @@ use simbench_kernel::{Error, Notes, Result, cannot_write};
 
 use super::arguments::{check_not_a_sweeps, one_of};
 use crate::base::{MemoryCheck, Registry, console};
-use crate::experiment::{self, Format, Outputs};
-use crate::render::{for_bencher, for_github_benchmark, publish, summaries_for_terminal};
+use crate::experiment::{self, Experiment, Format, Outputs};
+use crate::render::{
+    Published, for_bencher, for_github_benchmark, publish, summaries_for_terminal,
+};
 use crate::store::{Results, is_read_only, lock};
 
 #[derive(clap::Args)]
@@ -50,24 +52,18 @@ pub fn report(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Erro
     let mut all = Vec::new();
     let mut problems = Vec::new();
     for results in Results::load_each(&arguments.dir, &mut notes).map_err(|error| vec![error])? {
-        results.map_or_else(|error| problems.push(error), |results| all.push(results));
+        match results {
+            Ok(results) => all.push(results),
+            Err(error) => problems.push(error),
+        }
     }
     if all.is_empty() {
         return Err(problems);
     }
     if let Some(file) = &arguments.figures {
-        for experiment in
-            experiment::load(registry, file, &Default::default(), MemoryCheck(false), &mut notes)?
-        {
-            match all.iter_mut().find(|results| results.name == experiment.name) {
-                Some(results) => {
-                    // The rows were checked against the digest of their own sweep, and no other.
-                    let outputs = &mut results.meta.experiment.outputs;
-                    *outputs = Outputs { digest: outputs.digest.take(), ..experiment.outputs };
-                }
-                None => notes.add(format!("there are no results of {}", experiment.name)),
-            }
-        }
+        let asked =
+            experiment::load(registry, file, &Default::default(), MemoryCheck::Off, &mut notes)?;
+        replace_outputs(&mut all, asked, &mut notes);
     }
     Results::note_doubts(&all, &arguments.dir, &mut notes);
     console::tell_notes(&notes);
@@ -83,6 +79,19 @@ pub fn report(registry: &Registry, arguments: &Arguments) -> Result<(), Vec<Erro
     };
     problems.extend(shown.unwrap_or_else(|error| vec![error]));
     if problems.is_empty() { Ok(()) } else { Err(problems) }
+}
+
+fn replace_outputs(all: &mut [Results], experiments: Vec<Experiment>, notes: &mut Notes) {
+    for experiment in experiments {
+        match all.iter_mut().find(|results| results.name == experiment.name) {
+            Some(results) => {
+                // The rows were checked against the digest of their own sweep, and no other.
+                let outputs = &mut results.meta.experiment.outputs;
+                *outputs = Outputs { digest: outputs.digest.take(), ..experiment.outputs };
+            }
+            None => notes.add(format!("there are no results of {}", experiment.name)),
+        }
+    }
 }
 
 fn export(arguments: &Arguments, all: &[Results]) -> Result<()> {
@@ -103,7 +112,7 @@ const FORMATS: [(&str, &str, Format); 3] =
 /// Writes and prints all that follows from the results. Returns the figures' failures.
 pub fn show_results(out: &Path, all: &[Results], formats: &Formats) -> Result<Vec<Error>> {
     let mut notes = Notes::default();
-    let (text, problems) = publish(out, all, &formats.formats, &mut notes)?;
+    let Published { text, problems } = publish(out, all, &formats.formats, &mut notes)?;
     console::print(text)?;
     console::tell_notes(&notes);
     Ok(problems)

@@ -141,8 +141,7 @@ impl Arguments {
         let is_virtual = self.clock.is_some();
         let runs_here = is_virtual || !engine.is_spread();
         // A sweep has checked its runs already.
-        let memory_check =
-            MemoryCheck(self.model.memory.check().0 && !self.supervised && runs_here);
+        let memory_check = self.model.memory.check().only_if(!self.supervised && runs_here);
         let scenario = case.scenario(memory_check, notes)?;
         let checking = Instant::now();
         engine.check(case, &scenario)?;
@@ -187,7 +186,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
     }
     if arguments.rank {
         request.trace_folder.clone_from(&arguments.trace_folder);
-        let load = || case.scenario(MemoryCheck(false), &mut Notes::default());
+        let load = || case.scenario(MemoryCheck::Off, &mut Notes::default());
         return engine.backend.run_rank(&load, request);
     }
     run_and_report(arguments, &case, &engine, request, notes)

@@ -79,10 +79,12 @@ fn sweep_these(
         let mut notes = Notes::default();
         let plan = dry_run(experiments, &programs[0], folder, arguments.fresh, &mut notes)?;
         console::tell_notes(&notes);
-        return console::print(plan).map(|()| Vec::new());
+        console::print(plan)?;
+        return Ok(Vec::new());
     }
     if experiments.is_empty() {
-        return console::print("there is nothing to run").map(|()| Vec::new());
+        console::print("there is nothing to run")?;
+        return Ok(Vec::new());
     }
     if cfg!(debug_assertions) {
         console::tell(
@@ -114,10 +116,12 @@ fn sweep_these(
 pub fn unmet(all: &[Results]) -> Vec<Error> {
     let mut problems = Vec::new();
     for results in all {
-        for (is_sure, shortfall) in shortfalls(results) {
-            match format!("{}: {shortfall}", results.name) {
-                message if is_sure => problems.push(Error::failure(message)),
-                message => console::tell(format!("warning: {message}")),
+        for shortfall in shortfalls(results) {
+            let message = format!("{}: {}", results.name, shortfall.description);
+            if shortfall.is_sure {
+                problems.push(Error::failure(message));
+            } else {
+                console::tell(format!("warning: {message}"));
             }
         }
     }

@@ -7,7 +7,7 @@ use simbench_kernel::{Error, Notes, Result};
 use super::baseline::Baseline;
 use super::column_names::ColumnNames;
 use super::columns::{COUNTERS, Columns, UNCOUNTABLE};
-use super::definition::Definition;
+use super::definition::{Definition, flag};
 use super::errors::Errors;
 use super::filter::Filter;
 use super::forecast::ForecastSpec;
@@ -16,6 +16,7 @@ use super::plan::Planner;
 use super::policy::RunPolicy;
 use super::product::Product;
 use super::read_outputs;
+use super::shapes::Placed;
 use super::shard::{Portion, Shard};
 use crate::base::{BASELINE, Case, Engine, MemoryCheck, Row, one_line};
 
@@ -60,16 +61,16 @@ impl<'a> Experiment<'a> {
         notes: &mut Notes,
     ) -> Option<Self> {
         let definition = planner.definition;
-        let policy = RunPolicy::new(definition, planner.errors);
+        let name = planner.name;
+        let policy = RunPolicy::new(definition, planner.defaults, planner.errors);
         let Product { cases, scales, scaled, engines, baseline } =
             Product::new(&mut planner, &policy)?;
         let errors = planner.errors;
 
-        let is_optional = errors.keep(definition.flag("optional")).flatten() == Some(true);
+        let is_optional = flag("optional", &definition.optional, errors) == Some(true);
         let missing = cases.iter().flat_map(Case::files).find(|file| !file.exists());
         if is_optional && let Some(file) = missing {
-            let name = &definition.name.text;
-            notes.add(format!("{name} is skipped, because {} is missing", file.display()));
+            notes.add(format!("{} is skipped, because {} is missing", name.text, file.display()));
             return None;
         }
 
@@ -77,10 +78,13 @@ impl<'a> Experiment<'a> {
         let names = ColumnNames::new(&cases, &engines, &columns);
         let mut configurations = configurations_of(&cases, &scales, &engines, &columns);
         exclude(&mut configurations, definition, &names, engines.len(), errors);
-        let forecast = definition.get("forecast");
-        let forecast = forecast.and_then(|node| errors.keep(ForecastSpec::new(node, &engines)));
+        if configurations.is_empty() && !definition.exclude.items.is_empty() {
+            errors.add(name.error("every configuration of this experiment is excluded"));
+        }
+        let forecast = definition.forecast.as_ref();
+        let forecast = forecast.and_then(|keys| errors.keep(ForecastSpec::new(keys, &engines)));
         let mut experiment = Self {
-            name: definition.name.text.clone(),
+            name: name.text.clone(),
             plan: checksum(&configurations, policy.repeats),
             cases,
             engines,
@@ -93,7 +97,7 @@ impl<'a> Experiment<'a> {
             outputs: Outputs::default(),
         };
 
-        let model = definition.one("model").ok().flatten().unwrap_or(definition.name);
+        let model = definition.model.as_ref().unwrap_or(name);
         for error in experiment.check_cases(memory_check, is_optional, notes) {
             errors.add(model.locate(error));
         }
@@ -119,7 +123,7 @@ impl<'a> Experiment<'a> {
         let mut check = |same_case: &mut [Configuration]| {
             let case = &self.cases[same_case[0].case];
             let needs_memory = same_case.iter().any(|each| runs_here[each.engine]);
-            let memory_check = MemoryCheck(memory_check.0 && needs_memory);
+            let memory_check = memory_check.only_if(needs_memory);
             let scenario = case.scenario(memory_check, notes)?;
             for each in same_case {
                 match self.engines[each.engine].check(case, &scenario) {
@@ -138,9 +142,11 @@ impl<'a> Experiment<'a> {
 
     /// Whether this machine must hold the engine's whole network.
     fn runs_here(&self, engine: &Engine) -> bool {
-        let is_stored =
-            matches!(self.baseline, Baseline::Stored(_)) && engine.backend.name() == BASELINE;
-        self.forecast.is_some() || !(engine.is_spread() || is_stored)
+        self.forecast.is_some() || !(engine.is_spread() || self.has_stored_runs_of(engine))
+    }
+
+    fn has_stored_runs_of(&self, engine: &Engine) -> bool {
+        matches!(self.baseline, Baseline::Stored(_)) && engine.backend.name() == BASELINE
     }
 
     fn most_virtual_threads(&self) -> usize {
@@ -157,7 +163,8 @@ impl<'a> Experiment<'a> {
             let mut cases: Vec<usize> =
                 experiment.configurations.iter().map(|each| each.case).collect();
             cases.dedup();
-            let portion = *experiment.portion.insert(shard.portion(before, cases.len()));
+            let portion = shard.portion(before, cases.len());
+            experiment.portion = Some(portion);
             let own: Vec<usize> = portion.places().map(|place| cases[place]).collect();
             before += cases.len();
             experiment.configurations.retain(|each| own.binary_search(&each.case).is_ok());
@@ -174,10 +181,9 @@ impl<'a> Experiment<'a> {
         }
         for Self { configurations, forecast, outputs, .. } in experiments {
             configurations.retain(|each| is_it(each) || each.is_baseline());
-            if configurations
-                .iter()
-                .any(|each| is_it(each) && !each.row.text("command").contains("{program}"))
-            {
+            let lacks_program =
+                |each: &Configuration| !each.row.text("command").contains("{program}");
+            if configurations.iter().any(|each| is_it(each) && lacks_program(each)) {
                 return Err(Error::input(format!("the `command` of {name} has no {{program}}"))
                     .help("write {program} where the two builds are to stand"));
             }
@@ -192,12 +198,15 @@ impl<'a> Experiment<'a> {
 
     /// Whether its runs are taken from another sweep.
     pub fn is_stored(&self, configuration: &Configuration) -> bool {
-        matches!(self.baseline, Baseline::Stored(_))
-            && self.engines[configuration.engine].backend.name() == BASELINE
+        self.has_stored_runs_of(self.engine(configuration))
     }
 
-    pub fn parts(&self, configuration: &Configuration) -> (&Case<'a>, &Engine<'a>) {
-        (&self.cases[configuration.case], &self.engines[configuration.engine])
+    pub fn case(&self, configuration: &Configuration) -> &Case<'a> {
+        &self.cases[configuration.case]
+    }
+
+    pub fn engine(&self, configuration: &Configuration) -> &Engine<'a> {
+        &self.engines[configuration.engine]
     }
 
     pub fn label(&self, configuration: &Configuration) -> String {
@@ -253,8 +262,8 @@ fn exclude(
     errors: &mut Errors,
 ) {
     let mut filters: Vec<Filter> = Vec::new();
-    for (place, table) in definition.tables("exclude", errors) {
-        let Some(filter) = errors.keep(names.filter(table)) else { continue };
+    for Placed { place, value } in &definition.exclude.items {
+        let Some(filter) = errors.keep(names.filter(value)) else { continue };
         let mut removable =
             configurations.iter().filter(|each| !each.is_baseline() || engines == 1);
         if !removable.any(|each| filter.matches(&each.row)) {
@@ -267,9 +276,6 @@ fn exclude(
         configurations.iter().filter(|each| stays(each)).map(|each| each.case).collect();
     configurations
         .retain(|each| stays(each) || (each.is_baseline() && needed.contains(&each.case)));
-    if configurations.is_empty() && !filters.is_empty() {
-        errors.add(definition.name.error("every configuration of this experiment is excluded"));
-    }
 }
 
 fn checksum(configurations: &[Configuration], repeats: u64) -> String {
@@ -281,7 +287,7 @@ fn checksum(configurations: &[Configuration], repeats: u64) -> String {
 }
 
 fn known_digest(definition: &Definition, cases: usize) -> Result<Option<String>> {
-    let Some(given) = definition.one("digest")? else { return Ok(None) };
+    let Some(given) = &definition.digest else { return Ok(None) };
     if given.text.len() != 16 || !given.text.chars().all(|c| c.is_ascii_hexdigit()) {
         return Err(given.error("a digest is 16 hex digits, in quotes"));
     }

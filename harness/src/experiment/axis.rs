@@ -1,14 +1,59 @@
 //! The values that a key takes in turn: a list, a range, or a value that grows with the workers.
 
-use simbench_kernel::{Kind, Param, Result, Value, cores, cpus};
+use serde::Deserialize;
+use simbench_kernel::{Error, Kind, Param, Result, Value, cores, cpus};
 
-use super::tree::{Node, Table};
+use super::shapes::{List, Placed, TextOr};
 use crate::base::{Located, Setting};
+
+/// The most in one experiment.
+pub const MOST_RUNS: u64 = 1_000_000;
 
 const COUNT: Param = Param::new("count", Kind::Count, "").range(2.0, MOST_RUNS as f64);
 const FACTOR: Param = Param::new("factor", Kind::Real, "").range(1.001, f64::INFINITY);
 const SCALE: Param = Param::new("scale", Kind::Choice(&["linear", "log"]), "");
 const POWER: Param = Param::new("power", Kind::Real, "").range(0.01, 10.0);
+const ONLY_ONE: &str = "expected one number, string or boolean";
+
+/// A value, a range, or a list of values and ranges.
+pub type Values = List<TextOr<RangeKeys>>;
+
+/// A range, or with `per_worker` a value that grows with the workers.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RangeKeys {
+    from: Option<Located>,
+    to: Option<Located>,
+    step: Option<Located>,
+    factor: Option<Located>,
+    count: Option<Located>,
+    scale: Option<Located>,
+    per_worker: Option<Located>,
+    power: Option<Located>,
+}
+
+impl Values {
+    pub fn of_text(text: Located) -> Self {
+        Self::of_one(text.clone(), TextOr::Text(text.text))
+    }
+
+    /// The values of a key that takes no range.
+    pub fn plain(&self) -> Result<Vec<Located>> {
+        let text = |item: &Placed<TextOr<RangeKeys>>| match &item.value {
+            TextOr::Text(text) => Ok(item.place.with_text(text.clone())),
+            TextOr::Table(_) => Err(item.place.error(ONLY_ONE)),
+        };
+        self.items.iter().map(text).collect()
+    }
+
+    /// The value of a key that takes no list either.
+    pub fn one(&self) -> Result<Located> {
+        match &self.plain()?[..] {
+            [only] => Ok(only.clone()),
+            _ => Err(self.place.error(ONLY_ONE)),
+        }
+    }
+}
 
 pub struct Axis {
     pub key: Located,
@@ -19,20 +64,21 @@ pub struct Axis {
 }
 
 impl Axis {
-    pub fn new(key: &Located, param: Param, node: &Node) -> Result<Self> {
-        let scaling = node.as_table().and_then(|table| Some((table, table.get("per_worker")?)));
-        let Some((table, each)) = scaling else {
-            return Ok(Self {
-                key: key.clone(),
-                param,
-                values: values(node, &param)?,
-                power: None,
-            });
-        };
-        table.allow_only(&["per_worker", "power"])?;
-        let power = table.one("power")?.map_or(Ok(1.0), |power| power.real(&POWER))?;
-        number(each.one()?, &param)?;
-        Ok(Self { key: key.clone(), param, values: each.list()?, power: Some(power) })
+    pub fn new(key: &Located, param: Param, given: &Values) -> Result<Self> {
+        let key = key.clone();
+        if let [Placed { value: TextOr::Table(keys), .. }] = &given.items[..]
+            && let Some(each) = &keys.per_worker
+        {
+            let of_range =
+                [&keys.from, &keys.to, &keys.step, &keys.factor, &keys.count, &keys.scale];
+            if let Some(other) = of_range.into_iter().flatten().next() {
+                return Err(other.error("only `power` can stand beside `per_worker`"));
+            }
+            let power = keys.power.as_ref().map_or(Ok(1.0), |power| power.real(&POWER))?;
+            number(each, &param)?;
+            return Ok(Self { key, param, values: vec![each.clone()], power: Some(power) });
+        }
+        Ok(Self { key, param, values: values(given, &param)?, power: None })
     }
 
     fn setting(&self, at: usize, workers: u64) -> Setting {
@@ -65,86 +111,89 @@ pub fn product(axes: &[Axis], workers: u64) -> impl Iterator<Item = Vec<Setting>
     })
 }
 
-/// A value, a range, or a list of values and ranges.
-pub fn values(node: &Node, param: &Param) -> Result<Vec<Located>> {
+/// Each value in turn, with the ranges counted out.
+pub fn values(given: &Values, param: &Param) -> Result<Vec<Located>> {
     let mut values = Vec::new();
-    for item in node.items() {
-        match item.as_table() {
-            Some(table) => values.extend(range(&item.located, table, param)?),
-            None => values.push(resolved(item.one()?, param)),
+    for Placed { place, value } in &given.items {
+        match value {
+            TextOr::Table(keys) => values.extend(range(place, keys, param)?),
+            TextOr::Text(text) => values.push(resolved(&place.with_text(text.clone()), param)),
         }
         if values.len() as u64 > MOST_RUNS {
-            return Err(too_many(&item.located));
+            return Err(too_many(place));
         }
     }
     if values.is_empty() {
-        Err(node.located.error("this list is empty, so nothing would run"))
-    } else {
-        Ok(values)
+        return Err(given.place.error("this list is empty, so nothing would run"));
     }
+    Ok(values)
 }
 
 /// As a number of workers, `cores` is those of the Slurm job, or else of this machine.
 fn resolved(value: &Located, param: &Param) -> Located {
-    match (param.name(), &*value.text) {
-        ("workers", "cores") => value.with_text(
-            cpus::allocation().map_or_else(cores, |job| job.cores.iter().sum()).to_string(),
-        ),
-        _ => value.clone(),
+    if param.name() != "workers" || value.text != "cores" {
+        return value.clone();
     }
+    let count = cpus::allocation().map_or_else(cores, |job| job.cores.iter().sum());
+    value.with_text(count.to_string())
 }
 
-fn range(place: &Located, table: &Table, param: &Param) -> Result<Vec<Located>> {
-    table.allow_only(&["from", "to", "step", "factor", "count", "scale"])?;
-    let malformed = || {
-        let error =
-            place.error("a range has `from`, `to`, and one of `step`, `factor` and `count`");
-        error.help("as in { from = 10, to = 1000, count = 5, scale = \"log\" }")
+fn range(place: &Located, keys: &RangeKeys, param: &Param) -> Result<Vec<Located>> {
+    /// Rounding must not lose the last value.
+    const SLACK: f64 = 1e-9;
+    if let Some(scaling) = keys.per_worker.as_ref().or(keys.power.as_ref()) {
+        return Err(scaling.error("only a model's parameter can have `per_worker`, and in no list"));
+    }
+    let first = resolved(keys.from.as_ref().ok_or_else(|| malformed(place))?, param);
+    let last = resolved(keys.to.as_ref().ok_or_else(|| malformed(place))?, param);
+    let from = number(&first, param)?;
+    let to = number(&last, param)?;
+    let is_log = match &keys.scale {
+        Some(scale) => scale.word(&SCALE)? == "log",
+        None => keys.factor.is_some(),
     };
-    let first = &resolved(table.one("from")?.ok_or_else(malformed)?, param);
-    let last = &resolved(table.one("to")?.ok_or_else(malformed)?, param);
-    let from = number(first, param)?;
-    let to = number(last, param)?;
-    let scale = table.one("scale")?.map(|scale| scale.parse(&SCALE)).transpose()?;
-    let step = table.one("step")?;
-    let factor = table.one("factor")?;
-    let count = table.one("count")?;
-    let is_log =
-        scale.as_ref().map_or(factor.is_some(), |scale| *scale == Value::Word("log".into()));
     if to < from || (is_log && from == 0.0) {
         return Err(place.error("a range must rise, and a logarithmic one must start above 0"));
     }
+
+    // In a logarithmic range, the span and the stride are logarithms.
     let span = if is_log { (to / from).ln() } else { to - from };
-    let stride = match (step, factor, count) {
+    let stride = match (&keys.step, &keys.factor, &keys.count) {
         (None, None, None) if param.kind() == Kind::Count && !is_log => 1.0,
-        (Some(step), None, None) if !is_log => {
-            let size =
-                number(step, &Param::new("step", param.kind(), "").range(0.0, f64::INFINITY))?;
-            if size > 0.0 { size } else { return Err(step.error("`step` must be above 0")) }
-        }
+        (Some(step), None, None) if !is_log => size_of_step(step, param)?,
         (None, Some(factor), None) if is_log => factor.real(&FACTOR)?.ln(),
         (None, None, Some(count)) => span / (count.real(&COUNT)? - 1.0),
-        _ => return Err(malformed()),
+        _ => return Err(malformed(place)),
     };
-    let steps = if span > 0.0 { (span / stride + 1e-9).floor() } else { 0.0 };
+    let steps = if span > 0.0 { (span / stride + SLACK).floor() } else { 0.0 };
     if steps >= MOST_RUNS as f64 {
         return Err(too_many(place));
     }
-    // Points between the ends are for people to read, where the user did not fix them.
-    let digits =
-        if count.is_some() { 3 + (steps.max(10.0) / 10.0).log10().ceil() as usize } else { 12 };
-    let point = |at: u64| match at as f64 * stride {
+
+    // Where the user did not fix the values between the ends, they get as few digits as tell them apart.
+    let digits_to_tell_apart = 3 + (steps.max(10.0) / 10.0).log10().ceil() as usize;
+    let digits = if keys.count.is_some() { digits_to_tell_apart } else { 12 };
+    let shared_digits = (to / span).log10() as usize;
+    let value = |step: u64| match step as f64 * stride {
         0.0 => first.clone(),
-        offset if offset >= span * (1.0 - 1e-9) => last.clone(),
+        offset if offset >= span * (1.0 - SLACK) => last.clone(),
         offset if is_log => place.with_text(show(from * offset.exp(), digits, param)),
-        offset => {
-            place.with_text(show(from + offset, digits + (to / span).log10() as usize, param))
-        }
+        offset => place.with_text(show(from + offset, shared_digits + digits, param)),
     };
-    Ok((0..=steps as u64).map(point).collect())
+    Ok((0..=steps as u64).map(value).collect())
 }
 
-fn too_many(place: &Located) -> simbench_kernel::Error {
+fn size_of_step(step: &Located, param: &Param) -> Result<f64> {
+    let size = number(step, &Param::new("step", param.kind(), "").range(0.0, f64::INFINITY))?;
+    if size > 0.0 { Ok(size) } else { Err(step.error("`step` must be above 0")) }
+}
+
+fn malformed(range: &Located) -> Error {
+    let error = range.error("a range has `from`, `to`, and one of `step`, `factor` and `count`");
+    error.help("as in { from = 10, to = 1000, count = 5, scale = \"log\" }")
+}
+
+fn too_many(place: &Located) -> Error {
     place.error(format!("this has too many values; the limit is {MOST_RUNS}"))
 }
 
@@ -163,6 +212,3 @@ fn show(number: f64, digits: usize, param: &Param) -> String {
         _ => Value::Whole(rounded.round() as u64),
     })
 }
-
-/// The most in one experiment.
-pub const MOST_RUNS: u64 = 1_000_000;

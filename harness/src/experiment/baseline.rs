@@ -20,7 +20,7 @@ pub enum Baseline {
 impl Baseline {
     /// `folder` is where paths start from.
     pub fn new(definition: &Definition, folder: &Path) -> Result<Self> {
-        let Some(given) = definition.one("baseline")? else { return Ok(Self::Measured) };
+        let Some(given) = &definition.baseline else { return Ok(Self::Measured) };
         match &*given.text {
             BASELINE => Ok(Self::Measured),
             "none" => Ok(Self::None),

@@ -4,15 +4,21 @@ use simbench_kernel::{Error, Kind, Param, Result};
 
 use super::axis;
 use super::columns::Columns;
-use super::derived::{COUNTED_SCALING, forecast_columns, result_columns};
+use super::definition::Settings;
+use super::derived::{COUNTED_SCALING, forecast_columns, result_columns, unit_of};
 use super::filter::Filter;
-use super::tree::Table;
-use crate::base::{Case, Engine, Located, SEED, WORKERS};
+use super::shapes::Placed;
+use crate::base::{Case, Engine, Located, Row, SEED, WORKERS};
 
 pub struct ColumnNames {
-    /// Each column that says what is run, with its declaration.
-    settings: Vec<(String, Param)>,
+    settings: Vec<SettingColumn>,
     results: Vec<String>,
+}
+
+/// A column that says what is run.
+pub struct SettingColumn {
+    pub column: String,
+    param: Param,
 }
 
 impl ColumnNames {
@@ -36,19 +42,18 @@ impl ColumnNames {
     }
 
     fn add_setting(&mut self, column: &str, param: Param) {
-        if self.settings.iter().all(|(known, _)| known != column) {
-            self.settings.push((column.into(), param));
+        if self.settings.iter().all(|known| known.column != column) {
+            self.settings.push(SettingColumn { column: column.into(), param });
         }
     }
 
     /// The column of a parameter or option, by any of its names.
-    pub fn setting(&self, name: &Located) -> Result<(&str, &Param)> {
-        let by_column = self.settings.iter().find(|(column, _)| *column == name.text);
-        let found = by_column.or_else(|| {
-            self.settings.iter().find(|(_, p)| p.names().any(|known| known == name.text))
-        });
-        found.map(|(column, param)| (&**column, param)).ok_or_else(|| {
-            let columns = self.settings.iter().map(|(column, _)| &**column);
+    pub fn setting(&self, name: &Located) -> Result<&SettingColumn> {
+        let by_column = self.settings.iter().find(|setting| setting.column == name.text);
+        let by_other_name =
+            self.settings.iter().find(|setting| setting.param.is_called(&name.text));
+        by_column.or(by_other_name).ok_or_else(|| {
+            let columns = self.settings.iter().map(|setting| &*setting.column);
             name.locate(Error::unknown("parameter or option", &name.text, columns))
         })
     }
@@ -62,28 +67,70 @@ impl ColumnNames {
         if self.results.iter().any(|known| known == text) {
             Ok(text.into())
         } else {
-            Err(name.locate(Error::unknown("result", text, self.results.iter().map(|r| &**r))))
+            Err(name.locate(Error::unknown(
+                "result",
+                text,
+                self.results.iter().map(String::as_str),
+            )))
         }
     }
 
     /// A setting or a result.
     pub fn column(&self, name: &Located) -> Result<String> {
-        self.result(name).or_else(|_| self.setting(name).map(|found| found.0.into())).map_err(
-            |_| {
-                let all = self.settings.iter().map(|setting| &setting.0).chain(&self.results);
-                name.locate(Error::unknown("column", &name.text, all.map(|name| &**name)))
-            },
-        )
+        if let Ok(result) = self.result(name) {
+            return Ok(result);
+        }
+        if let Ok(setting) = self.setting(name) {
+            return Ok(setting.column.clone());
+        }
+        let all = self.settings.iter().map(|setting| &setting.column).chain(&self.results);
+        Err(name.locate(Error::unknown("column", &name.text, all.map(String::as_str))))
     }
 
-    pub fn filter(&self, table: &Table) -> Result<Filter> {
+    pub fn filter(&self, settings: &Settings) -> Result<Filter> {
         let mut filter = Filter::default();
-        for (key, node) in &table.0 {
-            let (column, param) = self.setting(key)?;
-            let text = |value: &Located| Ok(param.kind().show(&value.parse(param)?));
-            let texts = axis::values(node, param)?.iter().map(text).collect::<Result<_>>()?;
+        for (key, given) in &settings.0 {
+            let SettingColumn { column, param } = self.setting(key)?;
+            let values = axis::values(given, param)?;
+            let texts = values.iter().map(|value| value.word(param)).collect::<Result<_>>()?;
             filter.0.insert(column.into(), texts);
         }
         Ok(filter)
     }
+
+    /// The filter of a `where`, which must leave some of the `rows`.
+    pub fn filter_of_some(
+        &self,
+        given: &Option<Placed<Settings>>,
+        rows: &[&Row],
+    ) -> Result<Filter> {
+        let Some(Placed { place, value }) = given else { return Ok(Filter::default()) };
+        let filter = self.filter(value)?;
+        if !rows.is_empty() && !rows.iter().any(|row| filter.matches_but_for_workers(row)) {
+            return Err(place.error("no configuration of this experiment matches"));
+        }
+        Ok(filter)
+    }
+
+    /// A value of a column. For a result, a bare number is in the column's own unit.
+    pub fn value_of(&self, column: &str, given: &Located) -> Result<f64> {
+        if !self.results.iter().any(|result| result == column)
+            && let Ok(setting) = self.setting(&column.into())
+        {
+            return given.real(&any_amount(setting.param.kind()));
+        }
+        if let Ok(bare) = given.real(&any_amount(Kind::Fraction)) {
+            return Ok(bare);
+        }
+        match unit_of(column) {
+            "s" => Ok(given.real(&any_amount(Kind::Time))? / 1e12),
+            "B" => given.real(&any_amount(Kind::Size)),
+            "bit/s" => given.real(&any_amount(Kind::Rate)),
+            _ => given.real(&any_amount(Kind::Fraction)),
+        }
+    }
+}
+
+pub fn any_amount(kind: Kind) -> Param {
+    Param::new("the bound", kind, "").range(0.0, f64::INFINITY)
 }

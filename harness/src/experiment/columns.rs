@@ -163,20 +163,15 @@ impl Columns {
         &mut self,
         params: &Params,
         settings: &[Setting],
-        column: fn(&Self, &str) -> String,
+        column_of: fn(&Self, &str) -> String,
     ) {
-        for (param, value) in params.iter().filter(|(param, _)| {
-            [Kind::Fraction, Kind::Time, Kind::Rate, Kind::Size].contains(&param.kind())
-        }) {
-            if let Some(setting) =
-                settings.iter().find(|setting| param.names().any(|name| name == setting.key.text))
-            {
-                let column = column(self, param.name());
-                self.written
-                    .entry(column)
-                    .or_default()
-                    .entry(param.kind().show(value))
-                    .or_insert(setting.value.text.trim().into());
+        for (param, value) in params.iter() {
+            let has_unit =
+                matches!(param.kind(), Kind::Fraction | Kind::Time | Kind::Rate | Kind::Size);
+            let setting = settings.iter().find(|setting| param.is_called(&setting.key.text));
+            if has_unit && let Some(setting) = setting {
+                let written = self.written.entry(column_of(self, param.name())).or_default();
+                written.entry(param.kind().show(value)).or_insert(setting.value.text.trim().into());
             }
         }
     }
@@ -233,31 +228,28 @@ impl Columns {
     }
 
     fn note_kind(&mut self, column: String, kind: Kind) {
-        if let Some(&(name, _)) = QUANTITIES.iter().find(|known| known.1 == kind) {
+        if let Some(&(name, _)) = QUANTITIES.iter().find(|&&(_, known)| known == kind) {
             self.quantities.insert(column, name.into());
         }
     }
 
     /// What a column that says what is run measures.
     pub fn kind(&self, column: &str) -> Kind {
-        let name = self.quantities.get(column).map(String::as_str);
-        let name = name.or(COUNTS.contains(&column).then_some("count"));
-        QUANTITIES.iter().find(|known| Some(known.0) == name).map_or(Kind::Text, |known| known.1)
+        match self.quantities.get(column) {
+            Some(name) => {
+                let quantity = QUANTITIES.iter().find(|(known, _)| known == name);
+                quantity.map_or(Kind::Text, |&(_, kind)| kind)
+            }
+            None if COUNTS.contains(&column) => Kind::Count,
+            None => Kind::Text,
+        }
     }
 
     pub fn find_swept(&mut self, rows: &[&Row]) {
-        let varying = |columns: &[String], within: &[&str]| -> Vec<String> {
-            let varies = |column: &&String| {
-                let others: Vec<_> = within.iter().filter(|other| *other != column).collect();
-                let mut firsts = HashMap::new();
-                rows.iter().any(|row| {
-                    *firsts.entry(row.key(&others)).or_insert(row.get(column)) != row.get(column)
-                })
-            };
-            columns.iter().filter(varies).cloned().collect()
-        };
-        self.swept_params = varying(&self.params, &["workload", "scale"]);
-        self.swept_options = varying(&self.options, &["backend"]);
+        self.swept_params = self.params.clone();
+        self.swept_params.retain(|param| varies(param, rows, &["workload", "scale"]));
+        self.swept_options = self.options.clone();
+        self.swept_options.retain(|option| varies(option, rows, &["backend"]));
     }
 
     /// An option's column has its name, unless a parameter or a result has that name too.
@@ -341,6 +333,16 @@ pub fn deviation(name: &str) -> String {
 /// The column of the share by which it may differ.
 pub fn tolerance(name: &str) -> String {
     format!("{name}_tolerance")
+}
+
+/// Whether two rows differ in `column` that agree in the others of `within`.
+fn varies(column: &str, rows: &[&Row], within: &[&str]) -> bool {
+    let others: Vec<_> = within.iter().filter(|&&other| other != column).collect();
+    let mut first_values = HashMap::new();
+    rows.iter().any(|row| {
+        let value = row.get(column);
+        *first_values.entry(row.key(&others)).or_insert(value) != value
+    })
 }
 
 fn settings<'a>(row: &Row, columns: impl Iterator<Item = &'a str>) -> Vec<String> {

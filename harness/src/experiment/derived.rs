@@ -121,5 +121,5 @@ pub fn unit_of(column: &str) -> &'static str {
         ("_bytes", "B"),
         ("_bps", "bit/s"),
     ];
-    units.into_iter().find(|(suffix, _)| column.ends_with(suffix)).map_or("", |found| found.1)
+    units.into_iter().find(|(suffix, _)| column.ends_with(suffix)).map_or("", |(_, unit)| unit)
 }

@@ -1,17 +1,18 @@
 //! The outside engines that a file gives names, as `[engine.NAME]`.
 
-use simbench_kernel::{Backend, Error, Metric, Result};
+use simbench_kernel::{Backend, Metric, Result};
 
+use super::axis::Values;
+use super::definition::Settings;
 use super::errors::Errors;
-use super::tree::{Node, Table};
+use super::shapes::Entries;
 use crate::base::{Located, Registry, Setting, declaration, shell_word};
 
-const EXAMPLE: &str = "[engine.mine]";
 pub const PROGRAM: &str = "program";
 
 pub struct NamedEngine {
     pub backend: &'static dyn Backend,
-    pub options: Table,
+    pub options: Settings,
 }
 
 impl NamedEngine {
@@ -29,7 +30,7 @@ impl NamedEngine {
         let lasting = |text: &Located| &*text.text.clone().leak();
         let metrics = metrics.iter().map(|metric| Metric::new(lasting(metric), "The engine's own"));
         let backend = Box::leak(simbench_backends::named_engine(lasting(name), metrics.collect()));
-        Ok(Self { backend, options: Table::default() })
+        Ok(Self { backend, options: Settings::default() })
     }
 
     pub fn is_called(&self, name: &str) -> bool {
@@ -39,36 +40,36 @@ impl NamedEngine {
     /// Its options, for a single run. Those that are `given` take the place of the file's.
     pub fn settings_with(&self, given: &[Setting]) -> Result<Vec<Setting>> {
         let mut settings = given.to_vec();
-        for (key, node) in &self.options.0 {
+        for (key, values) in &self.options.0 {
             if given.iter().all(|setting| setting.key.text != key.text) {
-                let several =
-                    |error: Error| error.help(format!("choose one with -o {}=VALUE", key.text));
-                settings.push(Setting {
-                    key: key.clone(),
-                    value: node.one().map_err(several)?.clone(),
-                });
+                let help = format!("choose one with -o {}=VALUE", key.text);
+                let value = values.one().map_err(|error| error.help(help))?;
+                settings.push(Setting { key: key.clone(), value });
             }
         }
         Ok(settings)
     }
 }
 
-pub fn named_engines(root: &Table, registry: &Registry, errors: &mut Errors) -> Vec<NamedEngine> {
-    let all = root.get("engine").and_then(|node| errors.keep(node.table(EXAMPLE)));
+pub fn named_engines(
+    all: &Entries<Settings>,
+    registry: &Registry,
+    errors: &mut Errors,
+) -> Vec<NamedEngine> {
     let mut engines: Vec<NamedEngine> = Vec::new();
-    for (name, node) in all.map_or(&[][..], |table| &table.0) {
+    for (name, keys) in &all.0 {
         if engines.iter().any(|earlier| earlier.is_called(&name.text)) {
             errors.add(name.error("two engines have this name"));
         }
-        engines.extend(errors.keep(read(registry, name, node)));
+        engines.extend(errors.keep(read(registry, name, keys)));
     }
     engines
 }
 
-fn read(registry: &Registry, name: &Located, node: &Node) -> Result<NamedEngine> {
-    let table = node.table(EXAMPLE)?;
-    let mut engine = NamedEngine::new(registry, name, &table.list("metrics")?)?;
-    engine.options = with_inputs_joined(table)?;
+fn read(registry: &Registry, name: &Located, keys: &Settings) -> Result<NamedEngine> {
+    let metrics = keys.get("metrics").map(Values::plain).transpose()?.unwrap_or_default();
+    let mut engine = NamedEngine::new(registry, name, &metrics)?;
+    engine.options = with_inputs_joined(keys)?;
     engine.options.0.retain(|(key, _)| key.text != "metrics");
     let declared = engine.backend.options();
     for (key, _) in &engine.options.0 {
@@ -78,12 +79,13 @@ fn read(registry: &Registry, name: &Located, node: &Node) -> Result<NamedEngine>
 }
 
 /// Any other list among options is an axis, but the list of `inputs` is one value.
-pub fn with_inputs_joined(options: &Table) -> Result<Table> {
+pub fn with_inputs_joined(options: &Settings) -> Result<Settings> {
     let mut options = options.clone();
-    if let Some((_, node)) = options.0.iter_mut().find(|(key, _)| key.text == "inputs") {
-        let words: Vec<String> = node.list()?.iter().map(|input| shell_word(&input.text)).collect();
+    if let Some((_, inputs)) = options.0.iter_mut().find(|(key, _)| key.text == "inputs") {
+        let words: Vec<String> =
+            inputs.plain()?.iter().map(|input| shell_word(&input.text)).collect();
         let text = if words.is_empty() { "none".into() } else { words.join(" ") };
-        *node = node.located.with_text(text).into();
+        *inputs = Values::of_text(inputs.place.with_text(text));
     }
     Ok(options)
 }

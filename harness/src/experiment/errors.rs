@@ -7,7 +7,7 @@ use simbench_kernel::Error;
 pub struct Errors(pub Vec<Error>);
 
 impl Errors {
-    const MOST_SHOWN: usize = 20;
+    pub const MOST_SHOWN: usize = 20;
 
     pub fn add(&mut self, error: Error) {
         if self.0.len() < Self::MOST_SHOWN && !self.0.contains(&error) {

@@ -18,7 +18,11 @@ impl Format {
     pub const ALL: [Self; 3] = [Self::Svg, Self::Png, Self::Pdf];
 
     pub fn extension(self) -> &'static str {
-        ["svg", "png", "pdf"][self as usize]
+        match self {
+            Self::Svg => "svg",
+            Self::Png => "png",
+            Self::Pdf => "pdf",
+        }
     }
 }
 

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use simbench_kernel::Result;
+use simbench_kernel::{Error, Result};
 
 use super::axis;
-use super::tree::Node;
+use super::definition::Settings;
+use super::shapes::Placed;
 use crate::base::{COSTS, Engine, WORKERS};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,26 +18,30 @@ pub struct ForecastSpec {
 }
 
 impl ForecastSpec {
-    pub fn new(node: &Node, engines: &[Engine]) -> Result<Self> {
-        const EXAMPLE: &str = "forecast = { workers = [8, 64] }";
-        let table = node.table(EXAMPLE)?;
-        let keys: Vec<&str> =
-            ["workers"].into_iter().chain(COSTS.map(|cost| cost.name())).collect();
-        table.allow_only(&keys)?;
-        let Some(workers) = table.get("workers") else {
-            return Err(node.located.error(format!("expected workers, as in {EXAMPLE}")));
-        };
-        let counts = axis::values(workers, &WORKERS)?;
-        let workers = counts.iter().map(|count| count.whole(&WORKERS)).collect::<Result<_>>()?;
+    pub fn new(forecast: &Placed<Settings>, engines: &[Engine]) -> Result<Self> {
+        let mut workers = Vec::new();
         let mut costs = BTreeMap::new();
-        for cost in COSTS {
-            if let Some(given) = table.one(cost.name())? {
-                given.parse(&cost)?;
-                costs.insert(cost.name().into(), given.text.clone());
+        for (key, given) in &forecast.value.0 {
+            if key.text == WORKERS.name() {
+                let counts = axis::values(given, &WORKERS)?;
+                workers =
+                    counts.iter().map(|count| count.whole(&WORKERS)).collect::<Result<_>>()?;
+            } else if let Some(cost) = COSTS.iter().find(|cost| cost.name() == key.text) {
+                let value = given.one()?;
+                value.parse(cost)?;
+                costs.insert(key.text.clone(), value.text);
+            } else {
+                let known = [WORKERS].into_iter().chain(COSTS).map(|param| param.name());
+                return Err(key.locate(Error::unknown("key", &key.text, known)));
             }
         }
+        if workers.is_empty() {
+            return Err(forecast
+                .place
+                .error("expected workers, as in forecast = { workers = [8, 64] }"));
+        }
         if !engines.iter().any(Engine::has_forecast) {
-            return Err(node.located.error("none of this experiment's backends has a forecast"));
+            return Err(forecast.place.error("none of this experiment's backends has a forecast"));
         }
         Ok(Self { workers, costs })
     }

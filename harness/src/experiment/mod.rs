@@ -7,23 +7,26 @@ mod column_names;
 mod columns;
 mod definition;
 mod derived;
+mod document;
 mod engines;
 mod errors;
 mod figure;
 mod filter;
 mod forecast;
+mod layers;
 mod outputs;
 mod plan;
 mod policy;
 mod product;
+mod read_figure;
 mod read_outputs;
+mod shapes;
 mod shard;
-mod tree;
 
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use serde::Deserialize;
 use simbench_kernel::{Error, Notes, TextFile};
 
 use crate::base::{MemoryCheck, Registry};
@@ -34,10 +37,12 @@ pub use columns::{
     INSTRUCTIONS, SOURCE, UNCOUNTABLE, deviation, tolerance,
 };
 pub use definition::is_safe_name;
+use definition::{File, Named, Settings};
 pub use derived::{
     AGAINST_SERIAL, COUNTED_SCALING, FORECAST_KEYS, RATIO, RELATIVE, RELATIVE_TO, SAME_ANSWER,
     WAITING, WEAK, estimated, forecast_header, result_columns, unit_of,
 };
+use document::Document;
 pub use engines::{EngineBuild, NamedEngine, PROGRAM};
 use errors::Errors;
 pub use figure::{Appearance, Chart, FigureSpec, Format, Quoted};
@@ -45,9 +50,8 @@ pub use forecast::ForecastSpec;
 pub use outputs::{Expectation, Outputs, TableSpec};
 use plan::Planner;
 pub use policy::RunPolicy;
+use shapes::Entries;
 pub use shard::{Portion, Shard};
-
-const MOST_BYTES: usize = 10_000_000;
 
 /// Which of a file's experiments to take, and how.
 #[derive(Clone, Default)]
@@ -83,10 +87,15 @@ pub fn load_engines(
     path: &Path,
     notes: &mut Notes,
 ) -> Result<Vec<NamedEngine>, Error> {
-    let file = TextFile::read(path, notes)?;
-    file.check_size(MOST_BYTES, "an experiment file")?;
+    #[derive(Default, Deserialize)]
+    #[serde(default)]
+    struct Engines {
+        engine: Entries<Settings>,
+    }
+    let file = Arc::new(TextFile::read(path, notes)?);
     let mut errors = Errors::default();
-    let named = engines::named_engines(&tree::parse(&Arc::new(file))?, registry, &mut errors);
+    let decoded: Engines = Document::parse(&file)?.decode(&mut errors).unwrap_or_default();
+    let named = engines::named_engines(&decoded.engine, registry, &mut errors);
     errors.0.into_iter().next().map_or(Ok(named), Err)
 }
 
@@ -100,14 +109,15 @@ fn plan_all<'a>(
     notes: &mut Notes,
 ) -> Result<Vec<Experiment<'a>>, Vec<Error>> {
     let mut errors = Errors::default();
-    file.check_size(MOST_BYTES, "an experiment file").map_err(|error| vec![error])?;
     let file = Arc::new(file);
-    let mut root = tree::parse(&file).map_err(|error| vec![error])?;
-    selection.apply_preset(&mut root, &mut errors);
-    let mut definitions = definition::definitions(&root, file.name(), &mut errors);
-    selection.keep_chosen(&mut definitions, &mut errors);
+    let mut document = Document::parse(&file).map_err(|error| vec![error])?;
+    layers::apply_preset(&mut document, selection.preset.as_deref(), &mut errors);
+    layers::apply_defaults(&mut document);
+    let Some(decoded) = document.decode::<File>(&mut errors) else { return Err(errors.0) };
+    let mut chosen = decoded.experiments(file.name(), &mut errors);
+    selection.keep_chosen(&mut chosen, &mut errors);
 
-    let named = &engines::named_engines(&root, registry, &mut errors);
+    let named = &engines::named_engines(&decoded.engine, registry, &mut errors);
     let build = selection.build.as_ref();
     if let Some(build) = build
         && !named.iter().any(|engine| engine.is_called(&build.name))
@@ -118,11 +128,14 @@ fn plan_all<'a>(
         return Err(errors.0);
     }
 
-    let plan = |definition| {
-        let planner = Planner { registry, named, build, definition, folder, errors: &mut errors };
-        Experiment::plan(planner, memory_check, notes)
-    };
-    let mut experiments = definitions.iter().filter_map(plan).collect();
+    let defaults = &decoded.defaults.0;
+    let mut experiments = Vec::new();
+    for Named { name, definition } in chosen {
+        let errors = &mut errors;
+        let planner =
+            Planner { registry, named, build, name, definition, defaults, folder, errors };
+        experiments.extend(Experiment::plan(planner, memory_check, notes));
+    }
     if errors.0.is_empty()
         && let Some(build) = build
     {
@@ -132,29 +145,16 @@ fn plan_all<'a>(
 }
 
 impl Selection {
-    fn apply_preset(&self, root: &mut tree::Table, errors: &mut Errors) {
-        let mut known = BTreeSet::new();
-        for table in root.children() {
-            let own = errors.keep(table.apply_preset(self.preset.as_deref()));
-            known.extend(own.unwrap_or_default());
-        }
-        if let Some(name) = &self.preset
-            && !known.contains(name)
-        {
-            errors.add(Error::unknown("preset", name, known.iter().map(String::as_str)));
-        }
-    }
-
-    fn keep_chosen(&self, definitions: &mut Vec<definition::Definition>, errors: &mut Errors) {
+    fn keep_chosen(&self, experiments: &mut Vec<Named>, errors: &mut Errors) {
         // After another mistake, a name may only seem to be missing.
         if errors.0.is_empty() {
-            let known: Vec<&str> = definitions.iter().map(|each| &*each.name.text).collect();
+            let known: Vec<&str> = experiments.iter().map(|each| &*each.name.text).collect();
             for name in self.only.iter().filter(|name| !known.contains(&name.as_str())) {
                 errors.add(Error::unknown("experiment", name, known.iter().copied()));
             }
         }
         if !self.only.is_empty() {
-            definitions.retain(|definition| self.only.contains(&definition.name.text));
+            experiments.retain(|experiment| self.only.contains(&experiment.name.text));
         }
     }
 }
@@ -204,7 +204,7 @@ quoted = { label = "q", x = [1], y = [2] }
                 file,
                 Path::new(""),
                 &Selection::default(),
-                MemoryCheck(true),
+                MemoryCheck::On,
                 notes,
             ) {
                 Ok(experiments) => plans += experiments.len(),

@@ -5,22 +5,19 @@ use std::path::Path;
 
 use simbench_kernel::{Backend, Error, Model, Param, Result, Value};
 
-use super::axis;
-use super::axis::{Axis, MOST_RUNS, combinations, product};
-use super::definition::Definition;
+use super::axis::{self, Axis, MOST_RUNS, Values, combinations, product};
+use super::definition::{Definition, Settings};
 use super::engines::{EngineBuild, NamedEngine, PROGRAM, with_inputs_joined};
 use super::errors::Errors;
-use super::tree::{Node, Table};
 use crate::base::{BASELINE, Case, Engine, Located, Registry, WORKLOAD, case, declaration};
-
-const PARAMS: &str = "[experiment.params]";
-const OPTIONS: &str = "[experiment.options.threaded-lp]";
 
 pub struct Planner<'a, 'b> {
     pub registry: &'a Registry,
     pub named: &'b [NamedEngine],
     pub build: Option<&'b EngineBuild>,
-    pub definition: &'b Definition<'b>,
+    pub name: &'b Located,
+    pub definition: &'b Definition,
+    pub defaults: &'b Definition,
     /// Where paths start from.
     pub folder: &'b Path,
     pub errors: &'b mut Errors,
@@ -28,9 +25,9 @@ pub struct Planner<'a, 'b> {
 
 impl<'a> Planner<'a, '_> {
     /// The distinct values of `workers` or `seeds`.
-    pub fn wholes(&mut self, key: &str, param: &Param) -> Vec<u64> {
-        let Some(node) = self.definition.get(key) else { return vec![1] };
-        let values = self.errors.keep(axis::values(node, param)).unwrap_or_default();
+    pub fn wholes(&mut self, given: &Option<Values>, param: &Param) -> Vec<u64> {
+        let Some(given) = given else { return vec![1] };
+        let values = self.errors.keep(axis::values(given, param)).unwrap_or_default();
         let mut seen = HashSet::new();
         let wholes = values.iter().filter_map(|value| self.errors.keep(value.whole(param)));
         wholes.filter(|&whole| seen.insert(whole)).collect()
@@ -38,62 +35,74 @@ impl<'a> Planner<'a, '_> {
 
     /// The axes of each table under `params`, of which there may be a list.
     pub fn params(&mut self, model: &dyn Model) -> Option<Vec<Vec<Axis>>> {
-        let defaults = self
-            .definition
-            .defaults
-            .and_then(|all| self.errors.keep(all.get("params")?.table(PARAMS)));
-        let own = self.definition.own.get("params").map_or(&[][..], Node::items);
-        let own: Vec<_> = own.iter().map(|node| self.errors.keep(node.table(PARAMS))).collect();
-        let tables = if own.is_empty() { vec![None] } else { own };
-        let all: Vec<_> =
-            tables.into_iter().map(|own| self.params_of(model, [own, defaults])).collect();
-        all.into_iter().collect()
+        let none = Settings::default();
+        let defaults = self.defaults.params.items.first().map_or(&none, |table| &table.value);
+        let mut tables: Vec<_> =
+            self.definition.params.items.iter().map(|own| &own.value).collect();
+        if tables.is_empty() {
+            tables.push(&none);
+        }
+        // Each table is checked, also after one with a mistake.
+        let checked: Vec<_> =
+            tables.into_iter().map(|own| self.params_of(model, own, defaults)).collect();
+        checked.into_iter().collect()
     }
 
-    /// Checks each key and value on its own, so that all errors show at once.
-    fn params_of(&mut self, model: &dyn Model, layers: [Option<&Table>; 2]) -> Option<Vec<Axis>> {
+    fn params_of(
+        &mut self,
+        model: &dyn Model,
+        own: &Settings,
+        defaults: &Settings,
+    ) -> Option<Vec<Axis>> {
         let registry = self.registry;
-        let chosen = layers.iter().flatten().find_map(|table| table.get(WORKLOAD.name()));
+        let workloads = match own.get(WORKLOAD.name()).or(defaults.get(WORKLOAD.name())) {
+            Some(chosen) => self.errors.keep(chosen.plain())?,
+            None => vec![model.workload().into()],
+        };
         let mut declared = Vec::new();
-        for name in
-            self.errors.keep(chosen.map_or(Ok(vec![model.workload().into()]), Node::list))?
-        {
+        for name in workloads {
             let workload = registry.workload(&name.text).map_err(|error| name.locate(error));
             declared.extend(case::parameters(model, self.errors.keep(workload)?));
         }
-        let models = registry.models.iter().map(|model| model.params());
-        let anywhere: Vec<Param> =
-            models.chain(registry.workloads.iter().map(|w| w.params())).flatten().collect();
-        // A default applies to the experiments that have the parameter.
-        let is_elsewhere = |key: &Located| declaration(&anywhere, key, "").is_ok();
-        self.axes(layers, |key| Case::check_key(registry, model, &declared, key), is_elsewhere)
+        let find = |key: &Located| Case::check_key(registry, model, &declared, key);
+
+        let of_models = registry.models.iter().flat_map(|model| model.params());
+        let of_workloads = registry.workloads.iter().flat_map(|workload| workload.params());
+        let anywhere: Vec<Param> = of_models.chain(of_workloads).collect();
+        let mut in_force = own.clone();
+        for (key, values) in &defaults.0 {
+            let applies = match find(key) {
+                Ok(param) => param.names().all(|name| own.get(name).is_none()),
+                // It is for other experiments, unless no model has it. Then it gets its error.
+                Err(_) => declaration(&anywhere, key, "").is_err(),
+            };
+            if applies {
+                in_force.0.push((key.clone(), values.clone()));
+            }
+        }
+        self.axes(&in_force, find)
     }
 
+    /// Checks each key and value on its own, so that all errors show at once.
     fn axes(
         &mut self,
-        [own, defaults]: [Option<&Table>; 2],
+        settings: &Settings,
         find: impl Fn(&Located) -> Result<Param>,
-        is_elsewhere: impl Fn(&Located) -> bool,
     ) -> Option<Vec<Axis>> {
-        let own = own.map_or(&[][..], |table| &table.0);
-        let applies = |(key, _): &&(Located, Node)| match find(key) {
-            Ok(param) => !own.iter().any(|(key, _)| param.names().any(|name| name == key.text)),
-            Err(_) => !is_elsewhere(key),
-        };
         let mut axes = Vec::new();
-        let mut sound = true;
-        for (key, node) in
-            own.iter().chain(defaults.iter().flat_map(|table| &table.0).filter(applies))
-        {
-            let axis = self.errors.keep(find(key).and_then(|param| Axis::new(key, param, node)));
-            sound &= axis.is_some();
-            let Some(axis) = axis else { continue };
+        let mut is_sound = true;
+        for (key, values) in &settings.0 {
+            let axis = find(key).and_then(|param| Axis::new(key, param, values));
+            let Some(axis) = self.errors.keep(axis) else {
+                is_sound = false;
+                continue;
+            };
             for value in &axis.values {
-                sound &= self.errors.keep(value.parse(&axis.param)).is_some();
+                is_sound &= self.errors.keep(value.parse(&axis.param)).is_some();
             }
             axes.push(axis);
         }
-        sound.then_some(axes)
+        is_sound.then_some(axes)
     }
 
     /// Each case, with the worker count that it is sized for if the experiment scales weakly.
@@ -115,11 +124,13 @@ impl<'a> Planner<'a, '_> {
                 let declared = case::parameters(model, workload);
                 settings.retain(|setting| declaration(&declared, &setting.key, "").is_ok());
                 for &seed in seeds {
-                    let case = Case::new(self.registry, model, &settings, seed, self.folder);
-                    let case =
-                        self.errors.keep(case.map_err(|error| self.definition.name.locate(error)));
-                    let case = case.filter(|case| seen.insert((case.texts(), seed, scale)));
-                    cases.extend(case.map(|case| (case, scale)));
+                    match Case::new(self.registry, model, &settings, seed, self.folder) {
+                        Ok(case) if seen.insert((case.texts(), seed, scale)) => {
+                            cases.push((case, scale))
+                        }
+                        Ok(_repeated) => {}
+                        Err(error) => self.errors.add(self.name.locate(error)),
+                    }
                 }
             }
         }
@@ -128,8 +139,8 @@ impl<'a> Planner<'a, '_> {
 
     /// The baseline comes first.
     pub fn engines(&mut self, workers: &[u64], adds_baseline: bool) -> Vec<Engine<'a>> {
-        let mut names = match self.definition.get("backends") {
-            Some(node) => self.errors.keep(axis::values(node, &WORKLOAD)).unwrap_or_default(),
+        let mut names = match &self.definition.backends {
+            Some(given) => self.errors.keep(axis::values(given, &WORKLOAD)).unwrap_or_default(),
             None => vec!["threaded-lp".into()],
         };
         let has_baseline = adds_baseline
@@ -138,13 +149,11 @@ impl<'a> Planner<'a, '_> {
             names.insert(0, BASELINE.into());
         }
         let backends: Vec<_> = names.iter().filter_map(|name| self.backend(name)).collect();
-        let own = self.table_of_options(self.definition.own);
-        let defaults = self.definition.defaults.and_then(|table| self.table_of_options(table));
-        self.check_owners_of_options(own, defaults, &backends);
+        self.check_owners_of_options(&backends);
 
         let mut engines = Vec::new();
         for backend in backends {
-            let axes = self.options(backend, [own, defaults]).unwrap_or_default();
+            let axes = self.options(backend).unwrap_or_default();
             if self.check_size(combinations(&axes).saturating_mul(workers.len() as u64)).is_none() {
                 continue;
             }
@@ -158,7 +167,7 @@ impl<'a> Planner<'a, '_> {
                 for count in counts {
                     match Engine::new(backend, &settings, count as usize, self.folder) {
                         Ok(engine) => engines.push(engine),
-                        Err(error) => self.errors.add(self.definition.name.locate(error)),
+                        Err(error) => self.errors.add(self.name.locate(error)),
                     }
                 }
             }
@@ -169,18 +178,9 @@ impl<'a> Planner<'a, '_> {
         engines
     }
 
-    fn table_of_options<'t>(&mut self, table: &'t Table) -> Option<&'t Table> {
-        self.errors.keep(table.get("options")?.table(OPTIONS))
-    }
-
     /// The defaults may have options for any backend, and an experiment only for those that it lists.
-    fn check_owners_of_options(
-        &mut self,
-        own: Option<&Table>,
-        defaults: Option<&Table>,
-        listed: &[&dyn Backend],
-    ) {
-        for (name, _) in own.map_or(&[][..], |table| &table.0) {
+    fn check_owners_of_options(&mut self, listed: &[&dyn Backend]) {
+        for (name, _) in &self.definition.options.0 {
             if let Some(backend) = self.backend(name)
                 && listed.iter().all(|other| other.name() != backend.name())
             {
@@ -188,31 +188,24 @@ impl<'a> Planner<'a, '_> {
                 self.errors.add(error.help("add it there, or remove its options"));
             }
         }
-        for (name, _) in defaults.map_or(&[][..], |table| &table.0) {
+        for (name, _) in &self.defaults.options.0 {
             self.backend(name);
         }
     }
 
-    fn options(&mut self, backend: &dyn Backend, layers: [Option<&Table>; 2]) -> Option<Vec<Axis>> {
-        let is_its =
-            |(name, _): &&(Located, Node)| name.text.trim().eq_ignore_ascii_case(backend.name());
-        let layers =
-            layers.map(|all| self.errors.keep(all?.0.iter().find(is_its)?.1.table(OPTIONS)));
+    fn options(&mut self, backend: &dyn Backend) -> Option<Vec<Axis>> {
         let declared = backend.options();
         let what = format!("{} option", backend.name());
-        let options = self.options_in_force(backend, layers)?;
-        let axes = self.axes(
-            [Some(&options), None],
-            |key| declaration(&declared, key, &what).copied(),
-            |_| false,
-        )?;
+        let options = self.options_in_force(backend)?;
+        let axes = self.axes(&options, |key| declaration(&declared, key, &what).copied())?;
         for Axis { key, param, values, power } in &axes {
             if power.is_some() {
                 self.errors.add(key.error("only a model's parameter can have `per_worker`"));
             }
             // A model reads its files while it is checked, but a backend only when it runs.
             for value in values {
-                if matches!(value.parse(param), Ok(Value::Path(path)) if !self.folder.join(&path).is_file())
+                if let Ok(Value::Path(path)) = value.parse(param)
+                    && !self.folder.join(path).is_file()
                 {
                     self.errors.add(value.error("there is no such file"));
                 }
@@ -223,20 +216,19 @@ impl<'a> Planner<'a, '_> {
 
     /// A gate's build goes before the experiment's options, those before the defaults, and those
     /// before the ones that a named engine has everywhere.
-    fn options_in_force(
-        &mut self,
-        backend: &dyn Backend,
-        layers: [Option<&Table>; 2],
-    ) -> Option<Table> {
+    fn options_in_force(&mut self, backend: &dyn Backend) -> Option<Settings> {
         let named = self.named.iter().find(|named| named.is_called(backend.name()));
-        let mut options = Table::default();
-        if let Some(build) =
-            self.build.filter(|build| named.is_some_and(|it| it.is_called(&build.name)))
+        let mut options = Settings::default();
+        if let Some(build) = self.build
+            && named.is_some_and(|named| named.is_called(&build.name))
         {
-            options.0.push((PROGRAM.into(), Located::from(&*build.program).into()));
+            options.0.push((PROGRAM.into(), Values::of_text(build.program.as_str().into())));
         }
-        for layer in layers.into_iter().flatten() {
-            options.fill_from(&self.errors.keep(with_inputs_joined(layer))?);
+        for layer in [self.definition, self.defaults] {
+            let is_its = |name: &Located| name.text.trim().eq_ignore_ascii_case(backend.name());
+            if let Some((_, given)) = layer.options.0.iter().find(|(name, _)| is_its(name)) {
+                options.fill_from(&self.errors.keep(with_inputs_joined(given))?);
+            }
         }
         if let Some(named) = named {
             options.fill_from(&named.options);
@@ -247,7 +239,7 @@ impl<'a> Planner<'a, '_> {
     pub fn check_size(&mut self, runs: u64) -> Option<()> {
         if runs > MOST_RUNS {
             let message = format!("these lists multiply to {runs} runs; the limit is {MOST_RUNS}");
-            self.errors.add(self.definition.name.error(message));
+            self.errors.add(self.name.error(message));
         }
         (runs <= MOST_RUNS).then_some(())
     }

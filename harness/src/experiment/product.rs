@@ -20,12 +20,12 @@ impl<'a> Product<'a> {
     /// Reads every key before it gives up, so that all their mistakes are reported together.
     pub fn new(planner: &mut Planner<'a, '_>, policy: &RunPolicy) -> Option<Self> {
         let definition = planner.definition;
-        let seeds = planner.wholes("seeds", &SEED);
-        let workers = planner.wholes("workers", &WORKERS);
-        let name = planner.errors.keep(definition.one("model")).flatten();
-        let model =
-            name.map(|name| planner.registry.model(&name.text).map_err(|error| name.locate(error)));
-        let model = model.and_then(|model| planner.errors.keep(model));
+        let seeds = planner.wholes(&definition.seeds, &SEED);
+        let workers = planner.wholes(&definition.workers, &WORKERS);
+        let model = definition.model.as_ref().and_then(|name| {
+            let model = planner.registry.model(&name.text);
+            planner.errors.keep(model.map_err(|error| name.locate(error)))
+        });
         let axes = model.and_then(|model| planner.params(model));
         let baseline =
             planner.errors.keep(Baseline::new(definition, planner.folder)).unwrap_or_default();

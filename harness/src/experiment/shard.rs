@@ -26,13 +26,14 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(number, of)| number.parse().ok().zip(of.parse::<u32>().ok()));
-        let shard = numbers.map(|(number, of)| Self { number, of: of as usize });
-        shard
-            .filter(|shard| (1..=shard.of).contains(&shard.number))
-            .ok_or("write it as I/N, with I from 1 to N")
+        if let Some((number, of)) = text.split_once('/')
+            && let Ok(number) = number.parse::<u32>()
+            && let Ok(of) = of.parse::<u32>()
+            && (1..=of).contains(&number)
+        {
+            return Ok(Self { number: number as usize, of: of as usize });
+        }
+        Err("write it as I/N, with I from 1 to N")
     }
 }
 
@@ -55,7 +56,9 @@ impl Portion {
 
     /// The number of the shard that has the case at `place`.
     pub fn owner(self, place: usize) -> usize {
-        let Shard { number, of } = self.shard;
-        (number + place + 2 * of - self.first % of.max(1) - 1) % of.max(1) + 1
+        let shards = self.shard.of.max(1);
+        // Each case after this shard's first goes to the next shard, round and round.
+        let turns_later = (place + shards - self.first % shards) % shards;
+        (self.shard.number + shards - 1 + turns_later) % shards + 1
     }
 }

@@ -2,7 +2,7 @@
 
 use simbench_kernel::Tolerance;
 
-use super::child::Problem;
+use super::problem::{Problem, Status};
 use crate::base::{BASELINE, Row};
 use crate::experiment::{Configuration, Experiment, deviation, tolerance};
 use crate::store::{CHECKED, checked};
@@ -35,14 +35,16 @@ pub fn check(
     experiment: &Experiment,
     configuration: &Configuration,
 ) -> Result<(), Problem> {
-    let (case, engine) = experiment.parts(configuration);
+    let case = experiment.case(configuration);
+    let engine = experiment.engine(configuration);
     let digest = row.text("digest");
-    let known = experiment.outputs.digest.as_ref().filter(|_| !digest.is_empty());
+    let known = if digest.is_empty() { None } else { experiment.outputs.digest.as_ref() };
     if let Some(known) = known
         && *known != digest
     {
         row.set(CHECKED, "digest");
-        return Err(("mismatch", format!("digest is {digest}, but the experiment's is {known}")));
+        return Err(Status::Mismatch
+            .because(format!("digest is {digest}, but the experiment's is {known}")));
     }
     let is_vouched_for = known.is_some() || engine.backend.name() == BASELINE;
     let Some(reference) = reference else {
@@ -62,11 +64,11 @@ pub fn check(
         // An outside simulator that gives a digest claims the very same answer, in all that it reports.
         let is_claimed = !digest.is_empty() && !row.text(name).is_empty();
         if (tolerances.is_none() || is_claimed) && row.text(name) != reference.text(name) {
-            return Err(("mismatch", difference(row, reference, name)));
+            return Err(Status::Mismatch.because(difference(row, reference, name)));
         }
     }
     match beyond_tolerance {
-        Some(cause) => Err(("mismatch", cause)),
+        Some(cause) => Err(Status::Mismatch.because(cause)),
         None => Ok(()),
     }
 }

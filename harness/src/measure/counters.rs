@@ -10,9 +10,9 @@ use std::sync::{Mutex, PoisonError};
 
 use simbench_kernel::{AROUND_EVENT_LOOP, Error, Result, Scratch};
 
-use super::child::excerpt;
-use super::hardware;
-use crate::base::{Row, this_program};
+use super::hardware::{self, Counts};
+use super::supervision::excerpt;
+use crate::base::{Row, entries_of, this_program};
 use crate::experiment::{CACHE_MISSES, COUNTED_BY, INSTRUCTIONS};
 
 /// The caches are fixed, so that the counts do not depend on the machine.
@@ -61,31 +61,31 @@ pub fn count(row: &mut Row) -> Result<()> {
             excerpt(&String::from_utf8_lossy(&output.stderr))
         )));
     }
-    let files = std::fs::read_dir(folder.path()).into_iter().flatten().flatten();
+    let files = entries_of(folder.path());
     // What callgrind writes as a process ends has no extension.
     let dumps = files.map(|file| file.path()).filter(|path| path.extension().is_some());
-    let counts = dumps.filter_map(|path| read_counts(&std::fs::read_to_string(path).ok()?));
-    let [instructions, misses] =
-        counts.reduce(|sum, each| [sum[0] + each[0], sum[1] + each[1]]).ok_or_else(|| {
-            Error::failure(format!("{by} saw no event loop"))
-                .help("the program must keep its symbols, and the backend must use `Timing::of`")
-        })?;
-    row.set(INSTRUCTIONS, instructions);
-    row.set(CACHE_MISSES, misses);
+    let all: Vec<Counts> =
+        dumps.filter_map(|path| read_counts(&std::fs::read_to_string(path).ok()?)).collect();
+    if all.is_empty() {
+        return Err(Error::failure(format!("{by} saw no event loop"))
+            .help("the program must keep its symbols, and the backend must use `Timing::of`"));
+    }
+    row.set(INSTRUCTIONS, all.iter().map(|counts| counts.instructions).sum::<u64>());
+    row.set(CACHE_MISSES, all.iter().map(|counts| counts.cache_misses).sum::<u64>());
     row.set(COUNTED_BY, by);
     Ok(())
 }
 
-/// Instructions, and misses of the last level. Zeros at the end of a line are left out.
-fn read_counts(dump: &str) -> Option<[u64; 2]> {
+/// The misses are those of the last level. Zeros at the end of a line are left out.
+fn read_counts(dump: &str) -> Option<Counts> {
     let words =
         |start| Some(dump.lines().find_map(|line| line.strip_prefix(start))?.split_whitespace());
     let counts: Vec<(&str, u64)> =
         words("events:")?.zip(words("totals:")?.map_while(|word| word.parse().ok())).collect();
     let sum = |names: &[&str]| {
-        counts.iter().filter(|count| names.contains(&count.0)).map(|count| count.1).sum()
+        counts.iter().filter(|(name, _)| names.contains(name)).map(|(_, count)| count).sum()
     };
-    Some([sum(&["Ir"]), sum(&["ILmr", "DLmr", "DLmw"])])
+    Some(Counts { instructions: sum(&["Ir"]), cache_misses: sum(&["ILmr", "DLmr", "DLmw"]) })
 }
 
 struct Counting {
@@ -118,15 +118,20 @@ pub fn count_into(folder: &Path) {
 /// Valgrind finds this and the next by their names.
 #[inline(never)]
 fn event_loop_starts(counting: &mut Counting) {
-    std::hint::black_box(&mut counting.counters).iter_mut().for_each(hardware::Counters::start);
+    if let Some(counters) = std::hint::black_box(&mut counting.counters) {
+        counters.start();
+    }
 }
 
 #[inline(never)]
 fn event_loop_ends(counting: &mut Counting) {
-    if let Some([instructions, misses]) =
-        std::hint::black_box(&mut counting.counters).as_mut().and_then(hardware::Counters::stop)
+    if let Some(counters) = std::hint::black_box(&mut counting.counters)
+        && let Some(Counts { instructions, cache_misses }) = counters.stop()
     {
         let path = counting.folder.join(format!("{}.1", std::process::id()));
-        _ = std::fs::write(path, format!("events: Ir DLmr\ntotals: {instructions} {misses}\n"));
+        _ = std::fs::write(
+            path,
+            format!("events: Ir DLmr\ntotals: {instructions} {cache_misses}\n"),
+        );
     }
 }

@@ -15,9 +15,8 @@ pub fn missing<'a>(experiment: &'a Experiment, made: &[Row]) -> Vec<&'a Configur
     settings.retain(|&name| name != "workers");
     let mut seen: HashSet<_> = made.iter().map(|row| row.key(&settings)).collect();
     let is_due = |configuration: &&Configuration| {
-        let (_, engine) = experiment.parts(configuration);
         experiment.forecast.is_some()
-            && engine.has_forecast()
+            && experiment.engine(configuration).has_forecast()
             && seen.insert(configuration.row.key(&settings))
     };
     experiment.configurations.iter().filter(is_due).collect()
@@ -44,7 +43,7 @@ pub fn make(experiment: &Experiment, runner: &mut Runner, progress: &mut Progres
         };
         match progress.during(&label, "", || runner.forecast(configuration)) {
             Ok(rows) => runner.store.add_forecasts(rows.into_iter().map(with_settings))?,
-            Err((status, cause)) => progress.tell(&format!("{status}: {label}: {cause}")),
+            Err(problem) => progress.tell(&problem.line(&label)),
         }
     }
     Ok(())

@@ -9,8 +9,16 @@ use perf_event::{
     events::{Event, Hardware},
 };
 
+pub struct Counts {
+    pub instructions: u64,
+    pub cache_misses: u64,
+}
+
 #[cfg(target_os = "linux")]
-pub struct Counters([Counter; 2]);
+pub struct Counters {
+    instructions: Counter,
+    cache_misses: Counter,
+}
 
 #[cfg(target_os = "linux")]
 impl Counters {
@@ -18,42 +26,46 @@ impl Counters {
         if kinds_of_core(Path::new("/sys/bus/event_source/devices")) > 1 {
             return None;
         }
-        Self::of([Hardware::INSTRUCTIONS.into(), Hardware::CACHE_MISSES.into()])
-    }
-
-    /// They count in user space, for this thread and those that it starts later.
-    fn of(events: [Event; 2]) -> Option<Self> {
-        let [first, second] = events.map(|event| {
-            let mut builder = Builder::new().kind(event);
-            builder.inherit(true);
-            builder.build().ok()
-        });
-        Some(Self([first?, second?]))
+        let instructions = counter_of(Hardware::INSTRUCTIONS.into())?;
+        let cache_misses = counter_of(Hardware::CACHE_MISSES.into())?;
+        Some(Self { instructions, cache_misses })
     }
 
     pub fn start(&mut self) {
-        for counter in &mut self.0 {
-            _ = counter.enable();
-        }
+        _ = self.instructions.enable();
+        _ = self.cache_misses.enable();
     }
 
-    /// A counter that had to take turns with others is scaled up to the whole time.
-    pub fn stop(&mut self) -> Option<[u64; 2]> {
-        let [first, second] = self.0.each_mut().map(|counter| {
-            let read = counter.disable().and_then(|()| counter.read_count_and_time()).ok()?;
-            (u128::from(read.count) * u128::from(read.time_enabled))
-                .checked_div(read.time_running.into())
-        });
-        Some([first? as u64, second? as u64])
+    pub fn stop(&mut self) -> Option<Counts> {
+        Some(Counts {
+            instructions: stop(&mut self.instructions)?,
+            cache_misses: stop(&mut self.cache_misses)?,
+        })
     }
+}
+
+/// It counts in user space, for this thread and those that it starts later.
+#[cfg(target_os = "linux")]
+fn counter_of(event: Event) -> Option<Counter> {
+    let mut builder = Builder::new().kind(event);
+    builder.inherit(true);
+    builder.build().ok()
+}
+
+/// A counter that had to take turns with others is scaled up to the whole time.
+#[cfg(target_os = "linux")]
+fn stop(counter: &mut Counter) -> Option<u64> {
+    counter.disable().ok()?;
+    let read = counter.read_count_and_time().ok()?;
+    let scaled = u128::from(read.count) * u128::from(read.time_enabled);
+    Some(scaled.checked_div(read.time_running.into())? as u64)
 }
 
 /// Each kind has a unit of counters with a list of its `cpus`. A counter sees only one kind, and no
 /// scaling makes up for the time on the other.
 #[cfg(target_os = "linux")]
 fn kinds_of_core(units: &Path) -> usize {
-    let units = std::fs::read_dir(units).into_iter().flatten().flatten();
-    units.filter(|unit| unit.path().join("cpus").is_file()).count()
+    crate::base::entries_of(units).filter(|unit| unit.path().join("cpus").is_file()).count()
 }
 
 #[cfg(not(target_os = "linux"))]
@@ -67,18 +79,16 @@ impl Counters {
 
     pub fn start(&mut self) {}
 
-    pub fn stop(&mut self) -> Option<[u64; 2]> {
+    pub fn stop(&mut self) -> Option<Counts> {
         None
     }
 }
 
 /// Some virtual machines open the counters, and count nothing.
 pub fn is_allowed() -> bool {
-    let try_out = |mut counters: Counters| {
-        counters.start();
-        counters.stop()
-    };
-    Counters::open().and_then(try_out).is_some_and(|[instructions, _]| instructions > 0)
+    let Some(mut counters) = Counters::open() else { return false };
+    counters.start();
+    counters.stop().is_some_and(|counts| counts.instructions > 0)
 }
 
 #[cfg(target_os = "linux")]
@@ -101,21 +111,29 @@ mod tests {
     /// With page faults, which the kernel counts on any machine.
     #[test]
     fn a_thread_is_counted_only_between_start_and_stop() {
-        let Some(mut counters) = Counters::of([0, 1].map(|_| Software::PAGE_FAULTS.into())) else {
+        let Some(mut counter) = counter_of(Software::PAGE_FAULTS.into()) else {
             return eprintln!("skipped: the kernel allows no counters");
         };
+        let touch = |megabytes: usize| drop(std::hint::black_box(vec![1_u8; megabytes << 20]));
         let step = std::sync::Barrier::new(2);
-        let [faults, _] = std::thread::scope(|scope| {
+        let faults = std::thread::scope(|scope| {
             scope.spawn(|| {
-                for megabytes in [400, 40] {
-                    drop(std::hint::black_box(vec![1_u8; megabytes << 20]));
-                    _ = (step.wait(), step.wait());
-                }
+                touch(400);
+                step.wait();
+                // The counter starts here.
+                step.wait();
+                touch(40);
+                step.wait();
+                // It stops here.
+                step.wait();
             });
             step.wait();
-            counters.start();
-            _ = (step.wait(), step.wait());
-            (counters.stop().unwrap(), step.wait()).0
+            counter.enable().unwrap();
+            step.wait();
+            step.wait();
+            let faults = stop(&mut counter);
+            step.wait();
+            faults.unwrap()
         });
         assert!((20..11_000).contains(&faults), "{faults}");
     }

@@ -56,14 +56,18 @@ impl Limit {
         let all: Duration = workers.iter().map(|times| times.processing).sum();
         let processing = busiest.processing.as_secs_f64();
         let messages = (busiest.messaging + busiest.in_transit).as_secs_f64();
-        let losses = [
-            (Self::BusiestWorker, processing - all.as_secs_f64() / active),
-            (Self::Messages, messages),
-            (Self::Lookahead, wall_s - processing - messages),
-        ];
-        let [first, others @ ..] = losses;
-        let (largest, loss) = others.into_iter().fold(first, |a, b| if b.1 > a.1 { b } else { a });
+        let excess = processing - all.as_secs_f64() / active;
+        let waiting = wall_s - processing - messages;
+        let largest = excess.max(messages).max(waiting);
         // An engine that uses few of its workers well has found its windows too light for more.
-        if loss < (1.0 - NEAR_THE_WORKERS) / 2.0 * wall_s { Self::Lookahead } else { largest }
+        if largest < (1.0 - NEAR_THE_WORKERS) / 2.0 * wall_s {
+            Self::Lookahead
+        } else if largest == excess {
+            Self::BusiestWorker
+        } else if largest == messages {
+            Self::Messages
+        } else {
+            Self::Lookahead
+        }
     }
 }

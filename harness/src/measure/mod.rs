@@ -12,12 +12,14 @@ mod one_run;
 mod own_metrics;
 mod paired;
 mod preview;
+mod problem;
 mod process_tree;
 mod profile;
 mod progress;
 mod projection;
 mod runner;
 mod schedule;
+mod supervision;
 mod sweep;
 mod virtual_progress;
 

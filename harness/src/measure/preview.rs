@@ -1,13 +1,30 @@
 //! `sweep --dry-run`: the runs that a sweep would make, with their estimated size.
 
+use std::collections::hash_map::{Entry, HashMap};
 use std::path::Path;
 
 use simbench_kernel::{Notes, Result};
 
 use super::runner::{Program, schedule_after};
-use crate::base::{MemoryCheck, aligned, memory, show_bytes, significant};
+use crate::base::{Case, MemoryCheck, aligned, memory, show_bytes, significant};
 use crate::experiment::Experiment;
 use crate::store::{Meta, Store};
+
+/// Of one run.
+#[derive(Clone, Copy)]
+struct Size {
+    /// If its workload can tell.
+    events: Option<f64>,
+    bytes: f64,
+}
+
+impl Size {
+    fn of(case: &Case) -> Result<Self> {
+        let scenario = case.scenario(MemoryCheck::Off, &mut Notes::default())?;
+        let events = scenario.estimate().map(|estimate| estimate.events);
+        Ok(Self { events, bytes: memory::for_run(&scenario) })
+    }
+}
 
 pub fn dry_run(
     experiments: &[Experiment],
@@ -29,14 +46,13 @@ pub fn dry_run(
             notes.add(format!("{}: earlier results would be set aside: {cause}", experiment.name));
         }
         let schedule = schedule_after(experiment, &found.kept);
-        let mut estimate = (usize::MAX, (None, 0.0));
+        let mut sizes = HashMap::new();
         for (number, configuration) in experiment.configurations.iter().enumerate() {
-            let (case, engine) = experiment.parts(configuration);
-            if estimate.0 != configuration.case {
-                let scenario = case.scenario(MemoryCheck(false), &mut Notes::default())?;
-                estimate = (configuration.case, memory::for_run(&scenario));
-            }
-            let (events, bytes) = estimate.1;
+            let engine = experiment.engine(configuration);
+            let Size { events, bytes } = *match sizes.entry(configuration.case) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => new.insert(Size::of(experiment.case(configuration))?),
+            };
             let missing = schedule.missing(number);
             let is_ready = configuration.refusal.is_none() && engine.check_ready().is_ok();
             let more = if experiment.policy.precision.is_some() { "+" } else { "" };
@@ -64,7 +80,7 @@ pub fn dry_run(
 
 fn rounded(count: f64) -> String {
     let units = [(1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1e3, " thousand")];
-    match units.into_iter().find(|unit| count >= unit.0) {
+    match units.into_iter().find(|&(size, _)| count >= size) {
         Some((size, unit)) => significant(count / size, 2) + unit,
         None => format!("{count:.0}"),
     }

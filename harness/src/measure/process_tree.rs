@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
@@ -12,6 +12,9 @@ use simbench_kernel::Scratch;
 use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessStatus, ProcessesToUpdate, Signal, System};
 
 use crate::base::console;
+
+/// The time that a process has to end by itself.
+const GRACE: Duration = Duration::from_secs(2);
 
 pub struct ProcessTree {
     system: Option<System>,
@@ -41,10 +44,8 @@ impl ProcessTree {
         tree
     }
 
-    fn living(&mut self, skip: usize) -> Vec<&Process> {
-        let (Some(system), members) = (&mut self.system, &self.members[skip..]) else {
-            return Vec::new();
-        };
+    fn living(&mut self) -> Vec<&Process> {
+        let Self { system: Some(system), members } = self else { return Vec::new() };
         system.refresh_processes_specifics(
             ProcessesToUpdate::Some(members),
             true,
@@ -55,24 +56,32 @@ impl ProcessTree {
     }
 
     pub fn memory_bytes(&mut self) -> u64 {
-        self.living(0).iter().map(|process| process.memory()).sum()
+        self.living().iter().map(|process| process.memory()).sum()
     }
 
-    /// Ends all, or with a `skip` of 1 all but the head. They get some seconds to tidy up.
-    pub fn end(mut self, skip: usize) {
-        for process in &self.living(skip) {
+    /// The head gets longer to tidy up than it gives its own descendants.
+    pub fn end(self) {
+        self.end_within(2 * GRACE);
+    }
+
+    fn end_within(mut self, grace: Duration) {
+        for process in self.living() {
             _ = process.kill_with(Signal::Term);
         }
-        for _ in 0..if skip == 0 { 200 } else { 100 } {
-            if self.living(skip).is_empty() {
-                return;
-            }
+        let asked = Instant::now();
+        while !self.living().is_empty() && asked.elapsed() < grace {
             std::thread::sleep(Duration::from_millis(20));
         }
-        for process in &self.living(skip) {
+        for process in self.living() {
             _ = process.kill();
         }
     }
+}
+
+fn end_own_descendants() {
+    let mut tree = ProcessTree::of(std::process::id());
+    tree.members.remove(0);
+    tree.end_within(GRACE);
 }
 
 /// The parent writes a byte to standard input and then holds it open, so its end is the parent's,
@@ -90,7 +99,7 @@ pub fn leaving_no_process<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_os = "linux")]
     let _ = nix::sys::prctl::set_child_subreaper(true);
     let result = work();
-    ProcessTree::of(std::process::id()).end(1);
+    end_own_descendants();
     result
 }
 
@@ -105,20 +114,14 @@ pub fn stay_silent_if_interrupted() {
 }
 
 fn tidy_up() {
-    ProcessTree::of(std::process::id()).end(1);
+    end_own_descendants();
     Scratch::remove_all();
 }
 
 /// From now on, Ctrl-C and its like leave no process and no temporary folder behind. A signal that
 /// is being ignored, as under `nohup`, stays so.
 pub fn end_tidily_on_signals() {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let ignored = status
-        .lines()
-        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    let heeded = [SIGHUP, SIGINT, SIGTERM]
-        .into_iter()
-        .filter(|signal| ignored.unwrap_or(0) >> (signal - 1) & 1 == 0);
+    let heeded = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
     for signal in heeded.clone() {
         _ = signal_hook::flag::register(signal, IS_ENDING.clone());
     }
@@ -130,4 +133,11 @@ pub fn end_tidily_on_signals() {
             _ = emulate_default_handler(signal);
         }
     });
+}
+
+/// Linux lists the ignored signals as a mask, whose lowest bit is signal 1.
+fn is_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap_or_default();
+    u64::from_str_radix(mask.trim(), 16).is_ok_and(|mask| mask & (1 << (signal - 1)) != 0)
 }

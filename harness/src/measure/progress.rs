@@ -23,7 +23,7 @@ impl Progress {
     }
 
     pub fn during<T>(&mut self, label: &str, remark: &str, run: impl FnOnce() -> T) -> T {
-        let is_planned = self.estimate.runs_left.get(label).is_some_and(|left| left.0 > 0);
+        let is_planned = self.estimate.runs_left.get(label).is_some_and(|left| left.runs > 0);
         self.bar.inc_length((!is_planned).into());
         let left = match self.estimate.left().map(|left| left.as_secs()) {
             _ if !is_planned => "(for precision) ".into(),
@@ -61,26 +61,35 @@ impl Drop for Progress {
 /// A configuration that has run will take as long again; the others, as long as the mean.
 #[derive(Default)]
 struct Estimate {
-    /// With the time of the first run.
-    runs_left: HashMap<String, (u64, Option<Duration>)>,
+    runs_left: HashMap<String, RunsLeft>,
     untried: u64,
     tried: u32,
     total_of_first_times: Duration,
     known_left: Duration,
 }
 
+/// Of one configuration.
+#[derive(Default)]
+struct RunsLeft {
+    runs: u64,
+    /// The time of its first run.
+    first: Option<Duration>,
+}
+
 impl Estimate {
     fn new(planned: Vec<(String, u64)>) -> Self {
         let mut estimate = Self::default();
         for (label, runs) in planned {
-            estimate.runs_left.entry(label).or_default().0 += runs;
+            estimate.runs_left.entry(label).or_default().runs += runs;
             estimate.untried += runs;
         }
         estimate
     }
 
     fn record(&mut self, label: &str, took: Duration) {
-        let Some((left @ 1.., first)) = self.runs_left.get_mut(label) else { return };
+        let Some(RunsLeft { runs: left @ 1.., first }) = self.runs_left.get_mut(label) else {
+            return;
+        };
         if first.is_none() {
             self.untried -= *left;
             self.known_left += took * *left as u32;

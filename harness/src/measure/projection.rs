@@ -126,7 +126,8 @@ impl<'a> Projector<'a> {
         row.set("backend", engine.backend.name());
         row.set("workers", workers as u64);
         row.set("total_threads", backend.threads(&engine.options, workers) as u64);
-        let [own, expected] = [&row, &self.serial].map(|row| row.text("digest"));
+        let own = row.text("digest");
+        let expected = self.serial.text("digest");
         if own != expected {
             let name = engine.backend.name();
             let message =

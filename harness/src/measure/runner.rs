@@ -7,8 +7,9 @@ use std::time::{Instant, SystemTime};
 
 use simbench_kernel::{Error, Measure, Notes, Result};
 
-use super::child::{self, Problem};
+use super::child::{self, ChildRun};
 use super::load::Load;
+use super::problem::{Problem, Status};
 use super::schedule::Schedule;
 use super::{agreement, own_metrics};
 use crate::base::{BASELINE, Row, one_line};
@@ -44,7 +45,7 @@ pub fn schedule_after(experiment: &Experiment, rows: &[Row]) -> Schedule {
     let all = &experiment.configurations;
     let settings = experiment.columns.of_configuration();
     let places: HashMap<_, _> =
-        all.iter().enumerate().map(|(at, c)| (c.row.key(&settings), at)).collect();
+        all.iter().enumerate().map(|(at, each)| (each.row.key(&settings), at)).collect();
     let mut schedule =
         Schedule::new(experiment.policy, all.iter().map(|configuration| configuration.case));
     for at in (0..all.len()).filter(|&at| experiment.is_stored(&all[at])) {
@@ -92,14 +93,20 @@ impl<'a> Runner<'a> {
 
         let rows = &store.results.runs;
         let of_case = experiment.columns.of_case();
-        let cases: HashMap<_, _> =
-            experiment.configurations.iter().map(|c| (c.row.key(&of_case), c.case)).collect();
-        let baselines =
-            rows.iter().enumerate().rev().filter(|(_, row)| is_baseline(row, experiment));
+        let cases: HashMap<_, _> = experiment
+            .configurations
+            .iter()
+            .map(|each| (each.row.key(&of_case), each.case))
+            .collect();
+        let mut baselines = HashMap::new();
+        for (place, row) in rows.iter().enumerate().filter(|(_, row)| is_baseline(row, experiment))
+        {
+            baselines.entry(cases[&row.key(&of_case)]).or_insert(place);
+        }
         let ready = experiment.engines.iter().map(|engine| engine.check_ready());
         Ok(Self {
             schedule: schedule_after(experiment, rows),
-            baselines: baselines.map(|(at, row)| (cases[&row.key(&of_case)], at)).collect(),
+            baselines,
             unready: ready.map(|ready| ready.err().as_ref().map(one_line)).collect(),
             program: &program.path,
             experiment,
@@ -111,44 +118,46 @@ impl<'a> Runner<'a> {
 
     /// Runs a configuration without recording it.
     pub fn attempt(&self, number: usize) -> Result<Row, Problem> {
-        let experiment = self.experiment;
         let configuration = &self.experiment.configurations[number];
         match configuration.refusal.as_ref().or(self.unready[configuration.engine].as_ref()) {
-            Some(cause) => Err(("skipped", cause.clone())),
-            None => child::run(
-                self.program,
-                experiment.parts(configuration),
-                self.folder,
-                &experiment.policy,
-            ),
+            Some(cause) => Err(Status::Skipped.because(cause)),
+            None => self.child(configuration).results(&[]),
+        }
+    }
+
+    fn child(&self, configuration: &Configuration) -> ChildRun<'a> {
+        ChildRun {
+            program: self.program,
+            case: self.experiment.case(configuration),
+            engine: self.experiment.engine(configuration),
+            folder: self.folder,
+            policy: self.experiment.policy,
         }
     }
 
     pub fn forecast(&self, configuration: &Configuration) -> Result<Vec<Row>, Problem> {
-        let Experiment { policy, forecast: Some(spec), .. } = self.experiment else {
-            return Ok(Vec::new());
-        };
-        child::forecast(
-            self.program,
-            self.experiment.parts(configuration),
-            self.folder,
-            policy,
-            spec,
-        )
+        match &self.experiment.forecast {
+            Some(spec) => self.child(configuration).forecast(spec),
+            None => Ok(Vec::new()),
+        }
     }
 
     /// Only the repeats that the experiment names are counted. A count that fails costs only itself.
     fn add_counts(&self, row: &mut Row, configuration: &Configuration, repeat: u64) {
         let policy = &self.experiment.policy;
-        let parts = self.experiment.parts(configuration);
-        if policy.counters && repeat <= policy.repeats && !parts.1.is_outside() {
-            match child::counts(self.program, parts, self.folder, policy) {
+        if policy.counters
+            && repeat <= policy.repeats
+            && !self.experiment.engine(configuration).is_outside()
+        {
+            match self.child(configuration).counts() {
                 Ok(counts) => {
                     for name in &COUNTERS {
                         row.set(name, counts.get(name).clone());
                     }
                 }
-                Err((_, cause)) => row.set(child::WARNING, &*format!("it has no counts: {cause}")),
+                Err(Problem { cause, .. }) => {
+                    row.set(child::WARNING, &*format!("it has no counts: {cause}"))
+                }
             }
         }
     }
@@ -198,9 +207,8 @@ impl<'a> Runner<'a> {
         row.set("elapsed_s", started.elapsed());
         row.set("other_load", load.end());
         row.set("host", self.store.results.meta.machine.host.as_deref());
-        if results
-            .as_ref()
-            .is_ok_and(|results| results.iter().any(|(name, _)| name == "other_load"))
+        if let Ok(results) = &results
+            && results.iter().any(|(name, _)| name == "other_load")
         {
             // Its ranks may have been no descendants of ours, and would count against the next runs.
             *load = Load::default();
@@ -209,7 +217,7 @@ impl<'a> Runner<'a> {
             return Err(changed_meanwhile(path.display()));
         }
         let results = match results {
-            Ok(results) if self.experiment.parts(configuration).1.is_outside() => {
+            Ok(results) if self.experiment.engine(configuration).is_outside() => {
                 Ok(self.admit_outside(&results)?)
             }
             other => other,
@@ -226,8 +234,8 @@ impl<'a> Runner<'a> {
             self.add_counts(&mut row, configuration, repeat);
         }
         row.set("repeat", repeat);
-        row.set("status", problem.as_ref().map_or("ok", |problem| problem.0));
-        row.set("error", problem.as_ref().map(|problem| &*problem.1));
+        row.set("status", problem.as_ref().map_or("ok", |problem| problem.status.name()));
+        row.set("error", problem.as_ref().map(|problem| &*problem.cause));
         row.set("flags", &*flags::of_run(&row, &self.store.results.meta));
         if repeat > 1 {
             for name in &DISTRIBUTIONS {
@@ -238,7 +246,8 @@ impl<'a> Runner<'a> {
             self.baselines.entry(configuration.case).or_insert(self.store.results.runs.len());
         }
         self.schedule.record(number, &row);
-        self.store.append(row).map(|()| problem)
+        self.store.append(row)?;
+        Ok(problem)
     }
 }
 

@@ -15,8 +15,10 @@ pub struct Schedule {
     policy: RunPolicy,
     configurations: Vec<Record>,
     spent_s: f64,
-    /// The pass, from 1, and the next place in it.
-    at: (u64, usize),
+    /// From 1.
+    pass: u64,
+    /// The next configuration in this pass.
+    place: usize,
     /// Whether the case at hand is in this pass.
     is_wanted: bool,
 }
@@ -35,7 +37,7 @@ impl Schedule {
     /// `cases` has the case of each configuration, and those of one case lie together.
     pub fn new(policy: RunPolicy, cases: impl Iterator<Item = usize>) -> Self {
         let configurations = cases.map(|case| Record { case, ..Record::default() }).collect();
-        Self { policy, configurations, spent_s: 0.0, at: (1, 0), is_wanted: true }
+        Self { policy, configurations, spent_s: 0.0, pass: 1, place: 0, is_wanted: true }
     }
 
     pub fn record(&mut self, configuration: usize, row: &Row) {
@@ -72,10 +74,11 @@ impl Schedule {
     /// The next configuration, and its repeat.
     pub fn next(&mut self) -> Option<(usize, u64)> {
         loop {
-            let (pass, place) = self.at;
+            let Self { pass, place, .. } = *self;
             let is_extra = pass > self.policy.repeats;
             let Some(record) = self.configurations.get(place) else {
-                self.at = (pass + 1, 0);
+                self.pass += 1;
+                self.place = 0;
                 continue;
             };
             if is_extra
@@ -90,7 +93,7 @@ impl Schedule {
                 let case = &rest[..rest.partition_point(|other| other.case == record.case)];
                 self.is_wanted = !is_extra || self.needs_more(case);
             }
-            self.at.1 += 1;
+            self.place += 1;
             if self.is_wanted && !self.is_done(place, pass) && !(is_extra && record.has_failed) {
                 return Some((place, pass));
             }
@@ -142,7 +145,8 @@ mod tests {
     fn repeats_are_interleaved_and_only_the_missing_ones_run() {
         let mut schedule = schedule(2, None, 0.0);
         assert_eq!(run(&mut schedule, 5), [(0, 1), (1, 1), (2, 1), (3, 1), (0, 2)]);
-        schedule.at = (1, 0);
+        schedule.pass = 1;
+        schedule.place = 0;
         assert_eq!(run(&mut schedule, 99), [(1, 2), (2, 2), (3, 2)]);
     }
 

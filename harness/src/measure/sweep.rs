@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use simbench_kernel::{Error, Notes, Result};
 
 use super::load::Load;
+use super::problem::Status;
 use super::progress::Progress;
 use super::runner::{Program, Runner};
 use super::{child, forecasts};
@@ -108,8 +109,8 @@ fn run_further<const N: usize>(
             let settings = experiment.columns.of_configuration();
             let due: HashSet<_> = due
                 .iter()
-                .filter(|due| due.0 == experiment.name)
-                .map(|due| due.1.key(&settings))
+                .filter(|(name, _)| *name == experiment.name)
+                .map(|(_, row)| row.key(&settings))
                 .collect();
             for (number, configuration) in experiment.configurations.iter().enumerate() {
                 if started.elapsed() < budget && due.contains(&configuration.row.key(&settings)) {
@@ -142,7 +143,8 @@ fn run_experiment(
 
     while let Some((number, repeat)) = runners[0].schedule.next() {
         let label = experiment.label(&experiment.configurations[number]);
-        let is_cold = !std::mem::replace(&mut is_warm[number], true);
+        let is_cold = !is_warm[number];
+        is_warm[number] = true;
         let warmups = if is_cold { experiment.policy.warmups } else { 0 };
         for runner in &*runners {
             for _ in 0..warmups {
@@ -173,8 +175,10 @@ fn take_turns(
     let size = runners.len();
     for turn in (0..size).map(|turn| (turn + repeat as usize) % size) {
         let problem = progress.during(label, "", || runners[turn].run(number, repeat, load))?;
-        if let Some((status, cause)) = problem.filter(|problem| problem.0 != "skipped") {
-            progress.tell(&format!("{status}: {label}: {cause}"));
+        if let Some(problem) = problem
+            && problem.status != Status::Skipped
+        {
+            progress.tell(&problem.line(label));
         }
     }
     Ok(())
@@ -197,14 +201,22 @@ pub fn failed_runs(Results { name, runs, meta, .. }: &Results, out: &Path) -> Ve
     } else {
         "disagreed with sequential"
     };
-    let kinds = [("failed", "failed"), ("timeout", "timed out"), ("mismatch", disagreed)];
-    let error = |(status, what)| {
-        let count = runs.iter().filter(|run| run.text("status") == status).count();
-        let path = out.join("results").join(name).join(RUNS);
-        let error = Error::failure(format!("{name}: {count} of {} runs {what}", runs.len()));
-        let kept =
-            if status == "mismatch" { "; such rows stay until a sweep with --fresh" } else { "" };
-        (count > 0).then(|| error.help(format!("see `error` in {}{kept}", path.display())))
-    };
-    kinds.into_iter().filter_map(error).collect()
+    let see_the_file =
+        format!("see `error` in {}", out.join("results").join(name).join(RUNS).display());
+    let mut errors = Vec::new();
+    for (status, what) in
+        [(Status::Failed, "failed"), (Status::Timeout, "timed out"), (Status::Mismatch, disagreed)]
+    {
+        let count = runs.iter().filter(|run| run.text("status") == status.name()).count();
+        if count > 0 {
+            let kept = if status == Status::Mismatch {
+                "; such rows stay until a sweep with --fresh"
+            } else {
+                ""
+            };
+            let error = Error::failure(format!("{name}: {count} of {} runs {what}", runs.len()));
+            errors.push(error.help(format!("{see_the_file}{kept}")));
+        }
+    }
+    errors
 }

@@ -75,7 +75,7 @@ fn entries(registry: &Registry) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
     for model in &registry.models {
         let params = declared(&case::parameters(&**model, registry.workload(model.workload())?));
-        entries.push(Entry { params, ..entry(GROUPS[0], model.name(), model.about()) });
+        entries.push(Entry { params, ..entry("models", model.name(), model.about()) });
     }
     for workload in &registry.workloads {
         let params = declared(&workload.params());
@@ -83,7 +83,7 @@ fn entries(registry: &Registry) -> Result<Vec<Entry>> {
         entries.push(Entry {
             params,
             metrics,
-            ..entry(GROUPS[1], workload.name(), workload.about())
+            ..entry("workloads", workload.name(), workload.about())
         });
     }
     for backend in &registry.backends {
@@ -98,7 +98,7 @@ fn entries(registry: &Registry) -> Result<Vec<Entry>> {
             reason: unready.as_ref().map(one_line),
             options,
             metrics,
-            ..entry(GROUPS[2], backend.name(), backend.about())
+            ..entry("backends", backend.name(), backend.about())
         });
     }
     Ok(entries)
@@ -129,8 +129,12 @@ pub fn listing(registry: &Registry, name: Option<&str>, json: bool) -> Result<St
 
 fn overview(group: &str, entries: &[&Entry]) -> String {
     let line = |entry: &&Entry| {
-        let state = entry.ready.map(|ready| if ready { "ready" } else { "not ready" }.into());
-        [format!("  {}", entry.name)].into_iter().chain(state).chain([entry.about.into()]).collect()
+        let mut cells = vec![format!("  {}", entry.name)];
+        if let Some(is_ready) = entry.ready {
+            cells.push(if is_ready { "ready" } else { "not ready" }.into());
+        }
+        cells.push(entry.about.into());
+        cells
     };
     let table = aligned(&entries.iter().map(line).collect::<Vec<_>>(), |_| false);
     let reasons = entries
@@ -141,7 +145,9 @@ fn overview(group: &str, entries: &[&Entry]) -> String {
 
 fn details(entry: &Entry) -> String {
     let mut text = format!("{}: {}", entry.name, entry.about);
-    text.extend(entry.reason.iter().map(|reason| format!("\nNot ready: {reason}")));
+    if let Some(reason) = &entry.reason {
+        text += &format!("\nNot ready: {reason}");
+    }
     for (heading, params) in [("parameters (-p)", &entry.params), ("options (-o)", &entry.options)]
     {
         let Some(params) = params.as_ref().filter(|params| !params.is_empty()) else { continue };

@@ -45,10 +45,8 @@ fn csv(path: &Path, topology: &dyn Topology, graph: &Graph, notes: &mut Notes) -
     let mut file = CsvFile::create(path, &["a", "b", "bandwidth_bps", "delay_ps"])?;
     // A list in which every link also stands reversed would be read back as half as many.
     let is_doubled = graph.links().all(|link| {
-        graph
-            .edges(link.ends[0])
-            .iter()
-            .any(|edge| graph.link(edge.link).ends == [link.ends[1], link.ends[0]])
+        let [from, to] = link.ends;
+        graph.edges(from).iter().any(|edge| graph.link(edge.link).ends == [to, from])
     });
     for link in graph.links() {
         let mut ends = link.ends;
@@ -151,5 +149,8 @@ fn metis(out: &mut dyn Write, graph: &Graph, notes: &mut Notes) -> io::Result<()
     // Without the third number, a ring would also be an edge list.
     writeln!(out, "{} {pairs} 000", graph.node_count())?;
     let line = |node| neighbours(node).iter().map(u64::to_string).collect::<Vec<_>>().join(" ");
-    graph.nodes().try_for_each(|node| writeln!(out, "{}", line(node)))
+    for node in graph.nodes() {
+        writeln!(out, "{}", line(node))?;
+    }
+    Ok(())
 }

@@ -6,49 +6,66 @@ use crate::analysis::{Finding, Findings, Verdict};
 use crate::base::{as_change, group_by, median, wrapped};
 use crate::experiment::INSTRUCTIONS;
 
-const WORDS: [(Verdict, &str); 4] = [
-    (Verdict::Tripped, "TRIPPED"),
-    (Verdict::Unsure, "unsure"),
-    (Verdict::Skipped, "skipped"),
-    (Verdict::Passed, "ok"),
-];
+fn word(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Tripped => "TRIPPED",
+        Verdict::Unsure => "unsure",
+        Verdict::Skipped => "skipped",
+        Verdict::Passed => "ok",
+    }
+}
 
 fn conclusion(findings: &Findings) -> String {
-    let counts = WORDS.map(|(verdict, word)| (findings.count(verdict), word.to_lowercase()));
-    let counts: Vec<_> =
-        counts.iter().filter(|count| count.0 > 0).map(|(n, word)| format!("{n} {word}")).collect();
-    let outcome =
-        match (findings.trips(), findings.count(Verdict::Tripped), findings.count(Verdict::Unsure))
-        {
-            (true, 0, _) => return "Tripped: there was nothing to compare".into(),
-            (true, ..) => "Tripped",
-            (false, _, 0) => "Passed",
-            _ => "Passed, but not all is sure",
-        };
+    let outcome = if findings.count(Verdict::Tripped) > 0 {
+        "Tripped"
+    } else if findings.trips() {
+        return "Tripped: there was nothing to compare".into();
+    } else if findings.count(Verdict::Unsure) > 0 {
+        "Passed, but not all is sure"
+    } else {
+        "Passed"
+    };
+    let mut counts = Vec::new();
+    for verdict in [Verdict::Tripped, Verdict::Unsure, Verdict::Skipped, Verdict::Passed] {
+        if let count @ 1.. = findings.count(verdict) {
+            counts.push(format!("{count} {}", word(verdict).to_lowercase()));
+        }
+    }
     let percent = |share: f64| (share * 1e4).round() / 100.0;
     let mut text = format!(
         "{outcome}: {}; the threshold is {}%",
         counts.join(", "),
         percent(findings.threshold)
     );
-    let has_counts =
-        findings.all.iter().any(|f| f.check == INSTRUCTIONS && f.verdict != Verdict::Skipped);
-    if has_counts {
+    if has_counts(findings) {
         text += &format!(", and {}% for instructions", percent(findings.instruction_threshold));
     }
-    let worst = findings.least_found.iter().copied().reduce(f64::max);
-    text + &match median(findings.least_found.clone()).zip(worst) {
-        _ if findings.trips() => String::new(),
-        Some((usual, worst)) => format!(
-            ". The smallest slowdown that could have been found is {} in the median configuration, and {} in the noisiest",
-            as_change(usual),
-            as_change(worst)
-        ),
-        None if has_counts => format!(
-            ". The smallest slowdown that could have been found is {} in instructions",
-            as_change(1.0 + findings.instruction_threshold)
-        ),
-        None => ". No time was compared, so no slowdown could have been found".into(),
+    if !findings.trips() {
+        text += &format!(". {}", sensitivity(findings));
+    }
+    text
+}
+
+fn has_counts(findings: &Findings) -> bool {
+    findings
+        .all
+        .iter()
+        .any(|finding| finding.check == INSTRUCTIONS && finding.verdict != Verdict::Skipped)
+}
+
+/// What a pass is worth.
+fn sensitivity(findings: &Findings) -> String {
+    const OPENING: &str = "The smallest slowdown that could have been found is";
+    if let Some(usual) = median(findings.least_found.clone()) {
+        let worst = as_change(findings.least_found.iter().copied().fold(usual, f64::max));
+        format!(
+            "{OPENING} {} in the median configuration, and {worst} in the noisiest",
+            as_change(usual)
+        )
+    } else if has_counts(findings) {
+        format!("{OPENING} {} in instructions", as_change(1.0 + findings.instruction_threshold))
+    } else {
+        "No time was compared, so no slowdown could have been found".into()
     }
 }
 
@@ -56,14 +73,14 @@ fn conclusion(findings: &Findings) -> String {
 fn table(findings: &Findings, wanted: impl Fn(&Finding) -> bool) -> Option<View> {
     let mut shown: Vec<&Finding> = findings.all.iter().filter(|finding| wanted(finding)).collect();
     shown.sort_by_key(|finding| finding.verdict);
-    let row = |f: &&Finding| {
-        [WORDS[f.verdict as usize].1, &f.experiment, &f.configuration, &f.check, &f.detail]
-            .map(Into::into)
-            .into()
+    if shown.is_empty() {
+        return None;
+    }
+    let row = |Finding { verdict, experiment, configuration, check, detail }: &Finding| {
+        [word(*verdict), experiment, configuration, check, detail].map(String::from).to_vec()
     };
     let names = ["verdict", "experiment", "configuration", "check", "finding"];
-    (!shown.is_empty())
-        .then(|| View::of_cells(&names, names.len(), shown.iter().map(row).collect()))
+    Some(View::of_cells(&names, names.len(), shown.into_iter().map(row).collect()))
 }
 
 /// What passed is worth a line only if it is a time or an expectation.

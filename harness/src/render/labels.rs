@@ -27,7 +27,8 @@ impl<'a> Labels<'a> {
         if let Some(label) = self.find(text) {
             *text = label;
         } else if let Some((name, value)) = text.split_once(" = ") {
-            let [name, value] = [name, value].map(|part| self.find(part).unwrap_or(part.into()));
+            let name = self.find(name).unwrap_or(name.into());
+            let value = self.find(value).unwrap_or(value.into());
             *text = format!("{name} = {value}");
         }
     }

@@ -22,18 +22,9 @@ pub fn svg(topology: &dyn Topology, graph: &Graph) -> Result<String> {
         .help("export it as .graphml or .dot, for a drawing tool"));
     }
     let side = (90.0 * (nodes as f64).sqrt()).clamp(200.0, 1400.0);
-    let margin = 60.0;
-    let places = layout(graph);
-    let ends = [0, 1].map(|axis| {
-        places
-            .iter()
-            .fold([f64::MAX, f64::MIN], |[low, high], p| [low.min(p[axis]), high.max(p[axis])])
-    });
-    let scale = side / ends.iter().map(|[low, high]| high - low).fold(1e-9, f64::max);
-    let at = |node: usize| {
-        [0, 1].map(|axis| (margin + (places[node][axis] - ends[axis][0]) * scale).round())
-    };
-    let [width, height] = ends.map(|[low, high]| (2.0 * margin + (high - low) * scale).round());
+    let mut places = layout(graph);
+    let [width, height] = fit(&mut places, side);
+    let at = |node: usize| places[node];
 
     let mut body = String::from("<g stroke=\"#999\">\n");
     for link in graph.links() {
@@ -70,29 +61,59 @@ pub fn svg(topology: &dyn Topology, graph: &Graph) -> Result<String> {
     ))
 }
 
+/// Moves and scales the places so that their longer extent is `side`. Returns the picture's size.
+fn fit(places: &mut [[f64; 2]], side: f64) -> [f64; 2] {
+    const MARGIN: f64 = 60.0;
+    let mut least = [f64::MAX; 2];
+    let mut most = [f64::MIN; 2];
+    for place in &*places {
+        for axis in 0..2 {
+            least[axis] = least[axis].min(place[axis]);
+            most[axis] = most[axis].max(place[axis]);
+        }
+    }
+    let width = most[0] - least[0];
+    let height = most[1] - least[1];
+    let scale = side / width.max(height).max(1e-9);
+    for place in places {
+        for axis in 0..2 {
+            place[axis] = (MARGIN + (place[axis] - least[axis]) * scale).round();
+        }
+    }
+    [width, height].map(|extent| (2.0 * MARGIN + extent * scale).round())
+}
+
+struct NodePair {
+    a: usize,
+    b: usize,
+    hops: u32,
+}
+
 /// Places whose distances follow the hops, by stochastic gradient descent on the stress (Zheng,
 /// Pawar and Goodman, 2018).
 fn layout(graph: &Graph) -> Vec<[f64; 2]> {
     const PASSES: i32 = 25;
     let mut pairs = Vec::new();
     for from in graph.nodes() {
-        let hops = hops_from(graph, from).0;
-        pairs.extend((0..from.index()).map(|to| (from.index(), to, hops[to])));
+        let (hops, _) = hops_from(graph, from);
+        pairs.extend((0..from.index()).map(|b| NodePair { a: from.index(), b, hops: hops[b] }));
     }
     let farthest =
-        pairs.iter().map(|pair| pair.2).filter(|&hops| hops != UNREACHED).max().unwrap_or(1);
+        pairs.iter().map(|pair| pair.hops).filter(|&hops| hops != UNREACHED).max().unwrap_or(1);
+    // The distance between nodes that have no path.
     let apart = farthest * 2 / 3 + 2;
+    let first_step = f64::from(farthest.max(apart)).powi(2);
     let mut random = Stream::new(0, "layout", 0);
     let mut places: Vec<_> = graph.nodes().map(|_| [random.uniform(), random.uniform()]).collect();
     for pass in 0..PASSES {
-        let widest = f64::from(farthest.max(apart)).powi(2);
-        let step = widest * (0.05 / widest).powf(f64::from(pass) / f64::from(PASSES - 1));
+        // The steps shrink evenly on a logarithmic scale, and each pass takes the pairs in a new order.
+        let step = first_step * (0.05 / first_step).powf(f64::from(pass) / f64::from(PASSES - 1));
         for at in (1..pairs.len()).rev() {
             pairs.swap(at, random.below(at as u64 + 1) as usize);
         }
-        for &(a, b, hops) in &pairs {
+        for &NodePair { a, b, hops } in &pairs {
             let wanted = f64::from(if hops == UNREACHED { apart } else { hops });
-            let gap = [0, 1].map(|axis| places[a][axis] - places[b][axis]);
+            let gap = [places[a][0] - places[b][0], places[a][1] - places[b][1]];
             let length = gap[0].hypot(gap[1]).max(1e-9);
             let pull = (step / wanted.powi(2)).min(1.0) * (length - wanted) / (2.0 * length);
             for axis in 0..2 {

@@ -16,11 +16,14 @@ impl TraceFile {
     /// The parts lie beside the file, which has the room and which a cluster's hosts share.
     pub fn new(path: &Path) -> Result<Self> {
         let is_device = path.starts_with("/dev") || (path.exists() && !path.is_file());
-        let beside =
-            Path::new(".").join(path).parent().filter(|_| !is_device).map(Path::to_path_buf);
-        let parts = beside
-            .and_then(|folder| Scratch::within(&folder).ok())
-            .map_or_else(Scratch::new, Ok)?;
+        let beside = match Path::new(".").join(path).parent() {
+            Some(folder) if !is_device => Scratch::within(folder).ok(),
+            _ => None,
+        };
+        let parts = match beside {
+            Some(folder) => folder,
+            None => Scratch::new()?,
+        };
         Ok(Self { path: path.into(), parts })
     }
 
@@ -37,10 +40,14 @@ impl TraceFile {
                 EventKind::Receive => "receive",
                 EventKind::Drop => "drop",
             };
-            let [time, link, bytes, path] =
-                [event.time.0, event.link.0.into(), event.bytes.into(), event.path]
-                    .map(|n| n.to_string());
-            file.write(&[&*time, &topology.name(event.node), kind, &link, &bytes, &path])
+            file.write(&[
+                &*event.time.0.to_string(),
+                &topology.name(event.node),
+                kind,
+                &event.link.0.to_string(),
+                &event.bytes.to_string(),
+                &event.path.to_string(),
+            ])
         })?;
         file.flush()
     }

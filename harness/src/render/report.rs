@@ -10,18 +10,27 @@ use super::{figures, history};
 use crate::analysis::{
     FURTHER_SCORES, OF_THE_MODEL, SCORED, SCORES, Scored, SideBySide, overview, scorecard,
 };
-use crate::base::{Row, csv_of_rows, one_line};
+use crate::base::{Row, counted, csv_of_rows, one_line};
 use crate::experiment::{Columns, Format};
 use crate::store::{Generated, Results};
 
 const PAGE: &str = "results/report.html";
 const SCORECARD: &str = "results/scorecard.csv";
 
-/// The text for the terminal, and the figures' failures, which cost nothing else.
-type Published = Result<(String, Vec<Error>)>;
+pub struct Published {
+    /// For the terminal.
+    pub text: String,
+    /// The figures' failures, which cost nothing else.
+    pub problems: Vec<Error>,
+}
 
 /// Writes all that follows from the results.
-pub fn publish(out: &Path, all: &[Results], formats: &[Format], notes: &mut Notes) -> Published {
+pub fn publish(
+    out: &Path,
+    all: &[Results],
+    formats: &[Format],
+    notes: &mut Notes,
+) -> Result<Published> {
     // The page also has the folder's other experiments, as after a sweep with --only.
     let mut others = Vec::new();
     for name in
@@ -46,7 +55,7 @@ pub fn publish_comparisons(
     all: &[SideBySide],
     formats: &[Format],
     notes: &mut Notes,
-) -> Published {
+) -> Result<Published> {
     let sections = all.iter().map(|SideBySide { results, summary, sources, changes }| Section {
         changes: changes.as_deref(),
         results,
@@ -65,10 +74,9 @@ fn for_terminal(Section { results, summary, changes, .. }: &Section) -> String {
     let Results { name, meta, forecasts, .. } = results;
     let mut view = summary::of_summary(summary, &meta.columns);
     let mut text = format!("{name}\n");
-    text.extend(
-        take_out_the_model(&mut view, summary, &meta.columns)
-            .map(|model| terminal::table(&model) + "\n\n"),
-    );
+    if let Some(model) = take_out_the_model(&mut view, summary, &meta.columns) {
+        text += &(terminal::table(&model) + "\n\n");
+    }
     text += &(terminal::table(&view) + "\n\n");
     if let Some(changes) = changes {
         text += &format!("{}\n\n", history::sentences(changes).join("\n"));
@@ -99,7 +107,7 @@ fn write(
     count: usize,
     formats: &[Format],
     notes: &mut Notes,
-) -> Published {
+) -> Result<Published> {
     let mut text = String::new();
     let mut written = String::new();
     let mut problems = Vec::new();
@@ -111,8 +119,11 @@ fn write(
         match write_figures(&mut generated, &plots, section, formats, notes) {
             Ok(0) => {}
             Ok(figures) => {
-                let noun = if figures == 1 { "figure" } else { "figures" };
-                written += &format!(", and {figures} {noun} in {}", out.join(plots).display());
+                written += &format!(
+                    ", and {} in {}",
+                    counted(figures, "figure"),
+                    out.join(plots).display()
+                );
             }
             Err(error) => problems.push(error),
         }
@@ -126,15 +137,13 @@ fn write(
     let card = scorecard(&scored);
     let mut generated = Generated::open(out, "");
     generated.write(Path::new(PAGE), page::page(&sections, &card), notes)?;
-    let mut with_digests = scored[..count]
-        .iter()
-        .filter(|(_, meta, _)| meta.experiment.outputs.digest.is_some())
-        .peekable();
-    if with_digests.peek().is_some() {
+    let with_digests: Vec<_> =
+        scored[..count].iter().filter(|scored| scored.has_known_digest()).collect();
+    if !with_digests.is_empty() {
         write_scorecard(&mut generated, &card, notes)?;
     }
     let page = out.join(PAGE).display().to_string();
-    text += &if with_digests.any(|(name, ..)| is_of_the_suite(name)) {
+    text += &if with_digests.iter().any(|scored| is_of_the_suite(scored.name)) {
         let table = terminal::table(&summary::of_scores(&card));
         format!("The scorecard\n{table}\n\nwrote {} and {page}", out.join(SCORECARD).display())
     } else if count > 1 {
@@ -145,7 +154,7 @@ fn write(
     } else {
         format!("wrote{written}\n  {page}")
     };
-    Ok((text, problems))
+    Ok(Published { text, problems })
 }
 
 /// The standard suite's experiments carry its version, as in `v1-barnes`.
@@ -162,11 +171,9 @@ fn write_tables(
 ) -> Result<PathBuf> {
     let folder = Path::new("results").join(&section.results.name);
     let mut files = tables::files(section.results, &section.summary, notes)?;
-    files.extend(
-        section
-            .changes
-            .map(|changes| File { name: "changes.csv".into(), content: history::csv(changes) }),
-    );
+    if let Some(changes) = section.changes {
+        files.push(File { name: "changes.csv".into(), content: history::csv(changes) });
+    }
     for File { name, content } in &files {
         generated.write(&folder.join(name), content, notes)?;
     }

@@ -79,7 +79,7 @@ fn check_answer(
     out: &Path,
 ) -> Result<()> {
     let out = out.display();
-    let (case, _) = experiment.parts(configuration);
+    let case = experiment.case(configuration);
     let is_of = |column, revision| run.number(column).unwrap_or(1.0) == f64::from(revision);
     if !is_of("model_revision", case.model.revision())
         || !is_of("workload_revision", case.workload.revision())

@@ -9,12 +9,13 @@ pub const CHECKED: &str = "checked";
 pub const NOTHING: &str = "nothing";
 
 pub fn checked(run: &Row, has_reference: bool, columns: &Columns) -> &'static str {
-    match has_reference {
-        true if !run.text("digest").is_empty() => "digest",
-        true if columns.compared.iter().any(|name| run.number(&deviation(name)).is_some()) => {
-            "counts"
-        }
-        _ => NOTHING,
+    let has_deviations = columns.compared.iter().any(|name| run.number(&deviation(name)).is_some());
+    if has_reference && !run.text("digest").is_empty() {
+        "digest"
+    } else if has_reference && has_deviations {
+        "counts"
+    } else {
+        NOTHING
     }
 }
 

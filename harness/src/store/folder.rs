@@ -13,7 +13,7 @@ use super::generated::Generated;
 use super::meta::Meta;
 use super::results::{COMPARISON, FORECASTS, META, RUNS, Results};
 use super::runs_file::runs_header;
-use crate::base::{CsvFile, Row, csv_of_rows, one_line, replace, write_whole};
+use crate::base::{CsvFile, Row, csv_of_rows, entries_of, one_line, replace, write_whole};
 use crate::experiment::{Experiment, forecast_header};
 
 /// Where the results of earlier sweeps go.
@@ -171,7 +171,8 @@ impl Store {
             own_forecast_columns,
         };
         // Written anew, since the columns may have changed.
-        store.add_forecasts(forecasts).map(|()| store)
+        store.add_forecasts(forecasts)?;
+        Ok(store)
     }
 
     pub fn finish(&mut self) -> Result<()> {
@@ -283,18 +284,16 @@ fn set_aside(out: &Path, name: &str, goes_on: bool) -> io::Result<PathBuf> {
     for file in [META, RUNS, FORECASTS].into_iter().filter(|file| results.join(file).exists()) {
         // `meta.json` stays too, since it marks the folder as an experiment's.
         if file == META || (file == RUNS && goes_on) {
-            fs::copy(results.join(file), aside.join(file)).map(drop)?
+            fs::copy(results.join(file), aside.join(file))?;
         } else {
-            fs::rename(results.join(file), aside.join(file))?
+            fs::rename(results.join(file), aside.join(file))?;
         }
     }
     Ok(aside)
 }
 
 fn copy_files(from: &Path, to: &Path) -> io::Result<()> {
-    for entry in
-        fs::read_dir(from).into_iter().flatten().flatten().filter(|entry| entry.path().is_file())
-    {
+    for entry in entries_of(from).filter(|entry| entry.path().is_file()) {
         fs::create_dir_all(to)?;
         fs::copy(entry.path(), to.join(entry.file_name()))?;
     }
@@ -304,10 +303,7 @@ fn copy_files(from: &Path, to: &Path) -> io::Result<()> {
 /// Checks that the experiment's folder holds neither a comparison nor the folders of other experiments.
 pub fn check_folder(out: &Path, name: &str) -> Result<()> {
     let folder = out.join("results").join(name);
-    let is_taken = fs::read_dir(&folder)
-        .into_iter()
-        .flatten()
-        .flatten()
+    let is_taken = entries_of(&folder)
         .any(|entry| entry.path().join(META).is_file() || entry.file_name() == COMPARISON);
     if is_taken && !folder.join(META).exists() {
         Err(Error::input(format!("{} holds other results", folder.display()))
@@ -318,6 +314,6 @@ pub fn check_folder(out: &Path, name: &str) -> Result<()> {
 }
 
 fn own_columns(rows: &[Row], known: &[impl AsRef<str>]) -> Vec<String> {
-    let names = rows.iter().take(1).flat_map(Row::iter).map(|cell| cell.0);
+    let names = rows.iter().take(1).flat_map(Row::iter).map(|(name, _)| name);
     names.filter(|name| known.iter().all(|known| known.as_ref() != *name)).map(Into::into).collect()
 }

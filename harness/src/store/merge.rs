@@ -1,12 +1,11 @@
 //! Joins the shards of a sweep into one record.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use simbench_kernel::{Error, Notes, Result};
 
 use super::results::Results;
-use crate::base::{Row, group_by};
+use crate::base::{Row, entries_of, group_by};
 use crate::experiment::{Portion, Shard};
 
 const SHARDS: &str = "shards";
@@ -43,10 +42,8 @@ pub fn merged(folders: &[PathBuf], notes: &mut Notes) -> Result<Vec<Results>> {
 }
 
 fn shards_in(out: &Path) -> Result<Vec<PathBuf>> {
-    let mut shards = Vec::new();
-    if let Ok(entries) = fs::read_dir(out.join(SHARDS)) {
-        shards.extend(entries.flatten().map(|entry| entry.path()));
-    }
+    let mut shards: Vec<PathBuf> =
+        entries_of(&out.join(SHARDS)).map(|entry| entry.path()).collect();
     shards.retain(|shard| !Results::names(shard).is_empty());
     shards.sort();
     if shards.is_empty() {

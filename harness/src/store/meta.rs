@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, json};
-use simbench_kernel::{Error, Notes, Params, Result, TextFile, Value, cannot_write};
+use simbench_kernel::{Error, Measure, Notes, Params, Result, TextFile, Value, cannot_write};
 
 use super::sweep::Sweep;
 use crate::base::{Machine, Registry, Row, group_by, write_whole};
@@ -126,10 +126,8 @@ impl Meta {
             },
             columns: experiment.columns.clone(),
         };
-        meta.describe_axes(
-            &experiment.configurations.iter().map(|c| &c.row).collect::<Vec<_>>(),
-            &experiment.name,
-        );
+        let rows: Vec<&Row> = experiment.configurations.iter().map(|each| &each.row).collect();
+        meta.describe_axes(&rows, &experiment.name);
         Ok(meta)
     }
 
@@ -189,18 +187,23 @@ impl Meta {
 }
 
 fn changed(ours: &BTreeMap<String, String>, theirs: &BTreeMap<String, String>) -> Option<String> {
-    let differs = |(key, value): &(_, _)| theirs.get(*key).is_some_and(|old| old != *value);
-    ours.iter().find(differs).map(|(key, _)| key.clone())
+    let differs = |key: &&String| theirs.contains_key(*key) && theirs.get(*key) != ours.get(*key);
+    ours.keys().find(differs).cloned()
 }
 
 /// The files that an experiment's runs read, as they were written.
 pub fn input_files(experiment: &Experiment) -> BTreeSet<PathBuf> {
-    let parts =
-        experiment.configurations.iter().map(|configuration| experiment.parts(configuration));
-    let values = parts.flat_map(|(case, engine)| case.params.iter().chain(engine.options.iter()));
-    values
-        .filter_map(|(_, v)| if let Value::Path(path) = v { Some(path.clone()) } else { None })
-        .collect()
+    let mut files = BTreeSet::new();
+    for configuration in &experiment.configurations {
+        let params = experiment.case(configuration).params.iter();
+        let options = experiment.engine(configuration).options.iter();
+        for (_, value) in params.chain(options) {
+            if let Value::Path(path) = value {
+                files.insert(path.clone());
+            }
+        }
+    }
+    files
 }
 
 /// The CRC-32 and the length.
@@ -213,7 +216,10 @@ fn checksum(path: &Path) -> Result<String> {
         loop {
             match file.read(&mut block)? {
                 0 => return Ok(format!("{:08x}-{length}", crc.finalize())),
-                read => (crc.update(&block[..read]), length += read).0,
+                read => {
+                    crc.update(&block[..read]);
+                    length += read;
+                }
             }
         }
     };
@@ -221,33 +227,35 @@ fn checksum(path: &Path) -> Result<String> {
 }
 
 fn axes(rows: &[&Row], name: &str, columns: &Columns) -> Map<String, serde_json::Value> {
-    let values = |rows: &[&Row], column: &str| {
-        let given = rows.iter().filter(|row| !row.text(column).is_empty());
-        json!(
-            group_by(given, |row| row.text(column))
-                .iter()
-                .map(|g| g[0].get(column))
-                .collect::<Vec<_>>()
-        )
-    };
-    let table = |rows: &[&Row], columns: &[String]| -> Map<_, _> {
-        let lists = columns.iter().map(|column| (column.clone(), values(rows, column)));
-        lists.filter(|(_, list)| *list != json!([])).collect()
-    };
-    let of_backend =
-        |rows: Vec<&Row>| (rows[0].text("backend"), json!(table(&rows, &columns.options)));
-    let options: Map<_, _> = group_by(rows.iter().copied(), |row| row.text("backend"))
-        .into_iter()
-        .map(of_backend)
-        .collect();
+    let mut options = Map::new();
+    for own in group_by(rows.iter().copied(), |row| row.text("backend")) {
+        options.insert(own[0].text("backend"), values_of_each(&columns.options, &own).into());
+    }
     let entries = [
         ("name", json!(name)),
         ("model", json!(rows.first().map(|row| row.text("model")))),
-        ("backends", values(rows, "backend")),
-        ("workers", values(rows, "workers")),
-        ("seeds", values(rows, "seed")),
-        ("params", json!(table(rows, &columns.params))),
-        ("options", json!(options)),
+        ("backends", json!(values_of("backend", rows))),
+        ("workers", json!(values_of("workers", rows))),
+        ("seeds", json!(values_of("seed", rows))),
+        ("params", values_of_each(&columns.params, rows).into()),
+        ("options", options.into()),
     ];
     entries.into_iter().map(|(key, value)| (key.into(), value)).collect()
+}
+
+/// Each value once.
+fn values_of<'a>(column: &str, rows: &[&'a Row]) -> Vec<&'a Measure> {
+    let given = rows.iter().copied().filter(|row| !row.text(column).is_empty());
+    group_by(given, |row| row.text(column)).iter().map(|alike| alike[0].get(column)).collect()
+}
+
+fn values_of_each(columns: &[String], rows: &[&Row]) -> Map<String, serde_json::Value> {
+    let mut table = Map::new();
+    for column in columns {
+        let values = values_of(column, rows);
+        if !values.is_empty() {
+            table.insert(column.clone(), json!(values));
+        }
+    }
+    table
 }

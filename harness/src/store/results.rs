@@ -8,7 +8,7 @@ use super::checked::add_checked;
 use super::meta::Meta;
 use super::runs_file;
 use super::sweep::last_sweep;
-use crate::base::Row;
+use crate::base::{Row, entries_of};
 
 pub const RUNS: &str = "runs.csv";
 pub const META: &str = "meta.json";
@@ -36,13 +36,12 @@ impl Results {
         meta.is_left_over = last_sweep(out).is_some_and(|last| mark != Some(&last));
         let mut runs = runs_file::read(&folder.join(RUNS), &meta.columns, notes)?;
         add_checked(&mut runs, &meta.columns);
-        let forecasts = folder.join(FORECASTS);
-        let forecasts = forecasts
-            .exists()
-            .then(|| runs_file::read_forecasts(&forecasts, &meta.columns, notes))
-            .transpose()?;
+        let mut forecasts = Vec::new();
+        if folder.join(FORECASTS).exists() {
+            forecasts = runs_file::read_forecasts(&folder.join(FORECASTS), &meta.columns, notes)?;
+        }
         meta.columns.find_swept(&runs.iter().collect::<Vec<_>>());
-        Ok(Self { name: name.into(), meta, runs, forecasts: forecasts.unwrap_or_default() })
+        Ok(Self { name: name.into(), meta, runs, forecasts })
     }
 
     pub fn is_unfinished(&self) -> bool {
@@ -54,9 +53,12 @@ impl Results {
         if self.is_unfinished() {
             return Some(format!("its sweep into {folder} is unfinished; sweep again to go on"));
         }
-        self.meta
-            .is_left_over
-            .then(|| format!("it was not in the last sweep of {folder}, so its rows are older"))
+        if self.meta.is_left_over {
+            return Some(format!(
+                "it was not in the last sweep of {folder}, so its rows are older"
+            ));
+        }
+        None
     }
 
     pub fn note_doubts(all: &[Self], out: &Path, notes: &mut Notes) {
@@ -69,7 +71,7 @@ impl Results {
 
     /// The experiments that have results under `out`.
     pub fn names(out: &Path) -> Vec<String> {
-        let entries = std::fs::read_dir(out.join("results")).into_iter().flatten().flatten();
+        let entries = entries_of(&out.join("results"));
         let folders =
             entries.filter(|entry| [RUNS, META].iter().any(|f| entry.path().join(f).is_file()));
         let mut names: Vec<_> =
@@ -90,12 +92,12 @@ impl Results {
 
     /// The experiments that `only` names, or else all.
     pub fn load_all(out: &Path, only: &[String], notes: &mut Notes) -> Result<Vec<Self>> {
-        let is_wanted = |(name, _): &(String, _)| only.is_empty() || only.contains(name);
-        Self::names(out)
-            .into_iter()
-            .zip(Self::load_each(out, notes)?)
-            .filter(is_wanted)
-            .map(|each| each.1)
-            .collect()
+        let mut all = Vec::new();
+        for (name, results) in Self::names(out).iter().zip(Self::load_each(out, notes)?) {
+            if only.is_empty() || only.contains(name) {
+                all.push(results?);
+            }
+        }
+        Ok(all)
     }
 }

@@ -42,6 +42,16 @@ fn a_mistake_in_an_experiment_names_its_line() {
             "backends = \"mpi\"\noptions.mpi.hostfile = \"gone\"",
             ["e.toml:9:24", "no such file", "gone"],
         ),
+        ("repeats = [1, 2]", ["e.toml:8:11", "expected one", "number"]),
+        ("forecast = [8, 64]", ["e.toml:8:12", "expected a table", "forecast = { workers"]),
+        ("figure = [{ y = 'pi' }, 3]", ["e.toml:8:25", "expected a table", "experiment.figure"]),
+        ("figure = [{ y = 'pi', titel = '' }]", ["e.toml:8:23", "unknown key", "mean `title`"]),
+        ("figure = [{ y = 'pi', quoted = ['a', 1, 2] }]", ["e.toml:8:32", "a table", "label ="]),
+        ("options.elp = 3", ["e.toml:8:15", "expected a table", "experiment.options."]),
+        ("workers = { from = 1, too = 2 }", ["e.toml:8:23", "unknown key", "mean `to`"]),
+        ("workers = { per_worker = 2 }", ["e.toml:8:26", "only a model's", "per_worker"]),
+        ("params.n = { per_worker = 9, to = 2 }", ["e.toml:8:35", "only `power`", "per_worker"]),
+        ("[[defaults]]", ["e.toml:8:1", "expected a table", "[defaults]"]),
         ("repeats = 1000000", ["e.toml:6:", "2000000 runs", "limit"]),
     ] {
         assert_says(&refusal(&format!("{HEAD}{lines}\n")), &expected);
@@ -52,6 +62,15 @@ fn a_mistake_in_an_experiment_names_its_line() {
 fn several_mistakes_are_reported_together() {
     let said = refusal(&format!("{HEAD}workers = 0\n[experiment.params]\ndelay = 1\nB = 2\n"));
     assert_eq!(said.matches("error:").count(), 3);
+
+    // A mistake in the defaults is one, however many experiments inherit it.
+    let own = "seed = 1\nabout = []\nworkers = 0\nfigure = [{ y = 'pi', z = 1 }]";
+    let said = refusal(&format!("{HEAD}{own}\n[defaults]\nrepeat = 2\n"));
+    assert_says(
+        &said,
+        &["e.toml:8:1", "e.toml:9:9", "e.toml:10:11", "e.toml:11:23", "e.toml:13:1"],
+    );
+    assert_eq!(said.matches("error:").count(), 5);
 }
 
 #[test]

@@ -107,16 +107,18 @@ fn nearest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
     let distance = |candidate: &str| {
         let candidate = candidate.to_lowercase();
         let edits = strsim::osa_distance(&name, &candidate);
-        let part_of_it = name.len() >= 3 && candidate.contains(&name);
-        let all_replaced = edits >= candidate.chars().count();
-        match (part_of_it, all_replaced) {
-            (true, _) => edits.min(allowed),
-            (false, true) => usize::MAX,
-            (false, false) => edits,
+        let is_part_of_it = name.len() >= 3 && candidate.contains(&name);
+        let is_all_replaced = edits >= candidate.chars().count();
+        if is_part_of_it {
+            edits.min(allowed)
+        } else if is_all_replaced {
+            usize::MAX
+        } else {
+            edits
         }
     };
-    let best = known.iter().map(|&candidate| (distance(candidate), candidate)).min_by_key(|c| c.0);
-    best.filter(|best| best.0 <= allowed).map(|best| best.1)
+    let best = known.iter().copied().min_by_key(|candidate| distance(candidate))?;
+    (distance(best) <= allowed).then_some(best)
 }
 
 impl fmt::Display for Error {

@@ -8,7 +8,8 @@ use crate::store::Results;
 
 /// Returns whether both sides have runs to compare. `instead` says what stands in a missing one's place.
 pub fn check_status(pair: &Pair, instead: Option<String>, findings: &mut Findings) -> bool {
-    let [had, has] = [&pair.old, &pair.new].map(|runs| runs.iter().any(|run| run.is_ok()));
+    let had = pair.old.iter().any(|run| run.is_ok());
+    let has = pair.new.iter().any(|run| run.is_ok());
     let failure = pair.new.iter().find(|run| !run.is_ok() && run.text("status") != "skipped");
     let cause = |run: &Row| format!("{}: {}", run.text("status"), run.text("error"));
     let (verdict, detail) = match (failure, pair.new.first()) {
@@ -40,7 +41,7 @@ pub fn check_answer(pair: &Pair, old: &Results, new: &Results, findings: &mut Fi
     for what in ["model", "workload"] {
         detail += &correction(what, expected, runs[0]).unwrap_or_default();
     }
-    if let Some(path) = changed_input(old, new) {
+    if let Some(path) = old.meta.changed_input(&new.meta) {
         detail += &format!("; {path} has changed too");
     }
     findings.add(pair.experiment, &pair.label, "answer", Verdict::Tripped, &detail);
@@ -56,23 +57,19 @@ fn change_of(name: &str, expected: &Row, runs: &[&Row]) -> Option<String> {
     Some(format!("{name} changed from {before} to {now}"))
 }
 
-fn changed_input<'a>(old: &'a Results, new: &Results) -> Option<&'a str> {
-    let mut inputs = old.meta.inputs.iter();
-    let (path, _) =
-        inputs.find(|(path, sum)| new.meta.inputs.get(*path).is_some_and(|now| now != *sum))?;
-    Some(path)
-}
-
 /// Results that record no revision are of the first.
 fn correction(what: &str, old: &Row, new: &Row) -> Option<String> {
-    let [from, to] = [old, new].map(|run| run.number(&format!("{what}_revision")).unwrap_or(1.0));
+    let column = format!("{what}_revision");
+    let from = old.number(&column).unwrap_or(1.0);
+    let to = new.number(&column).unwrap_or(1.0);
+    if from == to {
+        return None;
+    }
     let name = new.text(what);
     let when = if to > from {
         "was corrected in this release"
     } else {
         "was corrected after this release"
     };
-    (from != to).then(|| {
-        format!("; the {what} `{name}` {when} (revision {from} in the baseline, and {to} here)")
-    })
+    Some(format!("; the {what} `{name}` {when} (revision {from} in the baseline, and {to} here)"))
 }

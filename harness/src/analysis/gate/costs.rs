@@ -28,7 +28,8 @@ pub enum Cost {
 pub struct Candidate<'a> {
     pub pair: &'a Pair<'a>,
     pub cost: Cost,
-    medians: [f64; 2],
+    old_median: f64,
+    new_median: f64,
     repeats: usize,
     /// None with too few repeats.
     comparison: Option<Comparison>,
@@ -44,8 +45,8 @@ impl<'a> Candidate<'a> {
         let is_paired = pair.is_paired;
         let column = if cost == Cost::Time { "wall_s" } else { "peak_rss_bytes" };
         let value = |run: &&Row| run.number(column).filter(|&value| run.is_ok() && value > 0.0);
-        let [old, new] =
-            [&pair.old, &pair.new].map(|runs| runs.iter().filter_map(value).collect::<Vec<_>>());
+        let old: Vec<f64> = pair.old.iter().filter_map(value).collect();
+        let new: Vec<f64> = pair.new.iter().filter_map(value).collect();
         let with_partner = |run: &&Row| {
             let partner = pair.new.iter().find(|other| other.get("repeat") == run.get("repeat"))?;
             Some([value(run)?, value(partner)?])
@@ -61,7 +62,8 @@ impl<'a> Candidate<'a> {
             least_ratio: (!is_paired).then(|| least(&new) / least(&old)),
             gap: least(&new) / old.iter().copied().fold(0.0, f64::max),
             repeats: old.len().min(new.len()),
-            medians: [median(old)?, median(new).unwrap_or(0.0)],
+            old_median: median(old)?,
+            new_median: median(new).unwrap_or(0.0),
             cost,
             comparison,
         })
@@ -69,69 +71,75 @@ impl<'a> Candidate<'a> {
 
     /// That of the medians, if there are enough repeats to judge it.
     pub fn ratio(&self) -> Option<f64> {
-        self.comparison.as_ref().map(|_| self.medians[1] / self.medians[0])
+        self.comparison.is_some().then_some(self.new_median / self.old_median)
     }
 
     /// `is_real` if the test has found growth, for which it takes the `level`.
     fn judged(&self, is_real: bool, level: f64, threshold: f64) -> Judged {
-        let [old, new] = self.medians.map(|value| match self.cost {
-            Cost::Time => format!("{} s", significant(value, 4)),
-            Cost::Memory => format!("{} MB", significant(value / 1e6, 4)),
-        });
-        let Some(comparison) = &self.comparison else {
-            let has = self.repeats;
-            let needs = Comparison::LEAST;
-            let detail = format!(
-                "medians {old} and {new}; too few repeats to tell: {has}, and it takes {needs}"
-            );
-            return Judged {
-                verdict: Verdict::Tripped,
-                detail,
-                least_found: None,
-                is_settled: false,
-            };
-        };
-        let ratio = self.medians[1] / self.medians[0];
+        let Some(comparison) = &self.comparison else { return self.too_few_repeats() };
+        let is_paired = self.pair.is_paired;
+        let ratio = self.new_median / self.old_median;
         let [low, high] = comparison.interval(0.025);
-        let shown = as_change(ratio);
-        let from = as_change(low.min(ratio));
-        let to = as_change(high.max(ratio));
-        let detail = format!("{shown} ({from} to {to}); medians {old} and {new}");
-        let least =
-            if self.cost == Cost::Memory { LEAST_GROWTH_BYTES / self.medians[0] } else { 0.0 };
-        let limit = 1.0 + threshold.max(least);
+        let limit = self.limit(threshold);
         // A pass must at least rule out this.
         let twice = limit + (limit - 1.0).max(0.05);
-        let mut least_found = comparison.least_found(limit, level);
-        let is_cleared = if self.pair.is_paired {
-            comparison.ratio() <= limit && comparison.interval(PAIRED_MISS)[1] <= twice
+        let is_cleared = if is_paired {
+            let [_, highest] = comparison.interval(PAIRED_MISS);
+            comparison.ratio() <= limit && highest <= twice
         } else {
             high <= twice
         };
-        if self.pair.is_paired && is_cleared {
+        let seems_grown = is_real && ratio > limit;
+        let has_grown = seems_grown && self.least_ratio.unwrap_or(comparison.ratio()) > limit;
+
+        let from = as_change(low.min(ratio));
+        let to = as_change(high.max(ratio));
+        let mut detail = format!("{} ({from} to {to}); {}", as_change(ratio), self.medians());
+        let verdict = if has_grown || self.gap > limit.max(BEYOND_DRIFT) {
+            Verdict::Tripped
+        } else if seems_grown && !is_paired {
+            // A machine can be slow for a whole sweep, but seldom in every one of its runs.
+            detail += "; but not in the best runs, so the machine may have drifted";
+            Verdict::Unsure
+        } else if ratio > limit || !is_cleared {
+            detail += &format!("; too few repeats ({}) to tell at this noise", self.repeats);
+            Verdict::Unsure
+        } else {
+            Verdict::Passed
+        };
+
+        let mut least_found = comparison.least_found(limit, level);
+        if is_paired && is_cleared {
             least_found = least_found.min(twice);
         }
-        let has_grown =
-            is_real && ratio > limit && self.least_ratio.unwrap_or(comparison.ratio()) > limit;
-        let (verdict, remark) = match () {
-            _ if has_grown || self.gap > limit.max(BEYOND_DRIFT) => {
-                (Verdict::Tripped, String::new())
-            }
-            // A machine can be slow for a whole sweep, but seldom in every one of its runs.
-            _ if is_real && ratio > limit && !self.pair.is_paired => (
-                Verdict::Unsure,
-                "; but not in the best runs, so the machine may have drifted".into(),
-            ),
-            _ if ratio > limit || !is_cleared => (
-                Verdict::Unsure,
-                format!("; too few repeats ({}) to tell at this noise", self.repeats),
-            ),
-            _ => (Verdict::Passed, String::new()),
+        let is_beyond_doubt =
+            self.repeats >= LEAST_PAIRS || self.gap > BEYOND_DRIFT || high / low < 1.01;
+        let is_settled = verdict == Verdict::Passed || (has_grown && is_beyond_doubt);
+        Judged { verdict, detail, least_found: Some(least_found), is_settled }
+    }
+
+    fn too_few_repeats(&self) -> Judged {
+        let has = self.repeats;
+        let needs = Comparison::LEAST;
+        let detail =
+            format!("{}; too few repeats to tell: {has}, and it takes {needs}", self.medians());
+        Judged { verdict: Verdict::Tripped, detail, least_found: None, is_settled: false }
+    }
+
+    /// The greatest ratio that is let through.
+    fn limit(&self, threshold: f64) -> f64 {
+        match self.cost {
+            Cost::Time => 1.0 + threshold,
+            Cost::Memory => 1.0 + threshold.max(LEAST_GROWTH_BYTES / self.old_median),
+        }
+    }
+
+    fn medians(&self) -> String {
+        let show = |value| match self.cost {
+            Cost::Time => format!("{} s", significant(value, 4)),
+            Cost::Memory => format!("{} MB", significant(value / 1e6, 4)),
         };
-        let is_beyond_doubt = has_grown
-            && (self.repeats >= LEAST_PAIRS || self.gap > BEYOND_DRIFT || high / low < 1.01);
-        let is_settled = verdict == Verdict::Passed || is_beyond_doubt;
-        Judged { verdict, detail: detail + &remark, least_found: Some(least_found), is_settled }
+        format!("medians {} and {}", show(self.old_median), show(self.new_median))
     }
 }
 

@@ -10,11 +10,13 @@ pub fn check(Results { name, meta, runs, forecasts }: &Results, findings: &mut F
     let expectations = &meta.experiment.outputs.expect;
     let summary = if expectations.is_empty() { Vec::new() } else { summarise(runs, meta) };
     for expectation @ Expectation { metric, at_least, at_most, only } in expectations {
-        let bounds = [("at least", at_least), ("at most", at_most)];
-        let bounds: Vec<_> = bounds
-            .iter()
-            .filter_map(|(side, bound)| Some(format!("{side} {}", (**bound)?)))
-            .collect();
+        let mut bounds = Vec::new();
+        if let Some(least) = at_least {
+            bounds.push(format!("at least {least}"));
+        }
+        if let Some(most) = at_most {
+            bounds.push(format!("at most {most}"));
+        }
         let check = format!("{metric} {}", bounds.join(" and "));
         let of_its_kind = if metric.starts_with("forecast_") { forecasts } else { &summary };
         let rows: Vec<_> = of_its_kind.iter().filter(|row| only.matches(row)).collect();
@@ -47,26 +49,28 @@ fn judge(Estimate { value, interval }: Estimate, expectation: &Expectation) -> (
     } else {
         format!("it is {shown}")
     };
-    match () {
-        _ if high < least || low > most => (Verdict::Tripped, detail),
-        _ if value < least || value > most => {
-            (Verdict::Unsure, detail + "; too few repeats to tell")
-        }
-        _ => (Verdict::Passed, detail),
+    if high < least || low > most {
+        (Verdict::Tripped, detail)
+    } else if value < least || value > most {
+        (Verdict::Unsure, detail + "; too few repeats to tell")
+    } else {
+        (Verdict::Passed, detail)
     }
 }
 
-/// Each expectation that is not met, and whether that is sure.
-pub fn shortfalls(results: &Results) -> Vec<(bool, String)> {
+/// An expectation that is not met.
+pub struct Shortfall {
+    pub description: String,
+    pub is_sure: bool,
+}
+
+pub fn shortfalls(results: &Results) -> Vec<Shortfall> {
     let mut findings = Findings::new(None, false);
     check(results, &mut findings);
-    let describe = |Finding { configuration, check, verdict, detail, .. }| {
-        (verdict == Verdict::Tripped, format!("{configuration}: expected {check}, but {detail}"))
+    findings.all.retain(|finding| finding.verdict <= Verdict::Unsure);
+    let shortfall = |Finding { configuration, check, verdict, detail, .. }| Shortfall {
+        description: format!("{configuration}: expected {check}, but {detail}"),
+        is_sure: verdict == Verdict::Tripped,
     };
-    findings
-        .all
-        .into_iter()
-        .filter(|finding| finding.verdict <= Verdict::Unsure)
-        .map(describe)
-        .collect()
+    findings.all.into_iter().map(shortfall).collect()
 }

@@ -45,7 +45,7 @@ pub fn changes(sides: &[(&str, &Results)], ignored: &[&str]) -> Vec<Change> {
     let verdicts = judge_together(&mut candidates, THRESHOLD);
     let growth = |pair: &Pair| {
         let place = candidates.iter().position(|candidate| std::ptr::eq(candidate.pair, pair))?;
-        candidates[place].ratio().filter(|_| verdicts[place].verdict == Verdict::Tripped)
+        if verdicts[place].verdict == Verdict::Tripped { candidates[place].ratio() } else { None }
     };
 
     let mut changes = Vec::new();

@@ -2,21 +2,28 @@
 
 use super::findings::{Findings, Verdict};
 use crate::analysis::matching::Pair;
-use crate::base::{as_change, median};
+use crate::base::{Row, as_change, median};
 use crate::experiment::{COUNTED_BY, Columns, INSTRUCTIONS, UNCOUNTABLE};
+
+struct Count {
+    median: f64,
+    /// What has counted them.
+    by: String,
+}
+
+impl Count {
+    fn of(runs: &[&Row]) -> Option<Self> {
+        let is_counted = |run: &&&Row| run.is_ok() && run.number(INSTRUCTIONS) > Some(0.0);
+        let counted: Vec<_> = runs.iter().filter(is_counted).collect();
+        let median = median(counted.iter().filter_map(|run| run.number(INSTRUCTIONS)).collect())?;
+        Some(Self { median, by: counted[0].text(COUNTED_BY) })
+    }
+}
 
 /// Unless it `is_asked` for by name, a baseline without counts is passed over.
 pub fn check(pair: &Pair, columns: &Columns, is_asked: bool, findings: &mut Findings) {
-    let [old, new] = [&pair.old, &pair.new].map(|runs| {
-        let counted: Vec<_> =
-            runs.iter().filter(|run| run.is_ok() && run.number(INSTRUCTIONS) > Some(0.0)).collect();
-        Some((
-            median(counted.iter().filter_map(|run| run.number(INSTRUCTIONS)).collect())?,
-            counted[0].text(COUNTED_BY),
-        ))
-    });
     let limit = 1.0 + findings.instruction_threshold;
-    let (verdict, detail) = match (old, new) {
+    let (verdict, detail) = match (Count::of(&pair.old), Count::of(&pair.new)) {
         (None, _) if !is_asked => return,
         _ if pair.new.iter().any(|run| columns.is_outside(run)) => {
             (Verdict::Skipped, UNCOUNTABLE.into())
@@ -32,10 +39,10 @@ pub fn check(pair: &Pair, columns: &Columns, is_asked: bool, findings: &mut Find
             if is_asked { Verdict::Tripped } else { Verdict::Skipped },
             "it has no count; it needs `counters = true`".into(),
         ),
-        (Some((_, old)), Some((_, new))) if old != new => {
+        (Some(Count { by: old, .. }), Some(Count { by: new, .. })) if old != new => {
             (Verdict::Skipped, format!("the baseline was counted by {old}, and this by {new}"))
         }
-        (Some((old, _)), Some((new, _))) => {
+        (Some(Count { median: old, .. }), Some(Count { median: new, .. })) => {
             let detail = format!("{}; {old:.0} and {new:.0}", as_change(new / old));
             if new / old > limit {
                 (Verdict::Tripped, detail)

@@ -38,8 +38,13 @@ pub fn judge(
 ) -> Findings {
     let wants = |check| checks.is_empty() || checks.contains(&check);
     let mut compared = Vec::new();
-    let costs = [(Check::Time, Cost::Time), (Check::Memory, Cost::Memory)];
-    let costs: Vec<Cost> = costs.iter().filter(|cost| wants(cost.0)).map(|cost| cost.1).collect();
+    let mut costs = Vec::new();
+    if wants(Check::Time) {
+        costs.push(Cost::Time);
+    }
+    if wants(Check::Memory) {
+        costs.push(Cost::Memory);
+    }
     for old in baseline {
         let Some(new) = current.iter().find(|new| new.name == old.name) else {
             findings.add(&old.name, "", "present", Verdict::Tripped, "the experiment is missing");
@@ -57,9 +62,12 @@ pub fn judge(
         let added: Vec<&Row> =
             all.iter().filter(|pair| pair.old.is_empty()).map(|pair| pair.new[0]).collect();
         for pair in all {
-            let instead =
-                pair.new.is_empty().then(|| nearest(pair.old[0], &added, &old.meta.columns));
-            if !answers::check_status(&pair, instead.flatten(), &mut findings) {
+            let instead = if pair.new.is_empty() {
+                nearest(pair.old[0], &added, &old.meta.columns)
+            } else {
+                None
+            };
+            if !answers::check_status(&pair, instead, &mut findings) {
                 continue;
             }
             if wants(Check::Answer) {
@@ -72,7 +80,10 @@ pub fn judge(
         }
     }
     for new in current.iter().filter(|new| baseline.iter().all(|old| old.name != new.name)) {
-        if let Some(doubt) = new.doubt(&findings.folders[1]).filter(|_| new.is_unfinished()) {
+        let [_, folder] = &findings.folders;
+        if new.is_unfinished()
+            && let Some(doubt) = new.doubt(folder)
+        {
             findings.add(&new.name, "", "whole", Verdict::Tripped, &doubt);
         }
         for pair in &all_new(new) {
@@ -80,8 +91,10 @@ pub fn judge(
         }
     }
     costs::check(candidates(&compared, &costs), &mut findings);
-    for new in current.iter().filter(|_| wants(Check::Expect)) {
-        expect::check(new, &mut findings);
+    if wants(Check::Expect) {
+        for new in current {
+            expect::check(new, &mut findings);
+        }
     }
     findings
 }
@@ -89,8 +102,8 @@ pub fn judge(
 /// A baseline may be older than the rest of its folder, but what is judged may not.
 fn check_whole(old: &Results, new: &Results, findings: &mut Findings) {
     let [baseline, current] = &findings.folders;
-    let doubts = [old.doubt(baseline).filter(|_| old.is_unfinished()), new.doubt(current)];
-    for doubt in doubts.into_iter().flatten() {
+    let of_baseline = if old.is_unfinished() { old.doubt(baseline) } else { None };
+    for doubt in [of_baseline, new.doubt(current)].into_iter().flatten() {
         findings.add(&new.name, "", "whole", Verdict::Tripped, &doubt);
     }
 }

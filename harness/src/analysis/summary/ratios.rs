@@ -17,18 +17,18 @@ pub fn with_ratios(all: &[Measured], columns: &Columns) -> Vec<Row> {
     let mut same_engine = columns.of_configuration();
     same_engine.retain(|&name| name != "workers");
     let time_alone = |each: &Measured| {
-        Some(each.wall?.value).filter(|_| each.row.number("workers") == Some(1.0))
+        if each.row.number("workers") == Some(1.0) { Some(each.wall?.value) } else { None }
     };
-    let is_one_thread_of_ours =
-        |row: &Row| row.number("total_threads") == Some(1.0) && !columns.is_outside(row);
-
-    let baseline = least(all, &same_case, |each| {
-        time_alone(each).filter(|_| each.row.text("backend") == BASELINE)
-    });
+    let time_of_baseline = |each: &Measured| {
+        if each.row.text("backend") == BASELINE { time_alone(each) } else { None }
+    };
+    let time_of_one_thread_of_ours = |each: &Measured| {
+        let is_one_thread = each.row.number("total_threads") == Some(1.0);
+        if is_one_thread && !columns.is_outside(&each.row) { time_alone(each) } else { None }
+    };
+    let baseline = least(all, &same_case, time_of_baseline);
     let itself = least(all, &same_engine, time_alone);
-    let best = least(all, &same_case, |each| {
-        time_alone(each).filter(|_| is_one_thread_of_ours(&each.row))
-    });
+    let best = least(all, &same_case, time_of_one_thread_of_ours);
     let mut rows = Vec::new();
     for (place, own) in all.iter().enumerate() {
         let references =
@@ -38,11 +38,8 @@ pub fn with_ratios(all: &[Measured], columns: &Columns) -> Vec<Row> {
     if columns.scale().is_some() {
         add_weak_efficiency(&mut rows, all, columns);
     } else if columns.lacks_baseline {
-        add_relative(
-            &mut rows,
-            all,
-            &least(all, &same_engine, |each| each.wall.and(each.row.number("workers"))),
-        );
+        let fewest = least(all, &same_engine, |each| each.wall.and(each.row.number("workers")));
+        add_relative(&mut rows, all, &fewest);
     }
     confirm_first_answers(&mut rows, all, columns);
     rows
@@ -151,7 +148,7 @@ fn add_weak_efficiency(rows: &mut [Row], all: &[Measured], columns: &Columns) {
     let smallest = least(all, &any_size, |each| each.row.number("scale"));
     for ((row, own), smallest) in rows.iter_mut().zip(all).zip(smallest) {
         let has_grown = row.get("workers") == row.get("scale");
-        row.set_estimate(WEAK, ratio(smallest.filter(|_| has_grown), Some(own)));
+        row.set_estimate(WEAK, if has_grown { ratio(smallest, Some(own)) } else { None });
     }
 }
 

@@ -16,7 +16,7 @@ pub struct Measured {
 pub fn combined(runs: &[Row], meta: &Meta) -> Vec<Measured> {
     let runs: Vec<&Row> = runs.iter().collect();
     let if_ok = |value: &dyn Fn(&Row) -> Option<f64>| -> Vec<_> {
-        runs.iter().map(|run| value(run).filter(|_| run.is_ok())).collect()
+        runs.iter().map(|run| if run.is_ok() { value(run) } else { None }).collect()
     };
     let mut frame = Frame::new(&runs, &meta.columns.of_configuration());
     let mut names = meta.columns.measures.clone();

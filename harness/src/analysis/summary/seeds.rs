@@ -62,9 +62,7 @@ pub fn across_seeds(summary: &[Row], columns: &Columns) -> Option<Table> {
         return None;
     }
     let mut results = vec!["n_events", "l_cp", "parallelism"];
-    for result in estimated(columns) {
-        results.push(result);
-    }
+    results.extend(estimated(columns).collect::<Vec<_>>());
     for statistic in columns.answer.iter().map(String::as_str) {
         if statistic != "digest" && !results.contains(&statistic) {
             results.push(statistic);

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use simbench_kernel::{Error, Notes, Result};
 
 use super::trial::Trial;
-use crate::base::{BASELINE, Case, Engine, MemoryCheck, Registry, Row, Setting, one_line};
+use crate::base::{BASELINE, Case, Engine, MemoryCheck, Registry, Row, one_line};
 use crate::experiment::{ANSWER, RunPolicy};
-use crate::measure::child;
-use crate::measure::child::Problem;
+use crate::measure::child::ChildRun;
+use crate::measure::problem::{Problem, Status};
 
 const TRACE: &str = "trace.csv";
 const EXPECTED_TRACE: &str = "expected-trace.csv";
@@ -39,35 +39,35 @@ pub struct Judge<'a> {
 impl Judge<'_> {
     /// Leaves the trial's files in `folder`. It is an error if the baseline cannot run the trial.
     pub fn judge(&self, trial: &Trial, folder: &Path) -> Result<Conformance> {
-        let setting = |(key, value): &(&str, String)| Setting {
-            key: (*key).into(),
-            value: (&**value).into(),
-        };
-        let settings: Vec<_> = trial.write(folder)?.iter().map(setting).collect();
+        let settings = trial.write(folder)?;
         let case =
             Case::new(self.registry, self.registry.model("file")?, &settings, 1, Path::new(""))?;
-        let scenario = case.scenario(MemoryCheck(false), &mut Notes::default())?;
+        let scenario = case.scenario(MemoryCheck::Off, &mut Notes::default())?;
         if let Err(error) = self.engine.backend.check_scenario(&scenario, &self.engine.options) {
             return Ok(Conformance::Refused(one_line(&error)));
         }
         let baseline = Engine::new(self.registry.backend(BASELINE)?, &[], 1, Path::new(""))?;
-        let expected = self.run((&case, &baseline), Some(&folder.join(EXPECTED_TRACE)));
-        let expected = expected.map_err(|problem| Error::failure(problem.1))?;
+        let expected = self.run(&case, &baseline, Some(&folder.join(EXPECTED_TRACE)));
+        let expected = expected.map_err(|problem| Error::failure(problem.cause))?;
         let trace = self.has_trace.then(|| folder.join(TRACE));
-        Ok(match self.run((&case, &self.engine), trace.as_deref()) {
+        Ok(match self.run(&case, &self.engine, trace.as_deref()) {
             Ok(row) => self.compare(&row, &expected, folder),
-            Err(("skipped", cause)) => Conformance::Refused(cause),
-            Err((_, cause)) => Conformance::Failed(cause),
+            Err(Problem { status: Status::Skipped, cause }) => Conformance::Refused(cause),
+            Err(Problem { cause, .. }) => Conformance::Failed(cause),
         })
     }
 
-    fn run(&self, parts: (&Case, &Engine), trace: Option<&Path>) -> Result<Row, Problem> {
-        let mut command = child::command(&self.program, "run", parts, Path::new(""));
-        command.args(
-            self.engines_file.iter().flat_map(|path| ["--engines".as_ref(), path.as_os_str()]),
-        );
-        command.args(trace.iter().flat_map(|path| ["--trace".as_ref(), path.as_os_str()]));
-        child::run_command(&mut command, parts.1.workers, &self.policy)
+    fn run(&self, case: &Case, engine: &Engine, trace: Option<&Path>) -> Result<Row, Problem> {
+        let mut flags = Vec::new();
+        if let Some(path) = self.engines_file {
+            flags.extend(["--engines".as_ref(), path.as_os_str()]);
+        }
+        if let Some(path) = trace {
+            flags.extend(["--trace".as_ref(), path.as_os_str()]);
+        }
+        let folder = Path::new("");
+        ChildRun { program: &self.program, case, engine, folder, policy: self.policy }
+            .results(&flags)
     }
 
     fn compare(&self, row: &Row, expected: &Row, folder: &Path) -> Conformance {
@@ -105,9 +105,11 @@ impl Judge<'_> {
 }
 
 fn first_difference(folder: &Path) -> Option<[String; 3]> {
-    let [expected, own] = [EXPECTED_TRACE, TRACE]
-        .map(|name| std::fs::read_to_string(folder.join(name)).unwrap_or_default());
-    let [expected, own] = [&expected, &own].map(|text| text.lines().collect::<Vec<_>>());
+    let read = |name| std::fs::read_to_string(folder.join(name)).unwrap_or_default();
+    let expected_text = read(EXPECTED_TRACE);
+    let own_text = read(TRACE);
+    let expected: Vec<&str> = expected_text.lines().collect();
+    let own: Vec<&str> = own_text.lines().collect();
     let at = (1..expected.len().max(own.len())).find(|&at| expected.get(at) != own.get(at))?;
     let event = |rows: &[&str]| rows.get(at).copied().unwrap_or("no further event").to_string();
     Some([

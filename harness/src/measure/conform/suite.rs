@@ -5,7 +5,7 @@
 
 use simbench_kernel::Stream;
 
-use super::trial::Trial;
+use super::trial::{Change, Link, Packet, Trial};
 
 pub struct Grade {
     pub name: &'static str,
@@ -17,13 +17,13 @@ const US: u64 = 1_000_000;
 /// A byte takes a nanosecond.
 const RATE: u64 = 8_000_000_000;
 
-/// Links of 10 µs, and times in microseconds.
+/// Links of 10 µs. Each packet is `[microsecond, from, to, bytes]`.
 fn trial(links: &[[u64; 2]], packets: &[[u64; 4]]) -> Trial {
     Trial {
-        links: links.iter().map(|&[a, b]| [a, b, RATE, 10 * US]).collect(),
+        links: links.iter().map(|&ends| Link { ends, bps: RATE, delay: 10 * US }).collect(),
         packets: packets
             .iter()
-            .map(|&[time, from, to, bytes]| [time * US, from, to, bytes])
+            .map(|&[time, from, to, bytes]| Packet { time: time * US, from, to, bytes })
             .collect(),
         duration: 1000 * US,
         ..Trial::default()
@@ -42,8 +42,8 @@ fn links() -> Vec<Grade> {
     let opposed = trial(&[[0, 1]], &[[1, 0, 1, 5000], [3, 1, 0, 4000]]);
     // At 3 Gbps these take 2,666,666⅔ and 1,333,333⅓ ps.
     let rounded = |bytes: u64, each: u64| {
-        let packets = (0..12).map(|at| [US + at, 0, 1, bytes]).collect();
-        let links = vec![[0, 1, 3_000_000_000, 10 * US]];
+        let packets = (0..12).map(|at| Packet { time: US + at, from: 0, to: 1, bytes }).collect();
+        let links = vec![Link { ends: [0, 1], bps: 3_000_000_000, delay: 10 * US }];
         around(Trial { links, packets, ..trial(&[], &[]) }, 11 * US + 12 * each)
     };
     let line = [[0, 1], [1, 2], [2, 3]];
@@ -145,10 +145,14 @@ fn edges() -> Vec<Grade> {
     let ending = |packets: &[[u64; 4]]| Trial { duration: 12 * US, ..trial(&[[0, 1]], packets) };
     let mut instant = trial(&[[0, 1], [1, 2], [2, 3]], &[[0, 0, 3, 1000], [1, 3, 0, 300]]);
     for link in &mut instant.links {
-        link[3] = 0;
+        link.delay = 0;
     }
     let packets: Vec<_> = (0..12).map(|at| [5 * at, 0, 2, 1000]).collect();
-    let changes = vec![(8 * US, 0, "1us"), (20 * US, 1, "down"), (32 * US, 1, "up")];
+    let changes = vec![
+        Change { time: 8 * US, link: 0, what: "1us" },
+        Change { time: 20 * US, link: 1, what: "down" },
+        Change { time: 32 * US, link: 1, what: "up" },
+    ];
     vec![
         Grade {
             name: "end of the run",
@@ -180,7 +184,7 @@ fn edges() -> Vec<Grade> {
 fn long_times() -> Grade {
     const LAST_EXACT_DOUBLE: u64 = 1 << 53;
     let mut far = trial(&[[0, 1]], &[[1, 0, 1, 1000]]);
-    far.links[0][3] = LAST_EXACT_DOUBLE + 1;
+    far.links[0].delay = LAST_EXACT_DOUBLE + 1;
     let arrival = LAST_EXACT_DOUBLE + 1 + 2 * US;
     Grade {
         name: "long times",
@@ -197,22 +201,20 @@ fn random_network(number: u64) -> Trial {
     for at in 1..2 * nodes {
         let a = if at < nodes { at } else { 1 + random.below(nodes - 1) };
         let b = random.below(a);
-        let rate = [RATE, RATE / 4, 3_000_000_000][random.below(3) as usize];
-        if !links.iter().any(|link: &[u64; 4]| link[..2] == [a, b]) {
-            links.push([a, b, rate, (1 + random.below(4)) * US]);
+        let bps = [RATE, RATE / 4, 3_000_000_000][random.below(3) as usize];
+        if !links.iter().any(|link: &Link| link.ends == [a, b]) {
+            links.push(Link { ends: [a, b], bps, delay: (1 + random.below(4)) * US });
         }
     }
-    let mut packet = |_| {
-        let source = random.below(nodes);
-        [
-            random.below(60) * US,
-            source,
-            (source + 1 + random.below(nodes - 1)) % nodes,
-            500 * (1 + random.below(4)),
-        ]
-    };
-    let mut packets: Vec<_> = (0..25 * nodes).map(&mut packet).collect();
-    packets.sort_by_key(|packet| packet[0]);
+    let mut packets = Vec::new();
+    for _ in 0..25 * nodes {
+        let from = random.below(nodes);
+        let time = random.below(60) * US;
+        let to = (from + 1 + random.below(nodes - 1)) % nodes;
+        let bytes = 500 * (1 + random.below(4));
+        packets.push(Packet { time, from, to, bytes });
+    }
+    packets.sort_by_key(|packet| packet.time);
     Trial {
         links,
         packets,

@@ -1,54 +1,79 @@
 //! A small scenario in full, which can be written as files and made smaller.
 
-use std::fmt::Write;
 use std::path::Path;
 
 use simbench_kernel::Result;
 
-use crate::base::write_whole;
+use crate::base::{Setting, counted, write_whole};
 
 /// Times are picoseconds.
 #[derive(Clone, Default)]
 pub struct Trial {
-    /// Two nodes, bits a second, and delay.
-    pub links: Vec<[u64; 4]>,
-    /// Time, source, destination and bytes.
-    pub packets: Vec<[u64; 4]>,
-    /// Time, link, and what happens.
-    pub changes: Vec<(u64, usize, &'static str)>,
+    pub links: Vec<Link>,
+    pub packets: Vec<Packet>,
+    pub changes: Vec<Change>,
     /// In place of the packets: the parameters of a workload that draws its own.
     pub drawn: Option<&'static [(&'static str, &'static str)]>,
     pub buffer: Option<u64>,
     pub duration: u64,
 }
 
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub ends: [u64; 2],
+    pub bps: u64,
+    pub delay: u64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Packet {
+    pub time: u64,
+    pub from: u64,
+    pub to: u64,
+    pub bytes: u64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Change {
+    pub time: u64,
+    pub link: usize,
+    /// As a file of changes has it.
+    pub what: &'static str,
+}
+
 impl Trial {
     /// Writes its files into `folder`, and returns the parameters of the model `file` that run it.
-    pub fn write(&self, folder: &Path) -> Result<Vec<(&'static str, String)>> {
-        let file = |name: &str, header: &str, rows: Vec<String>| {
+    pub fn write(&self, folder: &Path) -> Result<Vec<Setting>> {
+        let file = |name: &str, header: &str, rows: String| -> Result<String> {
             let path = folder.join(name);
-            write_whole(&path, format!("{header}\n{}", rows.concat()))
-                .map(|()| path.display().to_string())
+            write_whole(&path, format!("{header}\n{rows}"))?;
+            Ok(path.display().to_string())
         };
-        let numbers = |rows: &[[u64; 4]]| {
-            rows.iter().map(|[a, b, c, d]| format!("{a},{b},{c},{d}\n")).collect()
-        };
-        let mut params = vec![
-            ("path", file("topology.csv", "a,b,bandwidth_bps,delay_ps", numbers(&self.links))?),
-            ("duration", format!("{}ps", self.duration)),
-        ];
-        params.extend(self.buffer.map(|bytes| ("buffer", bytes.to_string())));
+        let mut params = Vec::new();
+        let mut set =
+            |key: &str, value: &str| params.push(Setting { key: key.into(), value: value.into() });
+
+        let row = |&Link { ends: [a, b], bps, delay }| format!("{a},{b},{bps},{delay}\n");
+        let rows = self.links.iter().map(row).collect();
+        set("path", &file("topology.csv", "a,b,bandwidth_bps,delay_ps", rows)?);
+        set("duration", &format!("{}ps", self.duration));
+        if let Some(bytes) = self.buffer {
+            set("buffer", &bytes.to_string());
+        }
         if let Some(drawn) = self.drawn {
-            params.extend(drawn.iter().map(|&(name, value)| (name, value.into())));
+            for (key, value) in drawn {
+                set(key, value);
+            }
         } else {
-            let packets =
-                file("packets.csv", "time_ps,source,destination,bytes", numbers(&self.packets))?;
-            params.extend([("workload", "replay".into()), ("packets", packets)]);
+            let row = |&Packet { time, from, to, bytes }| format!("{time},{from},{to},{bytes}\n");
+            let rows = self.packets.iter().map(row).collect();
+            set("workload", "replay");
+            set("packets", &file("packets.csv", "time_ps,source,destination,bytes", rows)?);
         }
         if !self.changes.is_empty() {
-            let rows =
-                self.changes.iter().map(|(time, link, what)| format!("{time},{link},{what}\n"));
-            params.push(("changes", file("changes.csv", "time_ps,link,change", rows.collect())?));
+            let row = |&Change { time, link, what }| format!("{time},{link},{what}\n");
+            let rows = self.changes.iter().map(row).collect();
+            set("changes", &file("changes.csv", "time_ps,link,change", rows)?);
         }
         Ok(params)
     }
@@ -96,13 +121,10 @@ impl Trial {
     }
 
     pub fn describe(&self) -> String {
-        let count = |count: usize, what: &str| {
-            format!("{count} {what}{}", if count == 1 { "" } else { "s" })
-        };
-        let mut text = count(self.links.len(), "link");
-        if self.drawn.is_none() {
-            _ = write!(text, " and {}", count(self.packets.len(), "packet"));
+        let links = counted(self.links.len(), "link");
+        match self.drawn {
+            Some(_) => links,
+            None => format!("{links} and {}", counted(self.packets.len(), "packet")),
         }
-        text
     }
 }

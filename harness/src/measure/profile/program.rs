@@ -17,6 +17,7 @@ use simbench_backends::profiling;
 use simbench_kernel::{Error, Notes, Result, Scratch, cannot_write};
 
 use super::recording::ProbeRecording;
+use crate::base::entries_of;
 use crate::base::events::Recording;
 use crate::measure::process_tree::{ProcessTree, end_tidily_on_signals};
 
@@ -130,7 +131,7 @@ fn wait(child: &mut Child, is_interrupted: &AtomicBool) -> std::io::Result<ExitS
         }
         let has_signal = is_interrupted.load(Ordering::Relaxed);
         if has_signal && interrupted_at.get_or_insert_with(Instant::now).elapsed() > GRACE {
-            ProcessTree::of(child.id()).end(0);
+            ProcessTree::of(child.id()).end();
             return child.wait();
         }
         std::thread::sleep(Duration::from_millis(10));
@@ -170,7 +171,7 @@ fn longest_recording(
     notes: &mut Notes,
 ) -> Result<ProbeRecording> {
     let mut all = Vec::new();
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+    for entry in entries_of(folder) {
         if entry.file_name().to_string_lossy().starts_with("events-") {
             all.push(ProbeRecording::open(&entry.path())?);
         }

@@ -1,5 +1,8 @@
-//! An axis: its range, its ticks and their labels. Any values at all give a range that has a
-//! length, which is why plotters is not left to choose.
+//! A coordinate for plotters, which draws the axis and its grid from it.
+//!
+//! It chooses its own ticks. They must be known before a chart is built, since the layout makes room
+//! for their labels, and those of settings stand only at the values that were set. One type serves
+//! linear, logarithmic and categorical axes, because the data decide between them.
 
 use std::ops::Range;
 
@@ -11,7 +14,7 @@ use crate::render::markup::printable;
 #[derive(Clone, Debug)]
 pub struct Axis {
     pub label: String,
-    pub ticks: Vec<(f64, String)>,
+    pub ticks: Vec<Tick>,
     pub is_categorical: bool,
     /// What the ticks count in.
     pub unit: f64,
@@ -23,8 +26,25 @@ pub struct Axis {
     ends: [f64; 2],
 }
 
+#[derive(Clone, Debug)]
+pub struct Tick {
+    pub value: f64,
+    pub text: String,
+}
+
+impl Tick {
+    /// Some names at 0, 1, 2 and so on.
+    pub fn of_each(names: impl IntoIterator<Item = String>) -> Vec<Self> {
+        (0..).zip(names).map(|(place, text)| Self { value: f64::from(place), text }).collect()
+    }
+
+    fn of_number(value: f64, unit: f64) -> Self {
+        Self { value, text: plain(value / unit) }
+    }
+}
+
 impl Axis {
-    fn new(label: &str, zero: Option<f64>, ends: [f64; 2], ticks: Vec<(f64, String)>) -> Self {
+    fn new(label: &str, zero: Option<f64>, ends: [f64; 2], ticks: Vec<Tick>) -> Self {
         Self {
             label: printable(label),
             ticks,
@@ -39,34 +59,36 @@ impl Axis {
     /// An axis with a tick at each value that was set. Unless `log` is given, the values decide.
     pub fn of_settings(
         label: &str,
-        mut ticks: Vec<(f64, String)>,
+        mut ticks: Vec<Tick>,
         log: Option<bool>,
         range: Option<[f64; 2]>,
     ) -> Self {
-        ticks.sort_by(|a, b| a.0.total_cmp(&b.0));
-        ticks.dedup_by_key(|tick| tick.0);
-        ticks.retain(|tick| range.is_none_or(|[from, to]| (from..=to).contains(&tick.0)));
-        let values: Vec<f64> = ticks.iter().map(|tick| tick.0).collect();
+        ticks.sort_by(|one, other| one.value.total_cmp(&other.value));
+        ticks.dedup_by_key(|tick| tick.value);
+        ticks.retain(|tick| range.is_none_or(|[from, to]| (from..=to).contains(&tick.value)));
+        let values: Vec<f64> = ticks.iter().map(|tick| tick.value).collect();
         let (least, most) = extremes(&values);
         let may_be_log = range.is_none_or(|[from, _]| from > 0.0);
         let is_log = log.unwrap_or(may_be_log && is_more_even_on_a_log_scale(&values));
         let zero = if is_log { zero_for(&values) } else { None };
         let [low, high] = range.unwrap_or([least, most]).map(|end| scaled(end, zero));
-        let margin = if high > low { (high - low) * 0.07 } else { high.abs().max(1.0) / 2.0 };
-        let margin = if range.is_some() { 0.0 } else { margin };
+        let margin = match range {
+            Some(_) => 0.0,
+            None if high > low => (high - low) * 0.07,
+            None => high.abs().max(1.0) / 2.0,
+        };
         Self::new(label, zero, [low - margin, high + margin], ticks)
     }
 
     /// An axis with the names at 0, 1, 2 and so on.
     pub fn of_categories(label: &str, names: Vec<String>) -> Self {
         let ends = [-0.5, names.len() as f64 - 0.5];
-        let ticks = (0..).map(f64::from).zip(names).collect();
-        Self { is_categorical: true, ..Self::new(label, None, ends, ticks) }
+        Self { is_categorical: true, ..Self::new(label, None, ends, Tick::of_each(names)) }
     }
 
     pub fn of_shares(label: &str) -> Self {
-        let ticks = (0..=4).map(|tick| f64::from(tick) / 4.0).map(|share| (share, plain(share)));
-        Self::new(label, None, [0.0, 1.02], ticks.collect())
+        let ticks = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| Tick::of_number(share, 1.0));
+        Self::new(label, None, [0.0, 1.02], ticks.into())
     }
 
     /// An axis from zero, or by default a logarithmic one if the values are positive and far apart.
@@ -97,7 +119,7 @@ impl Axis {
         let first = (least.min(from) / step).floor().max(-20.0);
         let last = ((most + 0.03 * span) / step).ceil();
         let values = (0..=(last - first) as i32).map(|tick| (first + f64::from(tick)) * step);
-        let ticks = values.map(|value| (value, plain(value / size))).collect();
+        let ticks = values.map(|value| Tick::of_number(value, size)).collect();
         Self { unit: size, ..Self::new(&label, None, [first * step, last * step], ticks) }
     }
 
@@ -109,12 +131,13 @@ impl Axis {
         let mut ticks = Vec::new();
         let mut ends = [low, high].map(f64::from);
         if least <= 0.0 {
-            ticks.push((0.0, "0".into()));
+            ticks.push(Tick::of_number(0.0, 1.0));
             ends[0] -= 1.2;
         }
         for power in (low..=high).step_by(1 + (high - low) as usize / 8) {
             let value = 10_f64.powi(power);
-            ticks.push((value, if are_short { plain(value) } else { power_of_ten(power) }));
+            let text = if are_short { plain(value) } else { power_of_ten(power) };
+            ticks.push(Tick { value, text });
         }
         Self::new(label, Some(10_f64.powi(low - 1)), ends, ticks)
     }
@@ -122,9 +145,9 @@ impl Axis {
     fn cut_to(mut self, range: Option<[f64; 2]>) -> Self {
         let Some(range) = range else { return self };
         self.ends = range.map(|end| scaled(end, self.zero));
-        self.ticks = self.ticks.iter().filter(|tick| self.contains(tick.0)).cloned().collect();
+        self.ticks = self.ticks.iter().filter(|tick| self.contains(tick.value)).cloned().collect();
         if self.ticks.len() < 2 {
-            self.ticks = range.map(|end| (end, plain(end / self.unit))).into();
+            self.ticks = range.map(|end| Tick::of_number(end, self.unit)).into();
         }
         self
     }
@@ -135,10 +158,10 @@ impl Axis {
 
     /// The tick's text, or else the number.
     pub fn text_at(&self, value: f64) -> String {
-        self.ticks
-            .iter()
-            .find(|tick| tick.0 == value)
-            .map_or_else(|| plain(value / self.unit), |tick| tick.1.clone())
+        match self.ticks.iter().find(|tick| tick.value == value) {
+            Some(tick) => tick.text.clone(),
+            None => plain(value / self.unit),
+        }
     }
 
     /// A scale from the least value to the greatest, with a tick at each end.
@@ -148,11 +171,9 @@ impl Axis {
         let (label, size) = counted_in(name, unit, most);
         let low = scaled(least, zero);
         let high = scaled(most, zero);
-        let ticks = [least, most].map(|end| (end, significant(end / size, 3))).into();
-        Self {
-            unit: size,
-            ..Self::new(&label, zero, [low, if high > low { high } else { low + 1.0 }], ticks)
-        }
+        let high = if high > low { high } else { low + 1.0 };
+        let ticks = [least, most].map(|value| Tick { value, text: significant(value / size, 3) });
+        Self { unit: size, ..Self::new(&label, zero, [low, high], ticks.into()) }
     }
 
     /// The same with its first value at the top.
@@ -163,13 +184,14 @@ impl Axis {
 
     /// Without the ticks whose labels would touch. `room` is a label's share of the axis.
     pub fn thinned(&self, room: impl Fn(&str) -> f64) -> Self {
-        let mut ticks: Vec<(f64, String)> = Vec::new();
-        for (value, text) in &self.ticks {
-            let is_clear = |(last, last_text): &(f64, String)| {
-                self.fraction(*value) - self.fraction(*last) >= room(last_text).midpoint(room(text))
+        let mut ticks: Vec<Tick> = Vec::new();
+        for tick in &self.ticks {
+            let is_clear_of = |last: &Tick| {
+                let gap = self.fraction(tick.value) - self.fraction(last.value);
+                gap >= room(&last.text).midpoint(room(&tick.text))
             };
-            if ticks.last().is_none_or(is_clear) {
-                ticks.push((*value, text.clone()));
+            if ticks.last().is_none_or(is_clear_of) {
+                ticks.push(tick.clone());
             }
         }
         Self { ticks, ..self.clone() }
@@ -181,17 +203,23 @@ impl Axis {
     }
 
     pub fn contains(&self, value: f64) -> bool {
-        (-1e-9..=1.0 + 1e-9)
-            .contains(&((scaled(value, self.zero) - self.ends[0]) / (self.ends[1] - self.ends[0])))
+        const ROUNDING: f64 = 1e-9;
+        (-ROUNDING..=1.0 + ROUNDING).contains(&self.fraction_or_beyond(value))
     }
 
-    fn value_at(&self, fraction: f64) -> f64 {
+    pub fn value_at(&self, fraction: f64) -> f64 {
         let scaled = self.ends[0] + fraction * (self.ends[1] - self.ends[0]);
         if self.zero.is_some() { 10_f64.powf(scaled) } else { scaled }
     }
 
+    /// How far along the axis a value lies, from 0 to 1.
     pub fn fraction(&self, value: f64) -> f64 {
-        ((scaled(value, self.zero) - self.ends[0]) / (self.ends[1] - self.ends[0])).clamp(0.0, 1.0)
+        self.fraction_or_beyond(value).clamp(0.0, 1.0)
+    }
+
+    fn fraction_or_beyond(&self, value: f64) -> f64 {
+        let [start, end] = self.ends;
+        (scaled(value, self.zero) - start) / (end - start)
     }
 }
 
@@ -206,7 +234,11 @@ fn is_more_even_on_a_log_scale(sorted: &[f64]) -> bool {
 }
 
 fn scaled(value: f64, zero: Option<f64>) -> f64 {
-    zero.map_or(value, |zero| if value > 0.0 { value } else { zero }.log10())
+    match zero {
+        Some(_) if value > 0.0 => value.log10(),
+        Some(zero) => zero.log10(),
+        None => value,
+    }
 }
 
 fn zero_for(values: &[f64]) -> Option<f64> {
@@ -218,11 +250,10 @@ fn counted_in(name: &str, unit: &str, most: f64) -> (String, f64) {
     const PREFIXES: [&str; 9] = ["p", "n", "µ", "m", "", "k", "M", "G", "T"];
     let magnitude = if most > 0.0 { most.log10().floor() as i32 } else { 0 };
     let power = if (-1..4).contains(&magnitude) { 0 } else { magnitude.div_euclid(3) * 3 };
-    let prefix =
-        PREFIXES.get((power / 3 + 4) as usize).filter(|_| ["s", "B", "bit/s"].contains(&unit));
-    let unit = match (power, prefix) {
+    let takes_prefix = ["s", "B", "bit/s"].contains(&unit);
+    let unit = match (power, PREFIXES.get((power / 3 + 4) as usize)) {
         (0, _) => unit.into(),
-        (_, Some(prefix)) => format!("{prefix}{unit}"),
+        (_, Some(prefix)) if takes_prefix => format!("{prefix}{unit}"),
         (6, _) => format!("million {unit}"),
         _ => format!("× {} {unit}", power_of_ten(power)),
     };
@@ -234,8 +265,9 @@ fn with_unit(name: &str, unit: &str) -> String {
 }
 
 fn extremes(values: &[f64]) -> (f64, f64) {
-    let extreme = |pick| values.iter().copied().reduce(pick).unwrap_or(0.0);
-    (extreme(f64::min as fn(f64, f64) -> f64), extreme(f64::max))
+    let least = values.iter().copied().reduce(f64::min).unwrap_or(0.0);
+    let most = values.iter().copied().reduce(f64::max).unwrap_or(0.0);
+    (least, most)
 }
 
 fn power_of_ten(power: i32) -> String {
@@ -257,7 +289,7 @@ impl Ranged for Axis {
         if hint.weight().allow_light_points() {
             return Vec::new();
         }
-        self.ticks.iter().map(|&(value, _)| value).collect()
+        self.ticks.iter().map(|tick| tick.value).collect()
     }
 
     fn range(&self) -> Range<f64> {
@@ -267,11 +299,7 @@ impl Ranged for Axis {
 
 impl ValueFormatter<f64> for Axis {
     fn format_ext(&self, value: &f64) -> String {
-        self.ticks
-            .iter()
-            .find(|tick| tick.0 == *value)
-            .map(|tick| tick.1.clone())
-            .unwrap_or_default()
+        self.text_at(*value)
     }
 }
 
@@ -282,14 +310,14 @@ mod tests {
     fn of_settings(values: &[f64], log: Option<bool>) -> Axis {
         Axis::of_settings(
             "",
-            values.iter().map(|&value| (value, String::new())).collect(),
+            values.iter().map(|&value| Tick::of_number(value, 1.0)).collect(),
             log,
             None,
         )
     }
 
     fn labels(axis: &Axis) -> Vec<&str> {
-        axis.ticks.iter().map(|tick| tick.1.as_str()).collect()
+        axis.ticks.iter().map(|tick| tick.text.as_str()).collect()
     }
 
     #[test]

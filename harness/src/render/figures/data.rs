@@ -1,6 +1,6 @@
 //! A figure's data as CSV.
 
-use super::figure::{Figure, Marks, Series};
+use super::figure::{Figure, Marks, Point, Series};
 use crate::base::{Estimate, csv_of_lines, plain};
 
 /// `x` is as the figure shows it. `x_value` and the results are in seconds, bytes and bits a second.
@@ -16,7 +16,7 @@ pub fn csv(figure: &Figure) -> Vec<u8> {
                 Marks::Cells(_) => figure.y.text_at(*style as f64),
                 _ => figure.legend[*style].name.clone(),
             };
-            for &(place, Estimate { value, interval }) in points {
+            for &Point { place, result: Estimate { value, interval } } in points {
                 let number = if settings.is_categorical {
                     String::new()
                 } else {
@@ -25,7 +25,7 @@ pub fn csv(figure: &Figure) -> Vec<u8> {
                 let [low, high] =
                     interval.map(|ends| ends.map(|end| end.to_string())).unwrap_or_default();
                 let is_marked = oversubscribed.contains(&place).to_string();
-                let by_counted_clocks = counted.iter().find(|point| point.0 == place);
+                let by_counted_clocks = counted.iter().find(|point| point.place == place);
                 lines.push(vec![
                     panel.title.join(", "),
                     series.clone(),
@@ -35,7 +35,9 @@ pub fn csv(figure: &Figure) -> Vec<u8> {
                     low,
                     high,
                     is_marked,
-                    by_counted_clocks.map(|point| point.1.value.to_string()).unwrap_or_default(),
+                    by_counted_clocks
+                        .map(|point| point.result.value.to_string())
+                        .unwrap_or_default(),
                 ]);
             }
         }

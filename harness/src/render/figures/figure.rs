@@ -1,5 +1,7 @@
 //! A figure's content, ready to draw.
 
+use std::collections::BTreeSet;
+
 use super::axis::Axis;
 use super::labels::phrases;
 use super::look::Look;
@@ -25,6 +27,7 @@ pub struct Figure {
     pub appearance: Appearance,
 }
 
+#[derive(Clone)]
 pub enum Marks {
     /// Markers with error bars, joined unless `x` has categories.
     Lines,
@@ -56,23 +59,18 @@ impl Figure {
     /// How a style is drawn in the category at `place`. A forecast looks like what was measured.
     pub fn look(&self, style: usize, place: Option<f64>) -> Look {
         let Some(key) = self.legend.get(style) else { return Look::plain(style) };
-        let mut alike = Vec::new();
-        let same_backend =
-            self.legend[..=style].iter().filter(|other| other.backend == key.backend);
-        let variant =
-            same_backend.map(|other| place_in(&mut alike, &other.line)).last().unwrap_or(0);
+        let mut lines_of_backend = Vec::new();
+        for other in self.legend[..style].iter().filter(|other| other.backend == key.backend) {
+            place_in(&mut lines_of_backend, &other.line);
+        }
+        let variant = place_in(&mut lines_of_backend, &key.line);
         let backend =
             key.backend.as_ref().or(place.and_then(|place| self.backends.get(place as usize)));
+        let in_legend = self.legend.iter().flat_map(|key| &key.backend);
+        let shown: BTreeSet<&str> = in_legend.chain(&self.backends).map(String::as_str).collect();
         let look = match backend {
-            Some(backend) => {
-                let shown = self.legend.iter().flat_map(|key| &key.backend).chain(&self.backends);
-                Look::of_backend(backend, &shown.map(String::as_str).collect(), variant)
-            }
-            None if self.backends.is_empty()
-                && self.legend.iter().all(|key| key.backend.is_none()) =>
-            {
-                Look::plain(variant)
-            }
+            Some(backend) => Look::of_backend(backend, &shown, variant),
+            None if shown.is_empty() => Look::plain(variant),
             None => Look::neutral(variant),
         };
         Look { is_hollow: key.is_foreign, ..look }
@@ -96,10 +94,7 @@ impl Figure {
                 None => key.phrases.iter_mut().for_each(|phrase| labels.reword(phrase)),
             }
         }
-        let ticks = [&mut self.x, &mut self.y]
-            .into_iter()
-            .flat_map(|axis| &mut axis.ticks)
-            .map(|tick| &mut tick.1);
+        let ticks = self.x.ticks.iter_mut().chain(&mut self.y.ticks).map(|tick| &mut tick.text);
         let titles = self.panels.iter_mut().flat_map(|panel| &mut panel.title);
         for text in ticks.chain(titles).chain(&mut shared).chain([&mut self.ideal_label]) {
             labels.reword(text);
@@ -130,10 +125,9 @@ impl Key {
         more: impl IntoIterator<Item = String>,
     ) -> Self {
         let backend = settings.contains(&"backend").then(|| row.text("backend"));
-        Self {
-            backend,
-            ..phrases(row, settings, columns).into_iter().chain(more).collect::<Vec<_>>().into()
-        }
+        let mut phrases = phrases(row, settings, columns);
+        phrases.extend(more);
+        Self { backend, ..Self::from(phrases) }
     }
 }
 
@@ -152,12 +146,30 @@ pub struct Panel {
 #[derive(Default)]
 pub struct Series {
     pub style: usize,
-    /// Each setting's place on its axis, and the result there.
-    pub points: Vec<(f64, Estimate)>,
+    pub points: Vec<Point>,
     /// The places of the points that had more threads than cores.
     pub oversubscribed: Vec<f64>,
     /// For a forecast by timed clocks, the same by counted ones. A band is drawn between the two.
-    pub counted: Vec<(f64, Estimate)>,
+    pub counted: Vec<Point>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Point {
+    /// Where its setting stands on the axis.
+    pub place: f64,
+    pub result: Estimate,
+}
+
+impl Point {
+    pub fn exact(place: f64, value: f64) -> Self {
+        Self { place, result: Estimate::without_interval(value) }
+    }
+}
+
+/// The places and the results of all points, for the axes to hold.
+pub fn places_and_values(panels: &[Panel]) -> (Vec<f64>, Vec<f64>) {
+    let points = panels.iter().flat_map(|panel| &panel.series).flat_map(|series| &series.points);
+    points.map(|point| (point.place, point.result.value)).unzip()
 }
 
 /// The place of an item in a list, which gains it if it is new.

@@ -5,7 +5,7 @@ use std::error::Error;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use resvg::{tiny_skia, usvg};
-use ttf_parser::{Face, RawFace, Tag};
+use ttf_parser::{Face, GlyphId, RawFace, Tag};
 
 use crate::experiment::Format;
 
@@ -65,15 +65,12 @@ fn subset(characters: &BTreeSet<char>) -> Option<Vec<u8>> {
     let mut groups = Vec::new();
     // The quotes stand in the SVG as entities.
     for &character in characters.union(&['\'', '"'].into()) {
-        let glyph = whole.glyph_index(character).map(|old| u32::from(glyphs.remap(old.0)));
-        groups.extend(glyph.map(|glyph| [character.into(), character.into(), glyph]));
+        if let Some(GlyphId(old)) = whole.glyph_index(character) {
+            let code = u32::from(character);
+            groups.push([code, code, glyphs.remap(old).into()]);
+        }
     }
-    // One map, for Unicode (3, 10), in format 12.
-    let count = groups.len() as u32;
-    let map = [1, 3 << 16 | 10, 12, 12 << 16, 16 + 12 * count, 0, count]
-        .into_iter()
-        .chain(groups.concat());
-    let map: Vec<u8> = map.flat_map(u32::to_be_bytes).collect();
+    let map = character_map(&groups);
     let outlines = subsetter::subset(dejavu::sans::regular(), 0, &glyphs).ok()?;
     let outlines = RawFace::parse(&outlines, 0).ok()?;
     let metrics = Tag::from_bytes(b"OS/2");
@@ -81,29 +78,52 @@ fn subset(characters: &BTreeSet<char>) -> Option<Vec<u8>> {
         (Tag::from_bytes(b"cmap"), &map[..]),
         (metrics, whole.raw_face().table(metrics)?),
     ]);
-    tables.extend(
-        outlines.table_records.into_iter().filter_map(|t| Some((t.tag, outlines.table(t.tag)?))),
-    );
+    for record in outlines.table_records {
+        tables.insert(record.tag, outlines.table(record.tag)?);
+    }
     Some(font_file(&tables))
+}
+
+/// A `cmap` with one map. A group is its first character, its last, and the glyph of the first.
+fn character_map(groups: &[[u32; 3]]) -> Vec<u8> {
+    const WINDOWS: u32 = 3;
+    const ALL_UNICODE: u32 = 10;
+    const BY_GROUPS: u32 = 12;
+    let count = groups.len() as u32;
+    // The version and the number of maps, whom the map is for, and where it starts.
+    let header = [halves(0, 1), halves(WINDOWS, ALL_UNICODE), 12];
+    // The format, the length, the language and the number of groups.
+    let map = [halves(BY_GROUPS, 0), 16 + 12 * count, 0, count];
+    [&header, &map[..], groups.as_flattened()]
+        .concat()
+        .into_iter()
+        .flat_map(u32::to_be_bytes)
+        .collect()
 }
 
 /// OpenType's directory, and then the tables, each padded to whole words.
 fn font_file(tables: &BTreeMap<Tag, &[u8]>) -> Vec<u8> {
+    const RECORD_BYTES: u32 = 16;
     let count = tables.len() as u32;
-    let mut body = Vec::new();
-    let range = 16 << count.ilog2();
+    // The version, and then figures that a binary search of the records would start from.
+    let search_range = RECORD_BYTES << count.ilog2();
+    let range_shift = RECORD_BYTES * count - search_range;
     let mut directory =
-        vec![1 << 16, count << 16 | range, count.ilog2() << 16 | (16 * count - range)];
-    for (tag, data) in tables {
+        vec![halves(1, 0), halves(count, search_range), halves(count.ilog2(), range_shift)];
+    let directory_bytes = 12 + RECORD_BYTES * count;
+    let mut body = Vec::new();
+    for (&Tag(tag), data) in tables {
         let start = body.len();
         body.extend(*data);
         body.resize(body.len().next_multiple_of(4), 0);
-        let sum = body[start..]
-            .as_chunks()
-            .0
-            .iter()
-            .fold(0_u32, |sum, word| sum.wrapping_add(u32::from_be_bytes(*word)));
-        directory.extend([tag.0, sum, 12 + 16 * count + start as u32, data.len() as u32]);
+        let (words, _) = body[start..].as_chunks();
+        let checksum = words.iter().copied().map(u32::from_be_bytes).fold(0, u32::wrapping_add);
+        directory.extend([tag, checksum, directory_bytes + start as u32, data.len() as u32]);
     }
     directory.into_iter().flat_map(u32::to_be_bytes).chain(body).collect()
+}
+
+/// Two fields of 16 bits, as one word.
+fn halves(first: u32, second: u32) -> u32 {
+    first << 16 | second
 }

@@ -1,52 +1,41 @@
 //! Each configuration's time along the folders of a comparison.
 
-use super::axis::Axis;
-use super::figure::{Figure, Key, MOST_PANELS, Marks, Panel, Series, place_in};
-use super::labels::{phrases, short};
+use super::arrangement::{Arrangement, Curve};
+use super::axis::{Axis, Tick};
+use super::figure::{Figure, Marks, Point};
+use super::labels::short;
 use crate::analysis::combine_seeds;
-use crate::base::{Row, group_by};
+use crate::base::Row;
 use crate::experiment::{Columns, SOURCE};
 
 /// `sources` are the folders, in their order.
 pub fn figures(summary: &[Row], sources: &[&str], columns: &Columns, most: usize) -> Vec<Figure> {
-    let rows = summary.iter().filter(|row| row.number("wall_s").is_some());
+    let rows = summary.iter().filter(|row| row.number("wall_s").is_some()).collect();
+    let mut lines = vec!["backend", "workers"];
+    lines.extend(columns.swept_options.iter().map(String::as_str));
     // An engine has a panel of its own, since a much slower one would flatten its steps.
     let mut facets = columns.varying_params();
     facets.push("backend");
-    let panels = group_by(rows, |row| row.key(&facets));
-    panels
-        .chunks(MOST_PANELS)
-        .take(most)
-        .map(|panels| figure(panels, &facets, sources, columns))
-        .collect()
+
+    let curves_of = |line: &[&Row]| vec![Curve { name: None, points: times_along(sources, line) }];
+    let axes_for = |_: &[f64], times: &[f64]| {
+        let names = sources.iter().map(|source| short(source.rsplit('/').next().unwrap_or(source)));
+        [
+            Axis::of_settings("folder", Tick::of_each(names), Some(false), None),
+            Axis::of_results("wall time", "s", times, None, None),
+        ]
+    };
+    Arrangement { rows, columns, lines, facets }.figures(most, &Marks::Lines, curves_of, axes_for)
 }
 
-fn figure(panels: &[Vec<&Row>], facets: &[&str], sources: &[&str], columns: &Columns) -> Figure {
-    let mut lines = vec!["backend", "workers"];
-    lines.extend(columns.swept_options.iter().map(String::as_str));
-    let mut legend = Vec::new();
-    let mut times = Vec::new();
-    let mut drawn = Vec::new();
-    for rows in panels {
-        let mut series = Vec::new();
-        for line in group_by(rows.iter().copied(), |row| row.key(&lines)) {
-            let point = |(place, source): (u32, &&str)| {
-                let seeds: Vec<&Row> =
-                    line.iter().copied().filter(|row| row.text(SOURCE) == *source).collect();
-                Some((f64::from(place), combine_seeds(&seeds, "wall_s")?))
-            };
-            let points: Vec<_> = (0..).zip(sources).filter_map(point).collect();
-            times.extend(points.iter().map(|(_, time)| time.value));
-            let style = place_in(&mut legend, Key::new(line[0], &lines, columns, None));
-            series.push(Series { style, points, ..Series::default() });
+fn times_along(sources: &[&str], line: &[&Row]) -> Vec<Point> {
+    let mut points = Vec::new();
+    for (place, source) in sources.iter().enumerate() {
+        let seeds: Vec<&Row> =
+            line.iter().copied().filter(|row| row.text(SOURCE) == *source).collect();
+        if let Some(result) = combine_seeds(&seeds, "wall_s") {
+            points.push(Point { place: place as f64, result });
         }
-        drawn.push(Panel { title: phrases(rows[0], facets, columns), series });
     }
-    let name = |source: &&str| short(source.rsplit('/').next().unwrap_or(source));
-    let ticks = (0..).map(f64::from).zip(sources.iter().map(name)).collect();
-    let axes = [
-        Axis::of_settings("folder", ticks, Some(false), None),
-        Axis::of_results("wall time", "s", &times, None, None),
-    ];
-    Figure::new(Marks::Lines, axes, drawn, legend)
+    points
 }

@@ -30,7 +30,8 @@ pub fn of_result(column: &str) -> (String, &'static str) {
 
 /// What a figure plots, in a sentence.
 pub fn caption(spec: &FigureSpec) -> String {
-    let mut results: Vec<String> = spec.y.iter().map(|y| of_result(y).0).collect();
+    let mut results: Vec<String> =
+        spec.y.iter().map(|y| of_result(y)).map(|(name, _)| name).collect();
     results.dedup();
     let mut text = match &*spec.y.concat() {
         "speedup" => "The speedup over sequential".into(),
@@ -52,8 +53,11 @@ pub fn caption(spec: &FigureSpec) -> String {
 /// A path without its folders, and no text so long that it would crowd out the data.
 pub fn short(text: &str) -> String {
     const LONGEST: usize = 40;
-    let name =
-        printable(text.rsplit('/').next().filter(|_| text.chars().count() > 16).unwrap_or(text));
+    const LONGEST_PATH: usize = 16;
+    let name = match text.rsplit_once('/') {
+        Some((_, file)) if text.chars().count() > LONGEST_PATH => printable(file),
+        _ => printable(text),
+    };
     match name.char_indices().nth(LONGEST) {
         Some((end, _)) => format!("{}…", &name[..end]),
         None => name,

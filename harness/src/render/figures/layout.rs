@@ -8,7 +8,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::axis::Axis;
 use super::figure::{Figure, Marks, Panel};
 use super::legend::Legend;
-use super::marks;
+use super::marks::{self, Chart};
 use super::style::{
     Area, Drawn, LINE_HEIGHT, SMALL_TEXT, TEXT, UNITS_PER_POINT, font, points, width,
 };
@@ -28,7 +28,7 @@ struct Layout {
 }
 
 fn widest_tick(axis: &Axis) -> i32 {
-    axis.ticks.iter().map(|tick| width(&tick.1, &font(SMALL_TEXT))).max().unwrap_or(0)
+    axis.ticks.iter().map(|tick| width(&tick.text, &font(SMALL_TEXT))).max().unwrap_or(0)
 }
 
 impl Layout {
@@ -37,16 +37,17 @@ impl Layout {
     fn new(figure: &Figure, taken: i32) -> Self {
         let units = |points: f64| in_units(figure, points);
         let asked = figure.appearance.width_pt;
-        let left =
-            widest_tick(&figure.y) + if figure.y.label.is_empty() { points(6) } else { points(20) };
+        let beside_ticks = if figure.y.label.is_empty() { points(6) } else { points(20) };
+        let left = widest_tick(&figure.y) + beside_ticks;
         let for_ticks = (widest_tick(&figure.x) + points(6)) * figure.x.ticks.len() as i32;
-        let least = left
-            + 3 * MARGIN
-            + if figure.x.is_categorical { for_ticks.max(points(60)) } else { points(100) };
+        let least_plot =
+            if figure.x.is_categorical { for_ticks.max(points(60)) } else { points(100) };
+        let least = left + 3 * MARGIN + least_plot;
         let room = (units(asked.unwrap_or(FigureSpec::PAGE_PT)) - taken).max(left + points(50));
         let for_label = width(&figure.y.label, &font(TEXT));
         let count = figure.panels.len() as i32;
-        let across = (if count == 4 { 2 } else { count.min(3) }).min(room / least).max(1);
+        let most_across = if count == 4 { 2 } else { count.min(3) };
+        let across = most_across.min(room / least).max(1);
         let width = match asked {
             Some(_) => room / across,
             None => (room / across).min(units(FigureSpec::COLUMN_PT)).max(least.min(3 * room)),
@@ -89,7 +90,11 @@ struct Page<'a> {
 
 impl<'a> Page<'a> {
     fn new(figure: &'a Figure) -> Self {
-        let legend_place = figure.appearance.legend.as_deref().unwrap_or("top");
+        let mut legend_place = figure.appearance.legend.as_deref().unwrap_or("top");
+        // A heat map has no empty corner.
+        if matches!(figure.marks, Marks::Cells(_)) && corner_called(legend_place).is_some() {
+            legend_place = "top";
+        }
         let beside = if legend_place == "right" { Legend::new(figure, 0).width } else { 0 };
         let layout = Layout::new(figure, beside);
         let panels_width = layout.across * layout.width;
@@ -143,62 +148,47 @@ impl<'a> Page<'a> {
         }
     }
 
-    fn legend_corner(&self) -> (i32, i32) {
-        let top = self.title_height();
-        match self.legend_place {
-            "top" => (0, top),
-            "bottom" => (0, top + self.panels_height()),
-            "right" => (self.panels_width(), top + self.panel_title_height()),
-            corner_of_first_panel => {
-                let x = if corner_of_first_panel.ends_with("-left") {
-                    self.layout.left + MARGIN + points(2)
-                } else {
-                    self.layout.width - 2 * MARGIN - self.legend.width
-                };
-                let y = if corner_of_first_panel.starts_with("top-") {
-                    self.panel_title_height() + MARGIN
-                } else {
-                    let axis = self.panels_height() / self.rows() - BELOW - MARGIN;
-                    axis - points(2) - self.legend.height()
-                };
-                (x.max(0), top + y.max(0))
-            }
-        }
-    }
-
     fn draw(&self, root: &Area) -> Drawn {
         root.fill(&WHITE)?;
         write_title(root, &self.title, 0)?;
-        self.draw_panels(root)?;
-        if self.legend_place != "none" {
-            self.draw_legend(root)?;
+        let (_, rest) = root.split_vertically(self.title_height());
+        let (above, rest) = rest.split_vertically(self.legend_height_at("top"));
+        let (middle, below) = rest.split_vertically(self.panels_height());
+        let (panels, beside) = middle.split_horizontally(self.panels_width());
+        self.draw_panels(&panels)?;
+        match self.legend_place {
+            "top" => self.legend.draw(&above)?,
+            "bottom" => self.legend.draw(&below)?,
+            "right" => self.legend.draw(&beside.margin(self.panel_title_height(), 0, 0, 0))?,
+            _ => {}
         }
         root.present()
     }
 
-    fn draw_panels(&self, root: &Area) -> Drawn {
-        let top = self.title_height() + self.legend_height_at("top");
-        let all = root.clone().shrink((0, top), (self.panels_width(), self.panels_height()));
+    fn draw_panels(&self, all: &Area) -> Drawn {
         let areas = all.split_evenly((self.rows() as usize, self.layout.across as usize));
-        for ((area, panel), title) in areas.iter().zip(&self.figure.panels).zip(&self.panel_titles)
-        {
-            write_title(area, title, self.layout.left)?;
+        for (number, (area, panel)) in areas.iter().zip(&self.figure.panels).enumerate() {
+            write_title(area, &self.panel_titles[number], self.layout.left)?;
             let (_, below_title) = area.split_vertically(self.panel_title_height());
-            draw_panel(&below_title, self.figure, panel, self.layout.left)?;
+            let mut chart = draw_axes(&below_title, self.figure, self.layout.left)?;
+            marks::draw(&mut chart, self.figure, panel)?;
+            if number == 0
+                && let Some(corner) = corner_called(self.legend_place)
+            {
+                self.legend.draw_inside(&mut chart, corner)?;
+            }
         }
         Ok(())
     }
+}
 
-    fn draw_legend(&self, root: &Area) -> Drawn {
-        let area =
-            root.clone().shrink(self.legend_corner(), (self.legend.width, self.legend.height()));
-        if self.legend_place.contains('-') {
-            // Among the data, its markers would otherwise pass for points.
-            let corners = [(0, 0), (self.legend.width - 1, self.legend.height() - 1)];
-            area.draw(&Rectangle::new(corners, WHITE.mix(0.85).filled()))?;
-            area.draw(&Rectangle::new(corners, BLACK.mix(0.4).stroke_width(points(1) as u32 / 2)))?;
-        }
-        self.legend.draw(&area)
+fn corner_called(place: &str) -> Option<SeriesLabelPosition> {
+    match place {
+        "top-left" => Some(SeriesLabelPosition::UpperLeft),
+        "top-right" => Some(SeriesLabelPosition::UpperRight),
+        "bottom-left" => Some(SeriesLabelPosition::LowerLeft),
+        "bottom-right" => Some(SeriesLabelPosition::LowerRight),
+        _ => None,
     }
 }
 
@@ -224,11 +214,18 @@ pub fn svg(figure: &Figure) -> Drawn<String> {
 /// Over the data, which start at `left`, as far as the area has room.
 fn write_title(area: &Area, lines: &[String], left: i32) -> Drawn {
     let centred = TextStyle::from(font(TEXT)).pos(Pos::new(HPos::Center, VPos::Top));
-    let whole = area.dim_in_pixel().0 as i32;
-    (0..).zip(lines).try_for_each(|(line, text)| {
-        let middle = ((whole + left) / 2).min(whole - MARGIN - width(text, &font(TEXT)) / 2);
-        area.draw_text(text, &centred, (middle.max(whole / 2), points(4) + line * LINE_HEIGHT))
-    })
+    let (whole, _) = size_of(area);
+    for (line, text) in (0..).zip(lines) {
+        let furthest_right = whole - MARGIN - width(text, &font(TEXT)) / 2;
+        let middle = ((whole + left) / 2).min(furthest_right).max(whole / 2);
+        area.draw_text(text, &centred, (middle, points(4) + line * LINE_HEIGHT))?;
+    }
+    Ok(())
+}
+
+fn size_of(area: &Area) -> (i32, i32) {
+    let (width, height) = area.dim_in_pixel();
+    (width as i32, height as i32)
 }
 
 fn wrap(phrases: &[String], between: &str, room: i32) -> Vec<String> {
@@ -244,13 +241,14 @@ fn wrap(phrases: &[String], between: &str, room: i32) -> Vec<String> {
     lines
 }
 
-fn draw_panel(area: &Area, figure: &Figure, panel: &Panel, left: i32) -> Drawn {
-    let room = area.dim_in_pixel().0 as i32 - left - 3 * MARGIN;
+fn draw_axes<'a, 'b>(area: &'a Area<'b>, figure: &Figure, left: i32) -> Drawn<Chart<'a, 'b>> {
+    let (area_width, area_height) = size_of(area);
+    let room = area_width - left - 3 * MARGIN;
     let x = figure.x.thinned(|text| {
         f64::from(width(text, &font(SMALL_TEXT)) + points(4)) / f64::from(room.max(1))
     });
     // A label that is longer than a low panel is set smaller, so that it is not cut off.
-    let plot_height = area.dim_in_pixel().1 as i32 - BELOW - 2 * MARGIN;
+    let plot_height = area_height - BELOW - 2 * MARGIN;
     let fit =
         f64::from(plot_height + 3 * MARGIN) / f64::from(width(&figure.y.label, &font(TEXT)).max(1));
     let label_size = TEXT * fit.clamp(0.5, 1.0);
@@ -275,5 +273,5 @@ fn draw_panel(area: &Area, figure: &Figure, panel: &Panel, left: i32) -> Drawn {
         .x_desc(&figure.x.label)
         .y_desc(&figure.y.label)
         .draw()?;
-    marks::draw(chart.plotting_area(), figure, panel)
+    Ok(chart)
 }

@@ -1,129 +1,160 @@
-//! The legend. That of plotters can only stand inside one panel, where it hides data, and this one
-//! serves all the panels.
+//! The legend, which plotters draws. It gives a chart one column of entries, so a legend that serves
+//! all panels is a row of charts without data.
 
+use plotters::coord::CoordTranslate;
 use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
 use super::figure::{Figure, Marks};
-use super::marks::{bar, block, ideal_look, line_through, marker, ring};
+use super::look::Look;
+use super::marks::Chart;
 use super::style::{self, Area, Drawn, LINE_HEIGHT, SMALL_TEXT, font, points, width};
+use super::symbol::{HALF_SAMPLE, Shape, Symbol};
 
-const SAMPLE: i32 = points(20);
+const SAMPLE: i32 = 2 * HALF_SAMPLE + points(3);
+const MARGIN: i32 = points(3);
+const SCALE_WIDTH: i32 = points(140);
+const SCALE_HEIGHT: i32 = points(30);
 
-#[derive(Clone, Copy)]
-enum Sample {
-    Series(usize),
-    Ideal,
-    /// Between the two clocks of a forecast.
-    Band,
-    Oversubscribed,
+struct Entry {
+    sample: Shape,
+    text: String,
 }
 
 /// Entries in columns of equal width, below the scale of colours if there is one.
 pub struct Legend<'a> {
-    figure: &'a Figure,
-    entries: Vec<(Sample, String)>,
-    entry_width: i32,
-    across: i32,
+    colours: Option<&'a Axis>,
+    entries: Vec<Entry>,
+    column_width: i32,
+    columns: usize,
     /// The room that it was given, or more if one entry needs more.
     pub width: i32,
 }
 
 impl<'a> Legend<'a> {
     pub fn new(figure: &'a Figure, room: i32) -> Self {
-        let keys = figure.legend.iter().enumerate().filter(|(_, key)| !key.phrases.is_empty());
-        let mut entries: Vec<_> =
-            keys.map(|(style, key)| (Sample::Series(style), key.phrases.join(", "))).collect();
-        if !figure.ideal.is_empty() {
-            entries.push((Sample::Ideal, figure.ideal_label.clone()));
+        let colours = if let Marks::Cells(scale) = &figure.marks { Some(scale) } else { None };
+        let entries = entries(figure);
+        let widths = entries.iter().map(|entry| width(&entry.text, &font(SMALL_TEXT)));
+        let mut column_width = widths.max().map_or(1, |text| SAMPLE + text + points(7));
+        if colours.is_some() {
+            column_width = column_width.max(SCALE_WIDTH);
         }
-        let all_series = || figure.panels.iter().flat_map(|panel| &panel.series);
-        if all_series().any(|series| !series.counted.is_empty()) {
-            entries.push((Sample::Band, "virtual cores, timed to counted".into()));
-        }
-        if all_series().any(|series| !series.oversubscribed.is_empty()) {
-            entries.push((Sample::Oversubscribed, "oversubscribed".into()));
-        }
-        let widest = entries
-            .iter()
-            .map(|entry| width(&entry.1, &font(SMALL_TEXT)) + SAMPLE + points(10))
-            .max();
-        let entry_width = widest.unwrap_or(1).max(if matches!(figure.marks, Marks::Cells(_)) {
-            points(140)
-        } else {
-            0
-        });
-        let across = (room / entry_width).min(entries.len() as i32).max(1);
-        Self { figure, entries, entry_width, across, width: room.max(entry_width) }
+        let columns = entries.len().min((room / column_width) as usize).max(1);
+        Self { colours, entries, column_width, columns, width: room.max(column_width) }
     }
 
-    fn scale_lines(&self) -> i32 {
-        if matches!(self.figure.marks, Marks::Cells(_)) { 2 } else { 0 }
+    fn scale_height(&self) -> i32 {
+        if self.colours.is_some() { SCALE_HEIGHT } else { 0 }
     }
 
     pub fn height(&self) -> i32 {
-        points(5)
-            + (self.scale_lines() + self.entries.len().div_ceil(self.across as usize) as i32)
-                * LINE_HEIGHT
+        let lines = self.entries.len().div_ceil(self.columns) as i32;
+        self.scale_height() + points(5) + lines * LINE_HEIGHT
     }
 
     pub fn draw(&self, area: &Area) -> Drawn {
-        if let Marks::Cells(scale) = &self.figure.marks {
-            self.draw_scale(area, scale)?;
+        let (top, below) = area.split_vertically(self.scale_height());
+        if let Some(scale) = self.colours {
+            draw_scale(&top, scale)?;
         }
-        let left = (self.width - self.across * self.entry_width) / 2 + points(4);
-        for (at, (sample, label)) in (0..).zip(&self.entries) {
-            let x = left + at % self.across * self.entry_width;
-            let y = points(9) + (self.scale_lines() + at / self.across) * LINE_HEIGHT;
-            self.draw_sample(area, *sample, (x, y))?;
-            write(area, label, HPos::Left, (x + SAMPLE + points(3), y))?;
+        let aside = (self.width - self.columns as i32 * self.column_width) / 2;
+        let areas = below.margin(points(2), 0, aside, aside).split_evenly((1, self.columns));
+        for (column, area) in areas.iter().enumerate() {
+            let mut chart = ChartBuilder::on(area).build_cartesian_2d(0..1, 0..1)?;
+            let entries = self.entries.iter().skip(column).step_by(self.columns);
+            draw_column(&mut chart, entries, SeriesLabelPosition::Coordinate(0, 0), false)?;
         }
         Ok(())
     }
 
-    fn draw_sample(&self, area: &Area, sample: Sample, (x, y): (i32, i32)) -> Drawn {
-        let figure = self.figure;
-        let line = vec![(x, y), (x + SAMPLE, y)];
-        let middle = (x + SAMPLE / 2, y);
-        let corners = [(x + points(8), y - points(3)), (x + SAMPLE, y + points(3))];
-        match (sample, &figure.marks) {
-            (Sample::Ideal, _) => line_through(area, line, ideal_look()),
-            (Sample::Band, _) => area.draw(&Rectangle::new(corners, style::GREY.mix(0.3).filled())),
-            (Sample::Oversubscribed, _) => ring(area, middle),
-            (Sample::Series(style), Marks::Stacks) => block(area, corners, style::fill(style)),
-            (Sample::Series(style), Marks::Bars) if !figure.x.is_log() => {
-                bar(area, corners, figure.look(style, None))
-            }
-            (Sample::Series(style), _) => {
-                if !figure.x.is_categorical && !figure.y.is_categorical {
-                    line_through(area, line, figure.look(style, None))?;
-                }
-                marker(area, middle, figure.look(style, None))
-            }
-        }
-    }
-
-    fn draw_scale(&self, area: &Area, scale: &Axis) -> Drawn {
-        const STEPS: i32 = 20;
-        let middle = self.width / 2;
-        let step = points(4);
-        let y = points(9) + LINE_HEIGHT;
-        write(area, &scale.label, HPos::Center, (middle, points(9)))?;
-        let left = middle - STEPS * step / 2;
-        for at in 0..STEPS {
-            let corners =
-                [(left + at * step, y - points(3)), (left + (at + 1) * step + 1, y + points(3))];
-            area.draw(&Rectangle::new(
-                corners,
-                style::heat(f64::from(at) / f64::from(STEPS - 1)).filled(),
-            ))?;
-        }
-        write(area, &scale.ticks[0].1, HPos::Right, (left - points(3), y))?;
-        write(area, &scale.ticks[1].1, HPos::Left, (left + STEPS * step + points(3), y))
+    /// In a corner of a panel.
+    pub fn draw_inside<'c, 'b: 'c>(
+        &self,
+        chart: &mut Chart<'c, 'b>,
+        corner: SeriesLabelPosition,
+    ) -> Drawn {
+        draw_column(chart, self.entries.iter(), corner, !self.entries.is_empty())
     }
 }
 
-fn write(area: &Area, text: &str, anchor: HPos, at: (i32, i32)) -> Drawn {
-    area.draw_text(text, &TextStyle::from(font(SMALL_TEXT)).pos(Pos::new(anchor, VPos::Center)), at)
+fn entries(figure: &Figure) -> Vec<Entry> {
+    let mut entries = Vec::new();
+    let mut add = |sample, text: &str| entries.push(Entry { sample, text: text.into() });
+    for (style, key) in figure.legend.iter().enumerate().filter(|(_, key)| !key.phrases.is_empty())
+    {
+        add(sample_of_series(figure, style), &key.phrases.join(", "));
+    }
+    if !figure.ideal.is_empty() {
+        add(Shape::Line(Look::ideal()), &figure.ideal_label);
+    }
+    let all_series = || figure.panels.iter().flat_map(|panel| &panel.series);
+    if all_series().any(|series| !series.counted.is_empty()) {
+        add(
+            Shape::Box { fill: style::GREY.mix(0.3), stripes: 0 },
+            "virtual cores, timed to counted",
+        );
+    }
+    if all_series().any(|series| !series.oversubscribed.is_empty()) {
+        add(Shape::Ring, "oversubscribed");
+    }
+    entries
+}
+
+fn sample_of_series(figure: &Figure, style: usize) -> Shape {
+    let look = figure.look(style, None);
+    match figure.marks {
+        Marks::Stacks => Shape::Box { fill: style::fill(style).into(), stripes: 0 },
+        Marks::Bars if !figure.x.is_log() => {
+            Shape::Box { fill: look.shade().into(), stripes: look.stripes() }
+        }
+        _ if figure.x.is_categorical || figure.y.is_categorical => Shape::Marker(look),
+        _ => Shape::LineWithMarker(look),
+    }
+}
+
+/// Among the data a legend needs a frame, or its markers would pass for points.
+fn draw_column<'c, 'b: 'c, 'e, C: CoordTranslate<From: 'static>>(
+    chart: &mut ChartContext<'c, SVGBackend<'b>, C>,
+    entries: impl Iterator<Item = &'e Entry>,
+    position: SeriesLabelPosition,
+    has_frame: bool,
+) -> Drawn {
+    for &Entry { sample: shape, ref text } in entries {
+        let no_data = std::iter::empty::<Symbol<C::From>>();
+        let series = chart.draw_series(no_data)?;
+        series.label(text).legend(move |(x, y)| Symbol { at: (x + HALF_SAMPLE, y), shape });
+    }
+    let mut labels = chart.configure_series_labels();
+    if has_frame {
+        labels.background_style(WHITE.mix(0.85)).border_style(BLACK.mix(0.4).stroke_width(2));
+    }
+    labels
+        .position(position)
+        .margin(MARGIN)
+        .legend_area_size(SAMPLE)
+        .label_font(font(SMALL_TEXT))
+        .draw()
+}
+
+fn draw_scale(area: &Area, scale: &Axis) -> Drawn {
+    const STEPS: i32 = 20;
+    let (width, _) = area.dim_in_pixel();
+    let aside = (width as i32 - points(80)) / 2;
+    let below_label = area.margin(points(3), 0, 0, 0).titled(&scale.label, font(SMALL_TEXT))?;
+    let mut chart = ChartBuilder::on(&below_label.margin(0, 0, aside, aside))
+        .x_label_area_size(points(11))
+        .build_cartesian_2d(scale.clone(), 0..1)?;
+    let edge = |step| scale.value_at(f64::from(step) / f64::from(STEPS));
+    // Each reaches to the end, so that no gap shows between two.
+    chart.draw_series((0..STEPS).map(|step| {
+        let colour = style::heat(f64::from(step) / f64::from(STEPS - 1));
+        Rectangle::new([(edge(step), 0), (edge(STEPS), 1)], colour.filled())
+    }))?;
+    chart
+        .configure_mesh()
+        .disable_mesh()
+        .set_all_tick_mark_size(points(2))
+        .label_style(font(SMALL_TEXT))
+        .draw()
 }

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use plotters::prelude::RGBColor;
-use plotters::style::WHITE;
+use plotters::style::{Color, RGBColor, ShapeStyle, WHITE};
 
 use super::style::{GREY, UNITS_PER_POINT, points};
 
@@ -68,11 +67,16 @@ impl Look {
         Self { colour: GREY, variant, ..Self::plain(1) }
     }
 
+    pub fn ideal() -> Self {
+        Self { is_hollow: true, ..Self::neutral(0) }
+    }
+
     /// `shown` has all the backends of the figure.
     pub fn of_backend(name: &str, shown: &BTreeSet<&str>, variant: usize) -> Self {
         let built_in = |name: &str| BACKENDS.iter().position(|&(known, _)| known == name);
         if let Some(place) = built_in(name) {
-            return Self { variant, ..Self::new(BACKENDS[place].1, place) };
+            let (_, colour) = BACKENDS[place];
+            return Self { variant, ..Self::new(colour, place) };
         }
         // A guest's name picks its colour, unless an earlier guest of this figure has that one.
         let mut taken = Vec::new();
@@ -83,6 +87,20 @@ impl Look {
         }
         let choice = taken.last().copied().unwrap_or(0);
         Self { variant, ..Self::new(GUESTS[choice % GUESTS.len()], choice + 2) }
+    }
+
+    pub fn stroke(self) -> ShapeStyle {
+        self.colour.stroke_width(if self.is_hollow { 3 } else { 4 })
+    }
+
+    /// The fill of its bars, in one of three shades.
+    pub fn shade(self) -> RGBColor {
+        self.tint(0.2 + 0.35 * (self.variant % 3) as f64)
+    }
+
+    /// How far apart the stripes of its bars are, or 0 for none.
+    pub fn stripes(self) -> usize {
+        self.variant / 3
     }
 
     /// The lengths of a dash and of a gap, unless the line is whole.
@@ -110,9 +128,10 @@ impl Look {
     }
 
     /// The colour, mixed with this share of white.
-    pub fn tint(self, share: f64) -> RGBColor {
+    fn tint(self, share: f64) -> RGBColor {
         let mix = |part: u8| (f64::from(part) + share * f64::from(255 - part)) as u8;
-        RGBColor(mix(self.colour.0), mix(self.colour.1), mix(self.colour.2))
+        let RGBColor(red, green, blue) = self.colour;
+        RGBColor(mix(red), mix(green), mix(blue))
     }
 
     /// The corners of the marker around (0, 0).

@@ -1,278 +1,206 @@
-//! Draws the data of a panel.
+//! Draws the data of a panel, as series of a plotters chart.
 
 use std::collections::HashMap;
 
-use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
-use super::figure::{Figure, Marks, Panel, Series};
+use super::figure::{Figure, Marks, Panel, Point, Series};
 use super::look::Look;
-use super::style::{self, Area, Drawn, GREY, SMALL_TEXT, font, points, width};
-use crate::base::{Estimate, significant};
+use super::style::{self, Drawn, SMALL_TEXT, font, points, width};
+use super::symbol::{Bar, Shape, Symbol};
+use crate::base::significant;
 
-type Plot<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<Axis, Axis>>;
-type Pixel = (i32, i32);
+pub type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
 
-/// One end of an error bar.
-#[derive(Clone, Copy)]
-struct End {
-    at: Pixel,
-    is_inside: bool,
-}
-
-/// A panel, with the place on it of any pair of values.
-struct Canvas<'a, 'b> {
-    area: Area<'a>,
-    plot: &'b Plot<'a>,
-    figure: &'b Figure,
-}
-
-pub fn draw(plot: &Plot, figure: &Figure, panel: &Panel) -> Drawn {
-    let canvas = Canvas { area: plot.strip_coord_spec(), plot, figure };
-    for line in &figure.ideal {
-        let inside = line.iter().filter(|point| figure.y.contains(point.1));
-        line_through(&canvas.area, inside.map(|&(x, y)| canvas.at(x, y)).collect(), ideal_look())?;
+pub fn draw(chart: &mut Chart, figure: &Figure, panel: &Panel) -> Drawn {
+    for curve in &figure.ideal {
+        let inside = curve.iter().copied().filter(|&(_, y)| figure.y.contains(y));
+        line_through(chart, inside.collect(), Look::ideal())?;
     }
+    // The bands lie beneath all lines.
     if matches!(figure.marks, Marks::Lines) && !figure.x.is_categorical {
-        for series in &panel.series {
-            canvas.band(series)?;
+        for series in panel.series.iter().filter(|series| !series.counted.is_empty()) {
+            band(chart, series, figure.look(series.style, None))?;
         }
     }
     let mut stacked = HashMap::new();
-    panel.series.iter().try_for_each(|series| match &figure.marks {
-        Marks::Lines | Marks::Curves => canvas.line(series, panel),
-        Marks::Bars => canvas.bars(series),
-        Marks::Stacks => canvas.stack(series, &mut stacked),
-        Marks::Cells(scale) => canvas.cells(series, scale),
-    })
+    for series in &panel.series {
+        match &figure.marks {
+            Marks::Lines | Marks::Curves => line(chart, figure, panel, series)?,
+            Marks::Bars => bars(chart, figure, series)?,
+            Marks::Stacks => stack(chart, series, &mut stacked)?,
+            Marks::Cells(scale) => cells(chart, series, scale)?,
+        }
+    }
+    Ok(())
 }
 
-pub fn ideal_look() -> Look {
-    let mut look = Look::neutral(0);
-    look.is_hollow = true;
-    look
-}
-
-pub fn line_through(area: &Area, path: Vec<Pixel>, look: Look) -> Drawn {
+fn line_through(chart: &mut Chart, path: Vec<(f64, f64)>, look: Look) -> Drawn {
     match look.dashes() {
-        _ if path.len() < 2 => Ok(()),
-        Some((dash, gap)) => area.draw(&DashedPathElement::new(
-            path,
-            dash,
-            gap,
-            look.colour.stroke_width(4 - u32::from(look.is_hollow)),
-        )),
-        None => area.draw(&PathElement::new(path, look.colour.stroke_width(4))),
-    }
+        _ if path.len() < 2 => return Ok(()),
+        Some((dash, gap)) => {
+            chart.draw_series(DashedLineSeries::new(path, dash, gap, look.stroke()))?
+        }
+        None => chart.draw_series(LineSeries::new(path, look.stroke()))?,
+    };
+    Ok(())
 }
 
-pub fn marker(area: &Area, at: Pixel, look: Look) -> Drawn {
-    let shape =
-        |colour: RGBColor, size| EmptyElement::at(at) + Polygon::new(look.corners(size), colour);
-    area.draw(&shape(look.colour, 1.0))?;
-    if let Some((colour, size)) = look.inside() {
-        area.draw(&shape(colour, size))?;
+/// The pale area between a forecast by timed clocks and that by counted ones.
+fn band(chart: &mut Chart, series: &Series, look: Look) -> Drawn {
+    let corner = |point: &Point| (point.place, point.result.value);
+    let counted: Vec<_> = series.counted.iter().map(corner).collect();
+    let outline: Vec<_> = series.points.iter().rev().map(corner).chain(counted.clone()).collect();
+    chart.draw_series([Polygon::new(outline, look.colour.mix(0.15))])?;
+    chart.draw_series(DashedLineSeries::new(counted, 2, points(1), look.colour.stroke_width(2)))?;
+    Ok(())
+}
+
+fn line(chart: &mut Chart, figure: &Figure, panel: &Panel, series: &Series) -> Drawn {
+    let plot_width = f64::from(chart.plotting_area().dim_in_pixel().0.max(1));
+    let x_of = |point: &Point| {
+        if figure.x.is_categorical {
+            return beside(figure, point.place, series.style, 0.5);
+        }
+        let shift = f64::from(dodge(panel, series.style, point.place)) / plot_width;
+        figure.x.value_at(figure.x.fraction(point.place) + shift)
+    };
+    let at = |point: &Point| (x_of(point), point.result.value);
+    let is_shown =
+        |point: &Point| figure.x.contains(point.place) && figure.y.contains(point.result.value);
+
+    // Nothing lies between categories, so those get no line.
+    if !figure.x.is_categorical {
+        for stretch in series.points.split(|point| !is_shown(point)) {
+            line_through(chart, stretch.iter().map(at).collect(), figure.look(series.style, None))?;
+        }
+    }
+    // Where not every point gets a marker, those of different series are staggered.
+    let most_markers = if matches!(figure.marks, Marks::Curves) { 6 } else { 30 };
+    let step = series.points.len().div_ceil(most_markers).max(1);
+    let first_marked = (3 + 7 * series.style) % step;
+    for (number, point) in series.points.iter().enumerate().filter(|(_, point)| is_shown(point)) {
+        let look = figure.look(series.style, Some(point.place));
+        let (x, y) = at(point);
+        if let Some([low, high]) = point.result.interval {
+            let caps = caps(&figure.y, [low, high]);
+            chart.draw_series([ErrorBar::new_vertical(
+                x,
+                low,
+                y,
+                high,
+                whisker(look.colour),
+                caps,
+            )])?;
+        }
+        if number % step == first_marked {
+            chart.draw_series([Symbol { at: (x, y), shape: Shape::Marker(look) }])?;
+        }
+        ring_if_crowded(chart, series, point, (x, y))?;
     }
     Ok(())
 }
 
-/// The mark of a point that had more threads than cores.
-pub fn ring(area: &Area, at: Pixel) -> Drawn {
-    area.draw(&Circle::new(at, points(4) + 2, GREY.stroke_width(2)))
-}
-
-/// A bar of one series. Beyond three shades, bars are also striped, ever more widely.
-pub fn bar(area: &Area, corners: [Pixel; 2], look: Look) -> Drawn {
-    block(area, corners, look.tint(0.2 + 0.35 * (look.variant % 3) as f64))?;
-    if let round @ 1.. = look.variant / 3 {
-        let [(left, top), (right, bottom)] = corners;
-        for x in (left..right).step_by(round * points(3) as usize) {
-            area.draw(&PathElement::new([(x, top), (x, bottom)], BLACK.stroke_width(2)))?;
+fn bars(chart: &mut Chart, figure: &Figure, series: &Series) -> Drawn {
+    const ROOM: f64 = 0.76;
+    let half_height = ROOM / 2.0 / figure.legend.len().max(1) as f64;
+    for point in &series.points {
+        let length = point.result.value;
+        let y = beside(figure, point.place, series.style, ROOM);
+        let look = figure.look(series.style, Some(point.place));
+        // A bar's length means nothing on a logarithmic axis, so there it is a point.
+        if !figure.x.is_log() {
+            let corners = [(0.0, y - half_height), (length, y + half_height)];
+            chart.draw_series([Bar { corners, fill: look.shade(), stripes: look.stripes() }])?;
+        } else if figure.x.contains(length) {
+            chart.draw_series([Symbol { at: (length, y), shape: Shape::Marker(look) }])?;
         }
+        if let Some([low, high]) = point.result.interval.filter(|[low, high]| low < high) {
+            let caps = caps(&figure.x, [low, high]);
+            chart.draw_series([ErrorBar::new_horizontal(
+                y,
+                low,
+                length,
+                high,
+                whisker(BLACK),
+                caps,
+            )])?;
+        }
+        ring_if_crowded(chart, series, point, (length, y))?;
     }
     Ok(())
 }
 
-pub fn block(area: &Area, corners: [Pixel; 2], fill: RGBColor) -> Drawn {
-    area.draw(&Rectangle::new(corners, fill.filled()))?;
-    area.draw(&Rectangle::new(corners, BLACK.stroke_width(1)))
+/// `stacked` has the length that each row has reached.
+fn stack(chart: &mut Chart, series: &Series, stacked: &mut HashMap<u64, f64>) -> Drawn {
+    for point in &series.points {
+        let row = point.place;
+        let start = stacked.get(&(row as u64)).copied().unwrap_or(0.0);
+        let end = start + point.result.value;
+        stacked.insert(row as u64, end);
+        let corners = [(start, row - 0.35), (end, row + 0.35)];
+        chart.draw_series([Bar { corners, fill: style::fill(series.style), stripes: 0 }])?;
+        ring_if_crowded(chart, series, point, (end, row))?;
+    }
+    Ok(())
 }
 
-impl Canvas<'_, '_> {
-    fn at(&self, x: f64, y: f64) -> Pixel {
-        let pixel = self.plot.map_coordinate(&(x, y));
-        let base = self.area.get_base_pixel();
-        (pixel.0 - base.0, pixel.1 - base.1)
-    }
-
-    /// The pale area between a forecast by timed clocks and that by counted ones.
-    fn band(&self, series: &Series) -> Drawn {
-        if series.counted.is_empty() {
-            return Ok(());
+fn cells(chart: &mut Chart, series: &Series, scale: &Axis) -> Drawn {
+    let row = series.style as f64;
+    for &Point { place: column, result } in &series.points {
+        let top_left = (column - 0.5, row + 0.5);
+        let top_right = (column + 0.5, row + 0.5);
+        let bottom_right = (column + 0.5, row - 0.5);
+        let share = scale.fraction(result.value);
+        chart
+            .draw_series([Rectangle::new([top_left, bottom_right], style::heat(share).filled())])?;
+        if series.oversubscribed.contains(&column) {
+            let ring = Symbol { at: (-points(5), points(5)), shape: Shape::Ring };
+            chart.draw_series([EmptyElement::at(top_right) + ring])?;
         }
-        let colour = self.figure.look(series.style, None).colour;
-        let corner = |(place, y): &(f64, Estimate)| self.at(*place, y.value);
-        let counted: Vec<Pixel> = series.counted.iter().map(corner).collect();
-        let outline = series.points.iter().rev().map(corner).chain(counted.iter().copied());
-        self.area.draw(&Polygon::new(outline.collect::<Vec<_>>(), colour.mix(0.15)))?;
-        self.area.draw(&DashedPathElement::new(counted, 2, points(1), colour.stroke_width(2)))
-    }
-
-    /// An end beyond the axis has no cap.
-    fn error_bar(&self, ends: [End; 2], cap: Pixel, colour: RGBColor) -> Drawn {
-        let stroke =
-            |path: [Pixel; 2]| self.area.draw(&PathElement::new(path, colour.stroke_width(2)));
-        let [low, high] = ends;
-        for End { at: (x, y), is_inside } in ends {
-            if is_inside && low.at != high.at {
-                stroke([(x - cap.0, y - cap.1), (x + cap.0, y + cap.1)])?;
-            }
-        }
-        stroke([low.at, high.at])
-    }
-
-    /// The middle of a series' share of a category.
-    fn beside(&self, place: f64, style: usize, room: f64) -> f64 {
-        place + room * ((style as f64 + 0.5) / self.figure.legend.len().max(1) as f64 - 0.5)
-    }
-
-    /// How far a point stands beside its place, so that it hides no other's error bar.
-    fn dodge(panel: &Panel, style: usize, place: f64) -> i32 {
-        let at_place = |series: &Series| {
-            Some((series.style, series.points.iter().find(|point| point.0 == place)?.1.interval?))
-        };
-        let with_bars: Vec<_> = panel
-            .series
-            .iter()
-            .filter_map(at_place)
-            .filter(|(_, [low, high])| low < high)
-            .collect();
-        let count = with_bars.len() as i32;
-        let own = with_bars.iter().position(|other| other.0 == style);
-        own.map_or(0, |own| (2 * own as i32 + 1 - count) * points(3).min(points(18) / count) / 2)
-    }
-
-    fn line(
-        &self,
-        Series { style, points: data, oversubscribed, .. }: &Series,
-        panel: &Panel,
-    ) -> Drawn {
-        let figure = self.figure;
-        // Nothing lies between categories, so there is no line; the markers stand side by side.
-        let at = |place: f64, value: f64| {
-            if figure.x.is_categorical {
-                self.at(self.beside(place, *style, 0.5), value)
-            } else {
-                (
-                    self.at(place, value).0 + Self::dodge(panel, *style, place),
-                    self.at(place, value).1,
-                )
-            }
-        };
-        let is_shown =
-            |(place, y): &(f64, Estimate)| figure.x.contains(*place) && figure.y.contains(y.value);
-        for stretch in data.split(|point| !is_shown(point)).filter(|_| !figure.x.is_categorical) {
-            line_through(
-                &self.area,
-                stretch.iter().map(|(place, y)| at(*place, y.value)).collect(),
-                figure.look(*style, None),
-            )?;
-        }
-        let step =
-            data.len().div_ceil(if matches!(figure.marks, Marks::Curves) { 6 } else { 30 }).max(1);
-        for (number, &(place, y)) in data.iter().enumerate().filter(|(_, point)| is_shown(point)) {
-            let look = figure.look(*style, Some(place));
-            if let Some(ends) = y.interval {
-                self.error_bar(
-                    ends.map(|end| End { at: at(place, end), is_inside: figure.y.contains(end) }),
-                    (points(1) + 1, 0),
-                    look.colour,
-                )?;
-            }
-            // Where not every point gets a marker, those of different series are staggered.
-            if number % step == (3 + 7 * style) % step {
-                marker(&self.area, at(place, y.value), look)?;
-            }
-            if oversubscribed.contains(&place) {
-                ring(&self.area, at(place, y.value))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// A bar's length means nothing on a logarithmic axis, so there it is a point.
-    fn bars(&self, Series { style, points: data, oversubscribed, .. }: &Series) -> Drawn {
-        const ROOM: f64 = 0.76;
-        let half = ROOM / 2.0 / self.figure.legend.len().max(1) as f64;
-        for &(place, length) in data {
-            let middle = self.beside(place, *style, ROOM);
-            let look = self.figure.look(*style, Some(place));
-            if !self.figure.x.is_log() {
-                bar(
-                    &self.area,
-                    [self.at(0.0, middle - half), self.at(length.value, middle + half)],
-                    look,
-                )?;
-            } else if self.figure.x.contains(length.value) {
-                marker(&self.area, self.at(length.value, middle), look)?;
-            }
-            if let Some(ends) = length.interval {
-                let ends = ends.map(|end| End {
-                    at: self.at(end, middle),
-                    is_inside: self.figure.x.contains(end),
-                });
-                self.error_bar(ends, (0, points(1)), BLACK)?;
-            }
-            if oversubscribed.contains(&place) {
-                ring(&self.area, self.at(length.value, middle))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn stack(
-        &self,
-        Series { style, points: data, oversubscribed, .. }: &Series,
-        stacked: &mut HashMap<u64, f64>,
-    ) -> Drawn {
-        for (place, length) in data {
-            let end = stacked.entry(*place as u64).or_default();
-            let start = std::mem::replace(end, *end + length.value);
-            block(
-                &self.area,
-                [self.at(start, place - 0.35), self.at(*end, place + 0.35)],
-                style::fill(*style),
-            )?;
-            if oversubscribed.contains(place) {
-                ring(&self.area, self.at(*end, *place))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn cells(
-        &self,
-        Series { style, points: data, oversubscribed, .. }: &Series,
-        scale: &Axis,
-    ) -> Drawn {
-        let row = *style as f64;
-        for &(column, result) in data {
-            let corners = [self.at(column - 0.5, row + 0.5), self.at(column + 0.5, row - 0.5)];
-            let share = scale.fraction(result.value);
-            self.area.draw(&Rectangle::new(corners, style::heat(share).filled()))?;
-            if oversubscribed.contains(&column) {
-                ring(&self.area, (corners[1].0 - points(5), corners[0].1 + points(5)))?;
-            }
-            let text = significant(result.value / scale.unit, 3);
+        let text = significant(result.value / scale.unit, 3);
+        let room = chart.backend_coord(&top_right).0 - chart.backend_coord(&top_left).0;
+        if width(&text, &font(SMALL_TEXT)) + points(2) < room {
             let ink = if share > 0.55 { WHITE } else { BLACK };
-            if width(&text, &font(SMALL_TEXT)) + points(2) < corners[1].0 - corners[0].0 {
-                let centred =
-                    font(SMALL_TEXT).color(&ink).pos(Pos::new(HPos::Center, VPos::Center));
-                self.area.draw_text(&text, &centred, self.at(column, row))?;
-            }
+            let centred = font(SMALL_TEXT).color(&ink).pos(Pos::new(HPos::Center, VPos::Center));
+            chart.draw_series([Text::new(text, (column, row), centred)])?;
         }
-        Ok(())
     }
+    Ok(())
+}
+
+fn ring_if_crowded(chart: &mut Chart, series: &Series, point: &Point, at: (f64, f64)) -> Drawn {
+    if series.oversubscribed.contains(&point.place) {
+        chart.draw_series([Symbol { at, shape: Shape::Ring }])?;
+    }
+    Ok(())
+}
+
+fn whisker(colour: RGBColor) -> ShapeStyle {
+    colour.filled().stroke_width(2)
+}
+
+/// The width of an error bar's caps. One that the axis cuts has none, since it does not end there.
+fn caps(axis: &Axis, [low, high]: [f64; 2]) -> u32 {
+    if low < high && axis.contains(low) && axis.contains(high) { 10 } else { 0 }
+}
+
+/// The middle of a series' share of a category, of which all series together take `room`.
+fn beside(figure: &Figure, place: f64, style: usize, room: f64) -> f64 {
+    place + room * ((style as f64 + 0.5) / figure.legend.len().max(1) as f64 - 0.5)
+}
+
+/// How far a point stands beside its place, so that it hides no other's error bar.
+fn dodge(panel: &Panel, style: usize, place: f64) -> i32 {
+    let has_error_bar = |series: &&Series| {
+        let point = series.points.iter().find(|point| point.place == place);
+        point.and_then(|point| point.result.interval).is_some_and(|[low, high]| low < high)
+    };
+    let with_bars: Vec<&Series> = panel.series.iter().filter(has_error_bar).collect();
+    let Some(own) = with_bars.iter().position(|series| series.style == style) else { return 0 };
+    let count = with_bars.len() as i32;
+    let gap = points(3).min(points(18) / count);
+    (2 * own as i32 + 1 - count) * gap / 2
 }

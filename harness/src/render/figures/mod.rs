@@ -1,5 +1,6 @@
 //! The figures of an experiment.
 
+mod arrangement;
 mod axis;
 mod completion;
 mod compose;
@@ -12,9 +13,12 @@ mod layout;
 mod legend;
 mod look;
 mod marks;
+mod roles;
 mod slowdown;
 mod style;
+mod symbol;
 mod time_split;
+mod x_axis;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -28,8 +32,8 @@ use crate::experiment::{
 use crate::render::labels::Labels;
 use crate::store::{Generated, Results};
 
-pub use axis::Axis;
-pub use figure::{Figure, Key, Marks, Panel, Series};
+pub use axis::{Axis, Tick};
+pub use figure::{Figure, Key, Marks, Panel, Point, Series};
 pub use font::font_face;
 
 /// The most files that one default figure is spread over.

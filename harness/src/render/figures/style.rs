@@ -19,7 +19,7 @@ pub const GREY: RGBColor = RGBColor(0x77, 0x77, 0x77);
 const TYPEFACES: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
 
 /// For the parts of a stacked bar. Neighbours differ in lightness, and so in greyscale.
-pub const FILLS: [RGBColor; 5] = [
+const FILLS: [RGBColor; 5] = [
     RGBColor(0x1f, 0x6f, 0xab),
     RGBColor(0xf7, 0xdc, 0x9c),
     RGBColor(0xe0, 0x80, 0x38),

@@ -83,7 +83,7 @@ pub fn table(view: &View) -> String {
     }
     html += "</tbody>\n</table>\n</div>\n";
     // The page lists the flags among its warnings.
-    let is_flag = |note: &&String| flags::ALL.iter().any(|flag| note.ends_with(flag.1));
+    let is_flag = |note: &&String| flags::ALL.iter().any(|(_, meaning)| note.ends_with(meaning));
     html.extend(
         view.footnotes
             .iter()

@@ -2,7 +2,7 @@
 
 use super::section::Section;
 use crate::analysis::{Agreement, Scaling, Scored, Winner, agreement, scaling, winners};
-use crate::base::significant;
+use crate::base::{counted, significant};
 use crate::experiment::COUNTED_SCALING;
 
 pub fn sentences(sections: &[Section]) -> Vec<String> {
@@ -26,14 +26,10 @@ pub fn sentences(sections: &[Section]) -> Vec<String> {
     sentences
 }
 
-fn counted(count: usize, what: &str) -> String {
-    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
-}
-
 /// The least and the greatest.
 fn range(values: &[f64]) -> String {
-    let [least, most] = [f64::min, f64::max]
-        .map(|pick| significant(values.iter().copied().reduce(pick).unwrap_or(0.0), 2));
+    let least = significant(values.iter().copied().reduce(f64::min).unwrap_or(0.0), 2);
+    let most = significant(values.iter().copied().reduce(f64::max).unwrap_or(0.0), 2);
     if least == most { least } else { format!("{least} to {most}") }
 }
 

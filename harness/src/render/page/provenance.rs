@@ -3,28 +3,28 @@
 use crate::render::markup::escape;
 use crate::store::Meta;
 
-pub fn provenance((source, meta): &(&str, &Meta)) -> String {
+pub fn provenance(source: &str, meta: &Meta) -> String {
     let build = &meta.build;
-    let known = [
-        (
-            "simbench",
-            Some(format!("{}{}", build.version, if build.debug { ", debug build" } else { "" })),
-        ),
-        ("commit", build.commit.clone()),
-        ("compiler", build.compiler.clone()),
-        ("features", Some(build.features.join(", ")).filter(|list| !list.is_empty())),
-        ("MPI library", build.mpi_library.clone()),
-    ];
-    let facts = known
-        .into_iter()
-        .filter_map(|(name, fact)| Some((name, fact?)))
-        .chain(meta.machine.facts());
-    let others =
-        meta.software.iter().chain(&meta.inputs).map(|(name, fact)| (&**name, fact.clone()));
-    let entry = |(name, fact): (&str, String)| {
-        format!("<dt>{}</dt><dd>{}</dd>\n", escape(name), escape(&fact))
+    let mut entries = String::new();
+    let mut add = |name: &str, fact: &str| {
+        if !fact.is_empty() {
+            entries += &format!("<dt>{}</dt><dd>{}</dd>\n", escape(name), escape(fact));
+        }
     };
-    let entries: String = facts.chain(others).map(entry).collect();
+    add(
+        "simbench",
+        &format!("{}{}", build.version, if build.debug { ", debug build" } else { "" }),
+    );
+    add("commit", build.commit.as_deref().unwrap_or_default());
+    add("compiler", build.compiler.as_deref().unwrap_or_default());
+    add("features", &build.features.join(", "));
+    add("MPI library", build.mpi_library.as_deref().unwrap_or_default());
+    for (name, fact) in meta.machine.facts() {
+        add(name, &fact);
+    }
+    for (name, fact) in meta.software.iter().chain(&meta.inputs) {
+        add(name, fact);
+    }
     let of = if source.is_empty() { String::new() } else { format!(" of {}", escape(source)) };
     let experiment = escape(&serde_json::to_string(&meta.experiment).unwrap_or_default());
     format!(

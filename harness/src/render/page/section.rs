@@ -55,15 +55,19 @@ impl<'a> Section<'a> {
     }
 
     pub fn scored(&self) -> Scored<'_> {
-        (&self.results.name, &self.results.meta, &self.summary)
+        Scored { name: &self.results.name, meta: &self.results.meta, summary: &self.summary }
     }
 
     pub fn html(&self, number: usize) -> String {
         let Results { name, meta, forecasts, .. } = self.results;
         let columns = &meta.columns;
         let mut html = format!("<section id=\"e{number}\">\n<h2>{}</h2>\n", escape(name));
-        html.extend(meta.experiment.outputs.about.as_deref().map(html::paragraph));
-        html.extend(self.changes.map(|changes| html::findings(&history::sentences(changes))));
+        if let Some(about) = &meta.experiment.outputs.about {
+            html += &html::paragraph(about);
+        }
+        if let Some(changes) = self.changes {
+            html += &html::findings(&history::sentences(changes));
+        }
         let warnings = self.warnings();
         if !warnings.is_empty() {
             html += &html::list("warnings", &warnings);
@@ -99,7 +103,7 @@ impl<'a> Section<'a> {
         }
         html += &html::details(
             "Build and machine",
-            &self.sources.iter().map(provenance).collect::<String>(),
+            &self.sources.iter().map(|(name, meta)| provenance(name, meta)).collect::<String>(),
         );
         html + "</section>\n"
     }
@@ -135,7 +139,8 @@ impl<'a> Section<'a> {
                 ));
             }
         }
-        warnings.extend(shortfalls(self.results).into_iter().map(|(_, shortfall)| shortfall));
+        warnings
+            .extend(shortfalls(self.results).into_iter().map(|shortfall| shortfall.description));
         warnings
     }
 }
@@ -149,7 +154,9 @@ fn failures(Results { runs, meta, .. }: &Results) -> Vec<String> {
         let label = meta.columns.label(runs[0]);
         format!("{status}, in {} runs such as {label}: {}", runs.len(), runs[0].text("error"))
     };
-    let more = (causes.len() > MOST)
-        .then(|| format!("{} more causes are in runs.csv", causes.len() - MOST));
-    causes.iter().take(MOST).map(line).chain(more).collect()
+    let mut lines: Vec<String> = causes.iter().take(MOST).map(line).collect();
+    if causes.len() > MOST {
+        lines.push(format!("{} more causes are in runs.csv", causes.len() - MOST));
+    }
+    lines
 }

@@ -3,8 +3,7 @@
 use simbench_kernel::Result;
 
 use crate::analysis::{Forecast, Profile, Scheme};
-use crate::base::Estimate;
-use crate::render::figures::{Axis, Drawing, Figure, Key, Marks, Panel, Series};
+use crate::render::figures::{Axis, Drawing, Figure, Key, Marks, Panel, Point, Series, Tick};
 
 pub fn draw(profile: &Profile) -> Result<Vec<Drawing>> {
     let mut speedup = against_workers(profile, "speedup", |forecast| Some(forecast.speedup));
@@ -26,20 +25,19 @@ pub fn draw(profile: &Profile) -> Result<Vec<Drawing>> {
     Ok(drawings)
 }
 
-fn exactly(value: f64) -> Estimate {
-    Estimate { value, interval: None }
-}
-
 fn against_workers(profile: &Profile, name: &str, value: fn(&Forecast) -> Option<f64>) -> Figure {
     let mut series = Vec::new();
     let mut legend = Vec::new();
     for (style, sync) in Scheme::ALL.into_iter().enumerate() {
         let own = profile.forecast.iter().filter(|forecast| forecast.sync == sync);
-        let points = own.filter_map(|it| Some((it.workers as f64, exactly(value(it)?))));
+        let points = own.filter_map(|it| Some(Point::exact(it.workers as f64, value(it)?)));
         series.push(Series { style, points: points.collect(), ..Series::default() });
         legend.push(Key { is_foreign: true, ..vec![sync.name().to_string()].into() });
     }
-    let ticks = profile.forecast.iter().map(|it| (it.workers as f64, it.workers.to_string()));
+    let ticks = profile
+        .forecast
+        .iter()
+        .map(|it| Tick { value: it.workers as f64, text: it.workers.to_string() });
     let mut values: Vec<f64> = profile.forecast.iter().filter_map(value).collect();
     let highest = values.iter().copied().fold(0.0, f64::max);
     // A bound that is far above the lines would flatten them.
@@ -57,7 +55,7 @@ fn over_time(profile: &Profile) -> Figure {
     let periods = &profile.bound_over_time;
     let times: Vec<f64> = periods.iter().map(|period| period.time_s).collect();
     let bounds: Vec<f64> = periods.iter().map(|period| period.bound).collect();
-    let points = periods.iter().map(|period| (period.time_s, exactly(period.bound))).collect();
+    let points = periods.iter().map(|period| Point::exact(period.time_s, period.bound)).collect();
     let axes = [
         Axis::of_results("simulated time", "s", &times, Some(false), None),
         Axis::of_results("parallelism by cost", "", &bounds, Some(false), None),

@@ -17,7 +17,9 @@ pub fn profile_for_terminal(profile: &Profile) -> String {
     let mut blocks = vec![paragraph(&sentences::answer(profile))];
     for part in parts(profile) {
         let mut lines = vec![format!("{}:", part.title)];
-        lines.extend(part.table.map(|table| terminal::table(&table)));
+        if let Some(table) = &part.table {
+            lines.push(terminal::table(table));
+        }
         lines.extend(part.sentences.chunks(1).map(paragraph));
         blocks.push(lines.join("\n"));
     }
@@ -47,7 +49,9 @@ fn page(subject: &str, profile: &Profile) -> Result<String> {
     body += &html::figures(&drawings);
     for part in parts(profile) {
         body += &format!("<h2>{}</h2>\n", escape(part.title));
-        body.extend(part.table.as_ref().map(html::table));
+        if let Some(table) = &part.table {
+            body += &html::table(table);
+        }
         body.extend(part.sentences.iter().map(|sentence| html::paragraph(sentence)));
     }
     Ok(html::document("Will it gain from more cores?", &body, &drawings))

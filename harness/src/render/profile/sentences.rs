@@ -143,7 +143,9 @@ fn obstacle(profile: &Profile) -> String {
             percent(profile.largest_piece_share)
         );
     }
-    if let Some(node) = profile.critical_nodes.first().filter(|_| comes_near(profile.bound)) {
+    if let Some(node) = profile.critical_nodes.first()
+        && comes_near(profile.bound)
+    {
         return format!(
             "The limit is the chain of events that wait for each other; node {} runs {} of it.",
             node.name,

@@ -30,7 +30,9 @@ pub fn mark_baselines(view: &mut View, rows: &[Row], columns: &Columns) {
     }
     let comparable = cells(rows, "pi_vs_best", columns);
     let place_of_pi = view.columns.iter().position(|column| column.name == "pi");
-    if let Some(place) = place_of_pi.filter(|_| !view.has("pi_vs_best")) {
+    if let Some(place) = place_of_pi
+        && !view.has("pi_vs_best")
+    {
         view.columns.insert(place + 1, Column::new("pi_vs_best", Kind::Number, comparable));
     }
     view.footnotes.push(BASELINES.into());

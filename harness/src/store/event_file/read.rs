@@ -248,7 +248,7 @@ impl Reader {
     fn cost(&mut self, record: &StringRecord) -> Result<f64> {
         let Some(column) = self.header.cost else { return Ok(1.0) };
         let text = column.text(record);
-        let bare = text.parse::<f64>().ok().filter(|_| column.unit.is_empty());
+        let bare = if column.unit.is_empty() { text.parse::<f64>().ok() } else { None };
         let cost = match bare {
             Some(cost) if (0.0..1e100).contains(&cost) => cost,
             Some(_) => return Err(Error::input(format!("`cost` cannot be `{text}`"))),

@@ -30,18 +30,16 @@ impl Param {
     pub const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
         let min = if matches!(kind, Kind::Rate) { 1.0 } else { 0.0 };
         let max = if matches!(kind, Kind::Fraction) { 1.0 } else { f64::INFINITY };
-        let default = None;
-        let per_link = false;
         Self {
             name,
             aliases: &[],
             kind,
             help,
-            default,
+            default: None,
             keywords: &[],
             min,
             max,
-            per_link,
+            per_link: false,
             rounds: false,
         }
     }
@@ -93,6 +91,11 @@ impl Param {
         std::iter::once(self.name).chain(self.aliases.iter().copied())
     }
 
+    /// Whether this is one of its [`names`](Self::names).
+    pub fn is_called(&self, name: &str) -> bool {
+        self.names().any(|known| known == name)
+    }
+
     /// What it measures.
     pub fn kind(&self) -> Kind {
         self.kind
@@ -135,7 +138,10 @@ impl Param {
         if self.per_link {
             text += ", or a distribution";
         }
-        self.keywords.iter().fold(text, |text, keyword| format!("{text}, or {keyword}"))
+        for keyword in self.keywords {
+            text += &format!(", or {keyword}");
+        }
+        text
     }
 
     pub(crate) fn out_of_range(&self, text: &str) -> Error {
