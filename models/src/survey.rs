@@ -100,17 +100,21 @@ pub fn whole_number(name: &str) -> Option<i128> {
 
 /// The node that a user means by `name`.
 pub fn node(topology: &dyn Topology, name: &str) -> Result<NodeId> {
-    topology.find(name).or_else(|| topology.find(&whole_number(name)?.to_string())).ok_or_else(
-        || {
-            let some = (0..topology.nodes().min(100_000)).map(|node| topology.name(NodeId(node)));
-            let names: Vec<_> = some.collect();
-            Error::unknown("node", name, names.iter().map(|name| &**name))
-        },
-    )
+    let by_value = || topology.find(&whole_number(name)?.to_string());
+    if let Some(node) = topology.find(name).or_else(by_value) {
+        return Ok(node);
+    }
+    let some = (0..topology.nodes().min(100_000)).map(|node| topology.name(NodeId(node)));
+    let names: Vec<_> = some.collect();
+    Err(Error::unknown("node", name, names.iter().map(|name| &**name)))
 }
 
 /// The fewest hops to a node, and the least time that a packet takes over so many, without queueing.
-pub type Reached = Option<(u32, Time)>;
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Way {
+    pub hops: u32,
+    pub latency: Time,
+}
 
 /// How each node of `graph` is reached from `from` by a packet of `bytes`.
 pub fn reach(
@@ -119,15 +123,18 @@ pub fn reach(
     from: NodeId,
     bytes: u32,
     ranks: &mut dyn Ranks,
-) -> Result<Vec<Reached>> {
-    let mut reached = vec![None; graph.node_count()];
+) -> Result<Vec<Option<Way>>> {
+    let mut reached: Vec<Option<Way>> = vec![None; graph.node_count()];
     let mut hops = 0;
-    let mut arrivals = Vec::from_iter(graph.position(from).map(|_| (from, Port(0), 0)));
+    let mut arrivals = Vec::new();
+    if graph.position(from).is_some() {
+        arrivals.push((from, Port(0), 0));
+    }
     while ranks.sum(arrivals.len() as u64)? > 0 {
         let mut frontier = Vec::new();
         for &(node, _, latency) in &arrivals {
             let Some(at) = graph.position(node) else { continue };
-            let way: (u32, Time) = (hops, Time(latency));
+            let way = Way { hops, latency: Time(latency) };
             match &mut reached[at] {
                 Some(known) => *known = way.min(*known),
                 None => {
@@ -140,7 +147,7 @@ pub fn reach(
             .iter()
             .filter(|(node, _)| hops == 0 || forwards(topology, *node))
             .flat_map(|&(node, at)| {
-                let (_, latency) = reached[at].unwrap_or_default();
+                let Way { latency, .. } = reached[at].unwrap_or_default();
                 let edges = (0..).map(Port).zip(graph.edges(node));
                 edges.map(move |(port, edge)| {
                     (node, port, latency.or_never_after(graph.link(edge.link).lookahead(bytes)).0)
@@ -168,27 +175,43 @@ pub fn some_links(network: &Network) -> impl Iterator<Item = (LinkId, f64)> + us
     (0..count).map(move |at| (LinkId((at * links / count) as u32), links as f64 / count as f64))
 }
 
-/// The mean hops and latency in picoseconds between these pairs, for packets of `bytes`.
+/// Means over some paths.
+#[derive(Clone, Copy, Default)]
+pub struct TypicalPath {
+    pub hops: f64,
+    pub latency_ps: f64,
+}
+
+/// Between these pairs, for packets of `bytes`.
 pub fn typical_path(
     network: &Network,
     pairs: impl Iterator<Item = [NodeId; 2]>,
     bytes: u32,
-) -> [f64; 2] {
+) -> TypicalPath {
     const MOST_LINKS_TO_SEARCH: u32 = 200_000;
     let topology = network.topology();
-    let graph = (topology.links() <= MOST_LINKS_TO_SEARCH).then(|| Graph::new(network).ok());
+    let can_search = topology.links() <= MOST_LINKS_TO_SEARCH;
+    let graph = if can_search { Graph::new(network).ok() } else { None };
     let latency = |(link, weight)| network.link(link).lookahead(bytes).0 as f64 * weight;
-    let each_hop = some_links(network).map(latency).sum::<f64>() / f64::from(topology.links());
-    let path = |[from, to]: [NodeId; 2]| match graph.as_ref().and_then(Option::as_ref) {
-        Some(graph) => {
-            (reach(topology, graph, from, bytes, &mut Alone).ok().and_then(|all| all[to.index()]))
-                .map_or([0.0; 2], |(hops, latency)| [hops.into(), latency.0 as f64])
-        }
-        None => {
+    let each_hop_ps = some_links(network).map(latency).sum::<f64>() / f64::from(topology.links());
+
+    let mut sum = TypicalPath::default();
+    let mut count = 0_u32;
+    for [from, to] in pairs {
+        count += 1;
+        let Some(graph) = &graph else {
             let hops = f64::from(topology.hops(from, to).unwrap_or(topology.nodes().ilog2() / 2));
-            [hops, hops * each_hop]
+            sum.hops += hops;
+            sum.latency_ps += hops * each_hop_ps;
+            continue;
+        };
+        if let Ok(ways) = reach(topology, graph, from, bytes, &mut Alone)
+            && let Some(way) = ways[to.index()]
+        {
+            sum.hops += f64::from(way.hops);
+            sum.latency_ps += way.latency.0 as f64;
         }
-    };
-    let paths: Vec<[f64; 2]> = pairs.map(path).collect();
-    [0, 1].map(|at| paths.iter().map(|path| path[at]).sum::<f64>() / paths.len().max(1) as f64)
+    }
+    let count = f64::from(count.max(1));
+    TypicalPath { hops: sum.hops / count, latency_ps: sum.latency_ps / count }
 }

@@ -115,7 +115,8 @@ fn two_ranks(bench: &Bench, ns3: &str) {
 }
 
 fn memory(bench: &Bench, ns3: &str) {
-    for duration in ["5s", "50s"] {
+    // These give 10^7 and 10^8 events.
+    for duration in ["1.2s", "12s"] {
         let model = format!("watts-strogatz -p n=200 -p delay=1ms -p u=7% -p duration={duration}");
         println!("\n{model}");
         let plain = number(&bench.run(&model, ns3).run(), "peak_rss_bytes");

@@ -126,7 +126,7 @@ impl File {
         let mut experiments: Vec<Named> = Vec::new();
         for Placed { place, value: Table(definition) } in &self.experiment.items {
             for (key, value) in [("name", &definition.name), ("model", &definition.model)] {
-                if value.is_none() {
+                if value.is_none() && !errors.refused_keys.iter().any(|refused| refused == key) {
                     errors.add(place.error(format!("this experiment has no `{key}`")));
                 }
             }

@@ -1,7 +1,7 @@
 //! A TOML file on its way into structs.
 //!
 //! `serde` stops at a file's first mistake. So the entry at fault is taken out and the rest is decoded
-//! again, until all mistakes are known.
+//! again, until all mistakes are known or there are as many as are shown.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -47,6 +47,7 @@ impl<'a> Document<'a> {
             let span = mistake.span().unwrap_or_default();
             let keys = remove_entries_at(&mut self.root, &span);
             errors.add(in_our_words(mistake.message(), &keys).at(self.file.place(span)));
+            errors.refused_keys.extend(keys.first().cloned());
         }
         None
     }
@@ -81,6 +82,7 @@ fn make_text(value: &mut DeValue) {
 
 /// The items of a list. Anything else stands for a list of one.
 pub fn items_of<'v, 'a>(value: &'v mut Spanned<DeValue<'a>>) -> &'v mut [Spanned<DeValue<'a>>] {
+    // The borrow checker does not let one `match` return either the items or the value itself.
     if !value.get_ref().is_array() {
         return std::slice::from_mut(value);
     }
@@ -106,19 +108,22 @@ fn remove_entries_at(table: &mut DeTable, span: &Range<usize>) -> Vec<String> {
                 }
             }
         }
-        let lies_deeper = !keys.is_empty();
-        if is_at_fault || lies_deeper {
+        // Only the innermost entry at fault goes.
+        if is_at_fault && keys.is_empty() {
+            found = vec![key.get_ref().to_string()];
+            continue;
+        }
+        if !keys.is_empty() {
             keys.push(key.get_ref().to_string());
             found = keys;
         }
-        if lies_deeper || !is_at_fault {
-            table.insert(key, value);
-        }
+        table.insert(key, value);
     }
     found
 }
 
-/// `keys` lead to the mistake, the innermost first.
+/// `keys` lead to the mistake, the innermost first. The `message` is in the words of `serde`, or of a
+/// visitor in [`shapes`]. The tests of mistakes in experiment files would show a change in either.
 fn in_our_words(message: &str, keys: &[String]) -> Error {
     let expected = message.rsplit(", expected ").next().unwrap_or_default();
     if message.starts_with("unknown field") {

@@ -4,14 +4,18 @@ use simbench_kernel::Error;
 
 /// The errors found so far. They are reported together, each once.
 #[derive(Default)]
-pub struct Errors(pub Vec<Error>);
+pub struct Errors {
+    pub all: Vec<Error>,
+    /// The keys that were taken out because of their values, and so are not to be missed.
+    pub refused_keys: Vec<String>,
+}
 
 impl Errors {
     pub const MOST_SHOWN: usize = 20;
 
     pub fn add(&mut self, error: Error) {
-        if self.0.len() < Self::MOST_SHOWN && !self.0.contains(&error) {
-            self.0.push(error);
+        if self.all.len() < Self::MOST_SHOWN && !self.all.contains(&error) {
+            self.all.push(error);
         }
     }
 

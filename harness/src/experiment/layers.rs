@@ -9,15 +9,16 @@ use toml::de::{DeTable, DeValue};
 use super::document::{Document, items_of};
 use super::errors::Errors;
 
-/// The defaults of `params` and `options` are weighed entry by entry, once the model and the backends
-/// are known.
+/// Each experiment needs a name of its own. Of the default `params` and `options` it takes only those
+/// that its model and its backends have, so these are merged once the experiment is read.
 const NOT_INHERITED: [&str; 3] = ["name", "params", "options"];
 
 /// Merges each table's `preset.NAME` into it, and drops all presets.
 pub fn apply_preset(document: &mut Document, name: Option<&str>, errors: &mut Errors) {
     let file = document.file();
     let mut known = BTreeSet::new();
-    for (_, value) in document.root.iter_mut() {
+    for key in ["defaults", "experiment"] {
+        let Some(value) = document.root.get_mut(key) else { continue };
         for table in tables_of(value) {
             let Some(presets) = table.remove("preset") else { continue };
             let Some(presets) = errors.keep(as_preset(&presets, file)) else { continue };
@@ -67,7 +68,8 @@ fn as_preset<'v, 'a>(value: &'v Spanned<DeValue<'a>>, file: &TextFile) -> Result
     })
 }
 
-/// Tables such as `params` are merged entry by entry. A range is one value, and is replaced whole.
+/// Tables such as `params` are merged entry by entry. A list replaces what is there, and so does
+/// a whole range.
 fn merge<'a>(table: &mut DeTable<'a>, preset: &DeTable<'a>) {
     let is_range = |table: &DeTable| table.contains_key("from") || table.contains_key("per_worker");
     for (key, value) in preset {

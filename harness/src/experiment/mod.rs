@@ -96,7 +96,7 @@ pub fn load_engines(
     let mut errors = Errors::default();
     let decoded: Engines = Document::parse(&file)?.decode(&mut errors).unwrap_or_default();
     let named = engines::named_engines(&decoded.engine, registry, &mut errors);
-    errors.0.into_iter().next().map_or(Ok(named), Err)
+    errors.all.into_iter().next().map_or(Ok(named), Err)
 }
 
 /// `folder` is where the file's paths start from.
@@ -113,7 +113,7 @@ fn plan_all<'a>(
     let mut document = Document::parse(&file).map_err(|error| vec![error])?;
     layers::apply_preset(&mut document, selection.preset.as_deref(), &mut errors);
     layers::apply_defaults(&mut document);
-    let Some(decoded) = document.decode::<File>(&mut errors) else { return Err(errors.0) };
+    let Some(decoded) = document.decode::<File>(&mut errors) else { return Err(errors.all) };
     let mut chosen = decoded.experiments(file.name(), &mut errors);
     selection.keep_chosen(&mut chosen, &mut errors);
 
@@ -125,7 +125,7 @@ fn plan_all<'a>(
         let error = Error::input(format!("{} has no [engine.{}]", file.name(), build.name));
         errors.add(error.help("give the engine a name there, with its `program`"));
         // The other engines' programs need not exist, so planning them would only mislead.
-        return Err(errors.0);
+        return Err(errors.all);
     }
 
     let defaults = &decoded.defaults.0;
@@ -136,18 +136,18 @@ fn plan_all<'a>(
             Planner { registry, named, build, name, definition, defaults, folder, errors };
         experiments.extend(Experiment::plan(planner, memory_check, notes));
     }
-    if errors.0.is_empty()
+    if errors.all.is_empty()
         && let Some(build) = build
     {
         errors.keep(Experiment::keep_engine(&mut experiments, &build.name));
     }
-    if errors.0.is_empty() { Ok(experiments) } else { Err(errors.0) }
+    if errors.all.is_empty() { Ok(experiments) } else { Err(errors.all) }
 }
 
 impl Selection {
     fn keep_chosen(&self, experiments: &mut Vec<Named>, errors: &mut Errors) {
         // After another mistake, a name may only seem to be missing.
-        if errors.0.is_empty() {
+        if errors.all.is_empty() {
             let known: Vec<&str> = experiments.iter().map(|each| &*each.name.text).collect();
             for name in self.only.iter().filter(|name| !known.contains(&name.as_str())) {
                 errors.add(Error::unknown("experiment", name, known.iter().copied()));

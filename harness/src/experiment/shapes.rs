@@ -31,7 +31,7 @@ pub fn with_places_in<T>(file: &Arc<TextFile>, decode: impl FnOnce() -> T) -> T 
 #[derive(Clone, Deserialize)]
 #[serde(from = "Spanned<T>")]
 pub struct Placed<T> {
-    /// Its text is empty.
+    /// Only a position: it has no text.
     pub place: Located,
     pub value: T,
 }
@@ -155,6 +155,7 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for VisitorOf<OneOrMany<T>> {
         formatter.write_str("a value or a list")
     }
 
+    /// A document has turned its numbers and booleans into text.
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
         T::deserialize(StrDeserializer::new(text)).map(OneOrMany::One)
     }

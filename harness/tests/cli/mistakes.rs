@@ -14,6 +14,12 @@ fn refusal(text: &str) -> String {
 }
 
 #[test]
+fn a_key_whose_value_is_refused_is_not_also_missed() {
+    let said = refusal("[[experiment]]\nname = \"second\"\nmodel = [\"grid\"]\n");
+    assert!(said.contains("e.toml:7:9") && !said.contains("has no `model`"), "{said}");
+}
+
+#[test]
 fn a_mistake_in_an_experiment_names_its_line() {
     for (lines, expected) in [
         ("[experiment.params]\ndelay = 20", ["e.toml:9:9", "needs a unit", "\"20ms\""]),

@@ -44,17 +44,18 @@ pub fn physical_cores() -> usize {
 
 /// The seconds that each of those hardware threads has worked, or been lent to another virtual machine.
 pub fn busy_seconds() -> BTreeMap<u32, f64> {
+    const TICKS_A_SECOND: f64 = 100.0;
     let own: BTreeSet<u32> = listed(&binding()).collect();
     let busy = |line: &str| {
         let mut words = line.split(' ');
         let cpu =
             words.next()?.strip_prefix("cpu")?.parse().ok().filter(|cpu| own.contains(cpu))?;
         let ticks: Vec<u64> = words.map_while(|word| word.parse().ok()).collect();
-        // User, nice, system, irq, softirq and steal.
-        Some((
-            cpu,
-            [0, 1, 2, 5, 6, 7].iter().map(|&at| ticks.get(at)).sum::<Option<u64>>()? as f64 / 100.0,
-        ))
+        let [user, nice, system, _idle, _iowait, irq, softirq, steal, ..] = ticks[..] else {
+            return None;
+        };
+        let busy_ticks = user + nice + system + irq + softirq + steal;
+        Some((cpu, busy_ticks as f64 / TICKS_A_SECOND))
     };
     read_to_string("/proc/stat").unwrap_or_default().lines().filter_map(busy).collect()
 }
@@ -95,12 +96,14 @@ fn cpus_per_core() -> Option<usize> {
 }
 
 fn nodes_of(list: &str) -> Option<Vec<usize>> {
-    let alike = |entry: &str| {
+    let mut cpus_of_nodes = Vec::new();
+    for entry in list.split(',') {
         let (cpus, nodes) = entry.trim_end_matches(')').split_once("(x").unwrap_or((entry, "1"));
-        Some(vec![cpus.parse().ok().filter(|&cpus| cpus > 0)?; nodes.parse::<u16>().ok()?.into()])
-    };
-    Some(list.split(',').map(alike).collect::<Option<Vec<_>>>()?.concat())
-        .filter(|nodes| !nodes.is_empty())
+        let cpus: usize = cpus.parse().ok().filter(|&cpus| cpus > 0)?;
+        let nodes: u16 = nodes.parse().ok()?;
+        cpus_of_nodes.extend(std::iter::repeat_n(cpus, nodes.into()));
+    }
+    if cpus_of_nodes.is_empty() { None } else { Some(cpus_of_nodes) }
 }
 
 #[cfg(test)]

@@ -24,7 +24,7 @@ impl dyn Ranks + '_ {
     ) -> Result<Vec<T>> {
         /// Far below MPI's limit on a count.
         const MOST_BYTES: usize = 1 << 20;
-        let own = self.place().0;
+        let (own, _) = self.place();
         let mut kept = Vec::new();
         let mut open = std::collections::BTreeMap::<usize, Vec<u8>>::new();
         let mut messages = Vec::new();

@@ -37,7 +37,11 @@ impl Scratch {
         let folders = FOLDERS.lock().unwrap_or_else(PoisonError::into_inner);
         for folder in folders.iter() {
             // Another thread may still be adding files.
-            _ = (0..10).any(|_| std::fs::remove_dir_all(folder).is_ok());
+            for _attempt in 0..10 {
+                if std::fs::remove_dir_all(folder).is_ok() {
+                    break;
+                }
+            }
         }
         std::mem::forget(folders);
     }

@@ -12,8 +12,9 @@ use crate::{Error, Notes, Place, Result};
 /// The largest file, after unpacking.
 const MOST_BYTES: u64 = 2_000_000_000;
 
-/// The longest line, and the same in JSON, XML and GML, which are often written without breaks.
-const LONGEST_LINES: [usize; 2] = [10_000_000, 500_000_000];
+const LONGEST_LINE: usize = 10_000_000;
+/// JSON, XML and GML are often written without breaks.
+const LONGEST_LINE_OF_MARKUP: usize = 500_000_000;
 
 /// How some files that are not text begin.
 const SIGNATURES: [(&[u8], &str); 6] = [
@@ -130,60 +131,63 @@ impl TextFile {
 }
 
 fn unpacked(path: &Path) -> io::Result<Vec<u8>> {
-    let too_large = || {
-        io::Error::other(format!(
-            "it is larger than the limit of {} GB",
-            MOST_BYTES / 1_000_000_000
-        ))
-    };
-    let all_of = |source: &mut dyn Read, expected: u64, is_text: bool| {
-        const PIECE: usize = 1 << 20;
-        let mut bytes = Vec::new();
-        let mut line_start = 0;
-        loop {
-            let start = bytes.len();
-            // Room for all of it, once it has shown that it has lines.
-            let room = if start > LONGEST_LINES[0] && line_start > 0 {
-                (expected as usize).saturating_sub(start)
-            } else {
-                0
-            };
-            bytes
-                .try_reserve(room + PIECE)
-                .map_err(|_| io::Error::other("there is not enough memory for it"))?;
-            if source.take(PIECE as u64).read_to_end(&mut bytes)? == 0 {
-                return Ok(bytes);
-            }
-            if bytes.len() as u64 > MOST_BYTES {
-                return Err(too_large());
-            }
-            let is_end = |byte: &u8| matches!(byte, b'\n' | b'\r');
-            let line_end =
-                bytes[start..].iter().position(is_end).map_or(bytes.len(), |at| start + at);
-            if is_text {
-                check_line(&bytes, line_start..line_end)?;
-            }
-            line_start =
-                bytes[start..].iter().rposition(is_end).map_or(line_start, |at| start + at + 1);
-        }
-    };
     let mut file = std::fs::File::open(path)?;
-    let length = Some(file.metadata()?.len())
-        .filter(|&length| length <= MOST_BYTES)
-        .ok_or_else(too_large)?;
+    let length = file.metadata()?.len();
+    if length > MOST_BYTES {
+        return Err(too_large());
+    }
     let mut start = Vec::new();
     Read::take(&mut file, 2).read_to_end(&mut start)?;
-    let is_packed = start == b"\x1f\x8b";
-    let bytes = all_of(&mut start.chain(file), length, !is_packed)?;
-    if !is_packed {
-        return Ok(bytes);
+    if start != b"\x1f\x8b" {
+        return read_all(start.chain(file), length, Content::Text);
     }
-    all_of(&mut flate2::bufread::MultiGzDecoder::new(&bytes[..]), length, true).map_err(|cause| {
-        match cause.kind() {
-            io::ErrorKind::Other => cause,
-            _ => io::Error::other(format!("its gzip data is damaged or cut short ({cause})")),
-        }
+    let packed = read_all(start.chain(file), length, Content::Packed)?;
+    let decoder = flate2::bufread::MultiGzDecoder::new(&packed[..]);
+    read_all(decoder, length, Content::Text).map_err(|cause| match cause.kind() {
+        io::ErrorKind::Other => cause,
+        _ => io::Error::other(format!("its gzip data is damaged or cut short ({cause})")),
     })
+}
+
+fn too_large() -> io::Error {
+    io::Error::other(format!("it is larger than the limit of {} GB", MOST_BYTES / 1_000_000_000))
+}
+
+#[derive(PartialEq)]
+enum Content {
+    Text,
+    Packed,
+}
+
+/// Reads piece by piece, so that what is too large or has no lines is refused early.
+fn read_all(mut source: impl Read, expected: u64, content: Content) -> io::Result<Vec<u8>> {
+    const PIECE: usize = 1 << 20;
+    let mut bytes = Vec::new();
+    let mut line_start = 0;
+    loop {
+        let start = bytes.len();
+        // Room for all of it, once it has shown that it has lines.
+        let has_lines = start > LONGEST_LINE && line_start > 0;
+        let room = if has_lines { (expected as usize).saturating_sub(start) } else { 0 };
+        bytes
+            .try_reserve(room + PIECE)
+            .map_err(|_| io::Error::other("there is not enough memory for it"))?;
+        if source.by_ref().take(PIECE as u64).read_to_end(&mut bytes)? == 0 {
+            return Ok(bytes);
+        }
+        if bytes.len() as u64 > MOST_BYTES {
+            return Err(too_large());
+        }
+        let piece = &bytes[start..];
+        let is_end = |byte: &u8| matches!(byte, b'\n' | b'\r');
+        if content == Content::Text {
+            let line_end = start + piece.iter().position(is_end).unwrap_or(piece.len());
+            check_line(&bytes, line_start..line_end)?;
+        }
+        if let Some(last_end) = piece.iter().rposition(is_end) {
+            line_start = start + last_end + 1;
+        }
+    }
 }
 
 fn check_line(bytes: &[u8], line: Range<usize>) -> io::Result<()> {
@@ -191,7 +195,7 @@ fn check_line(bytes: &[u8], line: Range<usize>) -> io::Result<()> {
     let is_markup = [&b"{\""[..], b"<?xml", b"<graph", b"graph[", b"Creator"]
         .iter()
         .any(|start| opening.starts_with(start));
-    let most = LONGEST_LINES[usize::from(is_markup)];
+    let most = if is_markup { LONGEST_LINE_OF_MARKUP } else { LONGEST_LINE };
     if line.len() <= most {
         return Ok(());
     }

@@ -59,10 +59,11 @@ impl Graph {
         let mut graph =
             Self::join(network, generated, Some(Share { nodes, links, owners: Vec::new() }))?;
         let owners: Vec<u32> = graph.edges.iter().map(|edge| owner(edge.peer) as u32).collect();
+        // Only its owner knows a node's ports, so the two ends of each cut link tell each other.
         let own_ports = graph.nodes().flat_map(|node| (0..).zip(graph.edges(node))).zip(&owners);
-        let told = own_ports.filter(|((_, edge), _)| graph.position(edge.peer).is_none());
+        let cut = own_ports.filter(|((_, edge), _)| graph.position(edge.peer).is_none());
         let told =
-            told.map(|((port, edge), &rank)| (rank as usize, [edge.peer.0, edge.link.0, port]));
+            cut.map(|((port, edge), &rank)| (rank as usize, [edge.peer.0, edge.link.0, port]));
         for [node, link, port] in ranks.scatter(told)? {
             let at =
                 graph.first_edge(NodeId(node)) + graph.port(NodeId(node), LinkId(link)).index();

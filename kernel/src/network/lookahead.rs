@@ -14,6 +14,18 @@ struct Epoch {
     later_arrival: Time,
 }
 
+/// From a time on, the least lookahead of the links that are up.
+#[derive(Clone, Copy)]
+struct Step {
+    start: Time,
+    lookahead: Time,
+}
+
+struct LinkState {
+    is_up: bool,
+    lookahead: Time,
+}
+
 /// How soon a packet can cross any of some links.
 #[derive(Clone, Debug)]
 pub struct Lookahead(Arc<[Epoch]>);
@@ -31,20 +43,24 @@ impl Lookahead {
         };
         let at_first = |link| with_delay(link, graph.link(link).delay);
         let changes: Vec<_> =
-            changes.iter().filter(|c| links.binary_search(&c.link).is_ok()).collect();
-        // For each link that changes, whether it is up, and its lookahead.
+            changes.iter().filter(|change| links.binary_search(&change.link).is_ok()).collect();
+        let first_state = |link| LinkState { is_up: true, lookahead: at_first(link) };
+        // Only the links that change have a state.
         let mut states: HashMap<_, _> =
-            changes.iter().map(|c| (c.link, (true, at_first(c.link)))).collect();
-        let mut up: BTreeSet<_> = states.iter().map(|(&link, state)| (state.1, link)).collect();
+            changes.iter().map(|change| (change.link, first_state(change.link))).collect();
+        let mut up: BTreeSet<_> =
+            states.iter().map(|(&link, state)| (state.lookahead, link)).collect();
         let unchanging = links.iter().filter(|link| !states.contains_key(link));
         if let Some(shortest) = unchanging.map(|&link| (at_first(link), link)).min() {
             up.insert(shortest);
         }
 
-        let least = |up: &BTreeSet<(Time, LinkId)>| up.first().map_or(Time::NEVER, |first| first.0);
-        let mut steps = vec![(Time::ZERO, least(&up))];
+        let least = |up: &BTreeSet<(Time, LinkId)>| {
+            up.first().map_or(Time::NEVER, |&(lookahead, _)| lookahead)
+        };
+        let mut steps = vec![Step { start: Time::ZERO, lookahead: least(&up) }];
         for &Change { time, link, what } in changes {
-            let Some((is_up, lookahead)) = states.get_mut(&link) else { continue };
+            let Some(LinkState { is_up, lookahead }) = states.get_mut(&link) else { continue };
             up.remove(&(*lookahead, link));
             match what {
                 LinkChange::Down => *is_up = false,
@@ -55,15 +71,15 @@ impl Lookahead {
                 up.insert((*lookahead, link));
             }
             // Every step counts, even between two changes of one instant: a node may send then.
-            steps.push((time, least(&up)));
+            steps.push(Step { start: time, lookahead: least(&up) });
         }
         Self::from_steps(steps)
     }
 
-    fn from_steps(mut steps: Vec<(Time, Time)>) -> Self {
-        steps.dedup_by_key(|step| step.1);
+    fn from_steps(mut steps: Vec<Step>) -> Self {
+        steps.dedup_by_key(|step| step.lookahead);
         let mut later_arrival = Time::NEVER;
-        let epoch = |&(start, lookahead): &(Time, Time)| {
+        let epoch = |&Step { start, lookahead }: &Step| {
             let epoch = Epoch { start, lookahead, later_arrival };
             later_arrival = later_arrival.min(start.or_never_after(lookahead));
             epoch
@@ -89,8 +105,9 @@ mod tests {
     #[test]
     fn the_horizon_allows_for_a_shorter_delay_to_come() {
         let steps = [(0, 100), (1000, 10), (2000, u64::MAX), (5000, 300)];
-        let lookahead =
-            Lookahead::from_steps(steps.map(|(at, ahead)| (Time(at), Time(ahead))).into());
+        let lookahead = Lookahead::from_steps(
+            steps.map(|(at, ahead)| Step { start: Time(at), lookahead: Time(ahead) }).into(),
+        );
         let horizons =
             [0, 950, 1000, 1999, 2000, 2001, 6000].map(|time| lookahead.horizon(Time(time)).0);
         assert_eq!(horizons, [100, 1010, 1010, 2009, 2010, 5300, 6300]);

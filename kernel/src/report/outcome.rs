@@ -166,8 +166,8 @@ impl Outcome {
     }
 
     fn set(&mut self, name: String, value: Measure) {
-        match self.measures.iter_mut().find(|known| known.0 == name) {
-            Some(known) => known.1 = value,
+        match self.measures.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, old)) => *old = value,
             None => self.measures.push((name, value)),
         }
     }

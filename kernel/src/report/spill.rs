@@ -69,10 +69,10 @@ impl Tracer {
 
     pub fn keep(&mut self, event: TraceEvent) -> Result<()> {
         self.events.push(event);
-        let Some(folder) = self.folder.as_ref().filter(|_| self.events.len() >= self.run_length)
-        else {
+        let Some(folder) = &self.folder else { return Ok(()) };
+        if self.events.len() < self.run_length {
             return Ok(());
-        };
+        }
         self.events.sort_by_key(TraceEvent::order);
         let mut records = vec![[self.events.len() as u64; 4]];
         records.extend(self.events.drain(..).map(|event| pack(&event)));

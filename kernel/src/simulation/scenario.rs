@@ -52,10 +52,12 @@ impl Scenario {
     /// The workload's own results, from a run of this scenario.
     pub fn measures(&self, outcome: &Outcome) -> Vec<(&'static str, Measure)> {
         let statistics = outcome.statistics();
-        let mut measures = match (outcome.is_reported, statistics.has_flows()) {
-            (false, _) => self.traffic.measures(statistics),
-            (true, true) => self.traffic.measures_of_flows(&statistics.flows()),
-            (true, false) => return Vec::new(),
+        let mut measures = if !outcome.is_reported {
+            self.traffic.measures(statistics)
+        } else if statistics.has_flows() {
+            self.traffic.measures_of_flows(&statistics.flows())
+        } else {
+            return Vec::new();
         };
         measures.extend(
             self.traffic.measures_of_sample(&self.network, &statistics.finished.in_order()),

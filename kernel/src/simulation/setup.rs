@@ -50,7 +50,10 @@ impl<'a> Simulation<'a> {
         let nodes = scenario.traffic.nodes_of_share(scenario.network(), &graph, ranks)?;
         let mut changes: HashMap<_, Vec<_>> = HashMap::new();
         for &Change { time, link, what } in scenario.network().changes() {
-            let ends = graph.link_position(link).into_iter().flat_map(|_| graph.link(link).ends);
+            if graph.link_position(link).is_none() {
+                continue;
+            }
+            let ends = graph.link(link).ends.into_iter();
             for node in ends.filter(|&node| graph.position(node).is_some()) {
                 let port = graph.port(node, link);
                 changes.entry(node).or_default().push(PortChange { time, port, what });

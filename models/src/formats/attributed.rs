@@ -143,7 +143,7 @@ impl<'a> Tree<'a> {
         Ok(nodes)
     }
 
-    /// Those of each link.
+    /// The numbers of the two nodes of each link.
     fn ends(
         &self,
         graph: &Entry<'a>,
@@ -214,8 +214,10 @@ impl<'a> Tree<'a> {
             return Ok(());
         }
         let length = number_in(self.file, edge, "dist", 0.0, 1e9)?;
-        let unit = length.and_then(|_| graph.take("distance_unit"));
-        if let Some(unit) = unit.filter(|unit| !unit.eq_ignore_ascii_case("km")) {
+        if length.is_some()
+            && let Some(unit) = graph.take("distance_unit")
+            && !unit.eq_ignore_ascii_case("km")
+        {
             return Err(self.error("`dist` can be read only in km", unit));
         }
         let [from, to] = wire.ends.map(|node| nodes[node.index()].position);
@@ -278,14 +280,12 @@ fn pass_over_attributes(graph: &Entry, list: &mut LinkList) {
 
 pub fn listed(words: BTreeSet<&str>) -> String {
     const MOST: usize = 60;
-    let more = words.len().checked_sub(MOST + 1).map(|more| format!("and {} more", more + 1));
-    words
-        .iter()
-        .take(MOST)
-        .map(|word| word.replace(char::is_control, " "))
-        .chain(more)
-        .collect::<Vec<_>>()
-        .join(", ")
+    let mut shown: Vec<String> =
+        words.iter().take(MOST).map(|word| word.replace(char::is_control, " ")).collect();
+    if words.len() > MOST {
+        shown.push(format!("and {} more", words.len() - MOST));
+    }
+    shown.join(", ")
 }
 
 fn number_in(file: &TextFile, entry: &Entry, key: &str, min: f64, max: f64) -> Result<Option<f64>> {
@@ -306,8 +306,12 @@ fn named(nodes: &[Node]) -> LinkList {
         *uses.entry(label).or_default() += 1;
     }
     let mut list = LinkList::default();
+    let labels_differ = uses.len() == nodes.len();
     for Node { id, label, .. } in nodes {
-        list.declare(label.as_deref().filter(|_| uses.len() == nodes.len()).unwrap_or(id));
+        match label {
+            Some(label) if labels_differ => list.declare(label),
+            _ => list.declare(id),
+        };
     }
     for (Node { id, label, .. }, node) in nodes.iter().zip(0..) {
         list.alias(id, node);

@@ -21,11 +21,13 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
             line.first("an id, two nodes, a length, a delay, a rate and two ASes")?;
         let mut wire = Wire::new(line.node(a, &list)?, line.node(b, &list)?);
         // BRITE writes -1 for what it has not assigned.
-        let known = |kind, word: &str, unit| {
-            (word.parse() != Ok(-1.0)).then(|| line.quantity(kind, word, unit))
-        };
-        wire.delay = known(&DELAY, delay, "ms").transpose()?.map(Time);
-        wire.bandwidth = known(&BANDWIDTH, rate, "Mbps").transpose()?.and_then(Bandwidth::new);
+        let is_assigned = |word: &str| word.parse() != Ok(-1.0);
+        if is_assigned(delay) {
+            wire.delay = Some(Time(line.quantity(&DELAY, delay, "ms")?));
+        }
+        if is_assigned(rate) {
+            wire.bandwidth = Bandwidth::new(line.quantity(&BANDWIDTH, rate, "Mbps")?);
+        }
         has_directions |= line.words().last() == Some("D");
         list.wires.push(wire);
     }

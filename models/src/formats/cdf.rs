@@ -7,12 +7,25 @@ use super::line::{Line, lines};
 
 const SIZE: Param = Param::new("size", Kind::Size, "");
 
-/// A size and a cumulative probability.
-type Point = (f64, f64);
+/// A point of a cumulative distribution.
+#[derive(Clone, Copy, Default)]
+pub struct Point {
+    pub size: f64,
+    pub probability: f64,
+}
 
 /// The mean of sizes that are spread evenly between the points.
 pub fn mean(points: &[Point]) -> f64 {
-    points.array_windows().map(|[low, high]| low.0.midpoint(high.0) * (high.1 - low.1)).sum()
+    let of_segment = |[low, high]: &[Point; 2]| {
+        low.size.midpoint(high.size) * (high.probability - low.probability)
+    };
+    points.array_windows().map(of_segment).sum()
+}
+
+/// The same distribution, with all the probability of each segment at its upper size.
+fn as_steps(points: &[Point]) -> Vec<Point> {
+    let step = |[low, high]: &[Point; 2]| [Point { probability: low.probability, ..*high }, *high];
+    points.array_windows().flat_map(step).collect()
 }
 
 /// Points in bytes whose probabilities rise from 0 to 1. What the user has not chosen, the file must
@@ -24,57 +37,47 @@ pub fn read(
     most_bytes: u64,
     notes: &mut Notes,
 ) -> Result<Vec<Point>> {
-    let Layout { heading, stated, rows } = Layout::of(file, notes)?;
-    let told = heading.filter(|_| unit.is_none()).map(unit_of_heading).transpose()?.flatten();
-    if unit.or(told).is_none() && rows[0].1.len() == 3 {
-        let error =
-            rows[0].0.error("a CDF of three columns, as ns-2 takes it, does not say its unit");
-        return Err(
-            error.help("set `size_unit` to packets (1460B), as pFabric has it, or to bytes")
-        );
-    }
-    let bytes = unit.or(told).unwrap_or(1);
-    let is_swapped = heading.is_some_and(puts_the_size_last);
-    let linear = points(&rows, is_swapped, most_bytes as f64 / bytes as f64)?;
-    let steps: Vec<Point> =
-        linear.array_windows().flat_map(|[low, high]| [(high.0, low.1), *high]).collect();
-
-    let misses = [&linear, &steps]
-        .map(|points| stated.map_or(0.0, |(_, stated)| (mean(points) / stated - 1.0).abs()));
-    if let Some((line, _)) =
-        stated.filter(|_| in_steps.is_none() && misses.iter().all(|&miss| miss > 0.01))
-    {
-        let message =
-            format!("if this is the mean, it is not that of the points below, {:.2}", mean(&steps));
-        return Err(line
-            .error(message)
-            .help("is the file whole? Set `sampling` to use it as it is"));
-    }
-    let (points, how) = if in_steps.unwrap_or(misses[1] < misses[0]) {
-        (steps, "steps")
-    } else {
-        (linear, "linear")
+    let layout = Layout::of(file, notes)?;
+    let unit = if unit.is_some() { unit } else { layout.unit()? };
+    let bytes = unit.unwrap_or(1);
+    let mut points = layout.points(most_bytes as f64 / bytes as f64)?;
+    let in_steps = match in_steps {
+        Some(chosen) => chosen,
+        None => layout.means_steps(&points)?,
     };
-    let remark = match unit.or(told) {
+    if in_steps {
+        points = as_steps(&points);
+    }
+
+    let how = if in_steps { "steps" } else { "linear" };
+    let remark = match unit {
         None => "; if its sizes are not bytes, set `size_unit`".into(),
         Some(1) => String::new(),
         Some(_) => format!(", or {:.2} of {bytes}B", mean(&points)),
     };
-    let unused = if rows[0].1.len() == 3 { "; the middle column is not used" } else { "" };
+    let unused = if layout.has_three_columns() { "; the middle column is not used" } else { "" };
     let in_bytes = mean(&points) * bytes as f64;
     notes.add(format!(
         "{}: the mean flow has {in_bytes:.2} bytes ({how}){remark}{unused}",
         file.name()
     ));
-    Ok(points.into_iter().map(|(size, probability)| (size * bytes as f64, probability)).collect())
+    for point in &mut points {
+        point.size *= bytes as f64;
+    }
+    Ok(points)
+}
+
+struct Row<'a> {
+    line: Line<'a>,
+    cells: Vec<f64>,
 }
 
 struct Layout<'a> {
     heading: Option<Line<'a>>,
-    /// The mean, where the first line has it.
-    stated: Option<(Line<'a>, f64)>,
+    /// A first line with one number, which is the mean.
+    stated_mean: Option<Row<'a>>,
     /// Not empty.
-    rows: Vec<(Line<'a>, Vec<f64>)>,
+    rows: Vec<Row<'a>>,
 }
 
 impl<'a> Layout<'a> {
@@ -86,32 +89,94 @@ impl<'a> Layout<'a> {
         };
         let (above, body) = all.split_at(all.iter().take_while(is_text).count());
         check_comments(file)?;
-        let damaged =
-            above.last().filter(|line| ends_with_a_share(line.text)).map(|line| line.text);
-        if let Some(text) = damaged {
-            return Err(
-                Line::new(file, text).error("this looks like a point whose size is not a number")
-            );
+        let heading = above.last().copied();
+        if let Some(damaged) = heading.filter(|line| ends_with_a_share(line.text)) {
+            return Err(damaged.error("this looks like a point whose size is not a number"));
         }
         if above.len() > 1 {
             notes.add(format!("{}: the text above the header was skipped", file.name()));
         }
-        let mut rows =
-            body.iter().map(|&line| Ok((line, numbers(line)?))).collect::<Result<Vec<_>>>()?;
-        let stated =
-            rows.first().filter(|first| first.1.len() == 1).map(|first| (first.0, first.1[0]));
-        rows.drain(..usize::from(stated.is_some()));
-        let width = rows
-            .first()
-            .ok_or_else(|| Error::input(format!("{} has no points", file.name())))?
-            .1
-            .len();
-        match rows.iter().find(|row| row.1.len() != width || !(2..=3).contains(&width)) {
-            Some((line, _)) => {
-                Err(line.error("expected a size and a cumulative probability, alike on every line"))
-            }
-            None => Ok(Self { heading: above.last().copied(), stated, rows }),
+
+        let row = |&line| Ok(Row { line, cells: numbers(line)? });
+        let mut rows = body.iter().map(row).collect::<Result<Vec<_>>>()?;
+        let has_mean = rows.first().is_some_and(|first| first.cells.len() == 1);
+        let stated_mean = if has_mean { Some(rows.remove(0)) } else { None };
+        let Some(first) = rows.first() else {
+            return Err(Error::input(format!("{} has no points", file.name())));
+        };
+        let width = first.cells.len();
+        let is_unfit = |row: &&Row| row.cells.len() != width || !(2..=3).contains(&width);
+        if let Some(Row { line, .. }) = rows.iter().find(is_unfit) {
+            return Err(
+                line.error("expected a size and a cumulative probability, alike on every line")
+            );
         }
+        Ok(Self { heading, stated_mean, rows })
+    }
+
+    fn has_three_columns(&self) -> bool {
+        self.rows[0].cells.len() == 3
+    }
+
+    /// The bytes in a unit of size, if the heading gives them.
+    fn unit(&self) -> Result<Option<u64>> {
+        let unit = self.heading.map_or(Ok(None), unit_of_heading)?;
+        if unit.is_none() && self.has_three_columns() {
+            return Err(self.rows[0]
+                .line
+                .error("a CDF of three columns, as ns-2 takes it, does not say its unit")
+                .help("set `size_unit` to packets (1460B), as pFabric has it, or to bytes"));
+        }
+        Ok(unit)
+    }
+
+    /// Whether the stated mean is that of steps, and not that of lines between the points.
+    fn means_steps(&self, points: &[Point]) -> Result<bool> {
+        const TOLERANCE: f64 = 0.01;
+        let Some(stated) = &self.stated_mean else { return Ok(false) };
+        let of_steps = mean(&as_steps(points));
+        let miss_of_steps = (of_steps / stated.cells[0] - 1.0).abs();
+        let miss_of_lines = (mean(points) / stated.cells[0] - 1.0).abs();
+        if miss_of_steps > TOLERANCE && miss_of_lines > TOLERANCE {
+            let message =
+                format!("if this is the mean, it is not that of the points below, {of_steps:.2}");
+            let help = "is the file whole? Set `sampling` to use it as it is";
+            return Err(stated.line.error(message).help(help));
+        }
+        Ok(miss_of_steps < miss_of_lines)
+    }
+
+    /// In the file's unit of size, and with probabilities from 0 to 1.
+    fn points(&self, largest: f64) -> Result<Vec<Point>> {
+        let is_swapped = self.heading.is_some_and(puts_the_size_last);
+        let mut points: Vec<Point> = Vec::new();
+        for Row { line, cells } in &self.rows {
+            let mut point = Point { size: cells[0], probability: cells[cells.len() - 1] };
+            if is_swapped {
+                std::mem::swap(&mut point.size, &mut point.probability);
+            }
+            let before = points.last().copied().unwrap_or_default();
+            if !(before.size..=largest).contains(&point.size)
+                || !(before.probability..=100.1).contains(&point.probability)
+            {
+                return Err(line.error("this point is out of range, or below the one before it"));
+            }
+            points.push(point);
+        }
+        let last = points[points.len() - 1];
+        let ends_at = |full: f64| (last.probability / full - 1.0).abs() <= 1e-5;
+        if last.size == 0.0 || !(ends_at(1.0) || ends_at(100.0)) {
+            return Err(self.rows[self.rows.len() - 1]
+                .line
+                .error("a CDF ends at a size above 0, and a probability of 1 or 100")
+                .help("is the file cut short?"));
+        }
+        for point in &mut points {
+            point.probability /= last.probability;
+        }
+        // A first probability above 0 is the share of flows with just the first size.
+        points.insert(0, Point { probability: 0.0, ..points[0] });
+        Ok(points)
     }
 }
 
@@ -176,35 +241,6 @@ fn puts_the_size_last(heading: Line) -> bool {
     place(&["cdf", "prob", "percent", "cum"])
         .zip(place(&["size", "byte"]))
         .is_some_and(|(share, size)| share < size)
-}
-
-fn points(rows: &[(Line, Vec<f64>)], is_swapped: bool, largest: f64) -> Result<Vec<Point>> {
-    let mut points: Vec<Point> = Vec::new();
-    for (line, cells) in rows {
-        let first = cells[0];
-        let last = cells[cells.len() - 1];
-        let (size, probability) = if is_swapped { (last, first) } else { (first, last) };
-        let (least_size, least_probability) = points.last().copied().unwrap_or_default();
-        if !(least_size..=largest).contains(&size)
-            || !(least_probability..=100.1).contains(&probability)
-        {
-            return Err(line.error("this point is out of range, or below the one before it"));
-        }
-        points.push((size, probability));
-    }
-    let (size, whole) = points[points.len() - 1];
-    if size == 0.0 || [1.0, 100.0].iter().all(|full| (whole / full - 1.0).abs() > 1e-5) {
-        let error = rows[rows.len() - 1]
-            .0
-            .error("a CDF ends at a size above 0, and a probability of 1 or 100");
-        return Err(error.help("is the file cut short?"));
-    }
-    for point in &mut points {
-        point.1 /= whole;
-    }
-    // A first probability above 0 is the share of flows with just the first size.
-    points.insert(0, (points[0].0, 0.0));
-    Ok(points)
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! A CSV file of changes to links.
 
+use std::cell::LazyCell;
 use std::collections::HashMap;
 
 use simbench_kernel::{
@@ -17,15 +18,8 @@ const A: Param = Param::new("a", Kind::Text, "").also(&["source", "from"]);
 const B: Param = Param::new("b", Kind::Text, "").also(&["target", "destination", "to"]);
 
 pub fn read(file: &TextFile, topology: &dyn Topology, notes: &mut Notes) -> Result<Vec<Change>> {
-    let mut between: Option<HashMap<[NodeId; 2], Vec<LinkId>>> = None;
-    let index = || {
-        let mut between: HashMap<_, Vec<_>> = HashMap::new();
-        for link in (0..topology.links()).map(LinkId) {
-            let [a, b] = topology.wire(link).ends;
-            between.entry([a.min(b), a.max(b)]).or_default().push(link);
-        }
-        between
-    };
+    // Only a file that names links by their nodes needs this.
+    let between = LazyCell::new(|| links_by_ends(topology));
     if Table::find(file, &[TIME, CHANGE], &[]).is_none() {
         return Err(Error::input(format!("{} has no header", file.name()))
             .help("start it with the line `time,link,change` or `time,a,b,change`"));
@@ -41,13 +35,13 @@ pub fn read(file: &TextFile, topology: &dyn Topology, notes: &mut Notes) -> Resu
                     .help(format!("the {} links are numbered from 0", topology.links())));
             }
             None => {
-                let ends = [A, B].map(|end| {
-                    row.text(&end).map_err(|e| e.help("give `link`, or both `a` and `b`"))
-                });
-                let [a, b] = ends.map(|name| survey::node(topology, name?));
-                let a = a?;
-                let b = b?;
-                let links = between.get_or_insert_with(index).get(&[a.min(b), a.max(b)]);
+                let node = |end: &Param| {
+                    let name = row.text(end);
+                    let name =
+                        name.map_err(|error| error.help("give `link`, or both `a` and `b`"))?;
+                    survey::node(topology, name)
+                };
+                let links = between.get(&ascending([node(&A)?, node(&B)?]));
                 links.ok_or_else(|| Error::input("no link joins these two nodes"))?
             }
         };
@@ -55,6 +49,18 @@ pub fn read(file: &TextFile, topology: &dyn Topology, notes: &mut Notes) -> Resu
         Ok(())
     })?;
     Ok(changes)
+}
+
+fn ascending([a, b]: [NodeId; 2]) -> [NodeId; 2] {
+    [a.min(b), a.max(b)]
+}
+
+fn links_by_ends(topology: &dyn Topology) -> HashMap<[NodeId; 2], Vec<LinkId>> {
+    let mut between: HashMap<_, Vec<_>> = HashMap::new();
+    for link in (0..topology.links()).map(LinkId) {
+        between.entry(ascending(topology.wire(link).ends)).or_default().push(link);
+    }
+    between
 }
 
 fn change(text: &str) -> Result<LinkChange> {

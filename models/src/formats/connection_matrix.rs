@@ -91,7 +91,7 @@ impl<'a> Matrix<'a> {
             ["Connections", count] => self.claimed = Some((line, line.count(count)?)),
             ["Nodes" | "Triggers", _] | ["Failures", "0"] => {}
             ["trigger", "id", id, "oneshot"] => {
-                _ = self.triggers.insert(id, Trigger { line, count: 1 });
+                self.triggers.insert(id, Trigger { line, count: 1 });
             }
             ["trigger", "id", id, "barrier", "count", count] => {
                 self.triggers.insert(id, Trigger { line, count: line.count(count)? });
@@ -163,15 +163,18 @@ impl<'a> Connection<'a> {
     /// htsim's clock counts picoseconds, but some of its programs take this for microseconds.
     fn start(&self, columns: Columns, remarks: &mut BTreeSet<&str>) -> Result<Time> {
         let text = self.required("start")?;
-        let number = text.parse::<f64>().ok().filter(|_| columns.time_unit.is_none());
-        if number.is_some_and(|number| number.fract() != 0.0) {
+        if let Some(unit) = columns.time_unit {
+            return self.line.quantity(&columns.time, text, unit).map(Time);
+        }
+        let number = text.parse::<f64>().unwrap_or_default();
+        if number.fract() != 0.0 {
             let error = Error::input("a start with a fraction cannot be in picoseconds");
             return self.line.at(text, Err(error.help("give its unit, as in time_unit = \"us\"")));
         }
-        if number > Some(0.0) {
+        if number > 0.0 {
             remarks.insert("`start` was read as picoseconds; some of htsim's programs mean microseconds, for which set time_unit = \"us\"");
         }
-        self.line.quantity(&columns.time, text, columns.time_unit.unwrap_or("ps")).map(Time)
+        self.line.quantity(&columns.time, text, "ps").map(Time)
     }
 
     fn bytes(&self, columns: Columns, remarks: &mut BTreeSet<&str>) -> Result<u64> {

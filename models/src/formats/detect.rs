@@ -28,26 +28,33 @@ pub fn detect(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Resu
         return Ok(format);
     }
     if first.text.get(..9).is_some_and(|start| start.eq_ignore_ascii_case("topology:")) {
-        Ok("brite")
-    } else if link_table::has_header(file) {
-        Ok("csv")
-    } else if let Some(format) =
-        foreign::check(file, first).and_then(|()| with_counts(file, first, options))?
-    {
-        Ok(format)
-    } else if rocketfuel::looks_like(file) && !options.explains_weights() {
-        let name = file.name().rsplit(['/', '\\']).next().unwrap_or_default().to_lowercase();
-        let (what, format) = match (name.contains("weight"), name.contains("latenc")) {
-            (true, false) => ("routing weights", "rocketfuel-weights"),
-            (false, true) => ("latencies in milliseconds", "rocketfuel-latencies"),
-            _ => return Err(either(first, "rocketfuel-weights", "rocketfuel-latencies")),
-        };
-        notes.add(format!("{}: by its name, its third column has {what}", file.name()));
-        Ok(format)
-    } else {
-        foreign::check_not_adjacency(file)?;
-        edge_list::check_plausible(file).map(|()| "edge-list")
+        return Ok("brite");
     }
+    if link_table::has_header(file) {
+        return Ok("csv");
+    }
+    foreign::check(file, first)?;
+    if let Some(format) = with_counts(file, first, options)? {
+        return Ok(format);
+    }
+    if rocketfuel::looks_like(file) && !options.explains_weights() {
+        return rocketfuel_by_name(file, first, notes);
+    }
+    foreign::check_not_adjacency(file)?;
+    edge_list::check_plausible(file)?;
+    Ok("edge-list")
+}
+
+/// Rocketfuel's two kinds of file look alike.
+fn rocketfuel_by_name(file: &TextFile, first: Line, notes: &mut Notes) -> Result<&'static str> {
+    let name = file.name().rsplit(['/', '\\']).next().unwrap_or_default().to_lowercase();
+    let has_weights = name.contains("weight");
+    if has_weights == name.contains("latenc") {
+        return Err(either(first, "rocketfuel-weights", "rocketfuel-latencies"));
+    }
+    let what = if has_weights { "routing weights" } else { "latencies in milliseconds" };
+    notes.add(format!("{}: by its name, its third column has {what}", file.name()));
+    Ok(if has_weights { "rocketfuel-weights" } else { "rocketfuel-latencies" })
 }
 
 fn either(first: Line, one: &str, other: &str) -> Error {
@@ -71,43 +78,37 @@ fn with_counts(
     {
         return Ok(Some("inet"));
     }
-    let is_even = rest.clone().all(|line| line.wholes().is_none_or(|count| count == width));
+    let has_another_width = |line: &Line| line.wholes().is_some_and(|count| count != width);
     let as_metis = metis::read(file, &ReadOptions::default(), &mut Notes::default());
-    match as_metis.is_ok_and(|graph| graph.links() > 0) {
-        true if is_even && (width == 2 || options.explains_weights()) => {
-            Err(either(first, "metis", "edge-list"))
+    if as_metis.is_ok_and(|graph| graph.links() > 0) {
+        let is_even = !rest.clone().any(|line| has_another_width(&line));
+        if is_even && (width == 2 || options.explains_weights()) {
+            return Err(either(first, "metis", "edge-list"));
         }
-        true => Ok(Some("metis")),
-        // Lines of several lengths are no edge list, and the METIS reader will say what is wrong.
-        false
-            if rest
-                .clone()
-                .take(2)
-                .filter(|line| line.wholes().is_some_and(|count| count != width))
-                .count()
-                == 2 =>
-        {
-            foreign::check_not_adjacency(file)?;
-            Ok(Some("metis"))
-        }
-        false if width == 2 && counts_the_rest(first, rest) => Err(first
-            .error("this line could be a link, or the numbers of nodes and links")
-            .help("start it with `#`, or set format = \"edge-list\"")),
-        false => Ok(None),
+        return Ok(Some("metis"));
     }
+    // Lines of several lengths are no edge list, and the METIS reader will say what is wrong.
+    if rest.clone().take(2).filter(has_another_width).count() == 2 {
+        foreign::check_not_adjacency(file)?;
+        return Ok(Some("metis"));
+    }
+    if width == 2 && counts_the_rest(first, rest) {
+        return Err(first
+            .error("this line could be a link, or the numbers of nodes and links")
+            .help("start it with `#`, or set format = \"edge-list\""));
+    }
+    Ok(None)
 }
 
+/// Whether the two numbers of the `first` line are those of the nodes and links in the `rest`.
 fn counts_the_rest<'a>(first: Line, rest: impl Iterator<Item = Line<'a>> + Clone) -> bool {
-    let [nodes, links] =
-        [0, 1].map(|at| first.words().nth(at).and_then(|word| word.parse::<u64>().ok()));
-    let highest = || {
-        rest.clone()
-            .flat_map(|line| line.words().take(2))
-            .filter_map(|word| word.parse::<u64>().ok())
-            .max()
-    };
-    links == Some(rest.clone().count() as u64)
-        && nodes.zip(highest()).is_some_and(|(nodes, highest)| {
-            nodes.checked_sub(highest).is_some_and(|spare| spare < 2)
-        })
+    let number = |word: &str| word.parse::<u64>().ok();
+    let counts: Vec<u64> = first.words().filter_map(number).collect();
+    let [nodes, links] = counts[..] else { return false };
+    if links != rest.clone().count() as u64 {
+        return false;
+    }
+    let highest = rest.flat_map(|line| line.words().take(2)).filter_map(number).max();
+    // Nodes are numbered from 0 or from 1.
+    highest.is_some_and(|highest| highest == nodes || Some(highest) == nodes.checked_sub(1))
 }

@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use simbench_kernel::{Bandwidth, Error, NodeId, Notes, Result, Time, Wire};
 
-use super::values::{BANDWIDTH, DELAY, ReadOptions};
+use super::values::{Asymmetric, BANDWIDTH, DELAY, ReadOptions};
 
 pub enum Directions {
     /// Each row is a link.
@@ -87,7 +87,7 @@ pub fn pair(
         let nodes = between(wires[example.first].ends);
         let what = format!("{name} gives different values for the two directions between {nodes}");
         notes.add(on_asymmetry(&what, unequal.len(), options)?);
-        if options.asymmetric == "both" {
+        if options.asymmetric == Asymmetric::Both {
             pairs.retain(|pair| !differs(pair));
         }
     } else if alone > 0 {
@@ -115,12 +115,12 @@ pub fn pair(
 
 /// A note on what is done with so many links whose directions differ, if the user has chosen.
 fn on_asymmetry(what: &str, links: usize, options: &ReadOptions) -> Result<String> {
-    match &*options.asymmetric {
-        "first" => Ok(format!("{what}; such links ({links}) have the values that come first")),
-        "both" => Ok(format!(
+    match options.asymmetric {
+        Asymmetric::First => Ok(format!("{what}; such links ({links}) have the values that come first")),
+        Asymmetric::Both => Ok(format!(
             "{what}; such directions are links of their own, and packets take both of them either way"
         )),
-        _ => Err(Error::input(format!("{what}, but a link has one rate and one delay")).help(
+        Asymmetric::Refuse => Err(Error::input(format!("{what}, but a link has one rate and one delay")).help(
             "set asymmetric = \"first\" to take the first direction's, or \"both\" to keep two links",
         )),
     }

@@ -35,7 +35,7 @@ const HEADERS: [[&str; 2]; 11] = [
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let mut list = LinkList::default();
     let has_header = has_header(file)?;
-    if let Some(header) = lines(file).next().filter(|_| has_header) {
+    if has_header && let Some(header) = lines(file).next() {
         list.pass_over(format!("the header `{}`", header.text.escape_debug()));
     }
     let values = LinkValues::new(file, &Entry::value("", ""), |text| text.into(), options);
@@ -94,28 +94,24 @@ fn check_columns(
 }
 
 fn has_header(file: &TextFile) -> Result<bool> {
-    let mut lines = content_lines(file.text()).peekable();
-    let first = lines.next().unwrap_or_default();
-    let Some((words, _)) =
-        split(first).filter(|(ends, _)| !ends.iter().any(|name| is_number(name)))
-    else {
+    let mut rest = content_lines(file.text());
+    let first = rest.next().unwrap_or_default();
+    let Some(words) = ends_of(first) else { return Ok(false) };
+    if words.into_iter().any(is_number) {
         return Ok(false);
-    };
-    let numbers_follow =
-        lines.peek().is_some() && lines.filter_map(split).flat_map(|link| link.0).all(is_number);
-    let is_a_node = |word: &str| {
-        content_lines(file.text()).skip(1).filter_map(split).any(|link| link.0.contains(&word))
-    };
+    }
+    let has_more = rest.clone().next().is_some();
+    let later_nodes = || rest.clone().filter_map(ends_of).flatten();
+    let numbers_follow = has_more && later_nodes().all(is_number);
+
     // Among named nodes, `a b` is a link.
-    let is_usual = link_table::are_headings(words) && (numbers_follow || words[0].len() > 1);
+    if link_table::are_headings(words) && (numbers_follow || words[0].len() > 1) {
+        return Ok(true);
+    }
     let is_known = HEADERS
         .iter()
         .any(|pair| pair.iter().zip(words).all(|(known, word)| known.eq_ignore_ascii_case(word)));
-    if is_usual
-        || (is_known
-            && content_lines(file.text()).nth(1).is_some()
-            && !words.into_iter().any(is_a_node))
-    {
+    if is_known && has_more && !later_nodes().any(|node| words.contains(&node)) {
         return Ok(true);
     }
     if numbers_follow { Err(could_be_a_header(file, first)) } else { Ok(false) }
@@ -133,7 +129,7 @@ pub fn check_plausible(file: &TextFile) -> Result<()> {
     let has_header = has_header(file)?;
     let lines = content_lines(file.text()).skip(usize::from(has_header)).take(LOOKED_AT);
     let (lines, links): (Vec<&str>, Vec<[&str; 2]>) =
-        lines.filter_map(|line| Some((line, split(line)?.0))).unzip();
+        lines.filter_map(|line| Some((line, ends_of(line)?))).unzip();
     if links.iter().flatten().all(|name| is_number(name)) {
         return Ok(());
     }
@@ -143,7 +139,7 @@ pub fn check_plausible(file: &TextFile) -> Result<()> {
             .at(file.place_of(lines[0])));
     }
     let comes_again = |name: &str| {
-        content_lines(file.text()).skip(1).filter_map(split).any(|(ends, _)| ends.contains(&name))
+        content_lines(file.text()).skip(1).filter_map(ends_of).any(|ends| ends.contains(&name))
     };
     let is_first_a_link = links[0].into_iter().any(|name| is_number(name) || comes_again(name));
     if !has_header && links.len() > 2 && !is_first_a_link {
@@ -172,6 +168,10 @@ fn look_like_settings(rows: &[[&str; 2]]) -> bool {
 
 fn is_number(name: &str) -> bool {
     survey::whole_number(name).is_some()
+}
+
+fn ends_of(line: &str) -> Option<[&str; 2]> {
+    split(line).map(|(ends, _)| ends)
 }
 
 /// The two nodes, and what follows them but for a comment.

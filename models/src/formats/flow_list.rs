@@ -28,7 +28,9 @@ pub fn read(file: &TextFile, columns: Columns, notes: &mut Notes, each: Each) ->
     let with_waits = [SOURCE, DESTINATION, columns.bytes(), AFTER];
     if columns.are_flows && Table::find(file, &with_waits, &[]).is_some() {
         let table = Table::open(file, &with_waits, &[columns.time, ID], notes)?;
-        if let Some(heading) = table.unused_times().filter(|_| !table.has(&columns.time)) {
+        if !table.has(&columns.time)
+            && let Some(heading) = table.unused_times()
+        {
             let error = Error::input(format!(
                 "there is no column `start`, but `{heading}` seems to hold times"
             ));
@@ -39,17 +41,18 @@ pub fn read(file: &TextFile, columns: Columns, notes: &mut Notes, each: Each) ->
         return rows(table, columns, each);
     }
     let plain = [columns.time, SOURCE, DESTINATION, columns.bytes()];
-    match lines(file).next().filter(|_| Table::find(file, &plain, &[]).is_none()) {
-        Some(first) if first.wholes() == Some(1) => hpcc(file, first, columns, notes, each),
-        Some(first) if first.text.starts_with("Nodes ") => {
-            connection_matrix::read(file, first, columns, notes, each)
+    if Table::find(file, &plain, &[]).is_none()
+        && let Some(first) = lines(file).next()
+    {
+        if first.wholes() == Some(1) {
+            return hpcc(file, first, columns, notes, each);
         }
-        _ => rows(
-            Table::open(file, &plain, if columns.are_flows { &[ID] } else { &[] }, notes)?,
-            columns,
-            each,
-        ),
+        if first.text.starts_with("Nodes ") {
+            return connection_matrix::read(file, first, columns, notes, each);
+        }
     }
+    let optional: &[Param] = if columns.are_flows { &[ID] } else { &[] };
+    rows(Table::open(file, &plain, optional, notes)?, columns, each)
 }
 
 fn rows(mut table: Table, columns: Columns, each: Each) -> Result<()> {

@@ -88,10 +88,11 @@ fn flows_sizes_and_changes_give_an_error_or_sound_values() {
     let network =
         Network::new(&crate::topologies::Grid, &params, 1, &mut Notes::default()).unwrap();
     fuzz(&[&SAMPLES[17..], &[SAMPLES[10]]].concat(), 20_000, |bytes, _| {
-        let (Some(file), notes) = (decoded(bytes), &mut Notes::default()) else { return };
+        let Some(file) = decoded(bytes) else { return };
+        let notes = &mut Notes::default();
         if let Ok(points) = cdf::read(&file, None, None, 1 << 40, notes) {
-            assert!(points.is_sorted_by(|a, b| a.0 <= b.0 && a.1 <= b.1));
-            assert_eq!([points[0].1, points[points.len() - 1].1], [0.0, 1.0]);
+            assert!(points.is_sorted_by(|a, b| a.size <= b.size && a.probability <= b.probability));
+            assert_eq!([points[0].probability, points[points.len() - 1].probability], [0.0, 1.0]);
         }
         _ = flow_list::read(
             &file,

@@ -70,8 +70,8 @@ impl<'a> Iterator for Tokens<'a> {
             '"' => rest[1..].find('"').map(|end| end + 2),
             _ => rest.find(|c: char| c.is_whitespace() || matches!(c, '[' | ']' | '"')),
         };
-        let token;
-        (token, self.0) = rest.split_at(length.unwrap_or(rest.len()));
+        let (token, after) = rest.split_at(length.unwrap_or(rest.len()));
+        self.0 = after;
         Some(token)
     }
 }

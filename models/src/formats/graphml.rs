@@ -30,9 +30,10 @@ pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
 fn check_nesting(file: &TextFile) -> Result<()> {
     let mut depth = 0_usize;
     for tag in file.text().split('<').skip(1).filter(|tag| !tag.starts_with(['?', '!'])) {
-        match (tag.starts_with('/'), tag.contains("/>")) {
-            (true, _) => depth = depth.saturating_sub(1),
-            (false, is_empty) => depth += usize::from(!is_empty),
+        if tag.starts_with('/') {
+            depth = depth.saturating_sub(1);
+        } else if !tag.contains("/>") {
+            depth += 1;
         }
         if depth > MOST_NESTING {
             return Err(Error::input(format!("elements are nested more than {MOST_NESTING} deep"))
@@ -104,7 +105,7 @@ impl<'a> Reader<'a> {
 
     fn datum(&self, data: Node) -> Option<Entry<'a>> {
         // yEd keeps a node's name among its graphics.
-        let labels = data.descendants().filter(|inner| inner.tag_name().name() == "NodeLabel");
+        let labels = data.descendants().filter(|inner| inner.tag_name().name() == DRAWN_LABEL);
         if let Some(label) = labels.filter_map(|label| label.first_child()).find(Node::is_text) {
             return Some(Entry::value(DRAWN_LABEL, self.file.text()[label.range()].trim()));
         }
@@ -122,10 +123,10 @@ impl<'a> Reader<'a> {
         let data = children(element, "data").filter_map(|data| self.datum(data));
         let data: Vec<Entry> = data.filter(|datum| lacks(&entries, datum.key)).collect();
         entries.extend(data);
-        if lacks(&entries, "label") {
-            for entry in entries.iter_mut().filter(|entry| entry.key == DRAWN_LABEL).take(1) {
-                entry.key = "label";
-            }
+        if lacks(&entries, "label")
+            && let Some(drawn) = entries.iter_mut().find(|entry| entry.key == DRAWN_LABEL)
+        {
+            drawn.key = "label";
         }
         for &DefaultValue { domain, name, value } in &self.defaults {
             if [self.name(element), "all"].contains(&domain) && lacks(&entries, name) {

@@ -19,26 +19,51 @@ pub fn looks_like(file: &TextFile) -> bool {
     lines(file).next().is_some_and(has_counts) && lines(file).skip(1).take(2).any(has_a_unit)
 }
 
+/// The first line.
+struct Counts {
+    nodes: u32,
+    switches: u32,
+    links: u32,
+    /// What else it gives.
+    unused: Option<&'static str>,
+}
+
+impl Counts {
+    fn read(header: Line) -> Result<Self> {
+        let plain = |nodes, switches, links, unused| -> Result<Self> {
+            let nodes = header.count(nodes)?;
+            Ok(Self {
+                nodes,
+                switches: header.count(switches)?,
+                links: header.count(links)?,
+                unused,
+            })
+        };
+        match header.words().take(7).collect::<Vec<_>>()[..] {
+            [nodes, switches, links] => plain(nodes, switches, links, None),
+            [nodes, switches, _, links] => {
+                plain(nodes, switches, links, Some("the number of ToR switches"))
+            }
+            // SimAI counts the switches inside the servers apart.
+            [nodes, _, inner, switches, links, ref gpu_type @ ..] if gpu_type.len() <= 1 => {
+                let unused = match gpu_type {
+                    [] => "the number of GPUs in each server",
+                    _ => "the GPUs' type and number in each server",
+                };
+                let mut counts = plain(nodes, switches, links, Some(unused))?;
+                counts.switches = counts.switches.saturating_add(header.count(inner)?);
+                Ok(counts)
+            }
+            _ => Err(header.error("expected the numbers of nodes, switches and links")),
+        }
+    }
+}
+
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let mut lines = lines(file);
     let header = Line::header(file, &mut lines)?;
-    let (counts, unused) = match header.words().take(7).collect::<Vec<_>>()[..] {
-        [nodes, switches, links] => ([nodes, switches, "0", links], None),
-        [nodes, switches, _, links] => {
-            ([nodes, switches, "0", links], Some("the number of ToR switches"))
-        }
-        [nodes, _, inner, switches, links, _] => {
-            ([nodes, switches, inner, links], Some("the GPUs' type and number in each server"))
-        }
-        [nodes, _, inner, switches, links] => {
-            ([nodes, switches, inner, links], Some("the number of GPUs in each server"))
-        }
-        _ => return Err(header.error("expected the numbers of nodes, switches and links")),
-    };
-    let [nodes, switches, inner, links] = counts.map(|word| header.count(word));
-    let mut list = LinkList::numbered(0..nodes?);
-    let switches = switches?.saturating_add(inner?);
-    let links = links?;
+    let Counts { nodes, switches, links, unused } = Counts::read(header)?;
+    let mut list = LinkList::numbered(0..nodes);
     list.hosts_only_end_routes = true;
     if let Some(what) = unused {
         list.pass_over(what);

@@ -54,9 +54,10 @@ impl<'a> Values<'a> {
 
     fn count(&mut self, tier: Option<u32>, key: &str) -> Result<u64> {
         let (line, word) = self.take(tier, key)?;
-        Some(line.count(word)?.into())
-            .filter(|&count| count > 0)
-            .ok_or_else(|| line.error("this must be above 0"))
+        match line.count(word)? {
+            0 => Err(line.error("this must be above 0")),
+            count => Ok(count.into()),
+        }
     }
 
     /// The tier's links downwards: how many run side by side, and a pattern for each.
@@ -111,17 +112,17 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
         if (tier == 1 && peers * pods != switches) || (tier == 2 && peers * in_a_pod != switches) {
             return Err(unfit(&format!("tier {tier} cannot reach all that is below it")));
         }
-        for (lower, link) in
-            (0..below).flat_map(|lower| (0..uplinks).map(move |link| (lower, link)))
-        {
-            let upper = match tier {
-                0 => lower * switches / below,
-                1 => lower / in_a_pod * peers + link / bundle,
-                _ => lower % in_a_pod + in_a_pod * (link / bundle),
-            };
-            let mut wire = pattern;
-            wire.ends = [first + lower, first + below + upper].map(|node| NodeId(node as u32));
-            wires.push(wire);
+        for lower in 0..below {
+            for link in 0..uplinks {
+                let upper = match tier {
+                    0 => lower * switches / below,
+                    1 => lower / in_a_pod * peers + link / bundle,
+                    _ => lower % in_a_pod + in_a_pod * (link / bundle),
+                };
+                let mut wire = pattern;
+                wire.ends = [first + lower, first + below + upper].map(|node| NodeId(node as u32));
+                wires.push(wire);
+            }
         }
         first += below;
         below = switches;

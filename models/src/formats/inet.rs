@@ -10,10 +10,9 @@ use super::values::ReadOptions;
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let mut lines = lines(file);
     let header = Line::header(file, &mut lines)?;
-    let [nodes, links] =
-        header.exactly("the numbers of nodes and links")?.map(|word| header.count(word));
-    let nodes = nodes?;
-    let links = links?;
+    let [nodes, links] = header.exactly("the numbers of nodes and links")?;
+    let nodes = header.count(nodes)?;
+    let links = header.count(links)?;
     let mut list = LinkList::numbered(0..nodes);
     for number in 0..nodes {
         let line = lines.next().ok_or_else(|| header.cut_short(nodes, number as usize, "nodes"))?;

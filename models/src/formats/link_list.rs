@@ -122,6 +122,12 @@ impl LinkList {
         if !self.unused.is_empty() {
             notes.add(format!("{name}: not used: {}", self.unused.join("; ")));
         }
+        self.note_doubtful_names(name, notes);
+        Ok(self)
+    }
+
+    /// `name` is the file's.
+    fn note_doubtful_names(&self, name: &str, notes: &mut Notes) {
         for word in ["NaN", "nan", "NA", "N/A", "null", "NULL", "None"]
             .into_iter()
             .filter(|&word| self.ids.contains_key(word))
@@ -142,7 +148,6 @@ impl LinkList {
             };
             notes.add(format!("{name}: `{}` and `{}` differ only in case, spaces or Unicode form, and are two nodes{more}", first[0], first[1]));
         }
-        Ok(self)
     }
 
     fn similar_names(&self) -> Vec<[&str; 2]> {
@@ -180,13 +185,16 @@ impl Topology for LinkList {
     }
 
     fn find(&self, name: &str) -> Option<NodeId> {
-        self.ids.get(name).copied().or_else(|| {
-            let value = survey::whole_number(name)?;
-            let number = u32::try_from(value).ok().filter(|number| self.numbers.contains(number));
-            number
-                .map(|number| NodeId(number - self.numbers.start))
-                .or_else(|| self.values.get(&value).copied())
-        })
+        if let Some(&node) = self.ids.get(name) {
+            return Some(node);
+        }
+        let value = survey::whole_number(name)?;
+        match u32::try_from(value) {
+            Ok(number) if self.numbers.contains(&number) => {
+                Some(NodeId(number - self.numbers.start))
+            }
+            _ => self.values.get(&value).copied(),
+        }
     }
 
     fn hosts_forward(&self) -> bool {

@@ -33,10 +33,12 @@ pub fn are_headings([a, b]: [&str; 2]) -> bool {
 
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
     let mut list = LinkList::default();
-    let columns = [BANDWIDTH, DELAY, WEIGHT];
-    let mut table =
-        Table::open(file, &[A, B], &columns[..2 + usize::from(options.explains_weights())], notes)?;
-    for column in &columns[..2] {
+    let mut optional = vec![BANDWIDTH, DELAY];
+    if options.explains_weights() {
+        optional.push(WEIGHT);
+    }
+    let mut table = Table::open(file, &[A, B], &optional, notes)?;
+    for column in &[BANDWIDTH, DELAY] {
         table.assume_unit(column, options.unit(column));
     }
     table.for_each(|row| {

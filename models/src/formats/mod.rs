@@ -110,8 +110,10 @@ pub fn read(
         "repetita" => repetita::read(file, options, notes),
         "csv" => link_table::read(file, options, notes),
         "inet" => inet::read(file, options, notes),
-        "rocketfuel-weights" => rocketfuel::read(file, false, options, notes),
-        "rocketfuel-latencies" => rocketfuel::read(file, true, options, notes),
+        "rocketfuel-weights" => rocketfuel::read(file, rocketfuel::Column::Weights, options, notes),
+        "rocketfuel-latencies" => {
+            rocketfuel::read(file, rocketfuel::Column::Latencies, options, notes)
+        }
         "brite" => brite::read(file, options, notes),
         "hpcc" => hpcc::read(file, options, notes),
         "metis" => metis::read(file, options, notes),

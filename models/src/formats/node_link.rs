@@ -45,10 +45,8 @@ impl<'a> Object<'a> {
     }
 
     fn get(&self, key: &str) -> Option<&'a str> {
-        self.0
-            .iter()
-            .find(|pair| unquoted(pair.0).eq_ignore_ascii_case(key))
-            .map(|pair| pair.1.get())
+        let (_, value) = self.0.iter().find(|(own, _)| unquoted(own).eq_ignore_ascii_case(key))?;
+        Some(value.get())
     }
 }
 
@@ -57,7 +55,7 @@ fn from_slice<'a, T: Deserialize<'a>>(file: &TextFile, part: &'a str) -> Result<
         let line = part.split('\n').nth(cause.line().saturating_sub(1)).unwrap_or(part);
         let start = line.floor_char_boundary(cause.column().saturating_sub(1));
         let message = cause.to_string();
-        let message = message.rsplit_once(" at line").map_or(&*message, |parts| parts.0);
+        let message = message.rsplit_once(" at line").map_or(&*message, |(cause, _)| cause);
         Error::input(format!("this JSON cannot be read: {message}"))
             .at(file.place_of(&line[start..start]))
     })
@@ -93,15 +91,16 @@ pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
 pub fn with_plain_numbers(file: &TextFile) -> Result<Option<TextFile>> {
     const WORDS: [(&str, &str); 3] =
         [("NaN", "\" \""), ("-Infinity", "\"-inf\"   "), ("Infinity", "\"inf\"   ")];
-    if !WORDS.iter().any(|word| file.text().contains(word.0)) {
+    if !WORDS.iter().any(|(word, _)| file.text().contains(word)) {
         return Ok(None);
     }
     let mut bytes = file.text().as_bytes().to_vec();
     let mut at = 0;
     let mut in_string = false;
     while at < bytes.len() {
-        if let Some((_, plain)) =
-            WORDS.iter().find(|word| !in_string && bytes[at..].starts_with(word.0.as_bytes()))
+        if !in_string
+            && let Some((_, plain)) =
+                WORDS.iter().find(|(word, _)| bytes[at..].starts_with(word.as_bytes()))
         {
             bytes[at..at + plain.len()].copy_from_slice(plain.as_bytes());
         }
@@ -117,10 +116,12 @@ pub fn unescape(text: &str) -> Cow<'_, str> {
         serde_json::from_str::<Vec<serde_json::Value>>(text)
             .and_then(|list| serde_json::to_string(&list))
     };
-    let plain = match text {
-        _ if text.starts_with('[') => list().ok(),
-        _ if text.contains('\\') => serde_json::from_str(&format!("\"{text}\"")).ok(),
-        _ => None,
+    let plain = if text.starts_with('[') {
+        list().ok()
+    } else if text.contains('\\') {
+        serde_json::from_str(&format!("\"{text}\"")).ok()
+    } else {
+        None
     };
     plain.map_or(text.into(), Into::into)
 }

@@ -15,7 +15,6 @@ pub fn looks_like(file: &TextFile) -> bool {
 }
 
 pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result<LinkList> {
-    let mut list = LinkList::default();
     let mut lines = lines(file);
     let mut section = |title: &str, columns: &str| {
         let header = Line::header(file, &mut lines)?;
@@ -41,17 +40,7 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
         .iter()
         .map(|line| Ok(line.exactly::<3>("a label and two coordinates")?[0]))
         .collect::<Result<_>>()?;
-    list = if labels.iter().collect::<HashSet<_>>().len() == labels.len() {
-        labels.iter().fold(list, |mut list, label| {
-            list.declare(label);
-            list
-        })
-    } else {
-        LinkList::numbered(0..labels.len() as u32)
-    };
-    for node in 0..labels.len() as u32 {
-        list.alias(&node.to_string(), node);
-    }
+    let mut list = named(&labels);
     let numbers = LinkList::numbered(0..labels.len() as u32);
     for line in edges {
         let [_, a, b, weight, rate, delay] =
@@ -65,4 +54,19 @@ pub fn read(file: &TextFile, options: &ReadOptions, notes: &mut Notes) -> Result
     list.pass_over("the nodes' x and y");
     list.pass_over_weights(options);
     list.tidy(file, Directions::All, options, notes)
+}
+
+/// Nodes are named by their labels if each has its own. Their numbers refer to them too.
+fn named(labels: &[&str]) -> LinkList {
+    if labels.iter().collect::<HashSet<_>>().len() < labels.len() {
+        return LinkList::numbered(0..labels.len() as u32);
+    }
+    let mut list = LinkList::default();
+    for label in labels {
+        list.declare(label);
+    }
+    for node in 0..labels.len() as u32 {
+        list.alias(&node.to_string(), node);
+    }
+    list
 }

@@ -17,9 +17,16 @@ pub fn looks_like(file: &TextFile) -> bool {
         && first().flatten().any(|[a, ..]| a.contains(['+', ',']))
 }
 
+/// What the numbers are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Column {
+    Weights,
+    Latencies,
+}
+
 pub fn read(
     file: &TextFile,
-    has_latencies: bool,
+    column: Column,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<LinkList> {
@@ -28,14 +35,14 @@ pub fn read(
         let [a, b, number] = line.exactly("two routers and a number")?;
         line.at(number, WEIGHT.parse(number))?;
         let mut wire = Wire::new(list.node(a), list.node(b));
-        wire.delay =
-            has_latencies.then(|| line.quantity(&DELAY, number, "ms").map(Time)).transpose()?;
-        if !has_latencies {
+        if column == Column::Latencies {
+            wire.delay = Some(Time(line.quantity(&DELAY, number, "ms")?));
+        } else {
             line.at(number, options.weigh(&mut wire, number))?;
         }
         list.wires.push(wire);
     }
-    if !has_latencies {
+    if column == Column::Weights {
         list.pass_over_weights(options);
     }
     list.tidy(file, Directions::Unknown, options, notes)

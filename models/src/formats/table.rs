@@ -10,6 +10,7 @@ use super::cells::{
 
 /// How many lines of title and comment may stand above the header.
 const HEADER_WITHIN: usize = 50;
+const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const LONGEST_HEADER: usize = 100_000;
 
 /// A table's header, and a reader of its rows. Each column is declared as a [`Param`], whose names
@@ -20,9 +21,29 @@ pub struct Table<'a> {
     body: &'a str,
     delimiter: u8,
     width: usize,
-    /// Each declared column's position, and the unit in its heading.
-    columns: Vec<(Param, Option<(usize, String)>)>,
+    /// The declared columns that the header has.
+    columns: Vec<Column>,
+    /// The other headings.
     others: Vec<String>,
+}
+
+struct Column {
+    param: Param,
+    position: usize,
+    /// That of its bare numbers. Empty if there is none.
+    unit: String,
+}
+
+impl Column {
+    fn among(headings: &StringRecord, param: &Param) -> Option<Self> {
+        headings.iter().enumerate().find_map(|(position, heading)| {
+            Some(Self { param: *param, position, unit: unit_in(heading, param)? })
+        })
+    }
+
+    fn is(&self, param: &Param) -> bool {
+        self.param.name() == param.name()
+    }
 }
 
 /// One row of a [`Table`].
@@ -32,18 +53,23 @@ pub struct Row<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Finds the first line that has a heading for each of the `required` columns. A comment
-    /// counts only if no other line does, and the first row has as many cells.
+    /// Finds the first line that has a heading for each of the `required` columns. If there is none,
+    /// a comment may be the header, provided that the first row has as many cells as it.
     pub fn find(file: &'a TextFile, required: &[Param], optional: &[Param]) -> Option<Self> {
-        let mut rest = file.text();
-        let mut bodies: Vec<&str> = std::iter::from_fn(|| {
-            let body = rest;
-            rest = rest.split_once('\n').map_or("", |(_, rest)| rest);
-            Some(body).filter(|body| !body.is_empty())
-        })
-        .take(HEADER_WITHIN)
-        .collect();
-        bodies.sort_by_key(|body| body.starts_with('#'));
+        let text = file.text();
+        let later_starts = text.match_indices('\n').map(|(end, _)| end + 1);
+        // The text from each of the first lines on.
+        let mut bodies: Vec<&str> = [0]
+            .into_iter()
+            .chain(later_starts)
+            .map(|start| &text[start..])
+            .take(HEADER_WITHIN)
+            .collect();
+        // Comments are tried last. But a `#` that is a whole cell heads a column of row numbers.
+        bodies.sort_by_key(|body| match body.as_bytes() {
+            [b'#', next, ..] => !DELIMITERS.contains(next),
+            _ => false,
+        });
         bodies.into_iter().find_map(|body| {
             let headed = |delimiter| {
                 Self::headed(file, body.trim_start_matches('#'), delimiter, required, optional)
@@ -52,7 +78,7 @@ impl<'a> Table<'a> {
                 let first = || reader(table.body, table.delimiter).records().nth(1)?.ok();
                 !body.starts_with('#') || first().is_some_and(|row| row.len() == table.width)
             };
-            [b',', b';', b'\t', b'|'].into_iter().filter_map(headed).find(fits)
+            DELIMITERS.into_iter().filter_map(headed).find(fits)
         })
     }
 
@@ -65,24 +91,21 @@ impl<'a> Table<'a> {
     ) -> Option<Self> {
         let line = body.lines().next().filter(|line| line.len() <= LONGEST_HEADER)?;
         // A CSV reader takes far longer to build than a line to look through.
-        if line.bytes().filter(|&byte| byte == delimiter).count() + 1 < required.len()
+        if most_cells(line, delimiter) < required.len()
             || !required.iter().all(|column| mentions(line, column))
         {
             return None;
         }
         let headings = reader(line, delimiter).records().next()?.ok()?;
-        let locate = |column: &Param| {
-            let unit = |(at, heading)| Some((at, unit_in(heading, column)?));
-            (*column, headings.iter().enumerate().find_map(unit))
-        };
-        let columns: Vec<_> = required.iter().chain(optional).map(locate).collect();
-        let taken = |at| columns.iter().any(|(_, found)| matches!(found, Some(f) if f.0 == at));
+        let locate = |param| Column::among(&headings, param);
+        let mut columns: Vec<Column> = required.iter().map(locate).collect::<Option<_>>()?;
+        columns.extend(optional.iter().filter_map(locate));
+        let is_taken = |position| columns.iter().any(|column| column.position == position);
         let others = (headings.iter().enumerate())
-            .filter(|&(at, heading)| !heading.is_empty() && !taken(at))
+            .filter(|&(position, heading)| !heading.is_empty() && !is_taken(position))
             .map(|(_, heading)| heading.to_string())
             .collect();
-        let is_header = columns[..required.len()].iter().all(|(_, found)| found.is_some());
-        is_header.then(|| Self { file, body, delimiter, width: headings.len(), columns, others })
+        Some(Self { file, body, delimiter, width: headings.len(), columns, others })
     }
 
     /// As [`find`](Self::find), with an error if there is no such line and a note on what is
@@ -104,79 +127,100 @@ impl<'a> Table<'a> {
             .at(file.place_of(file.text().lines().next().unwrap_or(file.text()))));
         };
         check_comments(file)?;
-        if reader(table.body, table.delimiter)
-            .records()
-            .skip(1)
-            .flatten()
-            .all(|row| row.iter().all(str::is_empty))
-        {
-            notes.add(format!("{} has a header, but no rows", file.name()));
-        }
-        for other in &table.others {
-            if let Some((column, _)) = table.columns.iter().find(|c| unit_in(other, &c.0).is_some())
-            {
-                return Err(Error::input(format!("two columns give `{}`", column.name()))
-                    .help(format!("remove or rename `{other}`"))
-                    .at(file.place_of(table.header())));
-            }
-        }
-        for (column, found) in &table.columns {
-            let Some((_, unit)) = found.as_ref().filter(|(_, unit)| !unit.is_empty()) else {
-                continue;
-            };
-            if !is_unit(unit, column) {
-                return Err(Error::input(format!(
-                    "`{}` has an unknown or ambiguous unit, `{unit}`",
-                    column.name()
-                ))
-                .help("write the heading like delay_ms or bandwidth_Mbps")
-                .at(file.place_of(table.header())));
-            }
-            if column.kind() == Kind::Rate && unit.contains('B') {
-                notes
-                    .add(format!("{}: `{unit}` was read as bytes a second, not bits", file.name()));
-            }
-        }
-        if table.body.lines().skip(1).any(|line| line == table.header()) {
-            notes.add(format!(
-                "{}: the header is repeated below, where it counts as a row",
-                file.name()
-            ));
-        }
-        let is_row = |line: &&str| {
-            line.starts_with('#')
-                && line.bytes().filter(|&byte| byte == table.delimiter).count() + 1 >= table.width
-        };
-        if let skipped @ 1.. = table.body.lines().filter(is_row).count() {
-            notes.add(format!(
-                "{}: rows that start with # are comments, and were skipped ({skipped})",
-                file.name()
-            ));
-        }
-        if !table.others.is_empty() {
-            notes.add(format!("{}: columns not used: {}", file.name(), table.others.join(", ")));
-        }
-        let above = &file.text()[..file.text().len() - table.body.len()];
-        if content_lines(above).next().is_some() {
-            let line = above.lines().count() + 1;
-            notes.add(format!(
-                "{}: the text above the header on line {line} was skipped",
-                file.name()
-            ));
-        }
+        table.check_headings(notes)?;
+        table.note_what_is_passed_over(notes);
         Ok(table)
     }
 
-    /// Sets the unit of a column's bare numbers, unless its heading has one.
-    pub fn assume_unit(&mut self, column: &Param, unit: &str) {
-        let own = self.columns.iter_mut().filter(|(known, _)| known.name() == column.name());
-        for (_, given) in own.flat_map(|(_, found)| found).filter(|found| found.1.is_empty()) {
-            *given = unit.into();
+    fn check_headings(&self, notes: &mut Notes) -> Result<()> {
+        let place = || self.file.place_of(self.header());
+        for other in &self.others {
+            let gives = |column: &&Column| unit_in(other, &column.param).is_some();
+            if let Some(column) = self.columns.iter().find(gives) {
+                return Err(Error::input(format!("two columns give `{}`", column.param.name()))
+                    .help(format!("remove or rename `{other}`"))
+                    .at(place()));
+            }
+        }
+        for Column { param, unit, .. } in &self.columns {
+            if !unit.is_empty() && !is_unit(unit, param) {
+                let name = param.name();
+                return Err(Error::input(format!(
+                    "`{name}` has an unknown or ambiguous unit, `{unit}`"
+                ))
+                .help("write the heading like delay_ms or bandwidth_Mbps")
+                .at(place()));
+            }
+            if param.kind() == Kind::Rate && unit.contains('B') {
+                let name = self.file.name();
+                notes.add(format!("{name}: `{unit}` was read as bytes a second, not bits"));
+            }
+        }
+        Ok(())
+    }
+
+    fn note_what_is_passed_over(&self, notes: &mut Notes) {
+        let name = self.file.name();
+        let mut rows = reader(self.body, self.delimiter).into_records().skip(1).flatten();
+        if rows.all(|row| row.iter().all(str::is_empty)) {
+            notes.add(format!("{name} has a header, but no rows"));
+        }
+        if self.body.lines().skip(1).any(|line| line.eq_ignore_ascii_case(self.header())) {
+            notes.add(format!("{name}: the header is repeated below, where it counts as a row"));
+        }
+        let is_commented_row =
+            |line: &&str| line.starts_with('#') && most_cells(line, self.delimiter) >= self.width;
+        if let skipped @ 1.. = self.body.lines().filter(is_commented_row).count() {
+            notes.add(format!(
+                "{name}: rows that start with # are comments, and were skipped ({skipped})"
+            ));
+        }
+        if let Some(line) = self.first_row_of_several_lines() {
+            notes.add(format!(
+                "{name}: a quote on line {line} is closed only on a later line, and all between is one cell"
+            ));
+        }
+        if !self.others.is_empty() {
+            notes.add(format!("{name}: columns not used: {}", self.others.join(", ")));
+        }
+        let above = &self.file.text()[..self.file.text().len() - self.body.len()];
+        if content_lines(above).next().is_some() {
+            let line = above.lines().count() + 1;
+            notes.add(format!("{name}: the text above the header on line {line} was skipped"));
         }
     }
 
-    pub fn has(&self, column: &Param) -> bool {
-        self.columns.iter().any(|(known, found)| known.name() == column.name() && found.is_some())
+    /// The number of its first line. Such a row may be meant, or stray quotes may have swallowed rows.
+    fn first_row_of_several_lines(&self) -> Option<usize> {
+        if !self.body.contains('"') {
+            return None;
+        }
+        let mut rows = reader(self.body, self.delimiter);
+        let mut record = StringRecord::new();
+        while rows.read_record(&mut record).ok()? {
+            // Cells are trimmed of their line breaks, so the row's own text is looked at.
+            let start = record.position()?;
+            let text = &self.body[start.byte() as usize..rows.position().byte() as usize];
+            let text = text.trim();
+            if content_lines(text).nth(1).is_some() {
+                let above = text.as_ptr().addr() - self.file.text().as_ptr().addr();
+                return Some(self.file.text()[..above].matches('\n').count() + 1);
+            }
+        }
+        None
+    }
+
+    /// Sets the unit of a column's bare numbers, unless its heading has one.
+    pub fn assume_unit(&mut self, param: &Param, unit: &str) {
+        if let Some(column) = self.columns.iter_mut().find(|column| column.is(param))
+            && column.unit.is_empty()
+        {
+            column.unit = unit.into();
+        }
+    }
+
+    pub fn has(&self, param: &Param) -> bool {
+        self.columns.iter().any(|column| column.is(param))
     }
 
     /// The heading of a column that is not used, and that seems to hold times.
@@ -186,11 +230,11 @@ impl<'a> Table<'a> {
         let mut records = reader(self.body, self.delimiter).into_records().flatten();
         let headings = records.next()?;
         let rows: Vec<StringRecord> = records.take(100).collect();
-        let holds_times = |place: usize, heading: &str| {
+        let holds_times = |position: usize, heading: &str| {
             let ends_in_a_unit =
                 heading.rsplit_once('_').is_some_and(|(_, unit)| is_unit(unit, &TIME));
             let is_time = |row: &StringRecord| {
-                row.get(place).is_some_and(|cell| parse_cell(&TIME, cell).is_ok())
+                row.get(position).is_some_and(|cell| parse_cell(&TIME, cell).is_ok())
             };
             ends_in_a_unit
                 || WORDS.iter().any(|word| heading.to_lowercase().contains(word))
@@ -201,7 +245,7 @@ impl<'a> Table<'a> {
             .enumerate()
             .filter(|(_, heading)| self.others.iter().any(|other| other == heading));
         unused
-            .find(|&(place, heading)| holds_times(place, heading))
+            .find(|&(position, heading)| holds_times(position, heading))
             .map(|(_, heading)| heading.into())
     }
 
@@ -221,26 +265,29 @@ impl<'a> Table<'a> {
             if record.iter().all(str::is_empty) {
                 continue;
             }
-            let surplus = record.iter().skip(self.width).any(|cell| !cell.is_empty());
-            let result = match () {
-                _ if surplus => Err(Error::input("this row has more cells than the header")
-                    .help("put a cell that holds the delimiter in double quotes")),
-                _ if record.as_slice().contains('\n') && row.spills_over() => {
-                    Err(Error::input("a quote in this row is not closed on its line"))
-                }
-                _ => each(&row),
-            };
-            result.map_err(|error| error.at(row.place()))?;
+            row.check_shape().and_then(|()| each(&row)).map_err(|error| error.at(row.place()))?;
         }
         Ok(())
     }
 }
 
 impl Row<'_> {
-    fn cell(&self, column: &Param) -> Option<(&str, &str)> {
-        let (_, found) = self.table.columns.iter().find(|known| known.0.name() == column.name())?;
-        let (at, unit) = found.as_ref()?;
-        self.record.get(*at).filter(|cell| !cell.is_empty()).map(|cell| (cell, unit.as_str()))
+    /// The text of a cell that is not empty, and the unit of its column.
+    fn cell(&self, param: &Param) -> Option<(&str, &str)> {
+        let column = self.table.columns.iter().find(|column| column.is(param))?;
+        let cell = self.record.get(column.position).filter(|cell| !cell.is_empty())?;
+        Some((cell, &column.unit))
+    }
+
+    fn check_shape(&self) -> Result<()> {
+        if self.record.iter().skip(self.table.width).any(|cell| !cell.is_empty()) {
+            return Err(Error::input("this row has more cells than the header")
+                .help("put a cell that holds the delimiter in double quotes"));
+        }
+        if self.record.as_slice().contains('\n') && self.spills_over() {
+            return Err(Error::input("a quote in this row is not closed on its line"));
+        }
+        Ok(())
     }
 
     /// A cell that must not be empty.
@@ -283,11 +330,12 @@ impl Row<'_> {
         Ok(if let Value::Whole(whole) = parse_cell(column, &text)? { Some(whole) } else { None })
     }
 
-    /// Whether a cell that is read holds a line break, or the last quote of the file is open.
+    /// Whether a cell that is read holds a line break, or no quote is left to close the one that opens.
     fn spills_over(&self) -> bool {
-        let read = self.table.columns.iter().filter_map(|(column, _)| self.cell(column));
+        let mut read =
+            self.table.columns.iter().filter_map(|column| self.record.get(column.position));
         let rest = &self.table.body[self.start()..];
-        read.into_iter().any(|cell| cell.0.contains('\n')) || rest.split('"').nth(2).is_none()
+        read.any(|cell| cell.contains('\n')) || rest.split('"').nth(2).is_none()
     }
 
     fn start(&self) -> usize {
@@ -303,6 +351,11 @@ impl Row<'_> {
 
 fn empty(column: &Param) -> Error {
     Error::input(format!("this row has no `{}`", column.name()))
+}
+
+/// A line has fewer if some of its delimiters are in quotes.
+fn most_cells(line: &str, delimiter: u8) -> usize {
+    line.bytes().filter(|&byte| byte == delimiter).count() + 1
 }
 
 fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {

@@ -64,6 +64,7 @@ fn comments_and_headers_are_never_links() {
         assert_eq!(links(text), ["1-2", "3-4"], "{text}");
     }
     assert_eq!(links("source target\nx y\n"), ["x-y"]);
+    assert_eq!(links("#,source,target\n1,a,b\n2,b,c\n"), ["a-b", "b-c"]);
     assert_eq!(links("A\tB\nB\tC\n"), ["A-B", "B-C"]);
     assert_eq!(links("a,b\n\"#1\",2\n"), ["#1-2"]);
 }
@@ -84,6 +85,8 @@ fn a_reading_that_may_surprise_gets_a_note() {
         ("a,b\nNew York,x\nNewYork,x\n", "spaces"),
         ("1 2\n2.0 3\n", "one node"),
         ("a,b\n1,2\na,b\n3,4\n", "header is repeated"),
+        ("source,target\n1,2\nSource,Target\n", "header is repeated"),
+        ("a,b,note\n1,2,x\n2,3,\"\n3,4,\"\n", "quote on line 3"),
     ] {
         assert!(load(text).unwrap().1.concat().contains(note), "{text}");
     }

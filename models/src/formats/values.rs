@@ -56,17 +56,62 @@ pub enum LinkEnds {
     Position,
 }
 
-/// The user's word on how to read a file. Pairs are for the rate and the delay.
+/// What becomes of a link whose two directions differ.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Asymmetric {
+    #[default]
+    Refuse,
+    First,
+    Both,
+}
+
+/// What the links' weights stand for.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Weights {
+    #[default]
+    Unexplained,
+    Ignored,
+    Delay,
+    Bandwidth,
+}
+
+/// The user's word on the file's rates, or on its delays.
+#[derive(Default)]
+struct Treatment {
+    /// For bare numbers. Empty if there is none.
+    unit: String,
+    /// A parameter overrides the file's values, so they need not be sound.
+    is_overridden: bool,
+}
+
+impl Treatment {
+    /// `kind` is the column, `unit` the parameter for its unit, and `common` that which overrides it.
+    fn new(params: &Params, kind: &Param, unit: &Param, common: &Param) -> Result<Self> {
+        let name = kind.name();
+        let is_overridden = !params.is_word(common);
+        match params.word(unit) {
+            "none" if params.word(&WEIGHTS) == name => {
+                let message = format!("weights = \"{name}\" needs `{}`", unit.name());
+                Err(Error::input(message).blame(&WEIGHTS))
+            }
+            "none" => Ok(Self { unit: String::new(), is_overridden }),
+            word if is_unit(word.trim(), kind) => {
+                Ok(Self { unit: word.trim().into(), is_overridden })
+            }
+            word => {
+                Err(Error::input(format!("`{}` is not a unit of {name}", word.trim())).blame(unit))
+            }
+        }
+    }
+}
+
+/// The user's word on how to read a file.
 #[derive(Default)]
 pub struct ReadOptions {
-    /// Empty for `auto`.
-    weights: String,
-    /// Empty where there is none.
-    units: [String; 2],
-    /// A parameter overrides the file's values, so they need not be sound.
-    overridden: [bool; 2],
-    /// Empty for `refuse`.
-    pub asymmetric: String,
+    weights: Weights,
+    rates: Treatment,
+    delays: Treatment,
+    pub asymmetric: Asymmetric,
     pub hosts_forward: Option<bool>,
     pub link_ends: LinkEnds,
     routes_by_weight: bool,
@@ -77,50 +122,52 @@ impl ReadOptions {
         [WEIGHTS, DELAY_UNIT, BANDWIDTH_UNIT, ASYMMETRIC, HOSTS_FORWARD, LINK_ENDS];
 
     pub fn new(params: &Params) -> Result<Self> {
-        let word = |param: &Param| {
-            Some(params.word(param)).filter(|&word| Some(word) != param.default_text())
-        };
-        let unit = |param: &Param, kind: &Param| match word(param).map(str::trim) {
-            Some(unit) if !is_unit(unit, kind) => {
-                Err(Error::input(format!("`{unit}` is not a unit of {}", kind.name())).blame(param))
-            }
-            None if params.word(&WEIGHTS) == kind.name() => {
-                Err(Error::input(format!("weights = \"{}\" needs `{}`", kind.name(), param.name()))
-                    .blame(&WEIGHTS))
-            }
-            unit => Ok(unit.unwrap_or_default().to_string()),
-        };
         Ok(Self {
-            weights: word(&WEIGHTS).unwrap_or_default().into(),
-            asymmetric: word(&ASYMMETRIC).unwrap_or_default().into(),
-            hosts_forward: word(&HOSTS_FORWARD).map(|word| word == "true"),
+            weights: match params.word(&WEIGHTS) {
+                "ignore" => Weights::Ignored,
+                "delay" => Weights::Delay,
+                "bandwidth" => Weights::Bandwidth,
+                _ => Weights::Unexplained,
+            },
+            asymmetric: match params.word(&ASYMMETRIC) {
+                "first" => Asymmetric::First,
+                "both" => Asymmetric::Both,
+                _ => Asymmetric::Refuse,
+            },
+            hosts_forward: params.word(&HOSTS_FORWARD).parse().ok(),
             link_ends: match params.word(&LINK_ENDS) {
                 "id" => LinkEnds::Id,
                 "position" => LinkEnds::Position,
                 _ => LinkEnds::Auto,
             },
+            // Only routed workloads have this parameter.
             routes_by_weight: params.iter().any(|(param, value)| {
                 param.name() == "route_by" && *value == Value::Word("weight".into())
             }),
-            units: [unit(&BANDWIDTH_UNIT, &BANDWIDTH)?, unit(&DELAY_UNIT, &DELAY)?],
-            overridden: [common::BANDWIDTH, common::DELAY].map(|param| !params.is_word(&param)),
+            rates: Treatment::new(params, &BANDWIDTH, &BANDWIDTH_UNIT, &common::BANDWIDTH)?,
+            delays: Treatment::new(params, &DELAY, &DELAY_UNIT, &common::DELAY)?,
         })
     }
 
+    /// `kind` is [`BANDWIDTH`] or [`DELAY`].
+    fn treatment(&self, kind: &Param) -> &Treatment {
+        if kind.kind() == Kind::Time { &self.delays } else { &self.rates }
+    }
+
     pub fn wants(&self, kind: &Param) -> bool {
-        !self.overridden[usize::from(kind.kind() == Kind::Time)]
+        !self.treatment(kind).is_overridden
     }
 
     pub fn unit(&self, kind: &Param) -> &str {
-        &self.units[usize::from(kind.kind() == Kind::Time)]
+        &self.treatment(kind).unit
     }
 
     pub fn explains_weights(&self) -> bool {
-        !self.weights.is_empty() || self.routes_by_weight
+        self.routes_by_weight || self.weights != Weights::Unexplained
     }
 
     pub fn weights_are_used(&self) -> bool {
-        self.routes_by_weight || !["", "ignore"].contains(&&*self.weights)
+        self.routes_by_weight || matches!(self.weights, Weights::Delay | Weights::Bandwidth)
     }
 
     pub fn weigh(&self, wire: &mut Wire, weight: &str) -> Result<()> {
@@ -129,13 +176,13 @@ impl ReadOptions {
             let number = WEIGHT.range(0.0, 1e12).parse(weight)?.number().unwrap_or_default();
             wire.weight = NonZeroU64::new((libm::round(number * 1e6) as u64).max(1));
         }
-        match &*self.weights {
-            "delay" => wire.delay = Some(Time(quantity(&DELAY, weight, self.unit(&DELAY))?)),
-            "bandwidth" => {
+        match self.weights {
+            Weights::Delay => wire.delay = Some(Time(quantity(&DELAY, weight, self.unit(&DELAY))?)),
+            Weights::Bandwidth => {
                 wire.bandwidth =
                     Bandwidth::new(quantity(&BANDWIDTH, weight, self.unit(&BANDWIDTH))?);
             }
-            _ => {}
+            Weights::Unexplained | Weights::Ignored => {}
         }
         Ok(())
     }

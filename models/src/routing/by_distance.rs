@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use simbench_kernel::{Graph, Network, NodeId, Port, Time, Timers, Topology};
 
-use super::router::{NextHop, choose};
+use super::router::{NextHop, choose_port};
 
 pub struct ByDistance(Arc<dyn Topology>);
 
@@ -33,10 +33,10 @@ impl NextHop for ByDistance {
         key: &mut u32,
     ) -> Option<Port> {
         let left = self.0.hops(node, destination)?.checked_sub(1);
-        let mut closer = (0..)
+        let closer = (0..)
             .map(Port)
             .zip(&**peers)
             .filter(|(_, peer)| self.0.hops(**peer, destination) == left);
-        closer.nth(choose(*key, node, closer.clone().count())).map(|(port, _)| port)
+        choose_port(*key, node, closer.map(|(port, _)| port))
     }
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use simbench_kernel::{Graph, NodeId, Port, Result, Time, Timers};
 
 use super::costs::Costs;
-use super::router::{NextHop, choose};
+use super::router::{NextHop, choose_port};
 use super::targets::{Target, Targets};
 
 const MOST_ENTRIES: usize = 1 << 35;
@@ -53,6 +53,8 @@ impl Compact {
     }
 }
 
+/// Breadth-first searches from up to 64 rows at once. The neighbours of a row are the `peers` from its
+/// start to the next.
 fn search(
     starts: &[usize],
     peers: &[u32],
@@ -71,9 +73,16 @@ fn search(
         for row in reached.drain(..) {
             let [low, high] = &mut hops[row];
             let new = std::mem::take(&mut arriving[row]) & *low & *high;
-            *low &= if distance == 1 { u64::MAX } else { !new };
-            *high &= if distance == 2 { u64::MAX } else { !new };
-            frontier.extend((new != 0).then_some((row, new)));
+            // Both bits start as 1. Those that are 0 in the distance are cleared.
+            if distance != 1 {
+                *low &= !new;
+            }
+            if distance != 2 {
+                *high &= !new;
+            }
+            if new != 0 {
+                frontier.push((row, new));
+            }
         }
         if frontier.is_empty() {
             break;
@@ -110,19 +119,23 @@ impl NextHop for Compact {
     ) -> Option<Port> {
         let target = self.targets[destination.index()];
         let own = self.places[node.index()];
-        if node == target.via || own == NO_ROW {
-            return Some(if node == target.via { target.port } else { Port(0) });
+        if node == target.via {
+            return Some(target.port);
+        }
+        if own == NO_ROW {
+            return Some(Port(0));
         }
         let word = &self.hops[target.column as usize / WORD];
         let bit = target.column as usize % WORD;
         let hops = |row: u32| word[row as usize].map(|bits| bits >> bit & 1);
+        // One hop less, modulo 3.
         let closer = match hops(own) {
             [0, 0] => [0, 1],
             [1, 0] => [0, 0],
             [0, 1] => [1, 0],
             _ => return None,
         };
-        let mut choices = peers.iter().filter(|peer| hops(peer.1) == closer);
-        choices.nth(choose(*key, node, choices.clone().count())).map(|peer| peer.0)
+        let choices = peers.iter().filter(|&&(_, row)| hops(row) == closer);
+        choose_port(*key, node, choices.map(|&(port, _)| port))
     }
 }

@@ -31,12 +31,17 @@ impl RouteBy {
         match params.word(&ROUTE_BY) {
             "hops" => Ok(Self::Hops),
             "delay" => Ok(Self::Delay),
-            _ => match (0..topology.links()).find(|&link| topology.wire(LinkId(link)).weight.is_none()) {
-                Some(link) => Err(Error::input(format!("link {link} has no weight to route by"))
-                    .help("give every link a `weight` in the topology's file, or route by hops or delay")
-                    .blame(&ROUTE_BY)),
-                None => Ok(Self::Weight),
-            },
+            _ => {
+                let lacks_weight = |&link: &u32| topology.wire(LinkId(link)).weight.is_none();
+                let Some(link) = (0..topology.links()).find(lacks_weight) else {
+                    return Ok(Self::Weight);
+                };
+                let help =
+                    "give every link a `weight` in the topology's file, or route by hops or delay";
+                Err(Error::input(format!("link {link} has no weight to route by"))
+                    .help(help)
+                    .blame(&ROUTE_BY))
+            }
         }
     }
 

@@ -69,7 +69,7 @@ impl Distances {
         mut on_change: impl FnMut(NodeId),
     ) {
         while let Some(&(distance, node)) =
-            self.in_order.front().or(self.by_distance.peek().map(|first| &first.0))
+            self.in_order.front().or(self.by_distance.peek().map(|Reverse(first)| first))
         {
             if source.is_some_and(|source| self.of_nodes[source.index()] <= distance) {
                 return;
@@ -127,7 +127,7 @@ impl Distances {
                 .iter()
                 .map(|edge| (self.of_nodes[edge.peer.index()], edge.peer));
             self.by_distance
-                .extend(peers.filter(|peer| peer.0 > distance && peer.0 != NO_WAY).map(Reverse));
+                .extend(peers.filter(|&(own, _)| own > distance && own != NO_WAY).map(Reverse));
         }
         // Then new distances for those, and for any that a link has brought closer.
         for node in [ends, &changed].concat() {

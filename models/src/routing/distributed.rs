@@ -9,7 +9,7 @@ use super::by_distance::ByDistance;
 use super::delta_stepping::{BATCH, closer_edges, ports};
 use super::paths::pair_key;
 use super::routed::{Application, Routed};
-use super::router::{Ends, Flow, NextHop, choose};
+use super::router::{Ends, Flow, NextHop, choose_port};
 use super::row::{Row, RowBuilder};
 use crate::node_set::NodeSet;
 use crate::survey;
@@ -65,12 +65,8 @@ impl Steps {
             let mut tokens: Vec<_> = sources.map(|(bit, flow)| (flow[0], Port(0), bit)).collect();
             while ranks.sum(tokens.len() as u64)? > 0 {
                 let step = |(node, _, bit): (NodeId, Port, u64)| {
-                    let mut choices = ports(graph, &closer, node, bit as u32);
-                    let port = choices.nth(choose(
-                        pair_key(network, flows[bit as usize]),
-                        node,
-                        choices.clone().count(),
-                    ))?;
+                    let key = pair_key(network, flows[bit as usize]);
+                    let port = choose_port(key, node, ports(graph, &closer, node, bit as u32))?;
                     steps.0.entry(node).or_default().insert(first + bit as u32, port);
                     Some((node, port, bit))
                 };

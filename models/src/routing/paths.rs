@@ -8,7 +8,7 @@ use simbench_kernel::{Error, Graph, Network, NodeId, Port, Result, Route, Time, 
 
 use super::costs::Costs;
 use super::distances::Distances;
-use super::router::{Flow, NextHop, choose, flow_key};
+use super::router::{Flow, NextHop, choose_port, flow_key};
 
 /// The start of a flow that has no route.
 const NOWHERE: u32 = u32::MAX;
@@ -119,8 +119,7 @@ fn walk<I: Iterator<Item = Port> + Clone>(
 ) -> Option<Vec<Port>> {
     let mut ports = Vec::new();
     while node != destination {
-        let mut choices = closer(node);
-        let port = choices.nth(choose(key, node, choices.clone().count()))?;
+        let port = choose_port(key, node, closer(node))?;
         ports.push(port);
         node = graph.edges(node)[port.index()].peer;
     }

@@ -82,7 +82,7 @@ fn check_network(network: &Network) -> Result<()> {
     let graph = Graph::new(network)?;
     let furthest = |from: NodeId| {
         let reached = survey::reach(topology, &graph, from, 0, &mut simbench_kernel::Alone).ok()?;
-        hosts.iter().filter_map(|to| Some((reached[to.index()]?.0, from, to))).max()
+        hosts.iter().filter_map(|to| Some((reached[to.index()]?.hops, from, to))).max()
     };
     if let Some((hops, from, to)) =
         (0..hosts.len()).into_par_iter().filter_map(|at| furthest(hosts.get(at))).max()
@@ -219,7 +219,8 @@ impl Rip {
     }
 
     fn trigger<B: Pod>(&self, rip: &mut RipState, context: Wire<B>) {
-        if !std::mem::replace(&mut rip.is_triggered, true) {
+        if !rip.is_triggered {
+            rip.is_triggered = true;
             let least = self.timing.trigger.0 / 5;
             let wait = least + rip.random.below(self.timing.trigger.0 - least);
             context.timers().set(TRIGGERED_UPDATE, Time(wait));
@@ -297,7 +298,8 @@ impl NextHop for Rip {
         if any {
             self.trigger(rip, context);
         }
-        if !std::mem::replace(&mut rip.awaits_time_out, true) {
+        if !rip.awaits_time_out {
+            rip.awaits_time_out = true;
             context.timers().set(TIME_OUT, self.lifetime());
         }
     }

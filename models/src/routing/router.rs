@@ -39,7 +39,20 @@ pub fn flow_key(seed: u64, source: NodeId, count: u32) -> u32 {
 /// Which of several equal choices a flow takes at a node.
 #[inline(always)]
 pub fn choose(key: u32, node: NodeId, choices: usize) -> usize {
-    (((hash([u64::from(key) << 32 | u64::from(node.0)]) >> 32) * choices as u64) >> 32) as usize
+    let draw = hash([u64::from(key) << 32 | u64::from(node.0)]) >> 32;
+    // This scales 32 random bits to the number of choices, without a division.
+    ((draw * choices as u64) >> 32) as usize
+}
+
+/// The port that a flow takes at a node, among those that lead closer. `None` if there is none.
+#[inline]
+pub fn choose_port(
+    key: u32,
+    node: NodeId,
+    mut closer: impl Iterator<Item = Port> + Clone,
+) -> Option<Port> {
+    let count = closer.clone().count();
+    closer.nth(choose(key, node, count))
 }
 
 /// One of simbench's routers. An application only names this trait, as `impl Router`, so that it is

@@ -59,38 +59,47 @@ impl Row {
 #[derive(Default)]
 pub struct RowBuilder {
     choices: Vec<u16>,
-    /// The sets of the first state are numbered from 0, and the others from `LATER`.
-    numbers: [FxHashMap<Box<[Port]>, u32>; 2],
+    /// The sets of ports that the first state has, numbered from 0.
+    first_sets: FxHashMap<Box<[Port]>, u32>,
+    /// The other sets, numbered from `LATER`.
+    later_sets: FxHashMap<Box<[Port]>, u32>,
     later: Vec<Alteration>,
+    /// Room for the set that is being looked up.
     ports: Vec<Port>,
 }
 
 const LATER: u32 = 1 << 16;
 
 impl RowBuilder {
-    fn number(&mut self, is_later: bool, ports: impl Iterator<Item = Port>) -> u32 {
+    fn first_set(&mut self, ports: impl Iterator<Item = Port>) -> u32 {
         self.ports.clear();
         self.ports.extend(ports);
-        let known = self.numbers[..=usize::from(is_later)]
-            .iter()
-            .find_map(|numbers| numbers.get(&*self.ports));
-        known.copied().unwrap_or_else(|| {
-            let numbers = &mut self.numbers[usize::from(is_later)];
-            let number = numbers.len() as u32 + if is_later { LATER } else { 0 };
-            numbers.insert(self.ports[..].into(), number);
-            number
-        })
+        if let Some(&known) = self.first_sets.get(&*self.ports) {
+            return known;
+        }
+        let number = self.first_sets.len() as u32;
+        self.first_sets.insert(self.ports[..].into(), number);
+        number
+    }
+
+    fn later_set(&mut self, ports: &[Port]) -> u32 {
+        if let Some(&known) = self.first_sets.get(ports).or_else(|| self.later_sets.get(ports)) {
+            return known;
+        }
+        let number = LATER + self.later_sets.len() as u32;
+        self.later_sets.insert(ports.into(), number);
+        number
     }
 
     /// Adds a column, with the ports that lead closer to its destination.
     pub fn add_column(&mut self, ports: impl Iterator<Item = Port>) {
-        let number = self.number(false, ports);
+        let number = self.first_set(ports);
         self.choices.push(number as u16);
     }
 
     /// Gives a column other ports from a state on. The calls go by column, and then by state.
     pub fn alter(&mut self, column: u32, state: u32, ports: &[Port]) {
-        let set = self.number(true, ports.iter().copied());
+        let set = self.later_set(ports);
         let before = match self.later.last() {
             Some(last) if last.column == column => last.set,
             _ => self.choices[column as usize].into(),
@@ -105,11 +114,11 @@ impl RowBuilder {
     }
 
     pub fn finish(mut self) -> Row {
-        let firsts = self.numbers[0].len() as u32;
+        let firsts = self.first_sets.len() as u32;
         let place = |number: u32| if number < LATER { number } else { number - LATER + firsts };
-        let mut sets = vec![0..0; firsts as usize + self.numbers[1].len()];
+        let mut sets = vec![0..0; firsts as usize + self.later_sets.len()];
         let mut ports = Vec::new();
-        for (set, number) in self.numbers.into_iter().flatten() {
+        for (set, number) in self.first_sets.into_iter().chain(self.later_sets) {
             let start = ports.len() as u32;
             ports.extend(set);
             sets[place(number) as usize] = start..ports.len() as u32;

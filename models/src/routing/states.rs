@@ -13,41 +13,59 @@ pub type NewCost = (LinkId, u64);
 pub struct States {
     /// For each state after the first, how it differs from the one that is numbered before it.
     pub differences: Vec<Vec<NewCost>>,
-    /// From each time on, the state that holds.
-    pub epochs: Vec<(Time, u32)>,
+    pub epochs: Vec<Epoch>,
+}
+
+/// From a time on, this state holds.
+pub struct Epoch {
+    pub start: Time,
+    pub state: u32,
+}
+
+#[derive(Clone, Copy)]
+struct LinkState {
+    is_up: bool,
+    cost_when_up: u64,
+}
+
+impl LinkState {
+    fn cost(self) -> u64 {
+        if self.is_up { self.cost_when_up } else { NO_WAY }
+    }
+}
+
+/// A state is known by the sum of these over its links, so none has to be held in full.
+fn fingerprint(LinkId(link): LinkId, cost: u64) -> u128 {
+    u128::from(hash([link.into(), cost])) << 64 | u128::from(hash([cost, link.into(), 1]))
 }
 
 impl States {
     /// The first state is that of `costs`.
     pub fn new(changes: &[Change], by: RouteBy, network: &Network, costs: &Costs) -> Self {
-        let mut states = Self { differences: Vec::new(), epochs: vec![(Time::ZERO, 0)] };
-        // A state is known by a sum of 128-bit hashes, so none has to be held in full.
-        let mark = |(LinkId(link), cost): NewCost| {
-            u128::from(hash([link.into(), cost])) << 64 | u128::from(hash([cost, link.into(), 1]))
-        };
+        let first = Epoch { start: Time::ZERO, state: 0 };
+        let mut states = Self { differences: Vec::new(), epochs: vec![first] };
+        // The fingerprint of the present state, less that of the first.
         let mut sum = 0_u128;
-        let mut known = FxHashMap::from_iter([(0, 0)]);
-        // Whether each link is up, and its cost when it is.
-        let mut links = FxHashMap::<LinkId, (bool, u64)>::default();
-        let cost = |(is_up, cost): (bool, u64)| if is_up { cost } else { NO_WAY };
+        let mut known = FxHashMap::from_iter([(sum, 0)]);
+        let mut links = FxHashMap::<LinkId, LinkState>::default();
         let mut unrecorded = BTreeMap::new();
         for together in changes.chunk_by(|one, other| one.time == other.time) {
             for &Change { link, what, .. } in together {
-                let state = links.entry(link).or_insert((true, costs.of_links[link.0 as usize]));
-                let before = cost(*state);
+                let cost_when_up = costs.of_links[link.0 as usize];
+                let own = links.entry(link).or_insert(LinkState { is_up: true, cost_when_up });
+                sum = sum.wrapping_sub(fingerprint(link, own.cost()));
                 match what {
-                    LinkChange::Delay(delay) => state.1 = by.cost(network, link, delay),
-                    _ => state.0 = what == LinkChange::Up,
+                    LinkChange::Delay(delay) => own.cost_when_up = by.cost(network, link, delay),
+                    _ => own.is_up = what == LinkChange::Up,
                 }
-                sum =
-                    sum.wrapping_sub(mark((link, before))).wrapping_add(mark((link, cost(*state))));
-                unrecorded.insert(link, cost(*state));
+                sum = sum.wrapping_add(fingerprint(link, own.cost()));
+                unrecorded.insert(link, own.cost());
             }
             let state = *known.entry(sum).or_insert_with(|| {
                 states.differences.push(std::mem::take(&mut unrecorded).into_iter().collect());
                 states.differences.len() as u32
             });
-            states.epochs.push((together[0].time, state));
+            states.epochs.push(Epoch { start: together[0].time, state });
         }
         states
     }

@@ -10,7 +10,7 @@ use super::costs::Costs;
 use super::distances::Distances;
 use super::router::NextHop;
 use super::row::{Row, RowBuilder};
-use super::states::States;
+use super::states::{Epoch, States};
 use super::targets::{Target, Targets};
 
 const MOST_ENTRIES: usize = 1 << 29;
@@ -20,16 +20,23 @@ const COLUMNS_AT_A_TIME: usize = 32;
 
 pub struct Tables {
     targets: Vec<Target>,
-    epochs: Vec<(Time, u32)>,
+    epochs: Vec<Epoch>,
     rows: Vec<Row>,
 }
 
 /// The ports that nodes have in later states, towards one destination.
 #[derive(Default)]
 struct Alterations {
-    /// The node, the state and the places in `ports`; in order.
-    entries: Vec<(NodeId, u32, Range<u32>)>,
+    /// By node, and then by state.
+    entries: Vec<Entry>,
     ports: Vec<Port>,
+}
+
+struct Entry {
+    node: NodeId,
+    state: u32,
+    /// In the list of ports.
+    places: Range<u32>,
 }
 
 impl Alterations {
@@ -49,16 +56,16 @@ impl Alterations {
             for node in distances.repair(&costs, &ends) {
                 let start = all.ports.len() as u32;
                 all.ports.extend(distances.closer_ports(&costs, node));
-                all.entries.push((node, state, start..all.ports.len() as u32));
+                all.entries.push(Entry { node, state, places: start..all.ports.len() as u32 });
             }
         }
-        all.entries.sort_by_key(|entry| entry.0);
+        all.entries.sort_by_key(|entry| entry.node);
         all
     }
 
     fn of(&self, node: NodeId) -> impl Iterator<Item = (u32, &[Port])> {
-        let own = self.entries[self.entries.partition_point(|entry| entry.0 < node)..].iter();
-        own.take_while(move |entry| entry.0 == node).map(|(_, state, places)| {
+        let own = self.entries[self.entries.partition_point(|entry| entry.node < node)..].iter();
+        own.take_while(move |entry| entry.node == node).map(|Entry { state, places, .. }| {
             (*state, &self.ports[places.start as usize..places.end as usize])
         })
     }
@@ -81,7 +88,8 @@ impl Tables {
             let column = |&to: &NodeId| (searched(costs, to), Alterations::new(costs, &states, to));
             let columns: Vec<_> = columns.par_iter().map(column).collect();
             rows.par_iter_mut().enumerate().for_each(|(node, row)| {
-                let (node, Some(row)) = (NodeId(node as u32), row) else { return };
+                let Some(row) = row else { return };
+                let node = NodeId(node as u32);
                 for (column, (distances, alterations)) in (first..).zip(&columns) {
                     row.add_column(distances.closer_ports(costs, node));
                     for (state, ports) in alterations.of(node) {
@@ -102,28 +110,34 @@ impl Tables {
     }
 }
 
+/// The state of the links that a node last looked up, and until when that holds.
+#[derive(Clone)]
+pub struct Current {
+    state: u32,
+    until: Time,
+}
+
 impl NextHop for Tables {
     type Extra = ();
-    /// The state that holds, and until when.
-    type State = (u32, Time);
+    type State = Current;
 
     fn start(&self, _: NodeId, _: &Graph, _: &mut Timers) -> Self::State {
-        (0, Time::ZERO)
+        Current { state: 0, until: Time::ZERO }
     }
 
     #[inline(always)]
     fn next_hop(
         &self,
-        (state, until): &mut Self::State,
+        Current { state, until }: &mut Self::State,
         node: NodeId,
         now: Time,
         destination: NodeId,
         key: &mut u32,
     ) -> Option<Port> {
         if now >= *until {
-            let next = self.epochs.partition_point(|epoch| epoch.0 <= now);
-            *state = self.epochs[next - 1].1;
-            *until = self.epochs.get(next).map_or(Time::NEVER, |epoch| epoch.0);
+            let next = self.epochs.partition_point(|epoch| epoch.start <= now);
+            *state = self.epochs[next - 1].state;
+            *until = self.epochs.get(next).map_or(Time::NEVER, |epoch| epoch.start);
         }
         let target = self.targets[destination.index()];
         if node == target.via {

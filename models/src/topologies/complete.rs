@@ -48,6 +48,7 @@ impl Topology for Pairs {
     }
 
     fn wire(&self, LinkId(link): LinkId) -> Wire {
+        // The greatest number of nodes whose pairs are no more than `link`.
         let higher = (8 * u64::from(link) + 1).isqrt().div_ceil(2);
         Wire::new(link - pairs(higher), higher as u32)
     }

@@ -68,6 +68,34 @@ impl Pods {
     pub fn first_aggregation_switch(&self) -> u32 {
         self.hosts() + self.switches_in_a_level()
     }
+
+    /// A host stands for its edge switch.
+    fn switch(&self, NodeId(node): NodeId) -> Switch {
+        let first_core = self.first_aggregation_switch() + self.switches_in_a_level();
+        if node < self.hosts() {
+            Switch { level: Level::Edge, number: node / self.half }
+        } else if node < self.first_aggregation_switch() {
+            Switch { level: Level::Edge, number: node - self.hosts() }
+        } else if node < first_core {
+            Switch { level: Level::Aggregation, number: node - self.first_aggregation_switch() }
+        } else {
+            Switch { level: Level::Core, number: node - first_core }
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Edge,
+    Aggregation,
+    Core,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Switch {
+    level: Level,
+    /// Within its level.
+    number: u32,
 }
 
 impl Topology for Pods {
@@ -104,26 +132,20 @@ impl Topology for Pods {
 
     fn hops(&self, from: NodeId, to: NodeId) -> Option<u32> {
         let half = self.half;
-        let level_size = self.switches_in_a_level();
-        // A switch's level and its number there. A host stands for its edge switch.
-        let switch = |NodeId(node)| match node.checked_sub(self.hosts()) {
-            None => (0, node / half),
-            Some(switch) => {
-                ((switch / level_size).min(2), switch - (switch / level_size).min(2) * level_size)
-            }
-        };
-        let (low, a) = switch(from).min(switch(to));
-        let (high, b) = switch(from).max(switch(to));
+        let lower = self.switch(from).min(self.switch(to));
+        let upper = self.switch(from).max(self.switch(to));
+        let a = lower.number;
+        let b = upper.number;
         // Below the core a group is a pod; in the core, the switches that serve one place in each pod.
         let same_group = a / half == b / half;
-        let between = match (low, high) {
+        let between = match (lower.level, upper.level) {
             _ if from == to => return Some(0),
-            _ if (low, a) == (high, b) => 0,
-            (0, 1) if same_group => 1,
-            (1, 2) if a % half == b / half => 1,
-            (0, 1) | (1, 2) => 3,
-            (0, 2) => 2,
-            _ if same_group || (low == 1 && a % half == b % half) => 2,
+            _ if lower == upper => 0,
+            (Level::Edge, Level::Aggregation) if same_group => 1,
+            (Level::Aggregation, Level::Core) if a % half == b / half => 1,
+            (Level::Edge, Level::Aggregation) | (Level::Aggregation, Level::Core) => 3,
+            (Level::Edge, Level::Core) => 2,
+            _ if same_group || (lower.level == Level::Aggregation && a % half == b % half) => 2,
             _ => 4,
         };
         Some(between + u32::from(self.is_host(from)) + u32::from(self.is_host(to)))
@@ -143,7 +165,8 @@ mod tests {
                     (0..tree.nodes()).map(|to| if to == from.0 { 0 } else { 99 }).collect();
                 for link in (0..6).flat_map(|_| 0..tree.links()) {
                     let [a, b] = tree.wire(LinkId(link)).ends.map(NodeId::index);
-                    (hops[a], hops[b]) = (hops[a].min(hops[b] + 1), hops[b].min(hops[a] + 1));
+                    hops[a] = hops[a].min(hops[b] + 1);
+                    hops[b] = hops[b].min(hops[a] + 1);
                 }
                 assert!(
                     (0..).zip(hops).all(|(to, hops)| tree.hops(from, NodeId(to)) == Some(hops))

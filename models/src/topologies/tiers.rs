@@ -35,12 +35,17 @@ const MAN_WAN_REDUNDANCY: Param =
 const LAN_MAN_REDUNDANCY: Param =
     count("lan_man_redundancy", "1", 1.0, 64.0, "Links from each LAN to its MAN");
 
-/// The side of a tier's square in kilometres, and its rate. A link between two tiers has the rate
-/// of the lower.
-type Tier = (f64, u64);
-const WAN: Tier = (4000.0, 10_000_000_000);
-const MAN: Tier = (50.0, 1_000_000_000);
-const LAN: Tier = (0.5, 100_000_000);
+/// A link between two tiers has the rate of the lower.
+#[derive(Clone, Copy)]
+struct Tier {
+    /// Of the square that its nodes lie in.
+    side_km: f64,
+    bps: u64,
+}
+
+const WAN: Tier = Tier { side_km: 4000.0, bps: 10_000_000_000 };
+const MAN: Tier = Tier { side_km: 50.0, bps: 1_000_000_000 };
+const LAN: Tier = Tier { side_km: 0.5, bps: 100_000_000 };
 
 /// Distances that the generator may work out, which keeps it within seconds.
 const MOST_EFFORT: f64 = 4e9;
@@ -82,9 +87,8 @@ impl Model for Tiers {
         let wan_nodes = get(WAN_NODES);
         let mans = get(MANS);
         let man_nodes = get(MAN_NODES);
-        let lans = get(LANS_PER_MAN);
         let lan_nodes = get(LAN_NODES);
-        let lans = if lan_nodes == 0 { 0 } else { lans };
+        let lans = if lan_nodes == 0 { 0 } else { get(LANS_PER_MAN) };
         if mans > 0 && lans > 0 && man_nodes == 0 {
             return Err(Error::input("LANs need a MAN with nodes to attach to").blame(&MAN_NODES));
         }
@@ -127,9 +131,17 @@ struct Map {
     random: Stream,
 }
 
+/// A link that could be made. The shorter come first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    delay: u64,
+    a: usize,
+    b: usize,
+}
+
 impl Map {
-    fn somewhere(&mut self, centre: [f64; 2], (side, _): Tier) -> [f64; 2] {
-        centre.map(|middle| middle + (self.random.uniform() - 0.5) * side)
+    fn somewhere(&mut self, centre: [f64; 2], tier: Tier) -> [f64; 2] {
+        centre.map(|middle| middle + (self.random.uniform() - 0.5) * tier.side_km)
     }
 
     fn scatter(&mut self, nodes: usize, centre: [f64; 2], tier: Tier) -> Range<usize> {
@@ -146,9 +158,13 @@ impl Map {
         ((x * x + y * y).sqrt() * PS_PER_KM) as u64
     }
 
-    fn join(&mut self, a: usize, b: usize, (_, bps): Tier) {
+    fn candidate(&self, a: usize, b: usize) -> Candidate {
+        Candidate { delay: self.delay(a, b), a, b }
+    }
+
+    fn join(&mut self, a: usize, b: usize, tier: Tier) {
         let mut wire = Wire::new(a as u32, b as u32);
-        wire.bandwidth = Bandwidth::new(bps);
+        wire.bandwidth = Bandwidth::new(tier.bps);
         wire.delay = Some(Time(self.delay(a, b).div_ceil(1000).max(1) * 1000));
         self.wires.push(wire);
     }
@@ -161,20 +177,22 @@ impl Map {
             peers[b - nodes.start].insert(a);
             map.join(a, b, tier);
         };
-        // For each node outside the tree: the delay to the nearest inside, that one, and itself.
+        // For each node `b` outside the tree, its link to the nearest inside.
         let mut outside: Vec<_> =
-            nodes.clone().skip(1).map(|b| (self.delay(nodes.start, b), nodes.start, b)).collect();
+            nodes.clone().skip(1).map(|b| self.candidate(nodes.start, b)).collect();
         while let Some(nearest) = (0..outside.len()).min_by_key(|&place| outside[place]) {
-            let (_, a, b) = outside.swap_remove(nearest);
+            let Candidate { a, b, .. } = outside.swap_remove(nearest);
             join(self, &mut peers, a, b);
             for other in &mut outside {
-                *other = (self.delay(b, other.2), b, other.2).min(*other);
+                *other = self.candidate(b, other.b).min(*other);
             }
         }
         for a in nodes.clone() {
             let own = &peers[a - nodes.start];
             let strangers = nodes.clone().filter(|&b| b != a && !own.contains(&b)).map(|b| (a, b));
-            for (_, a, b) in self.shortest(strangers, redundancy.saturating_sub(own.len())) {
+            for Candidate { a, b, .. } in
+                self.shortest(strangers, redundancy.saturating_sub(own.len()))
+            {
                 join(self, &mut peers, a, b);
             }
         }
@@ -183,7 +201,7 @@ impl Map {
     /// The shortest links between two sets of nodes.
     fn attach(&mut self, lower: Range<usize>, upper: Range<usize>, links: usize, tier: Tier) {
         let pairs = lower.flat_map(|a| upper.clone().map(move |b| (a, b)));
-        for (_, a, b) in self.shortest(pairs, links) {
+        for Candidate { a, b, .. } in self.shortest(pairs, links) {
             self.join(a, b, tier);
         }
     }
@@ -192,9 +210,12 @@ impl Map {
         &self,
         pairs: impl Iterator<Item = (usize, usize)>,
         count: usize,
-    ) -> Vec<(u64, usize, usize)> {
+    ) -> Vec<Candidate> {
         let mut best = Vec::new();
-        for link in pairs.take_while(|_| count > 0).map(|(a, b)| (self.delay(a, b), a, b)) {
+        if count == 0 {
+            return best;
+        }
+        for link in pairs.map(|(a, b)| self.candidate(a, b)) {
             if best.len() < count || link < best[count - 1] {
                 best.insert(best.partition_point(|known| *known < link), link);
                 best.truncate(count);

@@ -38,6 +38,6 @@ impl Workload for CbrRows {
         let rows = if length > 1 { network.topology().nodes() / length } else { 0 };
         let firsts = NodeSet::spaced(rows, length);
         let last = move |first: NodeId| NodeId(first.0 + length - 1);
-        Ok(Box::new(ConstantRate::new(firsts, last, [Time::ZERO, Time::NEVER], params, network)?))
+        Ok(Box::new(ConstantRate::new(firsts, last, Time::ZERO..Time::NEVER, params, network)?))
     }
 }

@@ -1,5 +1,6 @@
 //! Flows that send a packet at a fixed interval, at most one from each node.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use simbench_kernel::common::PACKET_SIZE;
@@ -33,11 +34,11 @@ pub struct ConstantRate {
 }
 
 impl ConstantRate {
-    /// Packets go at `start` and after it, but before `stop`.
+    /// Packets go at the times that are `active`.
     pub fn new(
         sources: NodeSet,
         destination: impl Fn(NodeId) -> NodeId + Send + Sync + 'static,
-        [start, stop]: [Time; 2],
+        active: Range<Time>,
         params: &Params,
         network: &Network,
     ) -> Result<Self> {
@@ -46,8 +47,8 @@ impl ConstantRate {
         Ok(Self {
             sources,
             destination: Arc::new(destination),
-            start,
-            stop,
+            start: active.start,
+            stop: active.end,
             interval,
             stagger: params.time(&STAGGER),
             bytes,
@@ -114,12 +115,12 @@ impl Traffic for ConstantRate {
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
         let span = self.stop.min(duration).0.saturating_sub(self.start.0);
         let packets = span.div_ceil(self.interval.0) as f64 * f64::from(self.sources.len());
-        let [hops, latency] = survey::typical_path(
+        let path = survey::typical_path(
             network,
             self.sources.some(survey::SAMPLES).map(|source| self.ends(source)),
             self.bytes,
         );
-        Some(Estimate::of_streams([[packets, hops, latency / span as f64]], 8))
+        Some(Estimate::of_streams([[packets, path.hops, path.latency_ps / span as f64]], 8))
     }
 }
 

@@ -100,13 +100,16 @@ fn in_a_cycle(awaited: &[Vec<usize>], waiters: &[Vec<u32>]) -> Option<usize> {
     while let Some(row) = free.pop() {
         for waiter in waiters[row].iter().map(|&waiter| waiter as usize) {
             left[waiter] -= 1;
-            free.extend((left[waiter] == 0).then_some(waiter));
+            if left[waiter] == 0 {
+                free.push(waiter);
+            }
         }
     }
     // A row that is left may only wait for a cycle, but following its waits leads into one.
     let mut row = left.iter().position(|&left| left > 0)?;
     let mut is_seen = vec![false; left.len()];
-    while !std::mem::replace(&mut is_seen[row], true) {
+    while !is_seen[row] {
+        is_seen[row] = true;
         row = *awaited[row].iter().find(|&&other| left[other] > 0)?;
     }
     Some(row)

@@ -151,8 +151,8 @@ impl Traffic for Streams {
             let mut set = 0_u64..;
             let mut router = self
                 .router(node, graph, |port, wait| timers.push(Reverse((wait, set.next(), port))));
-            while let Some(Reverse((now, _, port))) =
-                timers.pop().filter(|timer| timer.0.0 < duration)
+            while let Some(Reverse((now, _, port))) = timers.pop()
+                && now < duration
             {
                 script.trains.push(Train::single(first_route + port.0, self.bytes, now));
                 timers.push(Reverse((now.or_never_after(router.gap(port)), set.next(), port)));

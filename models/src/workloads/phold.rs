@@ -188,7 +188,8 @@ impl Tokens {
 impl Host {
     #[inline(always)]
     fn set_timer(&self, timers: &mut Timers, now: Time) {
-        timers.set(Timer(0), self.ends.peek().map_or(Time::NEVER, |end| Time(end.0.0 - now.0)));
+        let wait = self.ends.peek().map_or(Time::NEVER, |Reverse(end)| Time(end.0 - now.0));
+        timers.set(Timer(0), wait);
     }
 }
 

@@ -43,12 +43,12 @@ impl Workload for RandomPairs {
         notes: &mut Notes,
     ) -> Result<Box<dyn Traffic>> {
         let hosts = survey::hosts(network);
-        let times = [params.time(&START), params.time(&STOP)];
+        let active = params.time(&START)..params.time(&STOP);
         survey::check_two_hosts(&hosts, self.name())?;
-        if times[0] >= times[1].min(params.time(&DURATION)) {
+        if active.start >= active.end.min(params.time(&DURATION)) {
             notes.add(format!(
                 "no packet is sent, because `start` ({}) is not before `stop` and `duration`",
-                times[0]
+                active.start
             ));
         }
         let sources = hosts.clone();
@@ -60,6 +60,6 @@ impl Workload for RandomPairs {
                 &mut Stream::new(seed, "random-pairs", source.0.into()),
             )
         };
-        Ok(Box::new(ConstantRate::new(sources, destination, times, params, network)?))
+        Ok(Box::new(ConstantRate::new(sources, destination, active, params, network)?))
     }
 }

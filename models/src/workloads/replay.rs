@@ -122,8 +122,9 @@ impl Traffic for Packets {
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
         let packets = self.timetable.departures.iter().filter(|packet| packet.time < duration);
         let pairs = survey::some_pairs(&self.timetable.pairs);
-        let [hops, latency] = survey::typical_path(network, pairs, self.smallest_packet);
-        Some(Estimate::of_streams([[packets.count() as f64, hops, latency / duration.0 as f64]], 8))
+        let path = survey::typical_path(network, pairs, self.smallest_packet);
+        let share_in_flight = path.latency_ps / duration.0 as f64;
+        Some(Estimate::of_streams([[packets.count() as f64, path.hops, share_in_flight]], 8))
     }
 }
 

@@ -144,10 +144,9 @@ impl Timetable {
 
     /// The places of a node's departures that wait for nothing.
     pub fn of(&self, node: NodeId) -> Range<usize> {
-        self.departures.partition_point(|departure| departure.source < node)
-            ..self
-                .departures
-                .partition_point(|departure| (departure.source, departure.waits) <= (node, 0))
+        let start = self.departures.partition_point(|departure| departure.source < node);
+        let is_free = |departure: &Departure| departure.source == node && departure.waits == 0;
+        start..start + self.departures[start..].partition_point(is_free)
     }
 
     /// How long after `now` the first of `unsent` leaves.

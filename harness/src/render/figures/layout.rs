@@ -247,6 +247,11 @@ fn draw_axes<'a, 'b>(area: &'a Area<'b>, figure: &Figure, left: i32) -> Drawn<Ch
     let x = figure.x.thinned(|text| {
         f64::from(width(text, &font(SMALL_TEXT)) + points(4)) / f64::from(room.max(1))
     });
+    // The last tick's text is centred on it, and may reach beyond the end of the axis.
+    let overhang = x.ticks.last().map_or(0, |last| {
+        let to_the_end = (1.0 - x.fraction(last.value)) * f64::from(room);
+        width(&last.text, &font(SMALL_TEXT)) / 2 - to_the_end as i32
+    });
     // A label that is longer than a low panel is set smaller, so that it is not cut off.
     let plot_height = area_height - BELOW - 2 * MARGIN;
     let fit =
@@ -254,7 +259,7 @@ fn draw_axes<'a, 'b>(area: &'a Area<'b>, figure: &Figure, left: i32) -> Drawn<Ch
     let label_size = TEXT * fit.clamp(0.5, 1.0);
     let mut chart = ChartBuilder::on(area)
         .margin(MARGIN)
-        .margin_right(2 * MARGIN)
+        .margin_right((overhang + MARGIN).max(2 * MARGIN))
         .x_label_area_size(BELOW)
         .y_label_area_size(left)
         .build_cartesian_2d(x, figure.y.clone())?;

@@ -107,7 +107,7 @@ impl Look {
     pub fn dashes(self) -> Option<(i32, i32)> {
         match self.variant % 3 {
             0 if self.is_hollow => Some((points(3), points(2))),
-            1 if self.is_hollow => Some((points(8), points(4))),
+            1 if self.is_hollow => Some((points(6), points(3))),
             _ if self.is_hollow => Some((points(1), points(3))),
             0 => None,
             1 => Some((points(7), points(2))),

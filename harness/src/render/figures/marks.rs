@@ -80,6 +80,7 @@ fn line(chart: &mut Chart, figure: &Figure, panel: &Panel, series: &Series) -> D
     // Where not every point gets a marker, those of different series are staggered.
     let most_markers = if matches!(figure.marks, Marks::Curves) { 6 } else { 30 };
     let step = series.points.len().div_ceil(most_markers).max(1);
+    // Any odd numbers would do that spread the series over a step.
     let first_marked = (3 + 7 * series.style) % step;
     for (number, point) in series.points.iter().enumerate().filter(|(_, point)| is_shown(point)) {
         let look = figure.look(series.style, Some(point.place));
@@ -98,7 +99,7 @@ fn line(chart: &mut Chart, figure: &Figure, panel: &Panel, series: &Series) -> D
         if number % step == first_marked {
             chart.draw_series([Symbol { at: (x, y), shape: Shape::Marker(look) }])?;
         }
-        ring_if_crowded(chart, series, point, (x, y))?;
+        ring_if_oversubscribed(chart, series, point, (x, y))?;
     }
     Ok(())
 }
@@ -128,7 +129,7 @@ fn bars(chart: &mut Chart, figure: &Figure, series: &Series) -> Drawn {
                 caps,
             )])?;
         }
-        ring_if_crowded(chart, series, point, (length, y))?;
+        ring_if_oversubscribed(chart, series, point, (length, y))?;
     }
     Ok(())
 }
@@ -142,12 +143,13 @@ fn stack(chart: &mut Chart, series: &Series, stacked: &mut HashMap<u64, f64>) ->
         stacked.insert(row as u64, end);
         let corners = [(start, row - 0.35), (end, row + 0.35)];
         chart.draw_series([Bar { corners, fill: style::fill(series.style), stripes: 0 }])?;
-        ring_if_crowded(chart, series, point, (end, row))?;
+        ring_if_oversubscribed(chart, series, point, (end, row))?;
     }
     Ok(())
 }
 
 fn cells(chart: &mut Chart, series: &Series, scale: &Axis) -> Drawn {
+    // A heat map has a series for each of its rows, numbered from the bottom.
     let row = series.style as f64;
     for &Point { place: column, result } in &series.points {
         let top_left = (column - 0.5, row + 0.5);
@@ -171,7 +173,12 @@ fn cells(chart: &mut Chart, series: &Series, scale: &Axis) -> Drawn {
     Ok(())
 }
 
-fn ring_if_crowded(chart: &mut Chart, series: &Series, point: &Point, at: (f64, f64)) -> Drawn {
+fn ring_if_oversubscribed(
+    chart: &mut Chart,
+    series: &Series,
+    point: &Point,
+    at: (f64, f64),
+) -> Drawn {
     if series.oversubscribed.contains(&point.place) {
         chart.draw_series([Symbol { at, shape: Shape::Ring }])?;
     }
@@ -187,12 +194,12 @@ fn caps(axis: &Axis, [low, high]: [f64; 2]) -> u32 {
     if low < high && axis.contains(low) && axis.contains(high) { 10 } else { 0 }
 }
 
-/// The middle of a series' share of a category, of which all series together take `room`.
+/// In the axis' units, the middle of a series' share of a category, of which all series together take `room`.
 fn beside(figure: &Figure, place: f64, style: usize, room: f64) -> f64 {
     place + room * ((style as f64 + 0.5) / figure.legend.len().max(1) as f64 - 0.5)
 }
 
-/// How far a point stands beside its place, so that it hides no other's error bar.
+/// How many pixels a point stands beside its place, so that it hides no other's error bar.
 fn dodge(panel: &Panel, style: usize, place: f64) -> i32 {
     let has_error_bar = |series: &&Series| {
         let point = series.points.iter().find(|point| point.place == place);
@@ -201,6 +208,8 @@ fn dodge(panel: &Panel, style: usize, place: f64) -> i32 {
     let with_bars: Vec<&Series> = panel.series.iter().filter(has_error_bar).collect();
     let Some(own) = with_bars.iter().position(|series| series.style == style) else { return 0 };
     let count = with_bars.len() as i32;
-    let gap = points(3).min(points(18) / count);
+    const WIDEST_GAP: i32 = points(3);
+    const WIDEST_GROUP: i32 = points(18);
+    let gap = WIDEST_GAP.min(WIDEST_GROUP / count);
     (2 * own as i32 + 1 - count) * gap / 2
 }

@@ -17,9 +17,13 @@ const SHAPE: Param = Param::new("shape", Kind::Real, "").range(1.01, 100.0);
 impl Distribution {
     pub(super) fn parse(param: &Param, text: &str) -> Result<Self> {
         let (name, rest) = text.split_once('(').unwrap_or((text, ""));
-        let known = LAWS.iter().find(|known| known.1.eq_ignore_ascii_case(name.trim()));
+        let known = LAWS.iter().find(|(_, known, _)| known.eq_ignore_ascii_case(name.trim()));
         let Some(&(law, name, usage)) = known else {
-            return Err(Error::unknown("distribution", name.trim(), LAWS.map(|known| known.1)));
+            return Err(Error::unknown(
+                "distribution",
+                name.trim(),
+                LAWS.map(|(_, known, _)| known),
+            ));
         };
         let malformed = || {
             Error::input(format!("`{}` cannot be `{}`", param.name, text.escape_debug()))

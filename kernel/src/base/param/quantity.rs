@@ -151,13 +151,13 @@ impl Decimal {
         let up = power(self.exponent.max(0)).and_then(|up| up.checked_mul(times.into()));
         let numerator = up.and_then(|up| up.checked_mul(self.digits)).ok_or(Unfit::TooLarge)?;
         let down = power((-self.exponent).max(0)).and_then(|down| down.checked_mul(over.into()));
-        match down {
-            Some(down) if rounds || numerator.is_multiple_of(down) => (numerator / down
-                + u128::from(numerator % down >= down.div_ceil(2)))
-            .try_into()
-            .map_err(|_| Unfit::TooLarge),
-            _ => Err(Unfit::NotWhole),
+        let down = down.ok_or(Unfit::NotWhole)?;
+        let remainder = numerator % down;
+        if remainder > 0 && !rounds {
+            return Err(Unfit::NotWhole);
         }
+        let rounds_up = remainder >= down.div_ceil(2);
+        u64::try_from(numerator / down + u128::from(rounds_up)).map_err(|_| Unfit::TooLarge)
     }
 }
 

@@ -72,7 +72,7 @@ impl Params {
 
     /// As [`whole`](Self::whole), or `None` if the parameter's keyword was chosen.
     pub fn whole_unless_word(&self, param: &Param) -> Option<u64> {
-        (!self.is_word(param)).then(|| self.whole(param))
+        if self.is_word(param) { None } else { Some(self.whole(param)) }
     }
 
     /// A time.

@@ -87,9 +87,10 @@ impl FutureEvents {
     /// Removes the first event, if it is before `limit`.
     #[inline(always)]
     pub fn pop_before(&mut self, limit: Time) -> Option<(Time, u32)> {
-        let (event, is_late) = self.find_first().filter(|(event, _)| event.0 < limit)?;
+        let (event @ (_, member), is_late) =
+            self.find_first().filter(|&((time, _), _)| time < limit)?;
         self.discard(is_late);
-        self.next[event.1 as usize] = Time::NEVER;
+        self.next[member as usize] = Time::NEVER;
         self.served += 1;
         Some(event)
     }
@@ -108,6 +109,8 @@ impl FutureEvents {
         Some(distances.map(|distance| self.unpack(ahead[distance]).1 as usize))
     }
 
+    /// The first event, and whether it is in `late`. A struct in place of these pairs makes a whole
+    /// run take 4% more instructions.
     #[inline(always)]
     fn find_first(&mut self) -> Option<((Time, u32), bool)> {
         loop {
@@ -115,12 +118,12 @@ impl FutureEvents {
             let (event, is_late) = match (sorted, self.late.peek().map(|late| late.0)) {
                 (Some(sorted), Some(late)) if sorted.0 <= late.0 => (sorted, false),
                 (Some(sorted), None) => (sorted, false),
-
                 (_, Some(late)) if !self.is_heap_overworked() => (late, true),
                 _ if self.scan() => continue,
                 _ => return None,
             };
-            if self.next[event.1 as usize] == event.0 {
+            let (time, member) = event;
+            if self.next[member as usize] == time {
                 return Some((event, is_late));
             }
             self.discard(is_late);
@@ -161,7 +164,7 @@ impl FutureEvents {
             self.span = self.span.div_ceil(2).max(self.least_span);
         }
         // Events are left before the old horizon only if the heap is being abandoned.
-        let mut base = self.late.peek().map_or(self.horizon, |late| late.0.0);
+        let mut base = self.late.peek().map_or(self.horizon, |&Reverse((time, _))| time);
         self.late.clear();
         self.served = 0;
         self.position = 0;

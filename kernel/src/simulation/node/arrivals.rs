@@ -3,7 +3,6 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
 
 use super::tournament::Tournament;
 use crate::{Port, Time};
@@ -70,7 +69,10 @@ impl Arrivals {
 
     #[inline(never)]
     fn add_to_many(&mut self, arrival: Arrival) {
-        let Some(many) = self.many.as_mut().filter(|_| arrival.time != Time::NEVER) else { return };
+        let Some(many) = &mut self.many else { return };
+        if arrival.time == Time::NEVER {
+            return;
+        }
         many.push(Reverse(arrival));
         self.set(0, arrival.min(self.first()));
     }
@@ -78,10 +80,10 @@ impl Arrivals {
     #[inline(never)]
     fn follow_in_many(&mut self, next: Arrival) {
         let Some(many) = &mut self.many else { return };
-        match many.peek_mut() {
-            Some(first) if next.time == Time::NEVER => _ = PeekMut::pop(first),
-            Some(mut first) => first.0 = next,
-            None => {}
+        if next.time == Time::NEVER {
+            many.pop();
+        } else if let Some(mut first) = many.peek_mut() {
+            *first = Reverse(next);
         }
         let first = many.peek().map_or(NO_ARRIVAL, |first| first.0);
         self.set(0, first);

@@ -86,7 +86,11 @@ impl<'a> RealCore<'a> {
     fn wait_for_the_others(&mut self) -> Result<()> {
         let others = self.team.releases.len() - 1;
         self.wait_until(&self.team.arrivals, |arrivals| {
-            (*arrivals == others).then(|| *arrivals = 0)
+            if *arrivals != others {
+                return None;
+            }
+            *arrivals = 0;
+            Some(())
         })
     }
 

@@ -30,8 +30,8 @@ pub fn measure_costs() -> Result<Costs> {
 }
 
 fn median(mut times: Vec<Duration>) -> Duration {
-    let middle = times.len() / 2;
-    *times.select_nth_unstable(middle).1
+    times.sort_unstable();
+    times[times.len() / 2]
 }
 
 /// The time for one thread to take over a message from another, and to write it anew.

@@ -122,7 +122,11 @@ impl<'a> VirtualCore<'a> {
 async fn give_way() {
     let mut has_given_way = false;
     poll_fn(|_| {
-        if std::mem::replace(&mut has_given_way, true) { Poll::Ready(()) } else { Poll::Pending }
+        if has_given_way {
+            return Poll::Ready(());
+        }
+        has_given_way = true;
+        Poll::Pending
     })
     .await;
 }

@@ -100,7 +100,9 @@ impl<'a> Words<'a> {
                 // `\N` stands for the node's own name, which is what no label means too.
                 let value = self.name()?;
                 all.set(key, if value == "\\N" { &value[..0] } else { value });
-                _ = self.takes(",") || self.takes(";");
+                if !self.takes(",") {
+                    self.takes(";");
+                }
             }
         }
         Ok(all)
@@ -165,7 +167,10 @@ impl<'a> Parser<'a> {
                 self.graph.set_node(node, &given);
             }
         }
-        chain.array_windows().try_for_each(|sides| self.join(sides, subgraph, &given))
+        for sides in chain.array_windows() {
+            self.join(sides, subgraph, &given)?;
+        }
+        Ok(())
     }
 
     /// A list that starts with the name `first`.

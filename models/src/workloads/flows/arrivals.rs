@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -17,7 +16,7 @@ use super::segment::MOST_TAGS;
 use super::sizes::{SAMPLING, SIZE_UNIT, SIZES, Sizes};
 use crate::formats::flow_list::TIME_UNIT;
 use crate::node_set::NodeSet;
-use crate::survey;
+use crate::survey::{self, TypicalPath};
 use crate::workloads::timetable::{Reading, Timetable};
 
 const LOAD: Param =
@@ -90,9 +89,9 @@ impl Demand {
         }
     }
 
-    /// Roughly the payload that is offered in `duration`, with the hops and latency of its paths.
-    pub fn volume(&self, network: &Network, duration: Time, packet_bytes: u32) -> [f64; 3] {
-        let [hops, latency] = match self {
+    /// What the paths of its flows are like.
+    pub fn typical_path(&self, network: &Network, packet_bytes: u32) -> TypicalPath {
+        match self {
             Self::Poisson { hosts, .. } => {
                 let mut random = Stream::new(0, "survey", 0);
                 let pair = |from| [from, survey::another_host(hosts, from, &mut random)];
@@ -106,7 +105,11 @@ impl Demand {
             Self::Listed(list) => {
                 survey::typical_path(network, survey::some_pairs(&list.pairs), packet_bytes)
             }
-        };
+        }
+    }
+
+    /// Roughly the payload that is offered in `duration`, over paths of so many `hops`.
+    pub fn volume(&self, network: &Network, duration: Time, hops: f64) -> f64 {
         let bytes = |weight: &dyn Fn(LinkId) -> f64| {
             let bps = |(id, links)| weight(id) * links * network.link(id).bandwidth.bps() as f64;
             survey::some_links(network).map(bps).sum::<f64>() * duration.0 as f64 / 8e12
@@ -127,7 +130,7 @@ impl Demand {
                 started.map(|flow| flow.bytes as f64).sum()
             }
         };
-        [offered.min(bytes(&|_| even)), hops, latency]
+        offered.min(bytes(&|_| even))
     }
 
     /// Fits the demand to a network.
@@ -149,20 +152,16 @@ impl Demand {
         let mut pairs = 0;
         let mut longest = 0;
         for from in ends.some(survey::SAMPLES) {
-            let reached = graph.nodes().zip(survey::reach(
-                network.topology(),
-                graph,
-                from,
-                packet_bytes,
-                ranks,
-            )?);
-            for (length, latency) in reached
-                .filter(|(to, _)| *to != from && ends.position(*to).is_some())
-                .flat_map(|r| r.1)
-            {
-                hops += u64::from(length);
-                pairs += 1;
-                longest = longest.max(latency.0);
+            let ways = survey::reach(network.topology(), graph, from, packet_bytes, ranks)?;
+            for (to, way) in graph.nodes().zip(ways) {
+                if let Some(way) = way
+                    && to != from
+                    && ends.position(to).is_some()
+                {
+                    hops += u64::from(way.hops);
+                    pairs += 1;
+                    longest = longest.max(way.latency.0);
+                }
             }
         }
         let hops = ranks.sum(hops)?;
@@ -207,8 +206,32 @@ pub struct Cursor {
     unsent: Range<usize>,
     waits: Waits,
     /// The listed flows whose waits are over, by their starts.
-    released: BinaryHeap<Reverse<(Time, u32)>>,
+    released: BinaryHeap<Reverse<Released>>,
     progress: Option<Progress>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Released {
+    start: Time,
+    /// Its place in the timetable.
+    departure: u32,
+}
+
+impl Cursor {
+    fn next_release(&self) -> Option<Time> {
+        self.released.peek().map(|Reverse(first)| first.start)
+    }
+
+    /// Takes the listed flow that is due, and returns its place in the timetable.
+    fn take_departure(&mut self, timetable: &Timetable) -> Option<usize> {
+        let unsent = &timetable.departures[self.unsent.clone()];
+        let next_unsent = unsent.first().map_or(Time::NEVER, |flow| flow.time);
+        if self.next_release().is_some_and(|start| start < next_unsent) {
+            self.released.pop().map(|Reverse(first)| first.departure as usize)
+        } else {
+            self.unsent.next()
+        }
+    }
 }
 
 impl Arrivals {
@@ -257,7 +280,7 @@ impl Arrivals {
             }
             Demand::Listed(timetable) => {
                 let released =
-                    cursor.released.peek().map_or(Time::NEVER, |first| Time(first.0.0.0 - now.0));
+                    cursor.next_release().map_or(Time::NEVER, |start| Time(start.0 - now.0));
                 timetable.wait(&cursor.unsent, now).min(released)
             }
             Demand::Collective(groups) => cursor
@@ -279,16 +302,8 @@ impl Arrivals {
                 )
             }
             Demand::Listed(timetable) => {
-                let next = timetable.departures[cursor.unsent.clone()]
-                    .first()
-                    .map_or(Time::NEVER, |flow| flow.time);
-                let released = cursor
-                    .released
-                    .peek_mut()
-                    .filter(|first| first.0.0 < next)
-                    .map(|first| PeekMut::pop(first).0.1 as usize);
-                let flow = &timetable.departures
-                    [released.or_else(|| cursor.unsent.next()).expect("a flow that is due")];
+                let due = cursor.take_departure(timetable).expect("a flow that is due");
+                let flow = &timetable.departures[due];
                 Order {
                     tag: flow.tag,
                     sent_tag: flow.tag,
@@ -307,12 +322,10 @@ impl Arrivals {
             let flow = &timetable.departures[waiter as usize];
             if flow.source == node {
                 cursor.waits.count(waiter);
-                cursor.released.extend(
-                    cursor
-                        .waits
-                        .is_over(waiter, flow.waits)
-                        .then(|| Reverse((flow.time.max(now), waiter))),
-                );
+                if cursor.waits.is_over(waiter, flow.waits) {
+                    let start = flow.time.max(now);
+                    cursor.released.push(Reverse(Released { start, departure: waiter }));
+                }
             }
         }
     }

@@ -11,8 +11,14 @@ pub struct Part {
     pub count: u32,
     pub start: Time,
     pub tag: u32,
-    /// Its last segment and that one's payload, once it has been seen.
-    last: Option<(u32, u32)>,
+    /// Once it has been seen.
+    last: Option<LastSegment>,
+}
+
+#[derive(Clone, Copy)]
+struct LastSegment {
+    number: u32,
+    payload: u32,
 }
 
 #[derive(Clone, Default)]
@@ -36,18 +42,17 @@ impl Parts {
             );
         }
         if segment.has(LAST) {
-            self.open[at].last = Some((segment.number, payload));
+            self.open[at].last = Some(LastSegment { number: segment.number, payload });
         }
     }
 
     /// The first flow and its bytes, if it lies before the segment that is `expected`.
     #[inline]
     pub fn pop_finished(&mut self, expected: u32, segment_bytes: u32) -> Option<(Part, u64)> {
-        let (last, payload) = self.open.front()?.last.filter(|last| last.0 < expected)?;
-        let whole = last - std::mem::replace(&mut self.first, last + 1);
-        Some((
-            self.open.pop_front()?,
-            u64::from(whole) * u64::from(segment_bytes) + u64::from(payload),
-        ))
+        let last = self.open.front()?.last.filter(|last| last.number < expected)?;
+        let full_segments = last.number - self.first;
+        self.first = last.number + 1;
+        let bytes = u64::from(full_segments) * u64::from(segment_bytes) + u64::from(last.payload);
+        Some((self.open.pop_front()?, bytes))
     }
 }

@@ -36,6 +36,13 @@ impl Waits {
 
     /// Whether so many have. If so, the waiter is forgotten.
     pub fn is_over(&mut self, waiter: u32, flows: u32) -> bool {
-        flows == 0 || (self.0.get(&waiter) == Some(&flows) && self.0.remove(&waiter).is_some())
+        if flows == 0 {
+            return true;
+        }
+        let is_over = self.0.get(&waiter) == Some(&flows);
+        if is_over {
+            self.0.remove(&waiter);
+        }
+        is_over
     }
 }

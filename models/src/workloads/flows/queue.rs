@@ -65,6 +65,20 @@ struct Average {
     busy_until: Time,
 }
 
+impl Average {
+    /// A packet comes at `now`, and would `wait`.
+    #[inline]
+    fn add_sample(&mut self, now: Time, wait: Time, bandwidth: Bandwidth, packet_bytes: f64) {
+        // While the link is idle the mean decays as if packets had found the queue empty.
+        let idle = bytes_in(Time(now.0.saturating_sub(self.busy_until.0)), bandwidth);
+        if wait == Time::ZERO && idle > packet_bytes && self.bytes > 1.0 {
+            self.bytes *= libm::pow(1.0 - WEIGHT, idle / packet_bytes - 1.0);
+        }
+        self.bytes += WEIGHT * (bytes_in(wait, bandwidth) - self.bytes);
+        self.busy_until = now.or_never_after(wait);
+    }
+}
+
 fn bytes_in(time: Time, bandwidth: Bandwidth) -> f64 {
     time.0 as f64 * bandwidth.bps() as f64 * (1.0 / 8e12)
 }
@@ -131,15 +145,9 @@ impl Discipline {
             Self::Ecn { threshold } => bytes_in(wait, bandwidth) > threshold,
             Self::Red { min, max, probability, packet_bytes } => {
                 let average = &mut queues.ports[port.index()];
-                // While the link is idle the mean decays as if packets had found the queue empty.
-                let idle = bytes_in(Time(now.0.saturating_sub(average.busy_until.0)), bandwidth);
-                if wait == Time::ZERO && idle > packet_bytes && average.bytes > 1.0 {
-                    average.bytes *= libm::pow(1.0 - WEIGHT, idle / packet_bytes - 1.0);
-                }
-                average.bytes += WEIGHT * (bytes_in(wait, bandwidth) - average.bytes);
-                average.busy_until = now.or_never_after(wait);
-
+                average.add_sample(now, wait, bandwidth, packet_bytes);
                 let base = probability * (average.bytes - min) / (max - min);
+                // The chance rises with each packet that passes, which spaces the signals evenly.
                 let signals = average.bytes >= max
                     || (base > 0.0
                         && queues.random.uniform() * (1.0 - average.passed * base) <= base);

@@ -88,7 +88,9 @@ impl Receiver {
     /// UDP delivers whatever arrives, and a flow is complete once all of it has.
     pub fn on_datagram(&mut self, segment: &Segment) {
         self.expected += 1;
-        self.segments = self.segments.or(segment.has(LAST).then_some(segment.number + 1));
+        if segment.has(LAST) {
+            self.segments.get_or_insert(segment.number + 1);
+        }
     }
 }
 

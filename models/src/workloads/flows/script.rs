@@ -1,8 +1,8 @@
 //! The flows of a run, written out for another simulator.
 
-use super::order::Order;
 use simbench_kernel::{Graph, Network, Script, ScriptedFlow};
 
+use super::order::Order;
 use super::queue::Discipline;
 use super::settings::{Hosts, Transport};
 use super::totals::FlowId;

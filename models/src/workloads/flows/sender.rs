@@ -175,7 +175,8 @@ impl Sender {
         now: Time,
         settings: &Settings,
     ) -> Reaction {
-        let acknowledged = ack - std::mem::replace(&mut self.unacknowledged, ack);
+        let acknowledged = ack - self.unacknowledged;
+        self.unacknowledged = ack;
         self.next = self.next.max(ack);
         self.duplicates = 0;
         self.has_timed_out = false;
@@ -188,10 +189,12 @@ impl Sender {
         if self.is_recovering && ack < self.recover {
             self.window = self.window.saturating_sub(acknowledged) + 1;
             // Only the first partial ACK restarts the timer, so heavy loss ends in a time-out.
-            let restart_timer = !std::mem::replace(&mut self.has_had_partial_ack, true);
+            let restart_timer = !self.has_had_partial_ack;
+            self.has_had_partial_ack = true;
             return Reaction { retransmit: Some(self.retransmit()), restart_timer, round_trip };
         }
-        if std::mem::take(&mut self.is_recovering) {
+        if self.is_recovering {
+            self.is_recovering = false;
             self.window = self.threshold.min(self.flight().max(1) + 1);
         } else if (settings.is_dctcp || !is_marked) && self.window < settings.max_window {
             self.grow(acknowledged, settings);
@@ -238,7 +241,8 @@ impl Sender {
 
     /// Goes back to the first segment that is not acknowledged.
     pub fn on_timeout(&mut self) {
-        if !std::mem::replace(&mut self.has_timed_out, true) {
+        if !self.has_timed_out {
+            self.has_timed_out = true;
             // In recovery the flight is inflated by segments that have long arrived.
             let most = if self.is_recovering { self.threshold } else { self.window / 2 };
             self.lower_threshold(most.min(self.flight() / 2));

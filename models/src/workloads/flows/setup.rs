@@ -99,8 +99,9 @@ impl Setup {
         let segment_bytes = packet_bytes - HEADER_BYTES;
         let max_window =
             params.whole_unless_word(&MAX_WINDOW).unwrap_or(u64::MAX) / u64::from(segment_bytes);
-        let slowest = !ranks
-            .max(!graph.links().map(|link| link.bandwidth.bps()).min().unwrap_or(u64::MAX))?;
+        let own_slowest = graph.links().map(|link| link.bandwidth.bps()).min().unwrap_or(u64::MAX);
+        // Ranks can agree on a greatest value, and inverting the bits reverses the order.
+        let slowest = !ranks.max(!own_slowest)?;
         let initial_rto = params.whole_unless_word(&INITIAL_RTO).map(Time);
         let tcp = sender::Settings {
             is_dctcp: params.word(&TRANSPORT) == "dctcp",
@@ -209,14 +210,18 @@ impl Traffic for Setup {
 
     fn estimate(&self, network: &Network, duration: Time) -> Option<Estimate> {
         let packet_bytes = self.params.whole(&PACKET_SIZE) as u32;
-        let [bytes, hops, latency] = self.demand.volume(network, duration, packet_bytes);
+        let path = self.demand.typical_path(network, packet_bytes);
+        let bytes = self.demand.volume(network, duration, path.hops);
         let acks = match self.params.word(&TRANSPORT) {
             "udp" => 0.0,
             _ => 1.0 / self.params.whole(&ACK_EVERY) as f64,
         };
         let packets = bytes / f64::from(packet_bytes - HEADER_BYTES) * (1.0 + acks);
         let payload = 8 + size_of::<segment::Segment>();
-        Some(Estimate::of_streams([[packets, hops, latency / duration.0 as f64]], payload))
+        Some(Estimate::of_streams(
+            [[packets, path.hops, path.latency_ps / duration.0 as f64]],
+            payload,
+        ))
     }
 
     fn measures(&self, statistics: &Statistics) -> Vec<(&'static str, Measure)> {

@@ -2,7 +2,7 @@
 
 use simbench_kernel::{Kind, Notes, Param, Params, Result, Stream, TextFile};
 
-use crate::formats::cdf;
+use crate::formats::cdf::{self, Point};
 
 pub const SIZES: Param = Param::new(
     "sizes",
@@ -52,15 +52,14 @@ const GRPC: &[(f64, f64)] = &[
 #[derive(Clone)]
 pub struct Sizes {
     /// Bytes and cumulative probability, both rising, and ending at 1.
-    points: Vec<(f64, f64)>,
+    points: Vec<Point>,
 }
 
 impl Sizes {
     pub fn new(most_bytes: u64, params: &Params, notes: &mut Notes) -> Result<Self> {
         if params.is_word(&SIZES) {
-            return Ok(Self {
-                points: if params.word(&SIZES) == "grpc" { GRPC } else { WEB_SEARCH }.into(),
-            });
+            let table = if params.word(&SIZES) == "grpc" { GRPC } else { WEB_SEARCH };
+            return Ok(Self::of_table(table));
         }
         let file = TextFile::read(params.path(&SIZES), notes);
         let file =
@@ -77,16 +76,23 @@ impl Sizes {
         Ok(Self { points })
     }
 
+    fn of_table(table: &[(f64, f64)]) -> Self {
+        let point = |&(size, probability)| Point { size, probability };
+        Self { points: table.iter().map(point).collect() }
+    }
+
     pub fn mean(&self) -> f64 {
         cdf::mean(&self.points).max(1.0)
     }
 
     pub fn sample(&self, random: &mut Stream) -> u64 {
         let draw = random.uniform();
-        let above = self.points.partition_point(|point| point.1 < draw);
-        let (low, from) = self.points[above - 1];
-        let (high, to) = self.points[above];
-        ((low + (high - low) * (draw - from) / (to - from) + 0.5) as u64).max(1)
+        let above = self.points.partition_point(|point| point.probability < draw);
+        let low = self.points[above - 1];
+        let high = self.points[above];
+        let beyond_low = (high.size - low.size) * (draw - low.probability)
+            / (high.probability - low.probability);
+        ((low.size + beyond_low + 0.5) as u64).max(1)
     }
 }
 
@@ -96,14 +102,14 @@ mod tests {
 
     #[test]
     fn the_built_in_tables_have_their_published_means() {
-        assert_eq!(Sizes { points: WEB_SEARCH.into() }.mean().round(), 1_711_250.0);
+        assert_eq!(Sizes::of_table(WEB_SEARCH).mean().round(), 1_711_250.0);
         assert!(GRPC.is_sorted_by(|a, b| a.0 <= b.0 && a.1 <= b.1));
-        assert!((Sizes { points: GRPC.into() }.mean() - 2891.6).abs() < 1.0);
+        assert!((Sizes::of_table(GRPC).mean() - 2891.6).abs() < 1.0);
     }
 
     #[test]
     fn samples_have_the_mean_of_a_point_mass_and_a_slope() {
-        let sizes = Sizes { points: vec![(100.0, 0.0), (100.0, 0.5), (300.0, 1.0)] };
+        let sizes = Sizes::of_table(&[(100.0, 0.0), (100.0, 0.5), (300.0, 1.0)]);
         let mut random = Stream::new(1, "test", 0);
         let samples: Vec<u64> = (0..100_000).map(|_| sizes.sample(&mut random)).collect();
         assert!((samples.iter().sum::<u64>() as f64 / 1e5 - 150.0).abs() < 1.0);

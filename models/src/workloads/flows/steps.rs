@@ -84,7 +84,9 @@ impl Steps {
         if !member.is_multiple_of(span) || child >= self.members {
             return Step::default();
         }
-        if is_up != (member == child) {
+        // On the way up the child sends, and on the way down its parent.
+        let is_sender = is_up == (member == child);
+        if !is_sender {
             return Step { waits: 1, ..Step::default() };
         }
         let bytes = match (self.operation, is_up) {

@@ -88,7 +88,9 @@ pub fn close(statistics: &mut Statistics, id: FlowId, ending: Ending) {
     }
     if let Some(flow) = statistics.flow(id.source, id.count) {
         flow.delivered_bytes += delivered;
-        flow.finish = flow.finish.max(is_finished.then_some(end));
+        if is_finished {
+            flow.finish = flow.finish.max(Some(end));
+        }
     }
 }
 
