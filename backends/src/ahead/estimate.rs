@@ -57,12 +57,12 @@ impl Load {
     }
 
     /// The time if the busiest worker has so much to do.
-    pub fn length(&self, layout: Layout, heaviest_worker: u64) -> f64 {
+    pub fn predicted_nanos(&self, layout: Layout, heaviest_worker: u64) -> f64 {
         heaviest_worker as f64 + self.overhead(layout)
     }
 
     /// The time if the pieces are shared out well. The coarser they are, the less even is each window.
-    pub fn best_length(&self, layout: Layout, heaviest_piece: u64) -> f64 {
+    pub fn best_nanos(&self, layout: Layout, heaviest_piece: u64) -> f64 {
         if layout.workers == 1 {
             return self.nanos;
         }

@@ -12,16 +12,25 @@ use super::estimate::{Layout, Load};
 use super::places::Places;
 use super::survey::Survey;
 
-/// The gains that are worth a hand-over, and a change of the links that may be cut.
+/// The gain that is worth a hand-over.
 const LEAST_GAIN: f64 = 0.02;
+/// The gain that is worth a change of the links that may be cut.
 const GAIN_FOR_OTHER_LINKS: f64 = 0.1;
 /// Fewer workers are preferred if they take at most this share longer.
 const AS_GOOD: f64 = 0.04;
+/// The present number of workers stays if it takes at most this share longer than the best. This is
+/// wider than [`AS_GOOD`], so that the number does not go back and forth.
+const GOOD_ENOUGH_TO_STAY: f64 = 1.5 * AS_GOOD;
+/// It does not stay if it is more than so many times what is needed.
+const MOST_EXCESS_OF_WORKERS: f64 = 1.5;
+/// A plan goes over all nodes to add up their loads, to find their pieces and to hand them over.
+const PASSES_OVER_THE_NODES: usize = 3;
 
 /// What came of planning.
 pub struct Plan {
     pub has_moved: bool,
-    /// The share by which it expects the work to be done sooner.
+    /// The share by which it expects the work to be done sooner. A plan that frees workers may
+    /// have a loss instead.
     pub gain: f64,
     /// The nodes, links and pieces that it has looked at.
     pub items: usize,
@@ -34,8 +43,10 @@ pub struct Planner<'a> {
     /// Whether every worker is to have nodes, whether or not that pays.
     uses_all: bool,
     pub layout: Layout,
-    /// Each node's nanoseconds, as a sum over the terms in which each earlier one counts half.
-    loads: Vec<u64>,
+    /// Each node's nanoseconds, summed over the terms that ended in a plan. Each counts half as
+    /// much as the next.
+    node_nanos: Vec<u64>,
+    /// The same for all workers together.
     load: Load,
 }
 
@@ -52,26 +63,26 @@ impl<'a> Planner<'a> {
             most_workers,
             uses_all,
             layout,
-            loads: vec![0; simulation.graph().node_count()],
+            node_nanos: vec![0; simulation.graph().node_count()],
             load: Load::default(),
         }
     }
 
     /// The fewest items that a plan takes.
     pub fn least_items(&self) -> usize {
-        3 * self.loads.len()
+        PASSES_OVER_THE_NODES * self.node_nanos.len()
     }
 
     /// `latest` has each node's nanoseconds in the term that has ended. A plan that is worth it is
-    /// written into `places`.
+    /// written into `places`, which no other worker reads before the meeting's next barrier.
     pub fn plan(
         &mut self,
         survey: &Survey,
         latest: impl Iterator<Item = u64>,
         places: &Places,
     ) -> Plan {
-        for (load, latest) in self.loads.iter_mut().zip(latest) {
-            *load = *load / 2 + latest;
+        for (nanos, latest) in self.node_nanos.iter_mut().zip(latest) {
+            *nanos = *nanos / 2 + latest;
         }
         self.load.add_term(survey, self.layout.workers);
         let layout = self.choose_layout();
@@ -81,11 +92,13 @@ impl<'a> Planner<'a> {
         let mut balance = Balance::new(self.simulation.graph(), pieces, layout.workers);
         balance.even_out();
 
-        let before = self.load.length(self.layout, self.heaviest_worker(places));
-        let gain = 1.0 - self.load.length(layout, balance.heaviest()) / before;
+        let before = self.load.predicted_nanos(self.layout, self.heaviest_worker(places));
+        let after = self.load.predicted_nanos(layout, balance.heaviest());
+        let gain = 1.0 - after / before;
         let items = self.least_items() + balance.items;
-        // Workers that gain nothing are let go, even though that gains nothing either.
-        if gain < LEAST_GAIN && layout.workers >= self.layout.workers {
+        // Fewer workers need no gain: they were chosen for being about as fast.
+        let frees_workers = layout.workers < self.layout.workers;
+        if gain < LEAST_GAIN && !frees_workers {
             return Plan { has_moved: false, gain: 0.0, items };
         }
         let mut has_moved = false;
@@ -101,20 +114,21 @@ impl<'a> Planner<'a> {
 
     /// A change must promise a clear gain, since the estimates are rough.
     fn choose_layout(&self) -> Layout {
-        let levels = self.clusters.levels(&self.loads);
-        let is_present = |level: &&Level| level.lookahead <= self.layout.lookahead;
-        let present = levels.iter().rfind(is_present).unwrap_or(&levels[0]);
-        let mut best = self.best_at(present);
-        let mut shortest =
-            (1.0 - GAIN_FOR_OTHER_LINKS) * self.load.best_length(best, present.heaviest);
-        for level in
-            levels.iter().filter(|level| !self.uses_all || level.pieces >= self.most_workers)
-        {
+        let levels = self.clusters.levels(&self.node_nanos);
+        let is_reached = |level: &&Level| level.lookahead <= self.layout.lookahead;
+        let present_level = levels.iter().rfind(is_reached).unwrap_or(&levels[0]);
+        let mut best = self.best_at(present_level);
+        let present_nanos = self.load.best_nanos(best, present_level.heaviest);
+        let mut nanos_to_beat = (1.0 - GAIN_FOR_OTHER_LINKS) * present_nanos;
+        for level in &levels {
+            if self.uses_all && level.pieces < self.most_workers {
+                continue;
+            }
             let layout = self.best_at(level);
-            let length = self.load.best_length(layout, level.heaviest);
-            if length < shortest {
+            let nanos = self.load.best_nanos(layout, level.heaviest);
+            if nanos < nanos_to_beat {
                 best = layout;
-                shortest = length;
+                nanos_to_beat = nanos;
             }
         }
         best
@@ -123,19 +137,22 @@ impl<'a> Planner<'a> {
     /// The fewest workers that do about as well as any number, if the level's links may be cut.
     fn best_at(&self, level: &Level) -> Layout {
         let layout = |workers| self.load.layout(level.lookahead, workers);
-        let length = |workers| self.load.best_length(layout(workers), level.heaviest);
+        let nanos = |workers| self.load.best_nanos(layout(workers), level.heaviest);
         let most = self.most_workers.min(level.pieces);
         if self.uses_all {
             return layout(most);
         }
+        // The counts that are tried lie a quarter apart, since the estimates can tell no finer.
         let fewer = |&workers: &usize| (workers > 1).then(|| workers * 3 / 4);
         let counts: Vec<usize> = std::iter::successors(Some(most), fewer).collect();
-        let shortest = counts.iter().map(|&workers| length(workers)).fold(f64::MAX, f64::min);
-        let is_as_good = |workers, slack: f64| length(workers) <= (1.0 + slack) * shortest;
-        let fewest =
-            counts.into_iter().rfind(|&workers| is_as_good(workers, AS_GOOD)).unwrap_or(most);
+        let least_nanos = counts.iter().map(|&workers| nanos(workers)).fold(f64::MAX, f64::min);
+        let is_within = |slack: f64, workers| nanos(workers) <= (1.0 + slack) * least_nanos;
+        let as_good = counts.into_iter().filter(|&workers| is_within(AS_GOOD, workers));
+        let fewest = as_good.fold(most, usize::min);
+
         let present = self.layout.workers.min(most);
-        let stays = is_as_good(present, 1.5 * AS_GOOD) && 2 * present <= 3 * fewest;
+        let is_excessive = present as f64 > MOST_EXCESS_OF_WORKERS * fewest as f64;
+        let stays = is_within(GOOD_ENOUGH_TO_STAY, present) && !is_excessive;
         layout(if stays { present } else { fewest })
     }
 
@@ -143,17 +160,19 @@ impl<'a> Planner<'a> {
     /// those with neighbouring numbers become one.
     fn piece(&self, range: Range<usize>, workers: usize, places: &Places) -> Piece<'_> {
         let nodes = &self.clusters.order[range];
-        let load = |node: &NodeId| self.loads[node.index()];
-        let heaviest = nodes.iter().max_by_key(|node| load(node));
-        let owner = heaviest.map_or(0, |&node| places.owner(node));
-        let owner = owner * workers.min(self.layout.workers) / self.layout.workers;
-        Piece { nodes, load: nodes.iter().map(load).sum(), owner }
+        let nanos = |node: &NodeId| self.node_nanos[node.index()];
+        let heaviest = nodes.iter().max_by_key(|node| nanos(node));
+        let mut owner = heaviest.map_or(0, |&node| places.owner(node));
+        if workers < self.layout.workers {
+            owner = owner * workers / self.layout.workers;
+        }
+        Piece { nodes, load: nodes.iter().map(nanos).sum(), owner }
     }
 
     fn heaviest_worker(&self, places: &Places) -> u64 {
         let mut of_workers = vec![0; self.layout.workers];
-        for (node, load) in (0..).map(NodeId).zip(&self.loads) {
-            of_workers[places.owner(node)] += load;
+        for (node, nanos) in (0..).map(NodeId).zip(&self.node_nanos) {
+            of_workers[places.owner(node)] += nanos;
         }
         of_workers.into_iter().max().unwrap_or(0)
     }

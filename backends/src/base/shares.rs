@@ -11,16 +11,24 @@ fn length(share: &RoundShare) -> Duration {
 
 /// Adds a share of waiting for each of the `workers` that had no part in a round. Worker 0 has a
 /// part in all.
+///
+/// An idle worker waits until worker 0 ends the round. It may have been late in ending its own last
+/// share, and that time is not counted again.
 pub fn add_idle_workers(shares: &mut Vec<RoundShare>, workers: usize) {
     shares.sort_by_key(|share| (share.round, share.worker));
     let mut idle = Vec::new();
+    let mut clocks = vec![Duration::ZERO; workers];
     for round in shares.chunk_by(|one, other| one.round == other.round) {
+        for (clock, share) in clocks.iter_mut().zip(round) {
+            *clock += length(share);
+        }
         for worker in round.len()..workers {
             let mut share = RoundShare::default();
             share.round = round[0].round;
             share.time = round[0].time;
             share.worker = worker;
-            share.waiting = length(&round[0]);
+            share.waiting = clocks[0].saturating_sub(clocks[worker]);
+            clocks[worker] += share.waiting;
             idle.push(share);
         }
     }
@@ -48,4 +56,25 @@ pub fn join_threads(mut shares: Vec<RoundShare>, threads: usize) -> Vec<RoundSha
         }
     }
     joined.into_values().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn share(round: u64, worker: usize, seconds: u64) -> RoundShare {
+        let mut share = RoundShare::default();
+        share.round = round;
+        share.worker = worker;
+        share.processing = Duration::from_secs(seconds);
+        share
+    }
+
+    #[test]
+    fn a_worker_that_ends_its_last_round_late_is_idle_for_less() {
+        let mut shares = vec![share(0, 0, 10), share(0, 1, 15), share(1, 0, 3), share(2, 0, 7)];
+        add_idle_workers(&mut shares, 2);
+        let idle: Vec<u64> = shares[4..].iter().map(|share| share.waiting.as_secs()).collect();
+        assert_eq!(idle, [0, 5]);
+    }
 }

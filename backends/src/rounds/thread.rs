@@ -16,11 +16,12 @@ use super::progress::{Progress, Tally};
 use super::range::{Range, Turn};
 use crate::base::Drafts;
 
-/// A job is long if it is expected to take one in so many parts of a thread's round,
+/// A long job is expected to take at least one of so many parts of a thread's round.
 const PARTS_OF_A_ROUND: u64 = 8;
-/// and so long that its move to another core's cache hardly matters.
+/// It also takes at least this, so that its move to another core's cache hardly matters.
 const LONG_JOB_NANOS: u64 = 8000;
-/// For each so much of its own work in a round, a thread may find one more queue empty.
+/// A look into an empty queue costs a cache miss. A thread can afford one more such look each time
+/// that it has worked this long in a round.
 const NANOS_FOR_A_LOOK: u64 = 4000;
 
 /// A round's stretch of simulated time.
@@ -28,6 +29,14 @@ const NANOS_FOR_A_LOOK: u64 = 4000;
 struct Window {
     start: Time,
     end: Time,
+}
+
+/// An LP's turn in a batch that is still running, and so has not been timed.
+struct UntimedTurn {
+    lp: usize,
+    next_event: Time,
+    /// At least 1, for the turn itself.
+    events: u64,
 }
 
 pub struct Thread<'a> {
@@ -41,8 +50,7 @@ pub struct Thread<'a> {
     drafts: Drafts<Mail>,
     /// The leader's mail for other ranks.
     pub foreign: Vec<Parcel>,
-    /// The turns of the batch at hand. Until it ends, their `nanos` are counts of events.
-    batch: Vec<Turn>,
+    batch: Vec<UntimedTurn>,
     tally: Tally,
 }
 
@@ -90,6 +98,7 @@ impl<'a> Thread<'a> {
         while let Some(window) = self.next_window(progress, stop) {
             range.schedule.take_due(window.end, &mut range.due);
             let mut tally = Self::process_alone(core, range, window)?;
+            // Its own mail was emptied in the last round, so the two buffers take turns.
             std::mem::swap(&mut self.own_mail.parcels, core.worker.outbox());
             self.deliver_own_mail(core, range);
             tally.next_event = range.schedule.earliest();
@@ -140,6 +149,7 @@ impl<'a> Thread<'a> {
     ) -> Vec<LongJob> {
         let engine = self.engine;
         let queue = &engine.queues[self.number];
+        // Nobody claims anything between the last round's end and the barrier `scheduled`.
         queue.claimed.reset();
         if self.number == 0 {
             engine.claimed_long.reset();
@@ -153,6 +163,7 @@ impl<'a> Thread<'a> {
         let estimate = |&place: &u32| range.schedule.estimate(place);
         self.tally.estimates = range.due.iter().map(estimate).sum();
         let least = least_long_estimate(progress.last_round, self.threads());
+        // The due LPs are in the order of falling estimates.
         let long = range.due.partition_point(|place| estimate(place) >= least);
         let job = |place| LongJob { estimate: estimate(&place), lp: range.first + place as usize };
         range.due.drain(..long).map(job).collect()
@@ -166,28 +177,45 @@ impl<'a> Thread<'a> {
     ) -> Result<()> {
         let engine = self.engine;
         let start = core.now();
-        while !long_jobs.is_empty()
-            && let Some(job) = long_jobs.get(engine.claimed_long.take_next(core).await? as usize)
-        {
+        // Most rounds have no long job, and then the shared counter is left alone.
+        if !long_jobs.is_empty() {
+            self.run_long_jobs(core, long_jobs, window).await?;
+        }
+        self.drain_queues(core, window).await?;
+        self.tally.phase = (core.now() - start).as_nanos() as u64;
+        self.drafts.send_all(core, &engine.mailboxes);
+        engine.processed.wait_among(core, self.threads()).await
+    }
+
+    async fn run_long_jobs(
+        &mut self,
+        core: &mut Core<'_>,
+        long_jobs: &[LongJob],
+        window: Window,
+    ) -> Result<()> {
+        let engine = self.engine;
+        while let Some(job) = long_jobs.get(engine.claimed_long.take_next(core).await? as usize) {
             let range = engine.queues[self.owner_of(job.lp)].read();
             self.run_batch(core, &range, &[(job.lp - range.first) as u32], window)?;
         }
-        let mut empty_queues = 0;
+        Ok(())
+    }
+
+    /// Each thread drains its own queue first, so no job is left if it gives up on the others'.
+    async fn drain_queues(&mut self, core: &mut Core<'_>, window: Window) -> Result<()> {
+        let mut fruitless_looks = 0;
         for owner in (self.number..self.threads()).chain(0..self.number) {
-            if !self.empty_queue(core, owner, window).await? {
-                empty_queues += 1;
-            }
-            if empty_queues > 1 + self.tally.processing / NANOS_FOR_A_LOOK {
+            let has_run = self.drain_queue(core, owner, window).await?;
+            fruitless_looks += u64::from(!has_run);
+            if fruitless_looks > 1 + self.tally.processing / NANOS_FOR_A_LOOK {
                 break;
             }
         }
-        self.tally.phase = (core.now() - start).as_nanos() as u64;
-        self.drafts.send_all(core, &engine.mailboxes);
-        engine.processed.reduce_among(core, self.threads(), (), |(), ()| ()).await
+        Ok(())
     }
 
     /// Runs batches from a thread's queue until none is left, and returns whether it got any.
-    async fn empty_queue(
+    async fn drain_queue(
         &mut self,
         core: &mut Core<'_>,
         owner: usize,
@@ -218,7 +246,7 @@ impl<'a> Thread<'a> {
                 let mut job = range.slots[place as usize].claim();
                 let events = job.run(window.end, worker)?;
                 let lp = range.first + place as usize;
-                self.batch.push(Turn { lp, next_event: job.next_event, nanos: events });
+                self.batch.push(UntimedTurn { lp, next_event: job.next_event, events });
                 for parcel in worker.mail() {
                     self.mail_for(parcel.lp()).parcels.push(parcel);
                 }
@@ -227,17 +255,24 @@ impl<'a> Thread<'a> {
         })?;
         let nanos = (core.processing() - before).as_nanos() as u64;
         self.tally.processing += nanos;
-
-        // The batch's time is shared among its LPs by their events.
-        let mut batch = std::mem::take(&mut self.batch);
-        let each = nanos as f64 / batch.iter().map(|turn| turn.nanos).sum::<u64>() as f64;
-        for turn in &mut batch {
-            turn.nanos = (turn.nanos as f64 * each) as u64;
-            self.tally.longest_job = self.tally.longest_job.max(turn.nanos);
-        }
-        self.mail_for(range.first + places[0] as usize).turns.append(&mut batch);
-        self.batch = batch;
+        self.report_batch(range, nanos);
         Ok(())
+    }
+
+    /// Shares the batch's time among its LPs by their events, and tells the owner of their range.
+    fn report_batch(&mut self, range: &Range, batch_nanos: u64) {
+        let mut batch = std::mem::take(&mut self.batch);
+        let all_events: u64 = batch.iter().map(|turn| turn.events).sum();
+        let nanos_an_event = batch_nanos as f64 / all_events as f64;
+        let mut longest_job = self.tally.longest_job;
+        let turns = &mut self.mail_for(range.first).turns;
+        for UntimedTurn { lp, next_event, events } in batch.drain(..) {
+            let nanos = (events as f64 * nanos_an_event) as u64;
+            longest_job = longest_job.max(nanos);
+            turns.push(Turn { lp, next_event, nanos });
+        }
+        self.tally.longest_job = longest_job;
+        self.batch = batch;
     }
 
     /// The parcels are left in the worker's outbox.

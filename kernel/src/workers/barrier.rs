@@ -71,7 +71,12 @@ impl<V: Clone + Send + Sync> Barrier<V> {
 impl Barrier {
     /// Waits for all its workers.
     pub async fn wait(&self, core: &mut Core<'_>) -> Result<()> {
-        self.reduce(core, (), |(), ()| ()).await
+        self.wait_among(core, self.workers.len()).await
+    }
+
+    /// Waits for only its first so many workers, which must agree on that number.
+    pub async fn wait_among(&self, core: &mut Core<'_>, members: usize) -> Result<()> {
+        self.reduce_among(core, members, (), |(), ()| ()).await
     }
 }
 

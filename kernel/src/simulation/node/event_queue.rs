@@ -46,7 +46,7 @@ impl EventQueue {
 
     /// Whether a packet that arrives at `time` goes before the changes and the timers.
     #[inline(always)]
-    pub fn comes_after_arrival(&self, time: Time) -> bool {
+    pub fn lets_arrival_go_first(&self, time: Time) -> bool {
         time < self.next_change && time <= self.next_timer()
     }
 

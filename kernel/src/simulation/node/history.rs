@@ -20,7 +20,8 @@ use super::workspace::Workspace;
 use crate::report::{EventLog, Recorded, Sums, TraceEvent};
 use crate::{Behaviour, Error, Port, Result, Time, Worker};
 
-/// Fewer would copy more states, and more would run more events again.
+/// The least distance between two checkpoints. With a shorter one more states are copied, and with a
+/// longer one a rollback has more events to run again.
 pub(crate) const EVENTS_A_CHECKPOINT: usize = 16;
 /// Saving may copy so many bytes for each event.
 const SAVED_BYTES_AN_EVENT: usize = 64;
@@ -41,20 +42,22 @@ struct Entry<P> {
 /// The node's share of the totals. It is saved with the state, so only what stands is left in it.
 #[derive(Clone, Default)]
 struct Counts {
-    events: u64,
+    /// The arrivals, timers and changes of links that it has run.
+    steps: u64,
     /// The sends, receives and other counts of packets, in the order of `Totals::counts`.
     packets: [u64; 5],
     sums: Option<Box<Sums>>,
 }
 
-/// How many entries there have been since the start, and how many changes in the links' journal.
+/// A place in the two logs, `entries` and the links' journal, counted from the start of the run.
 #[derive(Clone, Copy, Default)]
-struct Lengths {
+struct Position {
     entries: usize,
     link_changes: usize,
 }
 
-impl Lengths {
+impl Position {
+    /// The same place, counted from an `earlier` one.
     fn since(self, earlier: Self) -> Self {
         Self {
             entries: self.entries - earlier.entries,
@@ -64,15 +67,22 @@ impl Lengths {
 }
 
 struct Checkpoint<S> {
-    /// The time of the last event before it. `None`, at the start, compares as earlier than any time.
+    /// The time of the last event before it, unless it is at the start.
     after: Option<Time>,
     state: S,
     events: EventQueue,
     log: EventLog,
     counts: Counts,
-    lengths: Lengths,
-    /// The next checkpoint is due once the node has run so many events.
+    position: Position,
+    /// The next checkpoint is due once the node has taken so many steps.
     next_due: u64,
+}
+
+impl<S> Checkpoint<S> {
+    /// Whether it holds no event at `time` or later.
+    fn is_before(&self, time: Time) -> bool {
+        self.after.is_none_or(|after| after < time)
+    }
 }
 
 /// Whether an event runs for the first time.
@@ -99,10 +109,10 @@ pub(crate) struct History<B: Behaviour> {
     entries: VecDeque<Entry<B::Payload>>,
     /// Never empty.
     checkpoints: VecDeque<Checkpoint<B::State>>,
-    /// That of the last checkpoint.
+    /// It repeats that of the last checkpoint, which a step then need not load.
     next_due: u64,
-    /// The first checkpoint's `lengths`.
-    forgotten: Lengths,
+    /// How much has been dropped from the front of the logs: all before the first checkpoint.
+    forgotten: Position,
     /// Its last event has failed. It does nothing more, unless that is undone.
     is_stuck: bool,
 }
@@ -126,7 +136,7 @@ impl<B: Behaviour> History<B> {
             entries: VecDeque::new(),
             checkpoints: VecDeque::with_capacity(2),
             next_due: 0,
-            forgotten: Lengths::default(),
+            forgotten: Position::default(),
             is_stuck: false,
         };
         history.save(behaviour)?;
@@ -144,7 +154,7 @@ impl<B: Behaviour> History<B> {
     /// Whether it has run an event at `time` or later.
     #[inline(always)]
     pub fn has_passed(&self, time: Time) -> bool {
-        self.now >= Some(time)
+        self.now.is_some_and(|now| now >= time)
     }
 
     pub fn checkpoints(&self) -> usize {
@@ -166,10 +176,10 @@ impl<B: Behaviour> History<B> {
     #[inline(always)]
     pub fn step(&mut self, behaviour: &B, workspace: &mut Workspace<B::Payload>) -> Result<bool> {
         self.run(behaviour, workspace, Pass::Forward)?;
-        if self.counts.events < self.next_due {
+        if self.counts.steps < self.next_due {
             return Ok(false);
         }
-        self.save(behaviour)?;
+        self.save(behaviour).inspect_err(|_| self.is_stuck = true)?;
         Ok(true)
     }
 
@@ -179,21 +189,21 @@ impl<B: Behaviour> History<B> {
     }
 
     fn save(&mut self, behaviour: &B) -> Result<()> {
-        let lengths = Lengths {
+        let position = Position {
             entries: self.forgotten.entries + self.entries.len(),
             link_changes: self.forgotten.link_changes + self.journal().len(),
         };
         let Node { kernel, state, .. } = &self.node;
         let bytes = behaviour.saved_bytes(state) + kernel.events.timer_bytes();
         let interval = (bytes / SAVED_BYTES_AN_EVENT).max(EVENTS_A_CHECKPOINT);
-        self.next_due = self.counts.events + interval as u64;
+        self.next_due = self.counts.steps + interval as u64;
         self.checkpoints.push_back(Checkpoint {
             after: self.now,
             state: saved(behaviour, state)?,
             events: kernel.events.clone(),
             log: kernel.log,
             counts: self.counts.clone(),
-            lengths,
+            position,
             next_due: self.next_due,
         });
         Ok(())
@@ -206,7 +216,8 @@ impl<B: Behaviour> History<B> {
         pass: Pass,
     ) -> Result<()> {
         let now = self.next_event();
-        let is_arrival = self.node.kernel.events.comes_after_arrival(self.inputs.next_arrival());
+        // Of simultaneous events, a change of a link goes first, then an arrival, and then a timer.
+        let is_arrival = self.node.kernel.events.lets_arrival_go_first(self.inputs.next_arrival());
         let Self { node, interfaces, inputs, entries, .. } = self;
         let mut around = Surroundings { behaviour, interfaces, worker: &mut workspace.worker };
         let ended = guarded(|| {
@@ -225,9 +236,14 @@ impl<B: Behaviour> History<B> {
         self.now = Some(now);
         self.take_packets(now, workspace, pass);
         self.take_results(now, &mut workspace.worker, pass);
-        ended.and(workspace.worker.check()).inspect_err(|_| self.is_stuck = true)
+        let result = ended.and(workspace.worker.check());
+        if result.is_err() {
+            self.is_stuck = true;
+        }
+        result
     }
 
+    /// Where another field is borrowed, its callers do the same by hand.
     #[inline(always)]
     fn note(&mut self, time: Time, effect: Effect<B::Payload>, pass: Pass) {
         if pass == Pass::Forward {
@@ -274,7 +290,7 @@ impl<B: Behaviour> History<B> {
         for (own, count) in self.counts.packets.iter_mut().zip(worker.totals.counts()) {
             *own += std::mem::take(count);
         }
-        self.counts.events += 1;
+        self.counts.steps += 1;
     }
 
     /// Undoes its events from `time` on, and cancels what they sent.
@@ -284,18 +300,15 @@ impl<B: Behaviour> History<B> {
         behaviour: &B,
         workspace: &mut Workspace<B::Payload>,
     ) -> Result<Rollback> {
-        let reached = self.counts.events;
+        let reached = self.counts.steps;
         // In this order: restoring needs the entries of the packets received, which are then dropped.
         self.restore_before(time, behaviour)?;
         self.take_back_effects(time, &mut workspace.messages);
-        let restored = self.counts.events;
+        let restored = self.counts.steps;
         while self.next_event() < time {
             self.run(behaviour, workspace, Pass::Coasting)?;
         }
-        Ok(Rollback {
-            undone: reached - self.counts.events,
-            coasted: self.counts.events - restored,
-        })
+        Ok(Rollback { undone: reached - self.counts.steps, coasted: self.counts.steps - restored })
     }
 
     fn take_back_effects(&mut self, from: Time, messages: &mut VecDeque<Message<B::Payload>>) {
@@ -305,7 +318,8 @@ impl<B: Behaviour> History<B> {
                 sent.push((port, arrival));
             }
         }
-        // The first packet of each port stands for all that follow it.
+        // The arrivals on a link rise, and a cancellation removes all from its time on. So the first
+        // packet of each port stands for those that follow it.
         sent.sort_unstable();
         sent.dedup_by_key(|&mut (port, _)| port);
         for (port, arrival) in sent {
@@ -316,11 +330,11 @@ impl<B: Behaviour> History<B> {
 
     /// Goes back to the last checkpoint before `time`, with the packets received since still to come.
     fn restore_before(&mut self, time: Time, behaviour: &B) -> Result<()> {
-        while self.checkpoints.pop_back_if(|checkpoint| checkpoint.after >= Some(time)).is_some() {}
+        while self.checkpoints.pop_back_if(|checkpoint| !checkpoint.is_before(time)).is_some() {}
         let checkpoint =
             self.checkpoints.back().expect("nothing is rolled back beyond global virtual time");
         let kernel = &mut self.node.kernel;
-        let kept = checkpoint.lengths.since(self.forgotten);
+        let kept = checkpoint.position.since(self.forgotten);
         if let Some(changes) = &mut kernel.changes {
             changes.undo(kept.link_changes, &mut self.interfaces);
         }
@@ -341,10 +355,10 @@ impl<B: Behaviour> History<B> {
 
     /// Forgets what no rollback to `gvt` or later can need, and hands its results to `worker`.
     pub fn collect_fossils(&mut self, gvt: Time, worker: &mut Worker) -> Result<()> {
-        while self.checkpoints.get(1).is_some_and(|second| second.after < Some(gvt)) {
+        while self.checkpoints.get(1).is_some_and(|second| second.is_before(gvt)) {
             self.checkpoints.pop_front();
         }
-        let kept_from = self.checkpoints[0].lengths;
+        let kept_from = self.checkpoints[0].position;
         let fossils = kept_from.since(self.forgotten);
         self.forgotten = kept_from;
         self.journal().drain(..fossils.link_changes);
@@ -381,7 +395,10 @@ impl<B: Behaviour> History<B> {
 
 /// A node that was once far ahead must not keep the memory for that.
 fn shrink<T>(queue: &mut VecDeque<T>) {
-    if queue.capacity() > 8 * queue.len() + 16 * EVENTS_A_CHECKPOINT {
+    // Both are generous, so that a queue of the usual length is never copied.
+    const MOST_ROOM_AN_ITEM: usize = 8;
+    const FREE_ROOM: usize = 16 * EVENTS_A_CHECKPOINT;
+    if queue.capacity() > MOST_ROOM_AN_ITEM * queue.len() + FREE_ROOM {
         queue.shrink_to(2 * queue.len());
     }
 }
