@@ -27,6 +27,10 @@ pub fn unit_in(heading: &str, column: &Param) -> Option<String> {
     if is_name(heading) {
         return Some(String::new());
     }
+    let has_units = column.kind().unit_for(1.0).is_some();
+    if !has_units {
+        return None;
+    }
     // igraph writes `delayms`. But `delays` is a plural.
     let glued = column
         .names()
@@ -43,12 +47,8 @@ pub fn unit_in(heading: &str, column: &Param) -> Option<String> {
     let (name, unit) =
         heading.trim_end_matches([')', ']']).rsplit_once(['_', ' ', '(', '[', '-'])?;
     // Any short word counts as the unit, so that a mistyped one is an error and not a lost column.
-    let has_units = column.kind().unit_for(1.0).is_some();
-    (has_units
-        && is_name(name)
-        && !is_statistic(unit, column)
-        && (unit.len() <= 4 || is_unit(unit, column)))
-    .then(|| unit.to_string())
+    let could_be_a_unit = unit.len() <= 4 || is_unit(unit, column);
+    (is_name(name) && could_be_a_unit && !is_statistic(unit, column)).then(|| unit.to_string())
 }
 
 /// Of a link's values, `delay_min` is the least delay, and not one in minutes.

@@ -18,7 +18,7 @@ use crate::survey;
 
 const SEPARATORS: [char; 2] = [',', ';'];
 /// Headers beyond those of a table. Each is one only if neither word is a node further down.
-const HEADERS: [[&str; 2]; 11] = [
+const HEADERS: [[&str; 2]; 10] = [
     ["u", "v"],
     ["i", "j"],
     ["s", "t"],
@@ -28,7 +28,6 @@ const HEADERS: [[&str; 2]; 11] = [
     ["head", "tail"],
     ["start", "end"],
     ["origin", "destination"],
-    ["src", "dest"],
     ["FromNodeId", "ToNodeId"],
 ];
 
@@ -97,7 +96,7 @@ fn has_header(file: &TextFile) -> Result<bool> {
     let mut rest = content_lines(file.text());
     let first = rest.next().unwrap_or_default();
     let Some(words) = ends_of(first) else { return Ok(false) };
-    if words.into_iter().any(is_number) {
+    if words.into_iter().any(is_number) || has_attributes(first) {
         return Ok(false);
     }
     let has_more = rest.clone().next().is_some();
@@ -130,7 +129,7 @@ pub fn check_plausible(file: &TextFile) -> Result<()> {
     let lines = content_lines(file.text()).skip(usize::from(has_header)).take(LOOKED_AT);
     let (lines, links): (Vec<&str>, Vec<[&str; 2]>) =
         lines.filter_map(|line| Some((line, ends_of(line)?))).unzip();
-    if links.iter().flatten().all(|name| is_number(name)) {
+    if links.iter().flatten().all(|name| is_number(name)) || has_attributes(lines[0]) {
         return Ok(());
     }
     if look_like_settings(&links) {
@@ -170,13 +169,26 @@ fn is_number(name: &str) -> bool {
     survey::whole_number(name).is_some()
 }
 
+/// Whether networkx has written the line, which is then surely a link.
+fn has_attributes(line: &str) -> bool {
+    split(line).is_some_and(|(_, rest)| python_dict::parse(rest).is_some())
+}
+
 fn ends_of(line: &str) -> Option<[&str; 2]> {
     split(line).map(|(ends, _)| ends)
 }
 
 /// The two nodes, and what follows them but for a comment.
 fn split(line: &str) -> Option<([&str; 2], &str)> {
-    // Only numbers make it plain that a line with a comma is a link and not a header.
+    // Only attributes or numbers make it plain that a line with a comma is a link and not a header.
+    if let Some((a, rest)) = line.split_once(SEPARATORS)
+        && let Some((b, rest)) = rest.split_once(SEPARATORS)
+        && !a.contains('{')
+        && !b.contains('{')
+        && python_dict::parse(rest.trim()).is_some()
+    {
+        return Some(([unquoted(a), unquoted(b)], rest.trim()));
+    }
     if let Some((a, rest)) = line.split_once(SEPARATORS)
         && is_number(unquoted(a))
     {

@@ -1,5 +1,7 @@
 //! The syntax of GML: nested lists of keys and values.
 
+use std::collections::HashSet;
+
 use simbench_kernel::{Error, Result, TextFile};
 
 use super::entry::{Entry, MOST_NESTING};
@@ -47,11 +49,24 @@ pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
         };
         current.list.push(Entry::value(key, text));
     }
-    if enclosing.is_empty() {
-        Ok(current)
-    } else {
-        Err(error("this list has no `]`", current.key).help("is the file cut short?"))
+    if !enclosing.is_empty() {
+        return Err(error("this list has no `]`", current.key).help("is the file cut short?"));
     }
+    for graph in &mut current.list {
+        remove_groups(graph);
+    }
+    Ok(current)
+}
+
+/// A group of yEd is a frame in a drawing, unless a link ends at it.
+fn remove_groups(graph: &mut Entry) {
+    let is_group = |entry: &Entry| entry.get("isGroup") == Some("1");
+    if !graph.all("node").any(is_group) {
+        return;
+    }
+    let ends = graph.all("edge").flat_map(|edge| [edge.get("source"), edge.get("target")]);
+    let ends: HashSet<Option<&str>> = ends.collect();
+    graph.list.retain(|entry| !is_group(entry) || ends.contains(&entry.get("id")));
 }
 
 /// Brackets, strings with their quotes, and words.

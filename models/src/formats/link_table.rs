@@ -13,15 +13,28 @@ const B: Param = Param::new("b", Kind::Text, "").also(&[
     "target",
     "destination",
     "dst",
+    "dest",
     "to",
     "node2",
     "node_b",
 ]);
 
 pub fn has_header(file: &TextFile) -> bool {
-    // A list of names may well have a link from `a` to `b`, with a tab between them.
-    let is_link = |header: &str| header.trim().eq_ignore_ascii_case("a\tb");
     Table::find(file, &[A, B], &[]).is_some_and(|table| !is_link(table.header()))
+}
+
+/// An edge list may well have a link from `a` to `b`: with a tab between them, or with values after
+/// them where a table would have more headings.
+fn is_link(line: &str) -> bool {
+    let cells: Vec<&str> = line.split([',', ';', '\t']).map(str::trim).collect();
+    let [one, other, further @ ..] = &cells[..] else { return false };
+    if further.iter().any(|cell| cell.starts_with('{')) {
+        return true;
+    }
+    let are_letters = one.len() == 1 && other.len() == 1;
+    let is_value = |cell: &&str| cell.starts_with(|c: char| c.is_ascii_digit());
+    let has_only_values = !further.is_empty() && further.iter().all(is_value);
+    are_letters && (has_only_values || (further.is_empty() && line.contains('\t')))
 }
 
 /// Whether these two words are the headings of a link's ends.

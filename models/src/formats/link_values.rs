@@ -59,23 +59,26 @@ impl<'a> LinkValues<'a> {
             return Ok(None);
         }
         // igraph and pandas write NaN for a value that a link does not have.
-        let is_given = |entry: &&Entry| {
+        let is_given = |entry: &Entry| {
             !["", "nan"].iter().any(|none| entry.text.trim().eq_ignore_ascii_case(none))
         };
         let unit_of_key =
             |key| unit_in(key, kind).filter(|own| own.is_empty() || is_unit(own, kind));
-        let mut found = edge
-            .list
-            .iter()
-            .filter(is_given)
-            .filter_map(|entry| Some((entry, unit_of_key(entry.key)?)));
+        let mut found = Vec::new();
+        for entry in &edge.list {
+            let Some(own_unit) = unit_of_key(entry.key) else { continue };
+            edge.take(entry.key);
+            if is_given(entry) {
+                found.push((entry, own_unit));
+            }
+        }
+        let mut found = found.into_iter();
         let Some((&Entry { key, text, .. }, own_unit)) = found.next() else { return Ok(None) };
         if let Some((other, _)) = found.find(|(other, _)| other.key != key) {
             let error =
                 Error::input(format!("`{key}` and `{}` both give the {}", other.key, kind.name()));
             return Err(error.at(self.file.place_of(other.text)));
         }
-        edge.take(key);
         let value = quantity(
             kind,
             &(self.unescape)(text),

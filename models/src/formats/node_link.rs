@@ -1,6 +1,7 @@
 //! Node-link JSON, as networkx and TopoHub write it, turned into the lists of GML.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
@@ -48,6 +49,38 @@ impl<'a> Object<'a> {
         let (_, value) = self.0.iter().find(|(own, _)| unquoted(own).eq_ignore_ascii_case(key))?;
         Some(value.get())
     }
+
+    /// Takes on the values of a `later` one, in place of its own for the same keys.
+    fn update(&mut self, later: Self) {
+        self.0.retain(|(own, _)| later.0.iter().all(|(key, _)| key.get() != own.get()));
+        self.0.extend(later.0);
+    }
+}
+
+/// As in networkx, a link that is given again only gets more attributes, unless the graph is a
+/// multigraph and the link has no `key` or another one.
+fn join_repeated<'a>(links: Vec<Object<'a>>, root: &Object) -> Vec<Object<'a>> {
+    let is_multigraph = root.get("multigraph") != Some("false");
+    let is_directed = root.get("directed") == Some("true");
+    let mut places = HashMap::new();
+    let mut joined: Vec<Object> = Vec::new();
+    for link in links {
+        let key = link.get("key").filter(|&key| is_multigraph && key != "null");
+        if is_multigraph && key.is_none() {
+            joined.push(link);
+            continue;
+        }
+        let mut ends = [link.get("source"), link.get("target")];
+        if !is_directed {
+            ends.sort_unstable();
+        }
+        let place = *places.entry((ends, key)).or_insert(joined.len());
+        match joined.get_mut(place) {
+            Some(earlier) => earlier.update(link),
+            None => joined.push(link),
+        }
+    }
+    joined
 }
 
 fn from_slice<'a, T: Deserialize<'a>>(file: &TextFile, part: &'a str) -> Result<T> {
@@ -72,11 +105,15 @@ pub fn parse(file: &TextFile) -> Result<Entry<'_>> {
         .help("write it with networkx.node_link_data"));
     };
     let mut list = Vec::new();
-    for (key, items) in [("node", nodes), ("edge", links)] {
-        let items: Vec<Object> = from_slice(file, items)?;
-        list.extend(items.iter().map(|item| Entry::list(key, item.entries())));
+    for node in from_slice::<Vec<Object>>(file, nodes)? {
+        list.push(Entry::list("node", node.entries()));
     }
-    let graph = root.get("graph").and_then(|graph| from_slice::<Object>(file, graph).ok());
+    for link in join_repeated(from_slice(file, links)?, &root) {
+        list.push(Entry::list("edge", link.entries()));
+    }
+    // networkx 1 wrote the graph's attributes as a list of pairs.
+    let attributes = |text| from_slice(file, text).or_else(|_| from_slice(file, text).map(Object));
+    let graph = root.get("graph").and_then(|text| attributes(text).ok());
     let facts = graph.iter().chain([&root]).flat_map(Object::entries);
     list.extend(facts.filter(|fact| {
         !["nodes", "links", "edges", "graph", "node", "edge"]

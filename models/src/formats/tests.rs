@@ -53,6 +53,52 @@ fn an_edge_list_may_have_comments_commas_and_empty_attributes() {
 }
 
 #[test]
+fn a_heading_is_not_taken_for_a_column_whose_name_it_starts_with() {
+    for text in [
+        "from,dest,bandwidth_mbps\nx,y,1000\n",
+        "bandwidth_mbps,source,target\n1000,x,y\n",
+        "area,a,bandwidth_mbps,total,b\n7,x,1000,8,y\n",
+    ] {
+        assert_eq!(links(text), ["x-y 1Gbps"], "{text}");
+    }
+    assert!(load("from,sink,bandwidth_mbps\nx,y,1000\ny,z,1000\n").is_err());
+}
+
+#[test]
+fn a_first_link_from_a_to_b_is_no_header() {
+    for gap in [" ", "\t", ","] {
+        let text =
+            format!("a{gap}b{gap}{{'delay_ms': 2, 'c': 1}}\nc{gap}d{gap}{{'delay': '3msec'}}\n");
+        assert_eq!(links(&text), ["a-b 2ms", "c-d 3ms"], "{text}");
+    }
+    assert!(load("a\tb\t2.5\nb\tc\t3\n").is_err());
+}
+
+/// The right values are those of networkx's `node_link_graph`.
+#[test]
+fn a_repeated_link_in_json_is_a_new_one_only_in_a_multigraph() {
+    let json = |is_multigraph: bool, second_key: u32| {
+        format!(
+            r#"{{"multigraph": {is_multigraph}, "graph": [["delay_unit", "ms"]], "nodes": [{{"id": 0}}, {{"id": 1}}],
+            "links": [{{"source": 0, "target": 1, "key": 0, "delay": 1, "bandwidth": "1Gbps"}},
+                      {{"source": 0, "target": 1, "key": {second_key}, "delay": 2}}]}}"#
+        )
+    };
+    assert_eq!(links(&json(false, 1)), ["0-1 1Gbps 2ms"]);
+    assert_eq!(links(&json(true, 0)), ["0-1 1Gbps 2ms"]);
+    assert_eq!(links(&json(true, 1)), ["0-1 1Gbps 1ms", "0-1 2ms"]);
+}
+
+#[test]
+fn a_group_in_gml_is_no_node_and_a_missing_value_is_not_called_unused() {
+    let text = "graph [ node [ id 0 isGroup 1 ] node [ id 1 ] node [ id 2 ]
+        edge [ source 1 target 2 delayms 3 ] edge [ source 1 target 2 delayms NaN ] ]";
+    assert_eq!(names(text), ["1", "2"]);
+    let (_, notes) = load(text).unwrap();
+    assert!(notes.iter().all(|note| !note.contains("not used")), "{notes:?}");
+}
+
+#[test]
 fn comments_and_headers_are_never_links() {
     for text in [
         "a,b\n1,2\n#2,3\n# note, with comma\n3,4\n",

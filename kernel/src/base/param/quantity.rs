@@ -58,12 +58,12 @@ pub(super) fn parse(param: &Param, text: &str) -> Result<Value> {
 
 fn picoseconds(unit: &str) -> Option<u64> {
     Some(match unit.to_lowercase().as_str() {
-        "ps" => 1,
-        "ns" => THOUSANDS[1],
+        "ps" | "psec" => 1,
+        "ns" | "nsec" | "nsecs" => THOUSANDS[1],
         // The micro sign and the Greek letter.
-        "us" | "\u{b5}s" | "\u{3bc}s" => THOUSANDS[2],
-        "ms" => THOUSANDS[3],
-        "s" | "sec" | "seconds" => THOUSANDS[4],
+        "us" | "usec" | "usecs" | "\u{b5}s" | "\u{3bc}s" => THOUSANDS[2],
+        "ms" | "msec" | "msecs" => THOUSANDS[3],
+        "s" | "sec" | "secs" | "seconds" => THOUSANDS[4],
         "min" => 60 * THOUSANDS[4],
         "h" => 3600 * THOUSANDS[4],
         _ => return None,
