@@ -2,6 +2,8 @@
 //! a command it is simbench, and started without one it runs itself.
 
 use std::process::{Command, ExitCode};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 
 use simbench::kernel::*;
 
@@ -100,6 +102,9 @@ impl Traffic for Impatient {
     }
 }
 
+/// The first node holds its packet back until the other has run its timer too early.
+static HAS_RUN_AHEAD: AtomicBool = AtomicBool::new(false);
+
 impl Behaviour for Impatient {
     type Payload = ();
     type State = bool;
@@ -112,9 +117,12 @@ impl Behaviour for Impatient {
     }
     fn on_timer(&self, has_come: &mut bool, _: Timer, context: &mut Context<()>) {
         if context.node().0 == 0 && self.name != "doomed" {
-            std::thread::sleep(std::time::Duration::from_secs(1));
+            while self.name == "impatient" && !HAS_RUN_AHEAD.load(SeqCst) {
+                std::thread::yield_now();
+            }
             context.send(Port(0), Packet { bytes: 1, payload: () });
         }
+        HAS_RUN_AHEAD.fetch_or(context.node().0 != 0, SeqCst);
         assert!(*has_come || context.node().0 == 0, "nothing has come");
     }
     fn save(&self, state: &bool) -> Option<bool> {
@@ -124,7 +132,7 @@ impl Behaviour for Impatient {
 
 fn only_a_committed_error_ends_an_optimistic_run() {
     for (workload, status, says) in [
-        ("impatient", 0, "\"rollbacks\":1"),
+        ("impatient", 0, "\"rollbacks\":1,"),
         ("doomed", 1, "panicked: nothing has come"),
         ("unsaved", 2, "fn save"),
     ] {

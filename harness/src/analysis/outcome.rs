@@ -1,10 +1,12 @@
 //! What a whole report comes to: whether the answers agree, and which engine is fastest and scales.
 
+use indexmap::IndexMap;
 use statrs::statistics::Statistics;
 
 use super::frame::grouped;
 use super::scorecard::Scored;
 use crate::base::{BASELINE, Row, group_by};
+use crate::experiment::Columns;
 use crate::store::{CHECKED, flags};
 
 /// Counts of configurations.
@@ -40,9 +42,11 @@ pub fn agreement(all: &[Scored]) -> Agreement {
 }
 
 /// An engine that is the fastest on some cases.
+#[derive(Default)]
 pub struct Winner {
     pub engine: String,
-    pub experiments: Vec<String>,
+    /// The experiments, each with the settings unless it is the fastest in all.
+    pub places: Vec<String>,
     pub cases: usize,
     /// Those in which its interval overlaps that of another engine.
     pub close_cases: usize,
@@ -50,46 +54,72 @@ pub struct Winner {
     pub gains: Vec<f64>,
 }
 
+/// The fastest engine of one case.
+struct Win {
+    engine: String,
+    /// The values of the parameters that vary.
+    setting: String,
+    is_close: bool,
+    gain: Option<f64>,
+}
+
+impl Win {
+    /// There is none if only one engine has run the case.
+    fn of(mut case: Vec<&Row>, columns: &Columns) -> Option<Self> {
+        let wall = |row: &Row| row.number("wall_s").unwrap_or(f64::MAX);
+        case.sort_by(|one, other| wall(one).total_cmp(&wall(other)));
+        let best = case[0];
+        let engine = columns.variant(best);
+        let second = case.iter().find(|row| columns.variant(row) != engine)?;
+        let is_clear =
+            best.number("wall_s_high").is_some_and(|high| Some(high) < second.number("wall_s_low"));
+        let serial = case.iter().find(|row| row.text("backend") == BASELINE && engine != BASELINE);
+        let value = |name: &&str| format!("{name} = {}", columns.as_written(best, name));
+        Some(Self {
+            setting: columns.varying_params().iter().map(value).collect::<Vec<_>>().join(", "),
+            is_close: !is_clear,
+            gain: serial.map(|serial| wall(serial) / wall(best)),
+            engine,
+        })
+    }
+}
+
 /// The one with most cases first.
 pub fn winners(all: &[Scored]) -> Vec<Winner> {
-    let mut wins = Vec::new();
+    let mut winners: IndexMap<String, Winner> = IndexMap::new();
     for &Scored { name, meta, summary } in all {
         let timed = summary.iter().filter(|row| row.number("events_per_s").is_some());
-        for mut case in grouped(timed, &meta.columns.of_case()) {
-            let wall = |row: &Row| row.number("wall_s").unwrap_or(f64::MAX);
-            case.sort_by(|one, other| wall(one).total_cmp(&wall(other)));
-            let engine = meta.columns.variant(case[0]);
-            let Some(second) = case.iter().find(|row| meta.columns.variant(row) != engine) else {
-                continue;
-            };
-            let is_clear = case[0]
-                .number("wall_s_high")
-                .is_some_and(|high| Some(high) < second.number("wall_s_low"));
-            let serial =
-                case.iter().find(|row| row.text("backend") == BASELINE && engine != BASELINE);
-            let gains = serial.map(|serial| wall(serial) / wall(case[0])).into_iter().collect();
-            wins.push(Winner {
-                engine,
-                experiments: vec![name.into()],
-                cases: 1,
-                close_cases: usize::from(!is_clear),
-                gains,
+        let cases = grouped(timed, &meta.columns.of_case()).into_iter();
+        let wins = cases.filter_map(|case| Win::of(case, &meta.columns));
+        let by_engine = group_by(wins, |win| win.engine.clone());
+        for wins in &by_engine {
+            let engine = &wins[0].engine;
+            let winner = winners.entry(engine.clone()).or_default();
+            winner.engine.clone_from(engine);
+            winner.places.push(if by_engine.len() == 1 {
+                name.into()
+            } else {
+                part_of(name, wins)
             });
+            winner.cases += wins.len();
+            winner.close_cases += wins.iter().filter(|win| win.is_close).count();
+            winner.gains.extend(wins.iter().filter_map(|win| win.gain));
         }
     }
-    let add = |mut sum: Winner, win: Winner| {
-        sum.experiments.extend(win.experiments);
-        sum.experiments.dedup();
-        sum.cases += win.cases;
-        sum.close_cases += win.close_cases;
-        sum.gains.extend(win.gains);
-        sum
-    };
-    let by_engine = group_by(wins, |win| win.engine.clone()).into_iter();
-    let mut winners: Vec<Winner> =
-        by_engine.filter_map(|wins| wins.into_iter().reduce(add)).collect();
+    let mut winners: Vec<Winner> = winners.into_values().collect();
     winners.sort_by_key(|winner| std::cmp::Reverse(winner.cases));
     winners
+}
+
+/// Names the cases of an experiment in which an engine has won, if they are few.
+fn part_of(experiment: &str, wins: &[Win]) -> String {
+    const MOST_NAMED: usize = 3;
+    let mut settings: Vec<&str> = wins.iter().map(|win| &*win.setting).collect();
+    settings.dedup();
+    if settings.len() > MOST_NAMED || settings[0].is_empty() {
+        return format!("part of {experiment}");
+    }
+    format!("{experiment} with {}", settings.join(" or "))
 }
 
 /// An engine on its most workers, against itself on one.

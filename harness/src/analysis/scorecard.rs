@@ -61,12 +61,20 @@ fn scores(Scored { name, meta, .. }: Scored, shown: &Row, judged: &[&Row]) -> Ro
     row
 }
 
-/// The fastest row of each experiment, with a verdict on all of its answers.
+/// The fastest row of each experiment, with a verdict on all of its answers. A verdict that is
+/// against another engine names that one.
 pub fn overview(all: &[Scored]) -> Vec<Row> {
     let fastest = |&scored: &Scored| {
         let rate = |row: &&Row| row.number("events_per_s").unwrap_or(0.0);
         let best = scored.summary.iter().max_by(|a, b| rate(a).total_cmp(&rate(b)))?;
-        Some(scores(scored, best, &scored.summary.iter().collect::<Vec<_>>()))
+        let mut row = scores(scored, best, &scored.summary.iter().collect::<Vec<_>>());
+        let verdict = row.text("correct");
+        if correct(&[best]) != verdict
+            && let Some(other) = scored.summary.iter().find(|row| correct(&[row]) == verdict)
+        {
+            row.set("correct", &*format!("{verdict} ({})", other.text("backend")));
+        }
+        Some(row)
     };
     all.iter().filter_map(fastest).collect()
 }

@@ -8,7 +8,7 @@ use super::report::{Formats, show_results};
 use super::sweep::unmet;
 use crate::base::console;
 use crate::measure::failed_runs;
-use crate::store::{Sweep, begin_sweep, lock, merged, save};
+use crate::store::{Sweep, begin_sweep, lock, merged, save_merged};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -35,8 +35,13 @@ pub fn merge(Arguments { folders, out, formats }: &Arguments) -> Result<Vec<Erro
     for results in &mut all {
         // The shards of the first releases recorded no plan.
         let plan = results.meta.sweep.take().map(|sweep| sweep.plan).unwrap_or_default();
-        results.meta.sweep = Some(Sweep { mark: mark.clone(), plan, is_finished: true });
-        save(out, results, &mut notes)?;
+        // What a shard's last sweep left out is no part of this one either.
+        let mark = if results.meta.is_left_over { String::new() } else { mark.clone() };
+        results.meta.sweep = Some(Sweep { mark, plan, is_finished: true });
+        if let Some(doubt) = results.meta.doubt("every shard") {
+            notes.add(format!("{}: {doubt}", results.name));
+        }
+        save_merged(out, results, &mut notes)?;
     }
     console::tell_notes(&notes);
     let failed = all.iter().flat_map(|results| failed_runs(results, out));

@@ -71,6 +71,11 @@ pub fn project(registry: &Registry, arguments: &Arguments) -> Result<()> {
         keeps_timeline: arguments.timeline.is_some(),
         shows_progress: !arguments.supervised,
     })?;
+    if projection.was_busy && !arguments.supervised {
+        console::tell(
+            "warning: other processes were using the machine, so trust only the counted clocks",
+        );
+    }
     if let (Some(path), Some(mut run)) = (&arguments.timeline, projection.timeline) {
         run.row.set("model", case.model.name());
         write_timeline(path, &run.outcome, &run.row)?;

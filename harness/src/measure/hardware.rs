@@ -112,7 +112,9 @@ mod tests {
     #[test]
     fn a_thread_is_counted_only_between_start_and_stop() {
         let Some(mut counter) = counter_of(Software::PAGE_FAULTS.into()) else {
-            return eprintln!("skipped: the kernel allows no counters");
+            // The test runner would swallow what `eprintln!` writes.
+            let note = b"skipped: the kernel allows no counters\n";
+            return std::io::Write::write_all(&mut std::io::stderr(), note).unwrap();
         };
         let touch = |megabytes: usize| drop(std::hint::black_box(vec![1_u8; megabytes << 20]));
         let step = std::sync::Barrier::new(2);

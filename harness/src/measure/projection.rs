@@ -3,12 +3,15 @@
 use std::time::Duration;
 
 use simbench_kernel::{
-    Backend, Clock, Error, Outcome, Params, Request, Result, Scenario, VirtualCores, VirtualRun,
+    Backend, Clock, Error, Outcome, Params, Request, Result, Scenario, Time, VirtualCores,
+    VirtualRun, cores,
 };
 
 use super::limit::Limit;
+use super::load::Load;
 use super::virtual_progress::VirtualProgress;
 use crate::base::{Engine, Gain, GivenCosts, Row, last_useful};
+use crate::store::flags;
 
 /// What is to be forecast.
 pub struct Question<'a> {
@@ -26,6 +29,8 @@ pub struct Projection {
     /// One for each worker count.
     pub rows: Vec<Row>,
     pub timeline: Option<Run>,
+    /// Whether other processes may have spoilt the timed clocks.
+    pub was_busy: bool,
 }
 
 /// A run on virtual cores.
@@ -59,6 +64,8 @@ struct Alone {
 
 pub fn project_here(question: &Question) -> Result<Projection> {
     let mut projector = Projector::new(question)?;
+    let mut load = Load::default();
+    load.begin();
     let counted_alone = projector.run(1, Clock::Counted)?;
     let timed_alone = projector.time_alone(&counted_alone)?;
     let alone = Alone { timed_s: timed_alone.wall_s(), counted_s: counted_alone.wall_s() };
@@ -82,7 +89,8 @@ pub fn project_here(question: &Question) -> Result<Projection> {
         row.set("useful_workers", useful);
     }
     let timeline = timeline.or(question.keeps_timeline.then_some(timed_alone));
-    Ok(Projection { rows, timeline })
+    let was_busy = load.end().is_some_and(|others| flags::is_busy(others, cores() as f64));
+    Ok(Projection { rows, timeline, was_busy })
 }
 
 impl<'a> Projector<'a> {
@@ -134,6 +142,7 @@ impl<'a> Projector<'a> {
                 format!("{name} on {label} gave the digest {own}, and sequential {expected}");
             return Err(Error::failure(message));
         }
+        check_length(&row)?;
         let times = engine.virtual_run_of(&outcome)?.clone();
         Ok(Run { outcome, row, times })
     }
@@ -195,7 +204,7 @@ impl<'a> Projector<'a> {
     /// Those of the timed clocks.
     fn add_costs(&self, row: &mut Row) {
         let costs = self.timed_cores.costs;
-        let seconds = |time: simbench_kernel::Time| time.0 as f64 / 1e12;
+        let seconds = |time: Time| time.0 as f64 / 1e12;
         row.set("barrier_s", seconds(costs.barrier.unwrap_or(costs.latency)));
         row.set("latency_s", seconds(costs.latency));
         row.set("bandwidth_bps", costs.bandwidth_bps as f64);
@@ -203,6 +212,21 @@ impl<'a> Projector<'a> {
         row.set("known_error", None::<Duration>);
         row.set("worst_known_error", None::<Duration>);
     }
+}
+
+/// Refuses costs under which no ratio of two runs would mean anything.
+fn check_length(run: &Row) -> Result<()> {
+    const LAST_SECOND: u64 = Time::NEVER.0 / 1_000_000_000_000;
+    let wall_s = run.number("wall_s").unwrap_or(0.0);
+    if wall_s == 0.0 {
+        return Err(Error::input("at these costs the run takes no time")
+            .help("give an event a cost above 0"));
+    }
+    if wall_s >= LAST_SECOND as f64 {
+        return Err(Error::input("at these costs a virtual clock passes its limit of 213 days")
+            .help("lower the costs"));
+    }
+    Ok(())
 }
 
 fn row_of(outcome: &Outcome) -> Row {

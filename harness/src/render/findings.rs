@@ -31,14 +31,10 @@ fn conclusion(findings: &Findings) -> String {
             counts.push(format!("{count} {}", word(verdict).to_lowercase()));
         }
     }
-    let percent = |share: f64| (share * 1e4).round() / 100.0;
-    let mut text = format!(
-        "{outcome}: {}; the threshold is {}%",
-        counts.join(", "),
-        percent(findings.threshold)
-    );
-    if has_counts(findings) {
-        text += &format!(", and {}% for instructions", percent(findings.instruction_threshold));
+    let mut text = format!("{outcome}: {}", counts.join(", "));
+    let thresholds = thresholds(findings);
+    if !thresholds.is_empty() {
+        text += &format!("; the threshold is {}", thresholds.join(", and "));
     }
     if !findings.trips() {
         text += &format!(". {}", sensitivity(findings));
@@ -46,11 +42,24 @@ fn conclusion(findings: &Findings) -> String {
     text
 }
 
-fn has_counts(findings: &Findings) -> bool {
-    findings
-        .all
-        .iter()
-        .any(|finding| finding.check == INSTRUCTIONS && finding.verdict != Verdict::Skipped)
+fn has_checked(findings: &Findings, check: &str) -> bool {
+    findings.all.iter().any(|finding| finding.check == check && finding.verdict != Verdict::Skipped)
+}
+
+/// Those of the checks that were made.
+fn thresholds(findings: &Findings) -> Vec<String> {
+    let percent = |share: f64| (share * 1e4).round() / 100.0;
+    let mut thresholds = Vec::new();
+    if has_checked(findings, "time") || has_checked(findings, "memory") {
+        thresholds.push(format!("{}%", percent(findings.threshold)));
+    }
+    if has_checked(findings, INSTRUCTIONS) {
+        thresholds.push(format!("{}% for instructions", percent(findings.instruction_threshold)));
+    }
+    if has_checked(findings, "scaling") {
+        thresholds.push(format!("{}% for scaling", percent(findings.scaling_threshold)));
+    }
+    thresholds
 }
 
 /// What a pass is worth.
@@ -62,7 +71,7 @@ fn sensitivity(findings: &Findings) -> String {
             "{OPENING} {} in the median configuration, and {worst} in the noisiest",
             as_change(usual)
         )
-    } else if has_counts(findings) {
+    } else if has_checked(findings, INSTRUCTIONS) {
         format!("{OPENING} {} in instructions", as_change(1.0 + findings.instruction_threshold))
     } else {
         "No time was compared, so no slowdown could have been found".into()

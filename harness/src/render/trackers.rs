@@ -12,9 +12,13 @@ struct Benchmark {
     repeats: String,
 }
 
+/// A tracker cannot be told of doubts, so it gets only what a finished last sweep has made.
 fn benchmarks(all: &[Results]) -> Vec<Benchmark> {
     let mut benchmarks = Vec::new();
     for Results { name, meta, runs, .. } in all {
+        if meta.is_unfinished() || meta.is_left_over {
+            continue;
+        }
         for row in summarise(runs, meta) {
             let Some(wall_s) = row.estimate("wall_s") else { continue };
             let name = format!("{name}: {}", meta.columns.label(&row));

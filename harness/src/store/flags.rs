@@ -79,6 +79,11 @@ fn is_short(row: &Row) -> bool {
     row.number("wall_s").is_some_and(|wall| wall < SHORTEST_S)
 }
 
+/// `other_load` is the cores that other processes used.
+pub fn is_busy(other_load: f64, cores: f64) -> bool {
+    other_load > 0.4 && other_load > 0.1 * cores
+}
+
 fn has_unfinished_flows(row: &Row) -> bool {
     let counts = row.number("flows_finished").zip(row.number("flows_started"));
     counts.is_some_and(|(finished, started)| finished < LEAST_SHARE_FINISHED * started)
@@ -94,7 +99,10 @@ pub fn of_run(run: &Row, meta: &Meta) -> String {
         meta.build.debug || ["debug", "default"].contains(&&*run.text("ns3_profile")),
     );
     flags.set("oversubscribed", is_crowded);
-    flags.set("busy", run.number("other_load") > Some((0.1 * meta.machine.cores as f64).max(0.4)));
+    flags.set(
+        "busy",
+        run.number("other_load").is_some_and(|load| is_busy(load, meta.machine.cores as f64)),
+    );
     flags.set("too-short", is_short(run));
     flags.set("unchecked", is_unchecked(run));
     flags.set("hardware-threads", lacks_cores && !is_crowded);
@@ -129,4 +137,15 @@ pub fn set(row: &mut Row, flag: &'static str, is_raised: bool) {
 
 pub fn raise(row: &mut Row, flag: &'static str) {
     set(row, flag, true);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_machine_bears_more_load_than_a_small_one() {
+        assert!(!is_busy(0.3, 2.0) && is_busy(0.5, 2.0));
+        assert!(!is_busy(6.0, 64.0) && is_busy(7.0, 64.0));
+    }
 }

@@ -31,7 +31,7 @@ pub fn lock(out: &Path) -> Result<File> {
                 .help("wait for it, or give another --out"))
         }
         // Some network file systems have no locks.
-        _ => Ok(file),
+        Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
     }
 }
 
@@ -44,7 +44,7 @@ pub struct Store {
     folder: PathBuf,
     file: CsvFile,
     header: Vec<String>,
-    own_forecast_columns: Vec<String>,
+    users_forecast_columns: Vec<String>,
 }
 
 /// What a sweep finds in its folder.
@@ -54,12 +54,26 @@ pub struct Found {
     pub kept: Vec<Row>,
     pub forecasts: Vec<Row>,
     /// The columns that a user has added to the runs.
-    own_run_columns: Vec<String>,
-    own_forecast_columns: Vec<String>,
+    users_run_columns: Vec<String>,
+    users_forecast_columns: Vec<String>,
     /// The measures that engines have added to the runs that are kept.
     undeclared: Vec<String>,
     /// Why the folder as it is must first be set aside, if it must.
     pub cause: Option<String>,
+}
+
+impl Found {
+    fn all_to_set_aside(cause: String) -> Self {
+        Self { cause: Some(cause), ..Self::default() }
+    }
+
+    fn add_cause(&mut self, cause: &str) {
+        match &mut self.cause {
+            None => self.cause = Some(cause.into()),
+            Some(causes) if causes.contains(cause) => {}
+            Some(causes) => *causes += &format!("; {cause}"),
+        }
+    }
 }
 
 /// What becomes of a stored run when the sweep goes on.
@@ -87,22 +101,23 @@ impl Fate {
 
 impl Store {
     pub fn look(out: &Path, experiment: &Experiment, meta: &Meta, fresh: bool) -> Found {
-        let nothing = |cause| Found { cause: Some(cause), ..Found::default() };
         let folder = out.join("results").join(&experiment.name);
         if !folder.join(RUNS).exists() && !folder.join(FORECASTS).exists() {
             return Found::default();
         }
         if fresh {
-            return nothing("this sweep starts afresh".into());
+            return Found::all_to_set_aside("this sweep starts afresh".into());
         }
+        // Loading makes a note only of what it had to mend or leave out.
         let mut damage = Notes::default();
         let earlier = match Results::load(out, &experiment.name, &mut damage) {
             Ok(earlier) => earlier,
-            Err(error) => return nothing(one_line(&error)),
+            Err(error) => return Found::all_to_set_aside(one_line(&error)),
         };
         match meta.conflict(&earlier.meta) {
+            // Without rows there is nothing to lose.
             Some(_) if earlier.runs.is_empty() && earlier.forecasts.is_empty() => Found::default(),
-            Some(conflict) => nothing(conflict),
+            Some(conflict) => Found::all_to_set_aside(conflict),
             None => Self::sort_out(earlier, experiment, damage.iter().next().map(Into::into)),
         }
     }
@@ -111,8 +126,8 @@ impl Store {
     fn sort_out(earlier: Results, experiment: &Experiment, damage: Option<String>) -> Found {
         let columns = &earlier.meta.columns;
         let mut found = Found {
-            own_run_columns: own_columns(&earlier.runs, &runs_header(columns)),
-            own_forecast_columns: own_columns(&earlier.forecasts, &forecast_header(columns)),
+            users_run_columns: users_columns(&earlier.runs, &runs_header(columns)),
+            users_forecast_columns: users_columns(&earlier.forecasts, &forecast_header(columns)),
             undeclared: columns.undeclared.clone(),
             cause: damage,
             ..Found::default()
@@ -124,16 +139,22 @@ impl Store {
         let has_same_timeout =
             earlier.meta.experiment.policy.timeout_s == experiment.policy.timeout_s;
         for run in earlier.runs {
+            let has_users_cells =
+                found.users_run_columns.iter().any(|column| !run.text(column).is_empty());
             match Fate::of(&run, planned.contains(&run.key(&settings)), has_same_timeout) {
                 Fate::Kept => found.kept.push(run),
+                Fate::Dropped if has_users_cells => {
+                    found.add_cause("you have written in rows that are made anew");
+                }
                 Fate::Dropped => {}
-                Fate::SetAside(cause) => found.cause = Some(cause.into()),
+                Fate::SetAside(cause) => found.add_cause(cause),
             }
         }
         if earlier.meta.experiment.forecast != experiment.forecast && !earlier.forecasts.is_empty()
         {
-            found.cause = Some("other forecasts are asked for".into());
+            found.add_cause("other forecasts are asked for");
         }
+        // Otherwise all are made anew, since some may be of the rows that go.
         if found.cause.is_none() {
             found.forecasts = earlier.forecasts;
         }
@@ -149,26 +170,27 @@ impl Store {
         notes: &mut Notes,
     ) -> Result<Self> {
         let name = &experiment.name;
-        let Found { kept, forecasts, own_run_columns, own_forecast_columns, undeclared, cause } =
+        let Found { kept, forecasts, users_run_columns, users_forecast_columns, undeclared, cause } =
             Self::look(out, experiment, &meta, fresh);
         let folder = out.join("results").join(name);
         fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
         if let Some(cause) = cause {
-            let aside = set_aside(out, name, !kept.is_empty()).map_err(cannot_write(&folder))?;
+            let runs = if kept.is_empty() { Runs::Move } else { Runs::Copy };
+            let aside = set_aside(out, name, runs).map_err(cannot_write(&folder))?;
             notes.add(format!(
                 "{name}: the earlier results are now in {}: {cause}",
                 aside.display()
             ));
         }
         meta.columns.add_undeclared(&undeclared);
-        let header = header_with(&meta, own_run_columns);
+        let header = header_with(&meta, users_run_columns);
         let file = write_record(&folder, &meta, &header, &kept)?;
         let mut store = Self {
             results: Results { name: name.clone(), meta, runs: kept, forecasts: Vec::new() },
             folder,
             file,
             header,
-            own_forecast_columns,
+            users_forecast_columns,
         };
         // Written anew, since the columns may have changed.
         store.add_forecasts(forecasts)?;
@@ -201,7 +223,7 @@ impl Store {
         }
         let path = self.folder.join(FORECASTS);
         let header = forecast_header(&self.results.meta.columns);
-        let header = [header, self.own_forecast_columns.clone()].concat();
+        let header = [header, self.users_forecast_columns.clone()].concat();
         write_whole(&path, csv_of_rows(&header, &self.results.forecasts))
     }
 
@@ -226,8 +248,8 @@ fn header_with(meta: &Meta, mut others: Vec<String>) -> Vec<String> {
 /// Returns the file of the runs, to add more to.
 fn write_record(folder: &Path, meta: &Meta, header: &[String], runs: &[Row]) -> Result<CsvFile> {
     let path = folder.join(RUNS);
-    // The rows are drafted, then `meta.json` is written, and then the draft is renamed. Rows that do
-    // not fit the new `meta.json` have been set aside, so an interruption never leaves them under it.
+    // The rows are drafted, then `meta.json` is written, and then the draft is renamed. Rows of another
+    // build or machine have been moved aside, so an interruption never leaves them under the new one.
     replace(&path, |draft| {
         let mut file = CsvFile::create_as(draft, &path, header)?;
         for row in runs {
@@ -239,8 +261,8 @@ fn write_record(folder: &Path, meta: &Meta, header: &[String], runs: &[Row]) -> 
     })
 }
 
-/// Writes a whole record, in place of any that is there, which is set aside.
-pub fn save(
+/// Writes the record that shards were merged into. Any other that is there is set aside.
+pub fn save_merged(
     out: &Path,
     Results { name, meta, runs, forecasts }: &Results,
     notes: &mut Notes,
@@ -249,12 +271,14 @@ pub fn save(
     let folder = out.join("results").join(name);
     fs::create_dir_all(&folder).map_err(cannot_write(&folder))?;
     let record =
-        csv_of_rows(&header_with(meta, own_columns(runs, &runs_header(&meta.columns))), runs);
-    let forecast_record = csv_of_rows(&forecast_header(&meta.columns), forecasts);
+        csv_of_rows(&header_with(meta, users_columns(runs, &runs_header(&meta.columns))), runs);
+    let mut forecast_columns = forecast_header(&meta.columns);
+    forecast_columns.extend(users_columns(forecasts, &forecast_columns));
+    let forecast_record = csv_of_rows(&forecast_columns, forecasts);
     let differs =
         |file, new: &[u8]| fs::read(folder.join(file)).is_ok_and(|earlier| earlier != new);
     if differs(RUNS, &record) || differs(FORECASTS, &forecast_record) {
-        let aside = set_aside(out, name, false).map_err(cannot_write(&folder))?;
+        let aside = set_aside(out, name, Runs::Move).map_err(cannot_write(&folder))?;
         notes.add(format!(
             "{name}: the earlier results are now in {}: they differ from those of the shards",
             aside.display()
@@ -267,9 +291,16 @@ pub fn save(
     write_whole(&folder.join(RUNS), record)
 }
 
-/// With `goes_on`, the record is copied and not moved, since some of its rows stay. The user's own
-/// files stay where they are.
-fn set_aside(out: &Path, name: &str, goes_on: bool) -> io::Result<PathBuf> {
+/// How `runs.csv` is set aside.
+#[derive(Clone, Copy, PartialEq)]
+enum Runs {
+    Move,
+    /// Some of its rows stay, and an interruption must not lose them.
+    Copy,
+}
+
+/// The user's own files stay where they are.
+fn set_aside(out: &Path, name: &str, runs: Runs) -> io::Result<PathBuf> {
     let results = out.join("results").join(name);
     let plots = out.join("plots").join(name);
     let mut folders = (1_u32..).map(|number| results.join(EARLIER).join(number.to_string()));
@@ -283,7 +314,7 @@ fn set_aside(out: &Path, name: &str, goes_on: bool) -> io::Result<PathBuf> {
     }
     for file in [META, RUNS, FORECASTS].into_iter().filter(|file| results.join(file).exists()) {
         // `meta.json` stays too, since it marks the folder as an experiment's.
-        if file == META || (file == RUNS && goes_on) {
+        if file == META || (file == RUNS && runs == Runs::Copy) {
             fs::copy(results.join(file), aside.join(file))?;
         } else {
             fs::rename(results.join(file), aside.join(file))?;
@@ -303,9 +334,12 @@ fn copy_files(from: &Path, to: &Path) -> io::Result<()> {
 /// Checks that the experiment's folder holds neither a comparison nor the folders of other experiments.
 pub fn check_folder(out: &Path, name: &str) -> Result<()> {
     let folder = out.join("results").join(name);
+    if folder.join(META).exists() {
+        return Ok(());
+    }
     let is_taken = entries_of(&folder)
         .any(|entry| entry.path().join(META).is_file() || entry.file_name() == COMPARISON);
-    if is_taken && !folder.join(META).exists() {
+    if is_taken {
         Err(Error::input(format!("{} holds other results", folder.display()))
             .help("give the experiment another `name`, or give another --out"))
     } else {
@@ -313,7 +347,9 @@ pub fn check_folder(out: &Path, name: &str) -> Result<()> {
     }
 }
 
-fn own_columns(rows: &[Row], known: &[impl AsRef<str>]) -> Vec<String> {
-    let names = rows.iter().take(1).flat_map(Row::iter).map(|(name, _)| name);
-    names.filter(|name| known.iter().all(|known| known.as_ref() != *name)).map(Into::into).collect()
+/// The columns that a user has added. Rows from different shards may have different ones.
+fn users_columns(rows: &[Row], known: &[impl AsRef<str>]) -> Vec<String> {
+    let mut seen: HashSet<&str> = known.iter().map(AsRef::as_ref).collect();
+    let names = rows.iter().flat_map(Row::iter).map(|(name, _)| name);
+    names.filter(|name| seen.insert(name)).map(Into::into).collect()
 }

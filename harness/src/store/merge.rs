@@ -4,11 +4,9 @@ use std::path::{Path, PathBuf};
 
 use simbench_kernel::{Error, Notes, Result};
 
-use super::results::Results;
+use super::results::{Results, SHARDS};
 use crate::base::{Row, entries_of, group_by};
 use crate::experiment::{Portion, Shard};
-
-const SHARDS: &str = "shards";
 
 /// Where a shard writes, so that all can have the same --out.
 pub fn shard_folder(out: &Path, Shard { number, of }: Shard) -> PathBuf {
@@ -78,7 +76,7 @@ fn join(parts: &[Part], notes: &mut Notes) -> Result<Results> {
 
     let runs: Vec<&Row> = cases.into_iter().flat_map(|case| case.runs).collect();
     meta.portion = None;
-    meta.is_left_over = false;
+    meta.is_left_over = parts.iter().any(|part| part.results.meta.is_left_over);
     meta.describe_axes(&runs, name);
     meta.columns.find_swept(&runs);
     Ok(Results {
@@ -124,7 +122,7 @@ impl Part {
                 .unfit(&cause)
                 .help("sweep every shard with the same file and the same --preset"));
         }
-        if self.results.is_unfinished() {
+        if meta.is_unfinished() {
             return Err(self.unfit("its sweep is unfinished").help("run that shard again"));
         }
         let is_alike =

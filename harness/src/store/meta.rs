@@ -94,6 +94,23 @@ impl Build {
 }
 
 impl Meta {
+    pub fn is_unfinished(&self) -> bool {
+        self.sweep.as_ref().is_some_and(|sweep| !sweep.is_finished)
+    }
+
+    /// Why its rows are not the whole results of the last sweep into `folder`, if they are not.
+    pub fn doubt(&self, folder: &str) -> Option<String> {
+        if self.is_unfinished() {
+            return Some(format!("its sweep into {folder} is unfinished; sweep again to go on"));
+        }
+        if self.is_left_over {
+            return Some(format!(
+                "it was not in the last sweep of {folder}, so its rows are older"
+            ));
+        }
+        None
+    }
+
     /// `folder` is where the experiment's paths start from.
     pub fn new(experiment: &Experiment, build: &Build, folder: &Path) -> Result<Self> {
         let mut software = BTreeMap::new();

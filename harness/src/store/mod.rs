@@ -15,7 +15,7 @@ mod sweep;
 pub use baseline::stored_baselines;
 pub use checked::{CHECKED, NOTHING, checked};
 pub use event_file::{EventFile, write_events};
-pub use folder::{Store, check_folder, is_read_only, lock, save};
+pub use folder::{Store, check_folder, is_read_only, lock, save_merged};
 pub use generated::Generated;
 pub use merge::{merged, shard_folder};
 pub use meta::{Build, Meta, input_files};

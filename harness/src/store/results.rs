@@ -15,6 +15,9 @@ pub const META: &str = "meta.json";
 /// Forecasts have a file and columns of their own, so none is taken for a measurement.
 pub const FORECASTS: &str = "forecast.csv";
 
+/// The folder in which each shard has its own.
+pub const SHARDS: &str = "shards";
+
 /// What `compare` writes.
 pub const COMPARISON: &str = "comparison.csv";
 
@@ -44,26 +47,9 @@ impl Results {
         Ok(Self { name: name.into(), meta, runs, forecasts })
     }
 
-    pub fn is_unfinished(&self) -> bool {
-        self.meta.sweep.as_ref().is_some_and(|sweep| !sweep.is_finished)
-    }
-
-    /// Why these are not the whole results of the last sweep into `folder`, if they are not.
-    pub fn doubt(&self, folder: &str) -> Option<String> {
-        if self.is_unfinished() {
-            return Some(format!("its sweep into {folder} is unfinished; sweep again to go on"));
-        }
-        if self.meta.is_left_over {
-            return Some(format!(
-                "it was not in the last sweep of {folder}, so its rows are older"
-            ));
-        }
-        None
-    }
-
     pub fn note_doubts(all: &[Self], out: &Path, notes: &mut Notes) {
         for results in all {
-            if let Some(doubt) = results.doubt(&out.display().to_string()) {
+            if let Some(doubt) = results.meta.doubt(&out.display().to_string()) {
                 notes.add(format!("{}: {doubt}", results.name));
             }
         }
@@ -84,8 +70,13 @@ impl Results {
     pub fn load_each(out: &Path, notes: &mut Notes) -> Result<Vec<Result<Self>>> {
         let names = Self::names(out);
         if names.is_empty() {
-            return Err(Error::input(format!("{} has no results/NAME/{RUNS}", out.display()))
-                .help("give the folder that the sweep had as --out"));
+            let help = if out.join(SHARDS).is_dir() {
+                format!("it has shards; join them first, with `simbench merge {}`", out.display())
+            } else {
+                "give the folder that the sweep had as --out".into()
+            };
+            let message = format!("{} has no results/NAME/{RUNS}", out.display());
+            return Err(Error::input(message).help(help));
         }
         Ok(names.iter().map(|name| Self::load(out, name, notes)).collect())
     }

@@ -237,10 +237,13 @@ mod tests {
         let mut columns = Columns::default();
         columns.measures.push("wall_s".into());
         let sample = "status,repeat,model,backend,workers,seed,wall_s,error\nok,1,grid,elp,2,1,0.5,\nfailed,2,grid,elp,2,1,,\"a, b\"\n";
+        let mut rows_read = 0;
         fuzz(&[sample], 1000, |bytes, _| {
             std::fs::write(file.path(), bytes).unwrap();
             let rows = read(file.path(), &columns, &mut Notes::default()).unwrap_or_default();
             assert!(rows.iter().all(|row| !row.is_ok() || row.number("wall_s") >= Some(0.0)));
+            rows_read += rows.len();
         });
+        assert!(rows_read > 100, "only {rows_read} rows got through");
     }
 }

@@ -35,17 +35,22 @@ fn one_repeat_finds_two_percent_more_instructions() {
         "e.toml",
         &experiment("grid", "counters = true\nrepeats = 1\nparams.duration = '10ms'"),
     )]);
-    for out in ["a", "b"] {
-        folder.expect(0, &format!("sweep e.toml --out {out}"));
+    folder.expect(0, "sweep e.toml --out a");
+    for file in ["runs.csv", "meta.json"] {
+        folder.write(&format!("b/results/x/{file}"), &folder.read(&format!("a/results/x/{file}")));
     }
+    let add_instructions = |share: f64| {
+        folder.edit("b/results/x/runs.csv", |row| {
+            let more = (cell(row, "instructions") * (1.0 + share)).round();
+            row.insert("instructions".into(), more.to_string()).is_some()
+        });
+    };
+    add_instructions(0.005);
     assert_says(
         &folder.expect(0, "gate a b --check instructions").0,
         &["2 ok", "+1.0% in instructions"],
     );
-    folder.edit("b/results/x/runs.csv", |row| {
-        row.insert("instructions".into(), (cell(row, "instructions") * 1.02).round().to_string())
-            .is_some()
-    });
+    add_instructions(0.015);
     assert_says(&folder.expect(1, "gate a b --check instructions").0, &["2 tripped"]);
     folder.edit("b/results/x/runs.csv", |row| {
         row.insert("instructions".into(), String::new()).is_some()
@@ -55,11 +60,20 @@ fn one_repeat_finds_two_percent_more_instructions() {
 
 #[test]
 fn a_timeline_has_each_workers_time_end_to_end() {
+    check_timelines(&[engines(), vec!["sequential"]].concat(), "");
+}
+
+#[test]
+fn a_virtual_timeline_ends_with_the_run() {
+    check_timelines(&engines(), "--virtual counted");
+}
+
+fn check_timelines(engines: &[&str], clock: &str) {
     let folder = Folder::new();
-    for engine in engines().into_iter().chain(["sequential"]) {
-        let run = folder.run(&format!(
-            "watts-strogatz -p n=300 -p delay=5ms --workers 2 --timeline t.json --backend {engine}"
-        ));
+    let model = "watts-strogatz -p n=100 -p delay=5ms";
+    for engine in engines {
+        let run = folder
+            .run(&format!("{model} --workers 2 --timeline t.json {clock} --backend {engine}"));
         let timeline: serde_json::Value = serde_json::from_str(&folder.read("t.json")).unwrap();
         let mut ends = vec![0.0; number(&run, "workers") as usize];
         let mut processing = 0.0;
@@ -72,10 +86,12 @@ fn a_timeline_has_each_workers_time_end_to_end() {
             processing +=
                 if span["name"] == "processing" { number(span, "dur") / 1e6 } else { 0.0 };
         }
-        assert!(
-            ends.iter().all(|&end| end > 0.0 && end <= 1.01e6 * number(&run, "wall_s")),
-            "{engine}: {ends:?} {run}"
-        );
+        assert!(ends.iter().all(|&end| end > 0.0), "{engine}: {ends:?}");
+        // On real cores, a thread can be held up between two readings of the clock.
+        if !clock.is_empty() {
+            let wall_us = 1e6 * number(&run, "wall_s");
+            assert!(ends.iter().all(|&end| end <= 1.001 * wall_us), "{engine}: {ends:?} {run}");
+        }
         let threads = number(&run, "total_threads") / number(&run, "workers");
         assert_near(
             processing * threads,

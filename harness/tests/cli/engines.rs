@@ -32,8 +32,9 @@ fn its_name_and_its_metrics_reach_the_tables() {
         "",
         r#"echo '{"wall_s": 1, "n_events": 80, "undone": 7, "side": 9, "mode": "fast"}'"#,
     );
-    for note in ["", "2 runs are done already"] {
-        assert_says(&folder.expect(0, "sweep e.toml").1, &[note]);
+    for is_resumed in [false, true] {
+        let said = folder.expect(0, "sweep e.toml").1;
+        assert_eq!(said.contains("2 runs are done already"), is_resumed, "{said}");
         for table in ["runs", "summary"] {
             let row = own_row(&folder, table);
             let cells = ["backend", "undone", "side", "engine_side"].map(|name| &row[name]);

@@ -117,7 +117,7 @@ fn large_networks_need_no_table_of_all_pairs() {
     let torus = folder.run("torus -p side=200 -p sizes=grpc -p load=1% -p duration=3ms");
     for run in [one_flow, star, torus] {
         assert!(number(&run, "flows_finished") > 0.0 && run["unroutable"] == 0, "{run}");
-        assert!(run["peak_rss_bytes"].as_u64().is_none_or(|bytes| bytes < 500_000_000));
+        assert!(number(&run, "peak_rss_bytes") < 500e6);
     }
 }
 
@@ -130,7 +130,7 @@ fn memory_does_not_grow_with_the_flows_that_are_over() {
     let short = run("100ms");
     let long = run("2s");
     assert!(number(&long, "flows_finished") > 900_000.0);
-    let peak = |run: &serde_json::Value| run["peak_rss_bytes"].as_f64().unwrap_or(0.0);
+    let peak = |run: &serde_json::Value| number(run, "peak_rss_bytes");
     assert!(peak(&long) <= peak(&short) + 15e6, "{short}\n{long}");
 }
 

@@ -55,14 +55,24 @@ fn equal_islands_scale_with_their_number() {
 }
 
 #[test]
+fn costs_that_leave_no_ratio_are_refused() {
+    for (costs, cause) in [
+        ("--event-cost 100000s", "213 days"),
+        ("--event-cost 0s --timer-cost 0s --item-cost 0s --message-cost 0s", "takes no time"),
+    ] {
+        let command = format!("project grid -p duration=10ms --workers 2 {costs}");
+        assert_says(&Folder::new().expect(2, &command).1, &[cause]);
+    }
+}
+
+#[test]
 fn a_slow_barrier_makes_a_second_worker_useless() {
     let folder = Folder::new();
     let command = "project grid -p duration=10ms --backend mpi --workers 2 --barrier 10s";
     let row = &folder.json(command)[0];
     // The ranks agree on the first of ten windows at once, and after each in one or two tries.
-    for clock in ["wall_s", "counted_wall_s"] {
-        assert!((110.0..=211.0).contains(&number(row, clock)), "{row}");
-    }
+    assert!((110.0..=211.0).contains(&number(row, "counted_wall_s")), "{row}");
+    assert!(number(row, "wall_s") >= 110.0, "{row}");
     assert_eq!((&row["useful_workers"], &row["limit"]), (&1.into(), &"messages".into()));
     assert_says(&folder.expect(0, command).0, &["not a measurement", "more workers than 1 gain"]);
 }

@@ -7,7 +7,9 @@ fn two_sets(rest: &str, clock: fn(f64) -> f64) -> Folder {
     let text = experiment("grid", &format!("params.duration = \"2ms\"\n{rest}"));
     let folder = Folder::with(&[("e.toml", &text)]);
     folder.expect(0, "sweep e.toml --out old");
-    folder.edit("old/results/x/runs.csv", |row| set(row, "wall_s", clock(cell(row, "repeat"))));
+    folder.edit("old/results/x/runs.csv", |row| {
+        set(row, "peak_rss_bytes", 20_000_000) && set(row, "wall_s", clock(cell(row, "repeat")))
+    });
     reset(&folder);
     folder
 }
@@ -119,7 +121,7 @@ fn two_programs_take_turns_and_are_compared_in_pairs() {
         folder.script(name, &script);
     }
     assert_says(
-        &folder.expect(1, "gate old new --paired e.toml --out p").0,
+        &folder.expect(1, "gate old new --paired e.toml --check answer,time --out p").0,
         &["+50.0% (+50.0% to +50.0%)"],
     );
     assert_eq!(folder.read("turns"), "new old old new new old old new ");
@@ -151,10 +153,13 @@ fn pairs_go_on_for_the_suspects_alone_until_they_are_settled() {
         folder.script(name, &format!("time=1\n{clock}\n'{SIMBENCH}' \"$@\" | sed \"s/\\\"wall_s\\\":[^,]*/\\\"wall_s\\\":$time/\""));
     }
     assert_says(
-        &folder.expect(0, "gate old new --paired e.toml --out p --budget 0s").0,
+        &folder.expect(0, "gate old new --paired e.toml --check time --out p --budget 0s").0,
         &["unsure"],
     );
-    assert_says(&folder.expect(1, "gate old new --paired e.toml --out p").0, &["1 tripped"]);
+    assert_says(
+        &folder.expect(1, "gate old new --paired e.toml --check answer,time --out p").0,
+        &["1 tripped"],
+    );
     let backends = folder.column("p/current/results/x/runs.csv", "backend");
     let count = |name| backends.iter().filter(|backend| *backend == name).count();
     assert!(count("sequential") == 3 && (6..40).contains(&count("threaded-lp")), "{backends:?}");

@@ -31,6 +31,33 @@ fn added_columns_stay_in_the_record() {
     );
 }
 
+/// Adds a column `note`, with the same text in every row.
+fn add_note(folder: &Folder, file: &str) {
+    let text = folder.read(file);
+    let (header, rows) = text.split_once('\n').unwrap();
+    folder.write(file, &format!("{header},note\n{}", rows.replace('\n', ",mine\n")));
+}
+
+#[test]
+fn a_note_on_a_skipped_row_is_set_aside_when_that_runs_again() {
+    let folder = swept("backends = 'command'\noptions.command.command = 'sh -c \"exit 77\"'");
+    add_note(&folder, RUNS);
+    assert_says(&folder.expect(0, "sweep e.toml").1, &["you have written in rows"]);
+    assert_eq!(folder.column("results/x/earlier/1/runs.csv", "note"), ["mine", "mine"]);
+}
+
+#[test]
+fn a_column_that_only_a_later_shard_has_is_merged() {
+    let rest = "backends = 'sequential'\nrepeats = 1\nparams = { side = [2, 3], duration = '1ms' }";
+    let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
+    for shard in ["1/2", "2/2"] {
+        folder.expect(0, &format!("sweep e.toml --shard {shard}"));
+    }
+    add_note(&folder, &format!("shards/2-of-2/{RUNS}"));
+    folder.expect(0, "merge .");
+    assert_eq!(folder.column(RUNS, "note"), ["", "mine"]);
+}
+
 #[test]
 fn own_and_edited_files_are_neither_moved_nor_overwritten() {
     let folder = swept("");
@@ -125,5 +152,6 @@ fn no_temporary_folder_outlives_a_signal_or_a_timeout() {
         );
     }
     assert_says(&folder.expect(1, "sweep t.toml").1, &["timed out"]);
+    assert_eq!(folder.column(RUNS, "status")[1], "timeout");
     assert!(comes_to(false));
 }

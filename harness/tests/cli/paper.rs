@@ -132,5 +132,6 @@ options.command.command = """echo '{"wall_s": 9}'""""#;
             "{row:?}"
         );
     }
-    assert!(cell(&folder.csv("results/x/summary.csv")[1], "one_worker_gain") < 0.01);
+    let summary = folder.csv("results/x/summary.csv");
+    assert_near(cell(&summary[1], "one_worker_gain"), cell(&summary[0], "wall_s") / 9.0, 1e-9);
 }

@@ -38,9 +38,31 @@ fn rows_that_the_last_sweep_did_not_make_do_not_pass() {
     let doubt = "it was not in the last sweep of b";
     assert_says(&folder.expect(1, "gate a b --check answer").0, &["two", doubt]);
     assert_says(&folder.expect(0, "compare a b --out c").1, &[doubt]);
+    assert_says(&folder.read("c/results/report.html"), &["Take care with two", doubt]);
+    assert_says(&folder.expect(0, "gate b a --check answer").1, &["warning", doubt]);
+    folder.expect(0, "report b --bencher times.json");
+    assert!(
+        folder.read("times.json").contains("one:") && !folder.read("times.json").contains("two:")
+    );
     folder.expect(0, "gate a b --check answer --only one");
     folder.expect(0, "sweep both.toml --out b");
     folder.expect(0, "gate a b --check answer");
+}
+
+#[test]
+fn merging_does_not_make_such_rows_new() {
+    let folder = cases();
+    folder.write("both.toml", &(folder.read("one.toml") + &folder.read("two.toml")));
+    folder.expect(0, "sweep both.toml --out whole");
+    for file in ["both.toml", "one.toml"] {
+        for shard in ["1/2", "2/2"] {
+            folder.expect(0, &format!("sweep {file} --shard {shard} --out parts"));
+        }
+    }
+    assert_says(&folder.expect(2, "report parts").1, &["simbench merge parts"]);
+    assert_says(&folder.expect(0, "merge parts").1, &["two: it was not in the last sweep"]);
+    assert_says(&folder.expect(1, "gate whole parts --check answer").0, &["not in the last sweep"]);
+    folder.expect(0, "gate whole parts --check answer --only one");
 }
 
 #[test]

@@ -48,16 +48,23 @@ fn counts_of(rounds: f64) -> [f64; 4] {
 fn check_star(folder: &Folder, program: &str) -> Value {
     let (printed, said) = folder.expect(0, &format!("profile --keep kept.csv -- {program} 20"));
     assert_eq!(printed, "ten rounds are done\n80 came back\n");
-    assert_says(&said, &["No parallel simulator", "before Simulator::Run", "SendEachRound"]);
+    assert_says(&said, &["No parallel simulator", "before Simulator::Run"]);
     let profile = saved(folder);
     assert_eq!(counts(&profile), counts_of(20.0));
     // The delay, and 102 bytes at 1 Gbps.
     assert_near(number(&profile, "lookahead_s"), 1e-3 + 816e-9, 1e-9);
     assert_eq!(profile["first_tie"]["node"], "0");
-    // Every chain passes through the hub, whatever the events happened to cost.
-    let critical_nodes = profile["critical_nodes"].as_array().unwrap();
-    assert!(critical_nodes.iter().any(|node| node["name"] == "0"), "{critical_nodes:?}");
+    let mut handlers = profile["handlers"].as_array().unwrap().iter();
+    let sender = handlers.find(|it| it["name"].as_str().unwrap().contains("SendEachRound"));
+    assert_eq!(sender.expect("the program's own handler")["events"], 80);
     profile
+}
+
+/// With equal costs in place of the measured ones, the hub runs most of the costliest chain.
+fn check_the_hub_is_critical(folder: &Folder) {
+    folder.edit("kept.csv", |row| row.insert("cost_ns".into(), "1000".into()).is_some());
+    folder.expect(0, "profile --events kept.csv");
+    assert_eq!(saved(folder)["critical_nodes"][0]["name"], "0");
 }
 
 #[test]
@@ -75,6 +82,7 @@ fn a_program_that_a_script_starts_is_counted_and_can_be_analysed_again() {
     }
     let names = std::fs::read_dir(folder.path("profile")).unwrap().map(|file| file.unwrap().path());
     assert!(names.into_iter().all(|path| path.is_file()), "the recording is left behind");
+    check_the_hub_is_critical(&folder);
 }
 
 #[test]
@@ -164,6 +172,8 @@ fn the_makers_package_of_a_later_release_is_profiled_too() {
     flags.push(format!("-Wl,--disable-new-dtags,-rpath,{root}/lib64,--allow-shlib-undefined"));
     flags.extend(MODULES.map(|module| format!("-lns3.44-{module}")));
     let program = build_star("star-3.44", &flags);
-    let profile = check_star(&Folder::new(), &program.to_string_lossy());
+    let folder = Folder::new();
+    let profile = check_star(&folder, &program.to_string_lossy());
     assert_eq!(profile["program"]["version"], "3.44");
+    check_the_hub_is_critical(&folder);
 }

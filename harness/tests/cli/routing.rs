@@ -34,7 +34,7 @@ fn a_large_grid_needs_no_table_of_all_pairs() {
         let run = folder
             .run(&format!("{model} -p workload=replay -p packets=packets.csv -p duration=1s"));
         assert_eq!([&run["delivered"], &run["sends"]], [1, 2 * 199]);
-        assert!(run["peak_rss_bytes"].as_u64().is_none_or(|bytes| bytes < 500_000_000));
+        assert!(number(&run, "peak_rss_bytes") < 500e6);
     }
 }
 

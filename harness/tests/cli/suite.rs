@@ -99,7 +99,12 @@ fn the_tutorials_run_from_their_first_command_to_their_last() {
         for block in text.split("```").skip(1).step_by(2) {
             match block.split_once('\n').unwrap() {
                 ("toml", content) => folder.write(file, content),
-                ("sh", lines) => lines.lines().for_each(|line| _ = shell(&folder, line)),
+                ("sh", lines) => {
+                    for line in lines.lines() {
+                        // The verdict on real times is no matter for a test.
+                        shell(&folder, &line.replace("--paired", "--check answer --paired"));
+                    }
+                }
                 _ => {}
             }
         }

@@ -141,17 +141,25 @@ fn warm_ups_run_but_are_not_recorded_and_doubtful_timings_are_flagged() {
     let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
     assert_eq!(folder.expect(0, "sweep e.toml").1.matches("(warm-up)").count(), 4);
     assert_eq!(folder.column("results/x/runs.csv", "repeat"), ["1", "1", "2", "2"]);
-    let flags = &folder.column("results/x/summary.csv", "flags")[0];
-    assert_says(flags, &["too-short", "few-repeats"]);
-    assert_eq!(flags.contains("debug-build"), cfg!(debug_assertions));
+    for (wall_s, is_too_short) in [("0.009", true), ("0.011", false)] {
+        folder
+            .edit("results/x/runs.csv", |row| row.insert("wall_s".into(), wall_s.into()).is_some());
+        folder.expect(0, "report .");
+        let flags = &folder.column("results/x/summary.csv", "flags")[0];
+        assert_says(flags, &["few-repeats"]);
+        assert_eq!(flags.contains("too-short"), is_too_short);
+        assert_eq!(flags.contains("debug-build"), cfg!(debug_assertions));
+    }
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn a_busy_machine_is_flagged() {
     use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-    let rest = "backends = \"sequential\"\nparams = { work = 20000, duration = \"20ms\" }";
+    // The engine sleeps, so its run is long enough on any machine, and leaves every core to others.
+    let rest = "backends = 'command'\nrepeats = 1\nparams.duration = '1us'\noptions.command.command = './engine'";
     let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
+    folder.script("engine", r#"sleep 1; echo '{"wall_s": 1}'"#);
     let is_over = AtomicBool::new(false);
     std::thread::scope(|scope| {
         for _ in 0..simbench::kernel::cores() {
@@ -164,7 +172,7 @@ fn a_busy_machine_is_flagged() {
         let _ = folder.command("sweep e.toml").output();
         is_over.store(true, Relaxed);
     });
-    assert_says(&folder.column("results/x/summary.csv", "flags")[0], &["busy"]);
+    assert_says(&folder.column("results/x/summary.csv", "flags")[1], &["busy"]);
 }
 
 #[test]

@@ -129,3 +129,24 @@ fn a_parameter_that_changes_along_an_axis_is_shown_on_it() {
     let figure = folder.read("plots/x/speedup-vs-duration.svg");
     assert!(["duration / work", "2 ms / 9"].iter().all(|label| labels(&figure).contains(label)));
 }
+
+#[test]
+fn a_users_table_repeats_no_row_and_tells_all_rows_apart() {
+    let rest = r#"backends = "static-lp"
+        repeats = 1
+        params = { side = [2, 3], duration = "2ms" }
+        options.static-lp.sync = ["window", "null-message"]
+        table = [
+            { name = "counts", columns = ["side", "n_events"] },
+            { name = "times", columns = ["side", "backend", "wall_s"], labels = { side = "σ" } },
+        ]"#;
+    let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
+    folder.expect(0, "sweep e.toml");
+    let rows = |name: &str| -> Vec<String> {
+        let text = folder.read(&format!("results/x/{name}.md"));
+        text.lines().filter(|line| line.starts_with('|')).skip(2).map(String::from).collect()
+    };
+    assert_eq!(rows("counts").len(), 2);
+    assert_eq!(rows("times").iter().filter(|row| row.contains("null-message")).count(), 2);
+    assert_says(&folder.read("results/x/times.tex"), &[r"$\sigma$"]);
+}

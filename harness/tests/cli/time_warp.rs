@@ -49,7 +49,7 @@ fn memory_does_not_grow_with_the_run_where_one_worker_could_run_far_ahead() {
         let model = "grid -p side=4 -p workload=phold -p remote=0 -p work=30 -p heavy_nodes=4";
         number(
             &Folder::new().run(&format!(
-                "{model} -p duration={duration} --backend time-warp --workers 2 -o optimism=1000s"
+                "{model} -p duration={duration} --backend time-warp --workers 2 -o optimism=1000s --virtual counted"
             )),
             "peak_rss_bytes",
         )

@@ -68,9 +68,12 @@ pub fn shortfalls(results: &Results) -> Vec<Shortfall> {
     let mut findings = Findings::new(None, false);
     check(results, &mut findings);
     findings.all.retain(|finding| finding.verdict <= Verdict::Unsure);
-    let shortfall = |Finding { configuration, check, verdict, detail, .. }| Shortfall {
-        description: format!("{configuration}: expected {check}, but {detail}"),
-        is_sure: verdict == Verdict::Tripped,
+    let shortfall = |Finding { configuration, check, verdict, detail, .. }| {
+        let mut description = format!("expected {check}, but {detail}");
+        if !configuration.is_empty() {
+            description = format!("{configuration}: {description}");
+        }
+        Shortfall { description, is_sure: verdict == Verdict::Tripped }
     };
     findings.all.into_iter().map(shortfall).collect()
 }

@@ -81,8 +81,8 @@ pub fn judge(
     }
     for new in current.iter().filter(|new| baseline.iter().all(|old| old.name != new.name)) {
         let [_, folder] = &findings.folders;
-        if new.is_unfinished()
-            && let Some(doubt) = new.doubt(folder)
+        if new.meta.is_unfinished()
+            && let Some(doubt) = new.meta.doubt(folder)
         {
             findings.add(&new.name, "", "whole", Verdict::Tripped, &doubt);
         }
@@ -101,9 +101,15 @@ pub fn judge(
 
 /// A baseline may be older than the rest of its folder, but what is judged may not.
 fn check_whole(old: &Results, new: &Results, findings: &mut Findings) {
-    let [baseline, current] = &findings.folders;
-    let of_baseline = if old.is_unfinished() { old.doubt(baseline) } else { None };
-    for doubt in [of_baseline, new.doubt(current)].into_iter().flatten() {
+    let [baseline, current] = findings.folders.clone();
+    if let Some(doubt) = old.meta.doubt(&baseline) {
+        if old.meta.is_unfinished() {
+            findings.add(&new.name, "", "whole", Verdict::Tripped, &doubt);
+        } else {
+            findings.warnings.add(format!("{}: {doubt}", old.name));
+        }
+    }
+    if let Some(doubt) = new.meta.doubt(&current) {
         findings.add(&new.name, "", "whole", Verdict::Tripped, &doubt);
     }
 }

@@ -73,7 +73,7 @@ impl Figure {
             None if shown.is_empty() => Look::plain(variant),
             None => Look::neutral(variant),
         };
-        Look { is_hollow: key.is_foreign, ..look }
+        if key.is_foreign { look.hollow() } else { look }
     }
 
     /// Moves what all keys share to the title, and puts the user's words in place of ours.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use plotters::style::{Color, RGBColor, ShapeStyle, WHITE};
+use plotters::style::{BLACK, Color, RGBColor, ShapeStyle, WHITE};
 
 use super::style::{GREY, UNITS_PER_POINT, points};
 
@@ -41,13 +41,18 @@ const MARKERS: [(u32, f64); 9] = [
     (6, 0.0),
 ];
 
+/// Neighbours among the markers look alike, so a backend's next series takes one further on.
+const VARIANT_STEP: usize = 4;
+
 #[derive(Clone, Copy)]
 pub struct Look {
-    pub colour: RGBColor,
-    pub marker: (u32, f64),
-    /// Tells one backend's series apart, by their dashes and the inside of their markers.
-    pub variant: usize,
-    pub is_hollow: bool,
+    colour: RGBColor,
+    /// Its place in [`MARKERS`].
+    marker: usize,
+    /// Tells one backend's series apart, by their shades and markers.
+    variant: usize,
+    /// It was not measured here. Only such a series has dashes.
+    is_hollow: bool,
 }
 
 impl Look {
@@ -58,7 +63,6 @@ impl Look {
 
     fn new(colour: u32, marker: usize) -> Self {
         let [_, red, green, blue] = colour.to_be_bytes();
-        let marker = MARKERS[marker % MARKERS.len()];
         Self { colour: RGBColor(red, green, blue), marker, variant: 0, is_hollow: false }
     }
 
@@ -68,7 +72,11 @@ impl Look {
     }
 
     pub fn ideal() -> Self {
-        Self { is_hollow: true, ..Self::neutral(0) }
+        Self::neutral(0).hollow()
+    }
+
+    pub fn hollow(self) -> Self {
+        Self { is_hollow: true, ..self }
     }
 
     /// `shown` has all the backends of the figure.
@@ -89,13 +97,22 @@ impl Look {
         Self { variant, ..Self::new(GUESTS[choice % GUESTS.len()], choice + 2) }
     }
 
+    /// The colour of its line and markers, in one of three shades.
+    pub fn ink(self) -> RGBColor {
+        match self.variant % 3 {
+            0 => self.colour,
+            1 => mixed(self.colour, BLACK, 0.55),
+            _ => mixed(self.colour, WHITE, 0.45),
+        }
+    }
+
     pub fn stroke(self) -> ShapeStyle {
-        self.colour.stroke_width(if self.is_hollow { 3 } else { 4 })
+        self.ink().stroke_width(if self.is_hollow { 3 } else { 4 })
     }
 
     /// The fill of its bars, in one of three shades.
     pub fn shade(self) -> RGBColor {
-        self.tint(0.2 + 0.35 * (self.variant % 3) as f64)
+        mixed(self.colour, WHITE, 0.2 + 0.35 * (self.variant % 3) as f64)
     }
 
     /// How far apart the stripes of its bars are, or 0 for none.
@@ -105,38 +122,28 @@ impl Look {
 
     /// The lengths of a dash and of a gap, unless the line is whole.
     pub fn dashes(self) -> Option<(i32, i32)> {
-        match self.variant % 3 {
-            0 if self.is_hollow => Some((points(3), points(2))),
-            1 if self.is_hollow => Some((points(6), points(3))),
-            _ if self.is_hollow => Some((points(1), points(3))),
-            0 => None,
-            1 => Some((points(7), points(2))),
-            _ => Some((points(1), points(1) + 2)),
-        }
+        self.is_hollow.then_some(match self.variant % 3 {
+            0 => (points(3), points(2)),
+            1 => (points(6), points(3)),
+            _ => (points(1), points(3)),
+        })
     }
 
-    /// The colour inside a marker, and its share of the marker's size.
-    pub fn inside(self) -> Option<(RGBColor, f64)> {
-        match self.variant % 4 {
-            0 if self.is_hollow => Some((WHITE, 0.68)),
-            1 if self.is_hollow => Some((self.tint(0.7), 0.68)),
-            0 => None,
-            1 => Some((self.tint(0.55), 0.68)),
-            2 => Some((WHITE, 0.3)),
-            _ => Some((RGBColor(0xf0, 0xe4, 0x42), 0.6)),
+    /// The share of a marker's size that is white. A backend's further series borrow the shapes of
+    /// other backends, and have a dot to differ from those in greyscale.
+    pub fn hole(self) -> Option<f64> {
+        if self.is_hollow {
+            Some(0.68)
+        } else if self.variant > 0 {
+            Some(0.25)
+        } else {
+            None
         }
-    }
-
-    /// The colour, mixed with this share of white.
-    fn tint(self, share: f64) -> RGBColor {
-        let mix = |part: u8| (f64::from(part) + share * f64::from(255 - part)) as u8;
-        let RGBColor(red, green, blue) = self.colour;
-        RGBColor(mix(red), mix(green), mix(blue))
     }
 
     /// The corners of the marker around (0, 0).
     pub fn corners(self, size: f64) -> Vec<(i32, i32)> {
-        let (corners, first) = self.marker;
+        let (corners, first) = MARKERS[(self.marker + VARIANT_STEP * self.variant) % MARKERS.len()];
         let radius = size * f64::from(UNITS_PER_POINT) * (1.9 + 4.0 / f64::from(corners));
         let corner = |corner: u32| {
             let angle = (first + f64::from(corner) / f64::from(corners)) * std::f64::consts::TAU;
@@ -144,4 +151,11 @@ impl Look {
         };
         (0..corners).map(corner).collect()
     }
+}
+
+/// A colour with this `share` of the `other` in it.
+fn mixed(colour: RGBColor, other: RGBColor, share: f64) -> RGBColor {
+    let mix =
+        |own: u8, other: u8| ((1.0 - share) * f64::from(own) + share * f64::from(other)) as u8;
+    RGBColor(mix(colour.0, other.0), mix(colour.1, other.1), mix(colour.2, other.2))
 }

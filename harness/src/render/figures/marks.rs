@@ -53,8 +53,8 @@ fn band(chart: &mut Chart, series: &Series, look: Look) -> Drawn {
     let corner = |point: &Point| (point.place, point.result.value);
     let counted: Vec<_> = series.counted.iter().map(corner).collect();
     let outline: Vec<_> = series.points.iter().rev().map(corner).chain(counted.clone()).collect();
-    chart.draw_series([Polygon::new(outline, look.colour.mix(0.15))])?;
-    chart.draw_series(DashedLineSeries::new(counted, 2, points(1), look.colour.stroke_width(2)))?;
+    chart.draw_series([Polygon::new(outline, look.ink().mix(0.15))])?;
+    chart.draw_series(DashedLineSeries::new(counted, 2, points(1), look.ink().stroke_width(2)))?;
     Ok(())
 }
 
@@ -92,7 +92,7 @@ fn line(chart: &mut Chart, figure: &Figure, panel: &Panel, series: &Series) -> D
                 low,
                 y,
                 high,
-                whisker(look.colour),
+                whisker(look.ink()),
                 caps,
             )])?;
         }

@@ -87,7 +87,12 @@ pub fn draw(
     if outputs.omits_default_figures || sources.len() > MOST_SOURCES {
         return Ok(album.drawings);
     }
+    let has_scaling = summary.iter().chain(forecasts).any(|row| row.number("workers") > Some(1.0));
     for spec in default_specs(columns, !forecasts.is_empty()) {
+        // On one worker it is 1 throughout.
+        if spec.y[0] == "self_speedup" && !has_scaling {
+            continue;
+        }
         album.add_spec(&spec, false)?;
     }
     let caption = "How many times its ideal time a finished flow took, against its size.";

@@ -115,9 +115,9 @@ fn bar<B: DrawingBackend>(
 
 fn marker<B: DrawingBackend>(backend: &mut B, (x, y): BackendCoord, look: Look) -> Drawn<B> {
     let corners = |size| look.corners(size).into_iter().map(|(dx, dy)| (x + dx, y + dy));
-    backend.fill_polygon(corners(1.0), &look.colour)?;
-    if let Some((colour, size)) = look.inside() {
-        backend.fill_polygon(corners(size), &colour)?;
+    backend.fill_polygon(corners(1.0), &look.ink())?;
+    if let Some(size) = look.hole() {
+        backend.fill_polygon(corners(size), &WHITE)?;
     }
     Ok(())
 }

@@ -7,7 +7,12 @@ use crate::experiment::COUNTED_SCALING;
 
 pub fn sentences(sections: &[Section]) -> Vec<String> {
     let scored: Vec<Scored> = sections.iter().map(Section::scored).collect();
-    let mut sentences = vec![of_answers(&agreement(&scored))];
+    let mut sentences = Vec::new();
+    for section in sections {
+        let name = &section.results.name;
+        sentences.extend(section.doubts().map(|doubt| format!("Take care with {name}: {doubt}.")));
+    }
+    sentences.push(of_answers(&agreement(&scored)));
     // Each folder of a comparison has its own fastest engine.
     if sections.iter().any(|section| section.sources.len() > 1) {
         return sentences;
@@ -55,14 +60,11 @@ fn of_answers(agreement: &Agreement) -> String {
     text
 }
 
-fn of_winner(
-    Winner { engine, experiments, cases, close_cases, gains }: &Winner,
-    all: usize,
-) -> String {
+fn of_winner(Winner { engine, places, cases, close_cases, gains }: &Winner, all: usize) -> String {
     let mut text = format!(
         "{engine} is the fastest in {cases} of {}, in {}",
         counted(all, "setting"),
-        experiments.join(", ")
+        places.join("; ")
     );
     if !gains.is_empty() {
         text += &format!("; there it is {} times as fast as sequential", range(gains));
@@ -87,16 +89,25 @@ fn of_forecasts(sections: &[Section]) -> Option<String> {
     let forecasts = || sections.iter().flat_map(|section| &section.results.forecasts);
     let counted = scaling(forecasts(), COUNTED_SCALING);
     let between = |timed: Scaling| {
-        let other =
-            counted.iter().filter(|other| other.backend == timed.backend).map(|other| other.mean);
-        let ends: Vec<f64> = other.chain([timed.mean]).collect();
-        format!("{} would be {} times as fast on {}", timed.backend, range(&ends), timed.workers)
+        let mut gains = timed.gains;
+        for other in counted.iter().filter(|other| other.backend == timed.backend) {
+            gains.extend(&other.gains);
+        }
+        format!("{} would be {} times as fast on {}", timed.backend, range(&gains), timed.workers)
     };
     let all: Vec<String> =
         scaling(forecasts(), "forecast_self_speedup").into_iter().map(between).collect();
-    (!all.is_empty()).then(|| {
-        format!("By a forecast on virtual cores, which is no measurement, {}.", all.join("; "))
-    })
+    if all.is_empty() {
+        return None;
+    }
+    let with_forecasts = sections.iter().filter(|section| !section.results.forecasts.is_empty());
+    let names: Vec<&str> = with_forecasts.map(|section| &*section.results.name).collect();
+    Some(format!(
+        "By a forecast on virtual cores, which is no measurement, {}. That is against itself on one \
+         worker, over both kinds of clock and every setting of {}.",
+        all.join("; "),
+        names.join(", ")
+    ))
 }
 
 fn of_pi(sections: &[Section]) -> String {

@@ -128,9 +128,16 @@ impl<'a> Section<'a> {
         shown
     }
 
+    /// Why the rows of some folder are not the whole of its last sweep.
+    pub fn doubts(&self) -> impl Iterator<Item = String> {
+        self.sources.iter().filter_map(|&(folder, meta)| {
+            meta.doubt(if folder.is_empty() { "this folder" } else { folder })
+        })
+    }
+
     fn warnings(&self) -> Vec<String> {
         let mut warnings = failures(self.results);
-        warnings.extend(self.results.doubt("this folder"));
+        warnings.extend(self.doubts());
         for (flag, meaning) in flags::ALL {
             if let count @ 1.. = self.summary.iter().filter(|row| flags::has(row, flag)).count() {
                 warnings.push(format!(

@@ -29,10 +29,9 @@ impl Files {
     }
 
     fn add_views(&mut self, name: &str, views: &[View]) {
-        let all =
-            |format: fn(&View) -> String| views.iter().map(format).collect::<Vec<_>>().join("\n");
-        self.add(format!("{name}.md"), all(markdown::table));
-        self.add(format!("{name}.tex"), all(latex::table));
+        let in_markdown: Vec<String> = views.iter().map(markdown::table).collect();
+        self.add(format!("{name}.md"), in_markdown.join("\n"));
+        self.add(format!("{name}.tex"), latex::tables(views));
     }
 }
 
@@ -94,6 +93,13 @@ fn add_asked(
     let mut labels = Labels::new(&spec.labels);
     for view in &mut views {
         view.relabel(&mut labels);
+    }
+    // A pivot names its result only at the start of its first footnote.
+    if let Some(metric) = &spec.pivot
+        && let Some(label) = labels.find(metric)
+    {
+        let note = &mut views[0].footnotes[0];
+        *note = note.replacen(if metric == "pi" { "π" } else { metric }, &label, 1);
     }
     files.add_views(&spec.name, &views);
     labels.unused().map(String::from).collect()

@@ -8,7 +8,7 @@ const START: &str = r"% Needs \usepackage{booktabs}, and graphicx to fit the lin
 {\providecommand{\resizebox}[3]{#3}\small\setlength{\tabcolsep}{4pt}\noindent
 \resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%";
 
-pub fn table(view: &View) -> String {
+fn table(view: &View) -> String {
     let line = |cell: &dyn Fn(&Column) -> String| {
         format!("{} \\\\\n", view.columns.iter().map(cell).collect::<Vec<_>>().join(" & "))
     };
@@ -27,10 +27,15 @@ pub fn table(view: &View) -> String {
         });
     }
     text += "\\bottomrule\n\\end{tabular}}%\n";
-    for footnote in &view.footnotes {
-        text += &format!("\\endgraf\\noindent{{\\scriptsize {}\\endgraf}}%\n", escape(footnote));
+    for note in &view.footnotes {
+        text += &format!("\\endgraf\\noindent{{\\scriptsize {}\\endgraf}}%\n", footnote(note));
     }
     text + "}\n"
+}
+
+/// One under another.
+pub fn tables(views: &[View]) -> String {
+    views.iter().map(table).collect::<Vec<_>>().join("\\endgraf\\medskip\n")
 }
 
 /// The upper row of headings, each with a rule under it.
@@ -73,10 +78,48 @@ fn escape(text: &str) -> String {
         '±' => r"$\pm$".into(),
         '×' => r"$\times$".into(),
         '†' => r"$^\dagger$".into(),
-        'π' => r"$\pi$".into(),
+        '≤' => r"$\leq$".into(),
+        '≥' => r"$\geq$".into(),
+        '≈' => r"$\approx$".into(),
+        '−' => "$-$".into(),
+        '∞' => r"$\infty$".into(),
         '–' => "--".into(),
-        'µ' | 'μ' => r"$\mu$".into(),
-        _ => c.to_string(),
+        'µ' => r"$\mu$".into(),
+        _ => greek(c).map_or_else(|| c.to_string(), |letter| format!("${letter}$")),
     };
     text.chars().map(escaped).collect()
+}
+
+/// pdfLaTeX has Greek letters only in mathematics.
+fn greek(letter: char) -> Option<&'static str> {
+    // In the order of Unicode. Those that look like Latin letters have no command.
+    const SMALL: &str = r"\alpha \beta \gamma \delta \varepsilon \zeta \eta \theta \iota \kappa \lambda
+        \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \varphi \chi \psi \omega";
+    const CAPITAL: &str = r"A B \Gamma \Delta E Z H \Theta I K \Lambda
+        M N \Xi O \Pi P \Sigma \Sigma T \Upsilon \Phi X \Psi \Omega";
+    let (commands, first) = match letter {
+        'α'..='ω' => (SMALL, 'α'),
+        'Α'..='Ω' => (CAPITAL, 'Α'),
+        _ => return None,
+    };
+    commands.split_whitespace().nth(letter as usize - first as usize)
+}
+
+/// A footnote names the results as the headings do.
+fn footnote(text: &str) -> String {
+    let mut text = escape(text);
+    for name in ["n_events", "l_cp", "pi_vs_best"] {
+        text = text.replace(&escape(name), &heading(name));
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn greek_letters_become_mathematics() {
+        assert_eq!(escape("αδπωΔΩ"), r"$\alpha$$\delta$$\pi$$\omega$$\Delta$$\Omega$");
+    }
 }

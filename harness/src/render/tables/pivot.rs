@@ -120,6 +120,9 @@ impl<'a> PivotTable<'a> {
         let mut notes = vec![format!(
             "{what} for each engine and number of workers; the {best} of each row is bold"
         )];
+        if self.columns.lacks_baseline && AGAINST_SERIAL.contains(&metric) {
+            notes.push("the cells are empty because the sweep has no baseline".into());
+        }
         if self.pivot.has_combined_seeds {
             notes.push(footnotes::SEEDS.into());
         }

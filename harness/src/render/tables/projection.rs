@@ -17,7 +17,13 @@ pub fn projection_for_terminal(backend: &str, rows: &[Row]) -> String {
     let mut lines = vec![header.map(String::from).to_vec()];
     lines.extend(rows.iter().map(line));
     let table = aligned(&lines, |column| header[column] != "limit");
-    let sentences = [useful_workers(rows), limit(rows), CLOCKS.into(), costs(&rows[0])];
+    let mut sentences = vec![useful_workers(rows), limit(rows)];
+    if let Some(active) = few_active_workers(most_workers(rows)) {
+        sentences.push(format!("The engine keeps only {active:.0} of them at work."));
+    }
+    sentences.push(CLOCKS.into());
+    sentences.extend(cut_off(rows, "self_speedup"));
+    sentences.push(costs(&rows[0]));
     format!(
         "A forecast for {backend} on virtual cores, not a measurement\n{table}\n\n{}",
         sentences.join("\n")
@@ -27,6 +33,23 @@ pub fn projection_for_terminal(backend: &str, rows: &[Row]) -> String {
 /// What a table of forecasts says of its two columns of scaling.
 pub const CLOCKS: &str =
     "Timed clocks tend to err low and counted ones high; expect a real machine between them.";
+
+/// Says so if the timed scaling, in this `column`, has come out above the workers.
+pub fn cut_off(rows: &[Row], column: &str) -> Option<String> {
+    let is_cut = |row: &Row| {
+        row.number("workers") > Some(1.0) && row.number(column) == row.number("workers")
+    };
+    rows.iter().any(is_cut).then(|| {
+        "A timed scaling that equals the workers was above them, by noise or the cache, and is cut off."
+            .into()
+    })
+}
+
+/// The workers that were active, if over a fifth were left idle.
+fn few_active_workers(row: &Row) -> Option<f64> {
+    let active = row.number("active_workers")?;
+    (active < 0.8 * row.number("workers")?).then_some(active)
+}
 
 fn line(row: &Row) -> Vec<String> {
     let number = |name| row.number(name).unwrap_or(0.0);
@@ -53,10 +76,13 @@ fn most_workers(rows: &[Row]) -> &Row {
 
 fn useful_workers(rows: &[Row]) -> String {
     let useful = rows[0].text("useful_workers");
-    if most_workers(rows).text("workers") == useful {
-        format!("Workers pay up to {useful}, the most that were tried.")
-    } else {
+    let most = most_workers(rows);
+    if most.text("workers") != useful {
         format!("By timed clocks, more workers than {useful} gain under 10% for each doubling.")
+    } else if few_active_workers(most).is_some() {
+        format!("Of the counts that were tried {useful} is the fastest, but fewer would do.")
+    } else {
+        format!("Workers pay up to {useful}, the most that were tried.")
     }
 }
 

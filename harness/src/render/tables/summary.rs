@@ -1,7 +1,7 @@
 //! The part of a summary that people read: what varies, and the main results, rounded.
 
 use super::footnotes::{self, mark_baselines};
-use super::projection::{CLOCKS, known_error};
+use super::projection::{CLOCKS, cut_off, known_error};
 use super::view::{Kind, View, cell, cells, in_millions};
 use crate::analysis::{FORECAST_ERROR, SCORED, SCORES, with_errors, with_seeds_combined};
 use crate::base::{Row, as_change, group_by, show_bytes, significant};
@@ -96,13 +96,44 @@ pub fn as_asked(spec: &TableSpec, rows: &[Row], columns: &Columns) -> View {
     }
     let names_seeds = spec.columns.iter().any(|name| name == "seed");
     let shown = if names_seeds { rows.to_vec() } else { with_seeds_combined(rows, columns) };
-    let mut view = View::of_columns(&spec.columns, &shown, columns);
-    if shown.len() < rows.len() {
+    let has_combined_seeds = shown.len() < rows.len();
+    let names = with_missing_settings(&spec.columns, &shown, columns);
+    let shown = distinct(shown, &names);
+    let mut view = View::of_columns(&names, &shown, columns);
+    if has_combined_seeds {
         view.footnotes.push(footnotes::SEEDS.into());
     }
     mark_baselines(&mut view, &shown, columns);
     footnotes::add_flags(&mut view, &shown, false);
     view
+}
+
+/// Leaves out the rows that would only repeat another.
+fn distinct(rows: Vec<Row>, names: &[String]) -> Vec<Row> {
+    group_by(rows, |row| row.key(names)).into_iter().map(|mut alike| alike.swap_remove(0)).collect()
+}
+
+/// The `asked` columns, after any settings that the reader needs to tell two rows apart.
+fn with_missing_settings(asked: &[String], rows: &[Row], columns: &Columns) -> Vec<String> {
+    let settings = columns.of_configuration();
+    let mut keys: Vec<&str> =
+        asked.iter().map(String::as_str).filter(|name| settings.contains(name)).collect();
+    let mut missing = Vec::new();
+    let mut candidates = columns.varying_params();
+    candidates.push("backend");
+    candidates.extend(columns.swept_options.iter().map(String::as_str));
+    candidates.push("workers");
+    for setting in candidates {
+        let is_needed = group_by(rows, |row| row.key(&keys)).iter().any(|alike| {
+            let has_other_results = alike.iter().any(|row| row.key(asked) != alike[0].key(asked));
+            has_other_results && alike.iter().any(|row| row.get(setting) != alike[0].get(setting))
+        });
+        if is_needed {
+            keys.push(setting);
+            missing.push(setting.to_string());
+        }
+    }
+    [missing, asked.to_vec()].concat()
 }
 
 /// The rows of a scorecard or an overview.
@@ -147,6 +178,7 @@ pub fn of_forecasts(forecasts: &[Row], summary: &[Row], columns: &Columns) -> Vi
     view.add_unless_empty("limit", Kind::Text, cells(forecasts, "forecast_limit", columns));
     if view.has("counted") {
         view.footnotes.push(CLOCKS.into());
+        view.footnotes.extend(cut_off(forecasts, "forecast_self_speedup"));
     }
     for rows in group_by(forecasts, |row| row.text("backend")) {
         let backend = rows[0].text("backend");

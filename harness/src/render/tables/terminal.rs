@@ -17,8 +17,11 @@ pub fn table(view: &View) -> String {
         }
     }
     let is_too_wide = width_of_all(&columns) > TERMINAL_WIDTH;
-    let remarks =
-        columns.pop_if(|last| is_too_wide && last.kind == Kind::Text && width(last) > WIDEST_LAST);
+    // Without keys, the rows of a second part could not be told apart.
+    let can_be_split = columns.iter().any(|column| column.kind == Kind::Key);
+    let is_remarks =
+        |last: &Column| last.kind == Kind::Text && (width(last) > WIDEST_LAST || !can_be_split);
+    let remarks = columns.pop_if(|last| is_too_wide && is_remarks(last));
     let parts = split(&columns);
     let mut texts: Vec<String> = parts.iter().map(|part| lines(part)).collect();
     if let (Some(remarks), Some(last)) = (remarks, texts.last_mut()) {
