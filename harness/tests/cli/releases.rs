@@ -24,16 +24,24 @@ fn stored_results_give_the_tables_that_their_release_wrote() {
             let name = Path::new("results").join(experiment.unwrap().file_name());
             for table in ["summary.csv", "across-seeds.csv"].map(|table| name.join(table)) {
                 if release.join(&table).exists() {
-                    check_cells(
-                        &rows(&release.join(&table)),
-                        &rows(&folder.path("now").join(&table)),
-                    );
+                    let mut then = rows(&release.join(&table));
+                    if release.ends_with("d38f984") {
+                        forget_intervals(&mut then);
+                    }
+                    check_cells(&then, &rows(&folder.path("now").join(&table)));
                     compared += 1;
                 }
             }
         }
     }
-    assert!(compared >= 4);
+    assert!(compared >= 8);
+}
+
+/// Those of the first release were too narrow for few repeats, and have been corrected.
+fn forget_intervals(rows: &mut [Record]) {
+    for row in rows {
+        row.retain(|column, _| !column.ends_with("_low") && !column.ends_with("_high"));
+    }
 }
 
 fn check_cells(then: &[Record], now: &[Record]) {

@@ -177,10 +177,12 @@ pub fn assert_near(actual: f64, expected: f64, share: f64) {
     assert!((actual / expected - 1.0).abs() <= share, "{actual} is not near {expected}");
 }
 
+/// A space may have become a line break. Where a line wraps depends on the measured numbers in it.
 #[track_caller]
 pub fn assert_says(text: &str, parts: &[&str]) {
+    let unwrapped = text.split_whitespace().collect::<Vec<_>>().join(" ");
     for part in parts {
-        assert!(text.contains(part), "no `{part}` in:\n{text}");
+        assert!(text.contains(part) || unwrapped.contains(part), "no `{part}` in:\n{text}");
     }
 }
 
