@@ -17,6 +17,7 @@ use topologies::{
 use workloads::{CbrRows, Collective, Flows, Neighbour, Phold, RandomPairs, Replay};
 
 pub use changes::{CHANGES, with_changes};
+pub use formats::with_decimal_point;
 pub use workloads::LEAST_SHARE_FINISHED;
 
 /// Every built-in model.

@@ -46,8 +46,10 @@ pub struct ProgramFacts {
     pub version: String,
     pub build_profile: String,
     pub has_logging: bool,
-    /// The time before `Simulator::Run`.
+    /// The time before `Simulator::Run`, and between its calls.
     pub setup_s: f64,
+    /// The calls of `Simulator::Run`.
+    pub runs: u64,
     /// The types of the channels that are not point-to-point.
     pub shared_channels: Vec<String>,
     /// How many times the simulated time began at 0.

@@ -117,3 +117,16 @@ fn each_mistake_in_a_file_names_its_line_and_cause() {
         assert!(!folder.path("profile").exists());
     }
 }
+
+#[test]
+fn between_semicolons_a_comma_marks_decimals_and_a_doubtful_point_is_refused() {
+    let file = |time: &str| format!("time_ns;node;kind;message\n0;a;send;m\n{time};b;receive;m\n");
+    let folder = Folder::with(&[("comma.csv", &file("2,5")), ("point.csv", &file("50.207"))]);
+    folder.expect(0, "profile --events comma.csv --workers 2,4");
+    let profile = serde_json::from_str(&folder.read("profile/profile.json")).unwrap();
+    assert_near(number(&profile, "lookahead_s"), 2.5e-9, 1e-9);
+    assert_says(&folder.expect(2, "profile --events point.csv").1, &["decimals or thousands"]);
+
+    folder.expect(0, "profile --events comma.csv --workers 2");
+    assert!(!folder.path("profile/partition-4.csv").exists());
+}

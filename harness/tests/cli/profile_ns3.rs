@@ -86,6 +86,15 @@ fn a_program_that_a_script_starts_is_counted_and_can_be_analysed_again() {
 }
 
 #[test]
+fn a_forked_child_is_followed_and_a_made_up_context_is_no_node() {
+    let Some(folder) = with_star() else { return };
+    for mode in ["fork", "context"] {
+        folder.expect(0, &format!("profile -- ./star 20 {mode}"));
+        assert_eq!(counts(&saved(&folder)), counts_of(20.0), "{mode}");
+    }
+}
+
+#[test]
 fn a_shared_channel_is_never_cut() {
     let Some(folder) = with_star() else { return };
     assert_says(&folder.expect(0, "profile -- ./star 20 csma").1, &["ns3::CsmaChannel"]);
@@ -103,6 +112,11 @@ fn a_run_that_ends_early_is_reported_as_far_as_it_came() {
     assert_eq!(counts(&saved(&folder)), counts_of(6.0));
     assert_says(&folder.expect(1, "profile -- ./star 1000 crash").1, &["crashed with SIGABRT"]);
     assert_eq!(counts(&saved(&folder)), counts_of(3.0));
+
+    folder.expect(0, "profile --stop 55ms -- ./star 1000 steps");
+    assert_eq!(counts(&saved(&folder)), counts_of(6.0));
+    folder.script("piped", "./star 1000 crash | cat");
+    assert_says(&folder.expect(1, "profile -- ./piped").1, &["before the simulation's process"]);
 
     let mut command = folder.command("profile --workers 2 -- ./star 1000000000");
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();

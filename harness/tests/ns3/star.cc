@@ -1,5 +1,6 @@
 // An ns-3 program whose counts are known. In each round, each of four leaves sends the hub a packet
-// at the same time, and the hub sends each back. Usage: star ROUNDS [crash|own-simulator|csma]
+// at the same time, and the hub sends each back.
+// Usage: star ROUNDS [crash|own-simulator|csma|context|fork|steps]
 #include <ns3/command-line.h>
 #include <ns3/csma-helper.h>
 #include <ns3/global-value.h>
@@ -8,6 +9,9 @@
 #include <ns3/point-to-point-helper.h>
 #include <ns3/simulator.h>
 #include <ns3/string.h>
+
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <cstdlib>
 #include <iostream>
@@ -38,6 +42,8 @@ void Crash() {
     std::abort();
 }
 
+void Idle() {}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -60,6 +66,12 @@ int main(int argc, char** argv) {
     if (mode == "csma") CsmaHelper().Install(NodeContainer(nodes.Get(1), nodes.Get(2), nodes.Get(3)));
     if (mode == "crash") Simulator::Schedule(MilliSeconds(25), &Crash);
     Simulator::Cancel(Simulator::Schedule(MilliSeconds(1), &Crash));
+    if (mode == "context") Simulator::ScheduleWithContext(5000000, MilliSeconds(1), &Idle);
+    if (mode == "fork" && fork() > 0) return wait(nullptr) < 0;
+    while (mode == "steps" && Simulator::Now() < Seconds(1000000)) {
+        Simulator::Stop(MilliSeconds(5));
+        Simulator::Run();
+    }
     Simulator::Stop(MilliSeconds(15));
     Simulator::Run();
     Simulator::Run();

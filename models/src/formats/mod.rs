@@ -47,6 +47,7 @@ use simbench_kernel::{Notes, Result, TextFile};
 use attributed::Tree;
 use link_list::LinkList;
 
+pub use cells::with_decimal_point;
 pub use flow_row::{Columns, Listed};
 pub use geography::PS_PER_KM;
 pub use values::ReadOptions;

@@ -60,7 +60,9 @@ impl Probing<'_> {
             return Err(Error::input(problem));
         }
         let mut recording = longest_recording(folder.path(), failure.as_deref(), notes)?;
-        let mut failure = failure;
+        // A pipe or a script can hide the exit status of the process that simulates.
+        let hidden = || recording.has_died.then(|| "the simulation's process crashed".into());
+        let mut failure = failure.or_else(hidden);
         if let Some(facts) = &mut recording.description.program {
             // A program that checks its own results may well fail when it is stopped early.
             if facts.cut_short.is_some()
@@ -198,7 +200,8 @@ fn no_simulation(recording: Option<ProbeRecording>, failure: Option<&str>) -> Er
         (Some(failure), _) => seen(&format!("{failure} before it ran an event")),
         (None, Some(_)) => seen("the program has ns-3, but ran no event"),
         (None, None) => seen("no process loaded the shared libraries of ns-3").help(
-            "a program that is linked statically escapes the probe; other simulators use --events",
+            "a program escapes the probe if it is linked statically, or started without LD_PRELOAD; \
+             other simulators use --events",
         ),
     }
 }

@@ -14,7 +14,7 @@ use crate::base::events::{
     Batch, Description, Event, KnownLink, Message, ProgramFacts, Recording, link_between,
 };
 
-/// A context this far beyond the nodes is a program's own invention, and is taken as no node.
+/// A program without a list of nodes has only its contexts. One beyond this is taken as no node.
 const MOST_NODES: u32 = 1 << 24;
 
 pub struct ProbeRecording {
@@ -28,6 +28,8 @@ pub struct ProbeRecording {
     pub events: u64,
     /// The simulator that the program had chosen when it ended.
     pub simulator_type: Option<String>,
+    /// Whether the process ended within `Simulator::Run`, and not by `exit`.
+    pub has_died: bool,
 }
 
 impl ProbeRecording {
@@ -58,6 +60,7 @@ impl ProbeRecording {
                 program: Some(outline.facts),
             },
             events: outline.events,
+            has_died: outline.is_running && outline.simulator_type.is_none(),
             simulator_type: outline.simulator_type,
         })
     }
@@ -134,6 +137,7 @@ struct Outline {
     channel: Channel,
     lookaheads: FxHashMap<[u32; 2], u64>,
     facts: ProgramFacts,
+    is_running: bool,
     simulator_type: Option<String>,
 }
 
@@ -172,6 +176,8 @@ impl Outline {
             Record::Library(core) => self.add_build(&core),
             Record::Run { nanoseconds_before, step_femtoseconds, nodes, restarts_time } => {
                 self.facts.setup_s += nanoseconds_before as f64 * 1e-9;
+                self.is_running = true;
+                self.facts.runs += 1;
                 self.facts.simulations += u64::from(restarts_time);
                 self.step_s = step_femtoseconds as f64 * 1e-15;
                 self.nodes = self.nodes.max(nodes);
@@ -185,6 +191,7 @@ impl Outline {
             }
             Record::Member(node) => self.add_member(node),
             Record::Stopped => self.facts.cut_short = Some("--stop ended the simulation".into()),
+            Record::Returned => self.is_running = false,
             Record::Exit { simulator_type } => self.simulator_type = Some(simulator_type),
         }
         Ok(())

@@ -17,6 +17,7 @@ pub enum Record {
     Member(u32),
     Stopped,
     Exit { simulator_type: String },
+    Returned,
 }
 
 /// What the probe could learn of the function that an event calls.
@@ -81,6 +82,7 @@ impl Records {
             8 => Record::Member(self.number()? as u32),
             9 => Record::Stopped,
             10 => Record::Exit { simulator_type: self.text()? },
+            11 => Record::Returned,
             _ => return Err(io::ErrorKind::InvalidData.into()),
         }))
     }

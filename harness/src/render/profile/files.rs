@@ -7,7 +7,7 @@ use simbench_kernel::{Result, cannot_write};
 use super::parts::parts;
 use super::{figures, sentences};
 use crate::analysis::Profile;
-use crate::base::{csv_of_lines, wrapped, write_whole};
+use crate::base::{csv_of_lines, entries_of, wrapped, write_whole};
 use crate::render::markup::{escape, printable};
 use crate::render::page::html;
 use crate::render::tables::terminal;
@@ -31,6 +31,7 @@ pub fn write_profile(out: &Path, subject: &str, profile: &Profile, nodes: &[Stri
     let path = out.join("profile.json");
     write_whole(&path, serde_json::to_string_pretty(profile).map_err(cannot_write(&path))? + "\n")?;
     write_whole(&out.join("profile.html"), page(subject, profile)?)?;
+    remove_partitions(out)?;
     for partition in &profile.partitions {
         let mut lines = vec![vec!["node".to_string(), "rank".into()]];
         for (node, rank) in nodes.iter().zip(&partition.rank_of_node) {
@@ -38,6 +39,18 @@ pub fn write_profile(out: &Path, subject: &str, profile: &Profile, nodes: &[Stri
         }
         let path = out.join(format!("partition-{}.csv", partition.workers));
         write_whole(&path, csv_of_lines(lines.into_iter()))?;
+    }
+    Ok(())
+}
+
+/// Those of an earlier profile may be of another program.
+fn remove_partitions(out: &Path) -> Result<()> {
+    for entry in entries_of(out) {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let workers = name.strip_prefix("partition-").and_then(|rest| rest.strip_suffix(".csv"));
+        if workers.is_some_and(|workers| workers.parse::<u64>().is_ok()) {
+            std::fs::remove_file(entry.path()).map_err(cannot_write(&entry.path()))?;
+        }
     }
     Ok(())
 }

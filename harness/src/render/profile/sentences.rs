@@ -16,9 +16,11 @@ pub fn answer(profile: &Profile) -> Vec<String> {
         "No parallel simulator can run these events more than {} times as fast, on any number of cores.",
         ratio(profile.bound)
     ));
-    sentences.push(best_choice(profile));
-    sentences.extend(best_on_ranks(profile));
-    sentences.push(obstacle(profile));
+    if profile.forecast.iter().any(|forecast| forecast.workers > 1) {
+        sentences.push(best_choice(profile));
+        sentences.extend(best_on_ranks(profile));
+        sentences.push(obstacle(profile));
+    }
     sentences.extend(set_up(profile));
     sentences
 }
@@ -73,8 +75,8 @@ fn slow_build(profile: &Profile) -> Option<String> {
         _ => return None,
     };
     Some(format!(
-        "This ns-{} {fault}. Before you add cores, build it with `./ns3 configure \
-         --build-profile=optimized`.",
+        "This ns-{} {fault}. Before you add cores, take an optimised build: in ns-3's source tree, \
+         ./ns3 configure --build-profile=optimized makes one.",
         program.version
     ))
 }
@@ -129,7 +131,8 @@ fn obstacle(profile: &Profile) -> String {
     let best = profile.forecast.iter().map(|forecast| forecast.speedup).fold(1.0, f64::max);
     let most_workers = profile.forecast.iter().map(|forecast| forecast.workers).max().unwrap_or(1);
     let comes_near = |limit: f64| best >= 0.6 * limit;
-    if profile.nodeless_share >= 0.3 {
+    // They are serial, so their share of a run grows with its speedup.
+    if profile.nodeless_share * best >= 0.3 {
         let share = percent(profile.nodeless_share);
         return format!(
             "The limit is the events that belong to no node, with {share} of the cost."
@@ -167,10 +170,12 @@ fn obstacle(profile: &Profile) -> String {
 }
 
 fn set_up(profile: &Profile) -> Option<String> {
-    let setup_s = profile.program.as_ref()?.setup_s;
+    let program = profile.program.as_ref()?;
+    let setup_s = program.setup_s;
+    let between = if program.runs > 1 { " and between its calls" } else { "" };
     let events_s = profile.events_s?;
     let mut sentence = format!(
-        "The events took {}, and the program {} before Simulator::Run, which no scheduler shortens",
+        "The events took {}, and the program {} before Simulator::Run{between}, which no scheduler shortens",
         show_seconds(events_s),
         show_seconds(setup_s)
     );

@@ -1,7 +1,10 @@
 //! Which column of an event file is which.
 
+use std::borrow::Cow;
+
 use csv::StringRecord;
 use simbench_kernel::{Error, Kind, Notes, Param, Result, Value};
+use simbench_models::with_decimal_point;
 
 const KNOWN: [&str; 8] = ["time", "node", "kind", "message", "cost", "handler", "to", "lookahead"];
 const UNITS: [&str; 6] = ["ps", "ns", "us", "µs", "ms", "s"];
@@ -24,13 +27,15 @@ pub struct Column {
     place: usize,
     /// The unit that the header gives its cells, or nothing.
     pub unit: &'static str,
+    /// As in any file with semicolons between its cells.
+    has_decimal_commas: bool,
 }
 
 impl Header {
-    pub fn read(record: &StringRecord, notes: &mut Notes) -> Result<Self> {
+    pub fn read(record: &StringRecord, delimiter: u8, notes: &mut Notes) -> Result<Self> {
         let mut columns: Vec<Column> = Vec::new();
         for (place, heading) in record.iter().enumerate() {
-            let Some(column) = Column::of(heading, place) else {
+            let Some(column) = Column::of(heading, place, delimiter) else {
                 notes.add(format!("the column `{}` is passed over", heading.escape_debug()));
                 continue;
             };
@@ -61,14 +66,14 @@ impl Header {
 }
 
 impl Column {
-    fn of(heading: &str, place: usize) -> Option<Self> {
+    fn of(heading: &str, place: usize, delimiter: u8) -> Option<Self> {
         let heading = heading.trim().to_lowercase();
         let (name, unit) = match heading.split_once('_') {
             Some((name, unit)) => (name, UNITS.into_iter().find(|&known| known == unit)?),
             None => (&*heading, ""),
         };
         let name = KNOWN.into_iter().find(|&known| known == name)?;
-        Some(Self { name, place, unit })
+        Some(Self { name, place, unit, has_decimal_commas: delimiter == b';' })
     }
 
     pub fn text(self, record: &StringRecord) -> &str {
@@ -80,8 +85,14 @@ impl Column {
         Some(self.text(record)).filter(|text| !text.is_empty())
     }
 
-    pub fn picoseconds(self, record: &StringRecord) -> Result<u64> {
+    /// The text of a number, with a point for its decimal mark.
+    pub fn number(self, record: &StringRecord) -> Result<Cow<'_, str>> {
         let text = self.text(record);
+        Ok(if self.has_decimal_commas { with_decimal_point(text)?.into() } else { text.into() })
+    }
+
+    pub fn picoseconds(self, record: &StringRecord) -> Result<u64> {
+        let text = self.number(record)?;
         let is_bare = text.ends_with(|c: char| c.is_ascii_digit() || c == '.');
         let unit = if is_bare { self.unit } else { "" };
         let param = Param::new(self.name, Kind::Time, "").rounding();

@@ -73,7 +73,8 @@ impl EventFile {
                 error.within(&format!("{}:{line}", self.name))
             };
             let Some(reader) = &mut reader else {
-                reader = Some(Reader::new(Header::read(&record, notes).map_err(here)?));
+                let header = Header::read(&record, self.text.delimiter()?, notes).map_err(here)?;
+                reader = Some(Reader::new(header));
                 continue;
             };
             let mut event = reader.event(&record, &mut batch).map_err(here)?;
@@ -247,7 +248,7 @@ impl Reader {
     /// In seconds, or as the bare number that it is.
     fn cost(&mut self, record: &StringRecord) -> Result<f64> {
         let Some(column) = self.header.cost else { return Ok(1.0) };
-        let text = column.text(record);
+        let text = column.number(record)?;
         let bare = if column.unit.is_empty() { text.parse::<f64>().ok() } else { None };
         let cost = match bare {
             Some(cost) if (0.0..1e100).contains(&cost) => cost,

@@ -23,14 +23,18 @@ impl Text {
         TextFile::read(path, notes).map(Self::Held)
     }
 
-    /// The records from the start, with the header as the first.
-    pub fn records(&self) -> Result<csv::Reader<Box<dyn Read + '_>>> {
+    pub fn delimiter(&self) -> Result<u8> {
         let mut lines = BufReader::new(self.bytes()?).lines().map_while(Result::ok);
         let header = lines.find(|line| !line.trim().is_empty() && !line.starts_with('#'));
         let header = header.unwrap_or_default();
         let delimiter = [',', ';', '\t'].into_iter().find(|&mark| header.contains(mark));
+        Ok(delimiter.unwrap_or(',') as u8)
+    }
+
+    /// The records from the start, with the header as the first.
+    pub fn records(&self) -> Result<csv::Reader<Box<dyn Read + '_>>> {
         Ok(csv::ReaderBuilder::new()
-            .delimiter(delimiter.unwrap_or(',') as u8)
+            .delimiter(self.delimiter()?)
             .has_headers(false)
             .flexible(true)
             .from_reader(self.bytes()?))

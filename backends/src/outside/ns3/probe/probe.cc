@@ -41,6 +41,16 @@ struct Process {
 // Never destroyed, because a simulator may be among the last things to go.
 Process& process = *new Process;
 
+// Starts this process's own file.
+void BeginRecording() {
+    process.handlers = Handlers();
+    process.lastAddress = 0;
+    process.recording.Open(std::string(std::getenv("SIMBENCH_RECORDINGS")) + "/events-" + std::to_string(getpid()));
+    Dl_info core;
+    dladdr(reinterpret_cast<const void*>(&ns3::Simulator::Run), &core);
+    process.recording.Write(Tag::Library, std::string(core.dli_fname));
+}
+
 uint64_t DistanceTo(const ns3::EventImpl* event) {
     const uintptr_t address = reinterpret_cast<uintptr_t>(event) / sizeof(void*);
     const int64_t distance = address - process.lastAddress;
@@ -96,6 +106,8 @@ class Probe : public ns3::DefaultSimulatorImpl {
     }
 
     void Run() override {
+        if (hasStopped) return RefuseToGoOn();
+        if (!process.recording.IsOpen()) BeginInAChild();
         const int64_t before = Nanoseconds(CLOCK_MONOTONIC) - process.idleSince;
         process.recording.Write(Tag::Run, before, std::llround(FemtosecondsOfAStep()), Nodes(), !hasRun);
         channels = RecordChannels(channels);
@@ -108,6 +120,7 @@ class Probe : public ns3::DefaultSimulatorImpl {
         ns3::DefaultSimulatorImpl::Run();
         EndEvent();
         channels = RecordChannels(channels);
+        process.recording.Write(Tag::Returned);
         process.idleSince = Nanoseconds(CLOCK_MONOTONIC);
     }
 
@@ -117,11 +130,12 @@ class Probe : public ns3::DefaultSimulatorImpl {
         EndEvent();
         if (id.GetTs() >= stop) {
             process.recording.Write(Tag::Stopped);
+            hasStopped = true;
             return Stop();
         }
         const uint32_t handler = process.handlers.Of(id.PeekEventImpl(), process.recording);
         // NO_CONTEXT becomes 0.
-        const uint32_t context = id.GetContext() + 1;
+        const uint32_t context = NodeOf(id.GetContext()) + 1;
         process.recording.Write(Tag::Event, id.GetTs() - now, context, handler, DistanceTo(id.PeekEventImpl()));
         now = id.GetTs();
         isInAnEvent = true;
@@ -129,8 +143,8 @@ class Probe : public ns3::DefaultSimulatorImpl {
 
     void ScheduleWithContext(uint32_t to, const ns3::Time& delay, ns3::EventImpl* event) override {
         if (pthread_equal(thread, pthread_self()) && isInAnEvent) {
-            const uint32_t from = GetContext();
-            if (from != to && from != ns3::Simulator::NO_CONTEXT && to != ns3::Simulator::NO_CONTEXT) {
+            const uint32_t from = NodeOf(GetContext());
+            if (from != to && from != ns3::Simulator::NO_CONTEXT && NodeOf(to) != ns3::Simulator::NO_CONTEXT) {
                 process.recording.Write(Tag::Send, to, delay.GetTimeStep(), DistanceTo(event));
             }
         }
@@ -138,6 +152,28 @@ class Probe : public ns3::DefaultSimulatorImpl {
     }
 
   private:
+    // A process that was forked gets a recording only now, since most such never run a simulation.
+    void BeginInAChild() {
+        BeginRecording();
+        now = 0;
+        channels = 0;
+        hasRun = false;
+    }
+
+    // After --stop, the program may go on to print its results. But one that calls Run until some
+    // simulated time is reached would never get there.
+    void RefuseToGoOn() {
+        const int kMostCalls = 1000;
+        if (++callsAfterTheStop > kMostCalls) std::exit(0);
+    }
+
+    // A context beyond the nodes is the program's own invention. Without any nodes, contexts are all there is.
+    uint32_t NodeOf(uint32_t context) {
+        if (context < nodes || context == ns3::Simulator::NO_CONTEXT) return context;
+        nodes = Nodes();
+        return context < nodes || nodes == 0 ? context : uint32_t(ns3::Simulator::NO_CONTEXT);
+    }
+
     void EndEvent() {
         if (isInAnEvent) process.recording.Write(Tag::Cost, stopwatch.Lap());
         isInAnEvent = false;
@@ -149,7 +185,11 @@ class Probe : public ns3::DefaultSimulatorImpl {
     uint64_t stop = UINT64_MAX;
     // Those that have been recorded.
     uint32_t channels = 0;
+    // As many as there were when they were last counted.
+    uint32_t nodes = 0;
+    int callsAfterTheStop = 0;
     bool hasRun = false;
+    bool hasStopped = false;
     bool isInAnEvent = false;
 };
 
@@ -163,12 +203,8 @@ struct Attachment {
     Attachment() {
         // Until now the process has only been loading its libraries, or waiting for the compiler.
         process.idleSince = Nanoseconds(CLOCK_MONOTONIC) - Nanoseconds(CLOCK_PROCESS_CPUTIME_ID);
-        process.recording.Open(std::string(std::getenv("SIMBENCH_RECORDINGS")) + "/events-" + std::to_string(getpid()));
+        BeginRecording();
         pthread_atfork(nullptr, nullptr, [] { process.recording.Abandon(); });
-
-        Dl_info core;
-        dladdr(reinterpret_cast<const void*>(&ns3::Simulator::Run), &core);
-        process.recording.Write(Tag::Library, std::string(core.dli_fname));
 
         Probe::GetTypeId();
         if (SimulatorType() == "ns3::DefaultSimulatorImpl") ns3::GlobalValue::Bind(kSimulatorType, ns3::StringValue(kProbeType));

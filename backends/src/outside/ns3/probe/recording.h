@@ -26,6 +26,7 @@ enum class Tag : uint8_t {
     Member,     // a node of the last channel
     Stopped,    // by --stop
     Exit,       // the type of simulator that was set in the end
+    Returned,   // from Run
 };
 
 class Recording {
@@ -37,6 +38,8 @@ class Recording {
 
     // Nothing more is written. A child process must leave its parent's file alone.
     void Abandon() { window = nullptr; }
+
+    bool IsOpen() const { return window != nullptr; }
 
     template <typename... Fields>
     void Write(Tag tag, const Fields&... fields) {
