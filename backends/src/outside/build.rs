@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -15,14 +16,21 @@ const SYSTEM_FOLDERS: [&str; 6] = ["/bin", "/lib", "/lib64", "/usr/bin", "/usr/l
 /// The files that make up an engine. The first is the program itself, if that is known.
 pub struct Build(Vec<PathBuf>);
 
+/// How the engine is started, which decides where its libraries are found.
+pub struct Start<'a> {
+    pub folder: PathBuf,
+    /// If its command sets one.
+    pub library_path: Option<&'a str>,
+}
+
 impl Build {
     /// The `programs` with the libraries of their own that they load, and all that is in the `inputs`.
-    pub fn new(mut programs: Vec<PathBuf>, inputs: &[PathBuf]) -> Result<Self> {
+    pub fn new(mut programs: Vec<PathBuf>, start: &Start, inputs: &[PathBuf]) -> Result<Self> {
         if programs.iter().any(|program| is_own(program)) {
             programs.retain(|program| is_own(program));
         }
         let libraries: Vec<PathBuf> =
-            programs.iter().flat_map(|program| own_libraries(program)).collect();
+            programs.iter().flat_map(|program| own_libraries(program, start)).collect();
         let mut files = programs;
         files.extend(libraries);
         for input in inputs {
@@ -73,14 +81,25 @@ fn is_own(file: &Path) -> bool {
     !SYSTEM_FOLDERS.iter().any(|folder| file.starts_with(folder))
 }
 
+/// Whether a file can be run, by itself or by an interpreter.
+pub fn is_program(file: &Path) -> bool {
+    const SCRIPTS: [&str; 10] = ["py", "sh", "tcl", "pl", "rb", "js", "jl", "lua", "jar", "R"];
+    let is_executable = file.metadata().is_ok_and(|facts| facts.permissions().mode() & 0o111 != 0);
+    is_executable || file.extension().is_some_and(|own| SCRIPTS.iter().any(|known| own == *known))
+}
+
 /// A file that is no program has none.
-fn own_libraries(program: &Path) -> Vec<PathBuf> {
-    let listing =
-        process::output(Command::new("ldd").arg(Path::new(".").join(program))).unwrap_or_default();
+fn own_libraries(program: &Path, start: &Start) -> Vec<PathBuf> {
+    let mut ldd = Command::new("ldd");
+    ldd.arg(std::path::absolute(program).unwrap_or_default()).current_dir(&start.folder);
+    if let Some(path) = start.library_path {
+        ldd.env("LD_LIBRARY_PATH", path);
+    }
+    let listing = process::output(&mut ldd).unwrap_or_default();
     // A line is `name => path (address)`, or `path (address)`.
     let library = |line: &str| {
         let (line, _) = line.trim().rsplit_once(" (")?;
-        Some(PathBuf::from(line.split_once(" => ").map_or(line, |(_, path)| path)))
+        Some(start.folder.join(line.split_once(" => ").map_or(line, |(_, path)| path)))
     };
     listing.lines().filter_map(library).filter(|path| path.is_file() && is_own(path)).collect()
 }

@@ -8,7 +8,7 @@ use simbench_kernel::{
     Tolerance, cores,
 };
 
-use super::build::Build;
+use super::build::{Build, Start, is_program};
 use super::job::{Job, KEEP, Packets, check_script};
 use super::printed::run_for_results;
 use super::tolerance::{TOLERANCE, tolerances};
@@ -112,24 +112,40 @@ fn check_program(options: &Params) -> Result<()> {
     }
 }
 
-/// It has the `program`, and each word of the command that names a file, such as a script.
 fn build(options: &Params) -> Result<Build> {
-    let words = words(options)?;
-    let mut programs: Vec<PathBuf> = Vec::new();
-    for word in given(options, &PROGRAM).into_iter().chain(words.iter().map(String::as_str)) {
-        if let Ok(file) = options.locate(word).canonicalize()
-            && file.is_file()
-            && !programs.contains(&file)
-        {
-            programs.push(file);
-        }
+    let mut words = Vec::new();
+    for word in self::words(options)? {
+        // The argument of `sh -c` is a command in its turn.
+        let inner = shlex::split(&word).filter(|inner| inner.len() > 1);
+        words.push(word);
+        words.extend(inner.unwrap_or_default());
     }
-    if !words[0].contains('/') {
-        programs.extend(tools::find(&words[0]));
-    }
+    // As `env` and `mpirun -x` take it. The last one holds.
+    let library_path = words.iter().rev().find_map(|word| word.strip_prefix("LD_LIBRARY_PATH="));
+    let start = Start { folder: options.locate("."), library_path };
     let inputs = shlex::split(given(options, &INPUTS).unwrap_or_default());
     let inputs = inputs.ok_or_else(|| Error::input("`inputs` has an open quote"))?;
-    Build::new(programs, &inputs.iter().map(|input| options.locate(input)).collect::<Vec<_>>())
+    let inputs: Vec<PathBuf> = inputs.iter().map(|input| options.locate(input)).collect();
+    Build::new(programs(options, &words), &start, &inputs)
+}
+
+/// The `program`, and those that the command names. The first file that it names may be a script
+/// for an interpreter. A later one that is no program may be a log, which the engine writes.
+fn programs(options: &Params, words: &[String]) -> Vec<PathBuf> {
+    let words = given(options, &PROGRAM).into_iter().chain(words.iter().map(String::as_str));
+    let mut named: Vec<PathBuf> = Vec::new();
+    let mut installed = Vec::new();
+    for word in words {
+        let file = options.locate(word).canonicalize().ok().filter(|file| file.is_file());
+        if let Some(file) = file {
+            if (named.is_empty() || is_program(&file)) && !named.contains(&file) {
+                named.push(file);
+            }
+        } else if !word.contains('/') {
+            installed.extend(tools::find(word));
+        }
+    }
+    [named, installed].concat()
 }
 
 impl Backend for AnyCommand {

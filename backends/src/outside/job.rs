@@ -25,7 +25,7 @@ pub fn check_script(scenario: &Scenario, kinds: &[ScriptKind], packets: Packets)
     let kind = scenario.script_kind()?;
     if kind == ScriptKind::Tokens && !(kinds.contains(&kind) && packets == Packets::Drawn) {
         return Err(Error::input("its tokens cannot be listed in advance")
-            .help("use the backend `command`, with traffic = \"drawn\""));
+            .help("a program of your own can draw them, with the option traffic = \"drawn\""));
     }
     if !kinds.contains(&kind) {
         return Err(Error::input("it takes packets, and no TCP")

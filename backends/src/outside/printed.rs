@@ -13,20 +13,11 @@ const DECLINES: i32 = 77;
 
 const COUNTS: [&str; 8] =
     ["n_events", "l_cp", "sends", "receives", "drops", "delivered", "unroutable", "peak_rss_bytes"];
-/// The harness says what was run, and judges it.
-const OURS: [&str; 11] = [
-    "model",
-    "backend",
-    "workers",
-    "seed",
-    "nodes",
-    "links",
-    "total_threads",
-    "oversubscribed",
-    "status",
-    "repeat",
-    "error",
-];
+/// The harness says what was run, so it passes over a program that repeats these.
+const SETTINGS: [&str; 8] =
+    ["model", "backend", "workers", "seed", "nodes", "links", "total_threads", "oversubscribed"];
+/// It also judges the run. A number under one of these names is a metric of the program's own.
+const VERDICTS: [&str; 3] = ["status", "repeat", "error"];
 
 const FORM: &str = r#"print one object that starts a line, as in {"wall_s": 0.25, "sends": 40, "receives": 38, "drops": 0, "delivered": 38, "unroutable": 0, "l_cp": 7, "digest": "00c0ffee00c0ffee"}; only wall_s is required"#;
 
@@ -54,12 +45,17 @@ pub fn run_for_results(command: &mut Command, request: &Request) -> Result<Resul
 
 /// The last object with `wall_s`, if there is one. Our share of the set-up is added to the program's.
 pub fn read_results(printed: &str, prepared: Duration) -> Option<Result<Results>> {
-    let starts = printed.rmatch_indices("\n{").map(|(at, _)| at).chain([0]);
-    let object = |at: usize| {
-        serde_json::Deserializer::from_str(&printed[at..]).into_iter::<Map<_, _>>().next()?.ok()
+    let mut objects = starts_of_objects(printed).filter_map(|text| first_object(text)?.ok());
+    let Some(object) = objects.find(|object| object.contains_key("wall_s")) else {
+        return invalid_json(printed).map(Err);
     };
-    let object = starts.filter_map(object).find(|object| object.contains_key("wall_s"))?;
-    let members = object.into_iter().filter(|(name, _)| !OURS.contains(&&**name));
+    let members = object.into_iter().filter_map(|(name, value)| match &*name {
+        name if VERDICTS.contains(&name) && value.is_number() => {
+            Some((format!("engine_{name}"), value))
+        }
+        name if VERDICTS.contains(&name) || SETTINGS.contains(&name) => None,
+        _ => Some((name, value)),
+    });
     let checked = |(name, value): (String, Value)| match measure(&name, &value, prepared) {
         Ok(measure) => Ok((name, measure)),
         Err(form) => {
@@ -68,6 +64,28 @@ pub fn read_results(printed: &str, prepared: Duration) -> Option<Result<Results>
         }
     };
     Some(members.map(checked).collect())
+}
+
+/// The text from each `{` that starts a line, last first. A bar of progress ends its line with `\r`.
+fn starts_of_objects(printed: &str) -> impl Iterator<Item = &str> {
+    let starts_a_line = |&at: &usize| printed[..at].ends_with(['\n', '\r']);
+    let starts = printed.rmatch_indices('{').map(|(at, _)| at).filter(starts_a_line);
+    starts.map(|at| &printed[at..]).chain([printed])
+}
+
+fn first_object(text: &str) -> Option<serde_json::Result<Map<String, Value>>> {
+    serde_json::Deserializer::from_str(text).into_iter().next()
+}
+
+/// Why the line that was meant to have the results could not be read.
+fn invalid_json(printed: &str) -> Option<Error> {
+    let mut lines = starts_of_objects(printed).filter_map(|text| text.lines().next());
+    let line = lines.find(|line| line.starts_with('{') && line.contains("\"wall_s\""))?;
+    let cause = first_object(line)?.err()?;
+    let place = line.floor_char_boundary(cause.column().saturating_sub(20));
+    let near: String = line[place..].chars().take(30).filter(|c| !c.is_control()).collect();
+    let error = Error::failure(format!("the program's results are no JSON near `{near}`: {cause}"));
+    Some(error.help("JSON has no NaN and no infinity; print null in their place"))
 }
 
 /// The error is what the value should be.

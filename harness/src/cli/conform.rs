@@ -77,9 +77,13 @@ pub fn conform(registry: &Registry, arguments: &Arguments) -> Result<()> {
         console::print(format!("ok       {}", grade.name))?;
     }
     let backend = judge.engine.backend.name();
+    if passed == 0 {
+        return Err(Error::failure(format!("{backend} ran no grade, so nothing was tested")));
+    }
+    let all = grades.len();
+    let extent = if passed < all { " as far as it ran" } else { "" };
     console::print(format!(
-        "{backend} conforms: {passed} of {} grades passed, compared by {compared_by}",
-        grades.len()
+        "{backend} conforms{extent}: {passed} of {all} grades passed, compared by {compared_by}"
     ))
 }
 

@@ -39,6 +39,9 @@ const EXAMPLES: &str = "Examples:
   simbench topology file -p path=Geant2012.gml --export links.csv
   simbench list grid";
 
+/// `git bisect run` would take any lower exit status for a verdict on the commit.
+const STOPS_A_BISECTION: u8 = 128;
+
 #[derive(Subcommand)]
 enum Command {
     /// Run the experiments of a file, and write tables and plots
@@ -91,17 +94,26 @@ enum Command {
 /// The exit status is 0 for success, 1 if a run failed or backends disagreed, and 2 for bad input.
 /// A sweep starts this same program again for each run.
 pub fn main(registry: Registry) -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) if error.use_stderr() && std::env::args_os().any(|word| word == "--bisect") => {
+            _ = error.print();
+            return STOPS_A_BISECTION.into();
+        }
+        Err(error) => error.exit(),
+    };
     let one = |result: Result<()>| result.map_err(|error| vec![error]);
-    let result = match Cli::parse().command {
+    let result = match cli.command {
         Command::Sweep(arguments) => sweep::sweep(&registry, &arguments),
         Command::Report(arguments) => report::report(&registry, &arguments),
         Command::Merge(arguments) => one_or_more(merge::merge(&arguments)),
         Command::Compare(arguments) => one(compare::compare(&arguments)),
         Command::Gate(arguments) if arguments.bisect => {
-            // Any lower status would mark the commit, where this one stops the bisection.
-            const ABORT: u8 = 128;
             let status = gate::bisection_status(&registry, &arguments);
-            return status.inspect_err(|errors| tell_errors(errors)).unwrap_or(ABORT).into();
+            return status
+                .inspect_err(|errors| tell_errors(errors))
+                .unwrap_or(STOPS_A_BISECTION)
+                .into();
         }
         Command::Gate(arguments) => gate::gate(&registry, &arguments),
         Command::Run(arguments) => one(run::run(&registry, &arguments)),

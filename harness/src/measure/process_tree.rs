@@ -64,6 +64,14 @@ impl ProcessTree {
         self.end_within(2 * GRACE);
     }
 
+    /// Leaves the head running, and returns whether it had started anything.
+    pub fn end_descendants(mut self) -> bool {
+        self.members.remove(0);
+        let had_some = !self.members.is_empty();
+        self.end_within(GRACE);
+        had_some
+    }
+
     fn end_within(mut self, grace: Duration) {
         for process in self.living() {
             _ = process.kill_with(Signal::Term);
@@ -79,9 +87,7 @@ impl ProcessTree {
 }
 
 fn end_own_descendants() {
-    let mut tree = ProcessTree::of(std::process::id());
-    tree.members.remove(0);
-    tree.end_within(GRACE);
+    ProcessTree::of(std::process::id()).end_descendants();
 }
 
 /// The parent writes a byte to standard input and then holds it open, so its end is the parent's,

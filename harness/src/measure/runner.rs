@@ -190,7 +190,9 @@ impl<'a> Runner<'a> {
             .get(&backend)
             .is_some_and(|known| !known.contains(&results.text(ENGINE_CHECKSUM)))
         {
-            return Err(changed_meanwhile(format!("a file of the engine `{backend}`")));
+            return Err(changed_meanwhile(format!("a file of the engine `{backend}`")).help(
+                "sweep again; but first move what the engine or the sweep writes out of its `inputs`",
+            ));
         }
         let results = own_metrics::renamed(results, columns);
         self.store.add_measures(&own_metrics::without_a_column(&results, columns))?;

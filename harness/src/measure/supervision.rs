@@ -27,9 +27,11 @@ pub fn execute(command: &mut Command, policy: &RunPolicy) -> Result<Output, Prob
     }
     let stdout = read_all(child.stdout.take());
     let stderr = read_all(child.stderr.take());
-    let stdout = watch(&child, &stdout, policy).inspect_err(|_| {
-        ProcessTree::of(child.id()).end();
-        _ = child.kill().and_then(|()| child.wait());
+    let stdout = watch(&child, &stdout, policy).map_err(|mut problem| {
+        if let Some(said) = end_early(&mut child, &stderr) {
+            problem.cause += &format!("; then {said}");
+        }
+        problem
     })?;
     let status = child.wait().map_err(lost)?;
     stay_silent_if_interrupted();
@@ -43,6 +45,17 @@ pub fn execute(command: &mut Command, policy: &RunPolicy) -> Result<Output, Prob
     } else {
         said
     }))
+}
+
+/// Ends a run that has passed a limit. A program that it has started goes first, so that the run
+/// can still tell what that one last printed.
+fn end_early(child: &mut Child, stderr: &mpsc::Receiver<String>) -> Option<String> {
+    const TIME_TO_TELL: Duration = Duration::from_secs(5);
+    let had_program = ProcessTree::of(child.id()).end_descendants();
+    let said = if had_program { stderr.recv_timeout(TIME_TO_TELL).ok() } else { None };
+    ProcessTree::of(child.id()).end();
+    _ = child.kill().and_then(|()| child.wait());
+    said.map(|said| excerpt(&said)).filter(|said| !said.is_empty())
 }
 
 /// Waits for the end of the child's output, unless it passes a limit first.

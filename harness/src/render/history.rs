@@ -12,11 +12,15 @@ pub fn sentences(changes: &[Change]) -> Vec<String> {
         ];
     }
     let sentence = |Change { source, commit, configuration, kind, detail }: &Change| {
-        let commit =
-            commit.as_ref().map(|commit| format!(" (commit {commit:.12})")).unwrap_or_default();
+        let commit = commit.as_deref().map(in_brackets).unwrap_or_default();
         printable(&format!("At {source}{commit}, the {kind} of {configuration} changed: {detail}."))
     };
     changes.iter().map(sentence).collect()
+}
+
+fn in_brackets(commit: &str) -> String {
+    let state = if commit.ends_with("-dirty") { ", with changes" } else { "" };
+    format!(" (commit {commit:.12}{state})")
 }
 
 pub fn csv(changes: &[Change]) -> Vec<u8> {

@@ -75,7 +75,7 @@ pub fn is_unchecked(row: &Row) -> bool {
     row.text(CHECKED) == NOTHING
 }
 
-fn is_short(row: &Row) -> bool {
+pub fn is_short(row: &Row) -> bool {
     row.number("wall_s").is_some_and(|wall| wall < SHORTEST_S)
 }
 

@@ -120,6 +120,35 @@ fn a_rebuilt_library_or_input_is_another_build() {
     assert_ne!(own_row(&folder, "runs")["engine_checksum"], first["engine_checksum"]);
     shell(&folder, &build(99));
     assert_says(&folder.expect(1, "sweep e.toml").1, &["n_events is 99"]);
+
+    // The same where only the command knows the library's place, or hides the program in a shell's.
+    shell(&folder, "cc main.c -o engine -L. -lmine");
+    for command in ["env LD_LIBRARY_PATH=. ./engine", "sh -c 'LD_LIBRARY_PATH=. ./engine'"] {
+        let rest =
+            format!("backends = 'command'\n{SMALL}\noptions.command.command = \"{command}\"");
+        folder.write("e.toml", &experiment("grid", &rest));
+        shell(&folder, &build(80));
+        folder.expect(0, "sweep e.toml");
+        shell(&folder, &build(99));
+        assert_says(&folder.expect(1, "sweep e.toml").1, &["n_events is 99"]);
+    }
+}
+
+#[test]
+fn a_log_that_the_command_names_is_no_part_of_the_build() {
+    let folder =
+        with_engine("command = '{program} log'", r#"date +%N >>"$1"; echo '{"wall_s": 1}'"#);
+    folder.expect(0, "sweep e.toml");
+    assert_says(&folder.expect(0, "sweep e.toml").1, &["done already"]);
+}
+
+#[test]
+fn results_may_follow_a_progress_bar_and_a_nan_is_named() {
+    let run = "run grid --backend mine --engines e.toml --json";
+    let folder = with_engine("", r#"printf '99%%\r{"wall_s": 1, "error": 0.5}\n'"#);
+    assert_says(&folder.expect(0, run).0, &["\"engine_error\":0.5"]);
+    folder.script("engine", r#"echo '{"wall_s": 1, "share": -nan}'"#);
+    assert_says(&folder.expect(1, run).1, &["no JSON near", "-nan", "null"]);
 }
 
 #[test]

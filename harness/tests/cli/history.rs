@@ -41,6 +41,24 @@ fn the_gate_takes_two_builds_of_an_engine() {
     );
     assert_says(&gate(125, "noisy --bisect --budget 0s").0, &["unsure"]);
     assert_says(&gate(128, "nothing --bisect").1, &["there is no program nothing"]);
+    assert_says(&gate(128, "old --bisect --thresold 5%").1, &["--thresold"]);
+}
+
+#[test]
+fn a_slowdown_is_named_across_a_commit_that_fails() {
+    let folder = Folder::with(&[("gate.toml", &GATE.replace("baseline = 'none'\n", ""))]);
+    for (name, script, status) in
+        [("a", engine(1.0, 1.0, 40), 0), ("b", "exit 3".into(), 1), ("c", engine(1.5, 1.0, 40), 0)]
+    {
+        folder.script("engine", &script);
+        folder.expect(status, &format!("sweep gate.toml --out {name}"));
+    }
+    folder.expect(0, "compare a b c --out all");
+    let changes = folder.csv("all/results/x/changes.csv");
+    let own = changes.iter().filter(|row| row["configuration"].starts_with("mine"));
+    let found: Vec<_> = own.map(|row| [&*row["source"], &*row["changed"]]).collect();
+    assert_eq!(found, [["b", "status"], ["c", "status"], ["c", "time"]]);
+    assert_eq!(folder.csv("all/plots/x/history.csv").len(), 2);
 }
 
 /// Sixteen commits, of which the eleventh is 20% slower, the fourteenth changes the answer if

@@ -69,6 +69,19 @@ fn the_tutorial_leads_to_a_figure() {
 }
 
 #[test]
+fn an_engine_that_orders_its_events_by_doubles_does_not_conform() {
+    let by_doubles = "((double)queue[at].time == (double)queue[first].time && queue[at].time > 1ull << 53 \
+                      ? queue[at].link < queue[first].link : sb_before(&queue[at], &queue[first]))";
+    let engine = &blocks(&page("own-simulator.md"), "c")[0];
+    let engine = engine.replace("sb_before(&queue[at], &queue[first])", by_doubles);
+    let folder = Folder::with(&[("mine.c", &engine)]);
+    shell(&folder, "simbench init --engine && cc -o mine mine.c");
+    let (printed, said) = folder.expect(1, "conform --backend first -o program=mine");
+    assert!(!printed.contains("ok       long times"));
+    assert_says(&(printed + &said), &["2^53"]);
+}
+
+#[test]
 fn drawn_traffic_is_exact_under_any_optimisation() {
     if !has("mpicc") {
         return;

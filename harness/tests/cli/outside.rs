@@ -159,7 +159,7 @@ fn a_row_that_is_compared_with_nothing_is_marked() {
 fn a_time_out_ends_the_outside_program_too() {
     let rest = "backends = \"command\"\nrepeats = 1\ntimeout = \"3s\"\nparams.duration = \"1us\"\noptions.command.command = \"./engine\"";
     let folder = Folder::with(&[("e.toml", &experiment("grid", rest))]);
-    folder.script("engine", "echo $$ > pid; exec sleep 1000");
+    folder.script("engine", "echo waiting for rank 3; echo $$ > pid; exec sleep 1000");
     // On a slow machine, the time may be up before the engine has started.
     for _ in 0..10 {
         folder.expect(1, "sweep e.toml --fresh");
@@ -168,6 +168,7 @@ fn a_time_out_ends_the_outside_program_too() {
         }
     }
     assert_eq!(folder.column("results/x/runs.csv", "status")[1], "timeout");
+    assert_says(&folder.column("results/x/runs.csv", "error")[1], &["waiting for rank 3"]);
     let state = std::fs::read_to_string(format!("/proc/{}/stat", folder.read("pid").trim()));
     assert!(state.ok().is_none_or(|state| state.contains(") Z")));
 }

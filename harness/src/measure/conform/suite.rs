@@ -186,10 +186,19 @@ fn long_times() -> Grade {
     let mut far = trial(&[[0, 1]], &[[1, 0, 1, 1000]]);
     far.links[0].delay = LAST_EXACT_DOUBLE + 1;
     let arrival = LAST_EXACT_DOUBLE + 1 + 2 * US;
+    let mut trials: Vec<Trial> =
+        [arrival + 1, arrival].map(|duration| Trial { duration, ..far.clone() }).into();
+
+    // These two arrive 1 ps apart. As doubles they would be a tie, which the later one wins.
+    let mut close = trial(&[[0, 2], [1, 2]], &[[1, 0, 2, 1000], [1, 1, 2, 1000]]);
+    close.links[0].delay = LAST_EXACT_DOUBLE + 1;
+    close.links[1].delay = LAST_EXACT_DOUBLE;
+    close.duration = arrival + 1;
+    trials.push(close);
     Grade {
         name: "long times",
         rule: "time is exact above 2^53 ps; an engine whose clock is a double may decline this with exit status 77",
-        trials: [arrival + 1, arrival].map(|duration| Trial { duration, ..far.clone() }).into(),
+        trials,
     }
 }
 

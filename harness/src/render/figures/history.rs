@@ -5,15 +5,18 @@ use super::axis::{Axis, Tick};
 use super::figure::{Figure, Marks, Point};
 use super::labels::short;
 use crate::analysis::combine_seeds;
-use crate::base::Row;
+use crate::base::{BASELINE, Row};
 use crate::experiment::{Columns, SOURCE};
 
 /// `sources` are the folders, in their order.
 pub fn figures(summary: &[Row], sources: &[&str], columns: &Columns, most: usize) -> Vec<Figure> {
-    let rows = summary.iter().filter(|row| row.number("wall_s").is_some()).collect();
+    // The history of a user's engine is not that of its baseline, whose times would flatten its steps.
+    let is_only_a_baseline =
+        |row: &Row| row.text("backend") == BASELINE && !columns.outside.is_empty();
+    let is_shown = |row: &&Row| row.number("wall_s").is_some() && !is_only_a_baseline(row);
+    let rows = summary.iter().filter(is_shown).collect();
     let mut lines = vec!["backend", "workers"];
     lines.extend(columns.swept_options.iter().map(String::as_str));
-    // An engine has a panel of its own, since a much slower one would flatten its steps.
     let mut facets = columns.varying_params();
     facets.push("backend");
 
