@@ -26,5 +26,6 @@ pub use ranks::{Alone, Ranks};
 pub use request::Request;
 pub use scratch::Scratch;
 pub use text::TextFile;
+pub(crate) use units::PS_PER_BYTE_AT_1_BPS;
 pub use units::{Bandwidth, Time};
 pub use virtual_cores::{Clock, Costs, VirtualCores};

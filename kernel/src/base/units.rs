@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 
 use serde::{Deserialize, Serialize};
 
-const PS_PER_BYTE_AT_1_BPS: u64 = 8_000_000_000_000;
+pub(crate) const PS_PER_BYTE_AT_1_BPS: u64 = 8_000_000_000_000;
 
 /// An instant or a span of simulated time, in picoseconds.
 #[derive(

@@ -115,7 +115,7 @@ impl<P: Pod> Context<'_, P> {
     /// The rate of the link on `port`.
     #[inline(always)]
     pub fn bandwidth(&self, port: Port) -> Bandwidth {
-        self.interfaces[port.index()].transmitter.bandwidth
+        self.interfaces[port.index()].transmitter.rate.bandwidth()
     }
 
     /// Whether the link on `port` is up.

@@ -14,6 +14,7 @@ mod in_flight;
 mod inputs;
 mod interface;
 mod kernel_state;
+mod line_rate;
 mod message;
 mod parcel;
 mod record;

@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::{Bandwidth, Link, Time};
+use super::line_rate::LineRate;
+use crate::{Link, Time};
 
 /// Why a packet was not sent.
 #[derive(Debug, PartialEq)]
@@ -16,7 +17,7 @@ pub(super) enum Refusal {
 pub(super) struct Transmitter {
     pub busy_until: Time,
     pub delay: Time,
-    pub bandwidth: Bandwidth,
+    pub rate: LineRate,
     /// `None` for an unlimited buffer, which needs no account.
     queue: Option<Box<Queue>>,
 }
@@ -39,7 +40,12 @@ impl Transmitter {
     pub fn new(link: &Link, buffer: Option<u64>) -> Self {
         let queue =
             buffer.map(|free_bytes| Box::new(Queue { free_bytes, packets: VecDeque::new() }));
-        Self { busy_until: Time::ZERO, delay: link.delay, bandwidth: link.bandwidth, queue }
+        Self {
+            busy_until: Time::ZERO,
+            delay: link.delay,
+            rate: LineRate::new(link.bandwidth),
+            queue,
+        }
     }
 
     /// Moves it out, and leaves one without a queue.
@@ -86,7 +92,7 @@ impl Transmitter {
         {
             return Err(Refusal::Dropped);
         }
-        let transmission = self.bandwidth.transmission(bytes).ok_or(Refusal::BeyondTheClock)?;
+        let transmission = self.rate.transmission(bytes).ok_or(Refusal::BeyondTheClock)?;
         self.busy_until.0 = start.0.checked_add(transmission.0).ok_or(Refusal::BeyondTheClock)?;
         self.busy_until.0.checked_add(self.delay.0).map(Time).ok_or(Refusal::BeyondTheClock)
     }
@@ -118,7 +124,7 @@ impl Queue {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::NodeId;
+    use crate::{Bandwidth, NodeId};
 
     /// One byte a nanosecond.
     fn transmitter(delay: u64, buffer: Option<u64>) -> Transmitter {
