@@ -10,6 +10,10 @@ use super::estimate::ITEM_NANOS;
 /// A worker may have this share more than the even load.
 const TOLERANCE: f64 = 0.06;
 
+/// A piece with more links than this is not looked at again when a neighbour moves. One link
+/// changes little for a hub, and a look after each of its leaves would take quadratic time.
+const MOST_LINKS_TO_LOOK_AGAIN: usize = 64;
+
 /// Nodes that stay together.
 pub struct Piece<'a> {
     pub nodes: &'a [NodeId],
@@ -32,6 +36,8 @@ pub struct Balance<'a> {
     graph: &'a Graph,
     pub pieces: Vec<Piece<'a>>,
     piece_of_node: Vec<u32>,
+    /// For each piece, the links that its nodes have.
+    links: Vec<usize>,
     /// For each worker: its load, and the pieces with a load that it has or has had.
     loads: Vec<u64>,
     holdings: Vec<Vec<usize>>,
@@ -49,11 +55,13 @@ pub struct Balance<'a> {
 impl<'a> Balance<'a> {
     pub fn new(graph: &'a Graph, pieces: Vec<Piece<'a>>, workers: usize) -> Self {
         let mut piece_of_node = vec![0; graph.node_count()];
+        let mut links = vec![0; pieces.len()];
         let mut loads = vec![0; workers];
         let mut holdings = vec![Vec::new(); workers];
         for (number, piece) in pieces.iter().enumerate() {
-            for node in piece.nodes {
+            for &node in piece.nodes {
                 piece_of_node[node.index()] = number as u32;
+                links[number] += graph.edges(node).len();
             }
             loads[piece.owner] += piece.load;
             if piece.load > 0 {
@@ -66,6 +74,7 @@ impl<'a> Balance<'a> {
             items: graph.node_count() + workers,
             pieces,
             piece_of_node,
+            links,
             by_load: loads.iter().copied().zip(0..).collect(),
             loads,
             holdings,
@@ -120,6 +129,7 @@ impl<'a> Balance<'a> {
             let mut neighbours: Vec<usize> = self.neighbours_of(piece).collect();
             neighbours.sort_unstable();
             neighbours.dedup();
+            neighbours.retain(|&other| self.links[other] <= MOST_LINKS_TO_LOOK_AGAIN);
             moves.extend(neighbours.into_iter().filter_map(|other| self.best_move(other, donor)));
         }
     }
@@ -193,4 +203,25 @@ fn even_share(pieces: &[Piece], workers: usize) -> u64 {
         workers -= 1;
     }
     total / workers
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tests::support::scenario;
+
+    #[test]
+    fn the_leaves_of_a_hub_are_spread_in_linear_time() {
+        let scenario = scenario("dumbbell flows pairs=2000", 1);
+        let graph = Graph::new(scenario.network()).unwrap();
+        let nodes: Vec<NodeId> = (0..graph.node_count() as u32).map(NodeId).collect();
+        let load = 1_000_000;
+        let pieces = nodes.chunks(1).map(|nodes| Piece { nodes, load, owner: 0 }).collect();
+        let mut balance = Balance::new(&graph, pieces, 16);
+        balance.even_out();
+
+        let even_load = load * nodes.len() as u64 / 16;
+        assert!(balance.heaviest() < even_load + even_load / 10, "{}", balance.heaviest());
+        assert!(balance.items < 100 * nodes.len(), "{} items", balance.items);
+    }
 }

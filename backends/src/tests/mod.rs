@@ -1,5 +1,5 @@
 //! Tests that run engines in this process, on the built-in models.
 
 mod schedules;
-mod support;
+pub mod support;
 mod workers;
