@@ -33,8 +33,11 @@ impl Bench {
         bench
     }
 
+    /// `profile` stands for `profile-probe` and `profile-ranks`.
     pub fn wants(&self, group: &str) -> bool {
-        self.groups.is_empty() || self.groups.iter().any(|wanted| wanted == group)
+        let names_it =
+            |wanted: &String| wanted == group || group.starts_with(&format!("{wanted}-"));
+        self.groups.is_empty() || self.groups.iter().any(names_it)
     }
 
     pub fn on_one_core(&self) -> Self {

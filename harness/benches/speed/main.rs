@@ -36,7 +36,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("million", engines::million),
     ("forecast", forecast::forecast),
     ("scaling", scaling::scaling),
-    ("profile", profile::profile),
+    ("profile-probe", profile::probe),
+    ("profile-ranks", profile::two_ranks),
     ("harness", harness::harness),
 ];
 

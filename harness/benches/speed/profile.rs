@@ -12,15 +12,20 @@ use crate::program::{Program, beside_busy_threads, output};
 
 const BARNES: &str = "watts-strogatz -p n=1000 -p duration=60ms";
 
-pub fn profile(bench: &Bench) {
+/// The backend and its option, if there is an ns-3.
+fn ns3() -> Option<String> {
     let Ok(prefix) = std::env::var("SIMBENCH_NS3") else {
-        return println!("\nprofile: skipped, since SIMBENCH_NS3 is not set");
+        println!("\nprofile: skipped, since SIMBENCH_NS3 is not set");
+        return None;
     };
-    let ns3 = format!("ns3 -o prefix={prefix}");
+    Some(format!("ns3 -o prefix={prefix}"))
+}
+
+pub fn probe(bench: &Bench) {
+    let Some(ns3) = ns3() else { return };
     overhead(bench, &ns3);
     counts(bench, &ns3);
     steadiness(&ns3);
-    two_ranks(bench, &ns3);
     memory(bench, &ns3);
 }
 
@@ -88,7 +93,8 @@ fn parallel_settings() -> Vec<String> {
     loads.into_iter().chain(delays).collect()
 }
 
-fn two_ranks(bench: &Bench, ns3: &str) {
+pub fn two_ranks(bench: &Bench) {
+    let Some(ns3) = &ns3() else { return };
     let mut errors = Figures::default();
     let mut on_the_wrong_side = 0.0;
     for model in parallel_settings() {

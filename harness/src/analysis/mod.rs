@@ -19,7 +19,7 @@ pub use forecast_error::{FORECAST_ERROR, with_errors};
 pub use gate::{Change, Check, Finding, Findings, Verdict, judge, shortfalls, suspects};
 pub use outcome::{Agreement, Scaling, Winner, agreement, scaling, winners};
 pub use pivot::{OF_THE_MODEL, Pivot};
-pub use profile::{Forecast, Overheads, Profile, Scheme, Share, profile};
+pub use profile::{Forecast, GivenOverheads, Profile, Scheme, Share, profile};
 pub use scorecard::{FURTHER_SCORES, SCORED, SCORES, Scored, overview, scorecard};
 pub use shape::{UNREACHED, describe_network, hops_from};
 pub use sizes::{SizeClass, by_size, size_classes};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use simbench_kernel::{Error, Kind, Notes, Param, Result, cannot_write};
 
-use crate::analysis::{self, Overheads};
+use crate::analysis::{self, GivenOverheads};
 use crate::base::events::Recording;
 use crate::base::{Located, WORKERS, check_writable, console, shell_word};
 use crate::measure::Probing;
@@ -36,7 +36,7 @@ pub struct Arguments {
     /// Keep the recording as a file for --events
     #[arg(long, value_name = "FILE")]
     keep: Option<PathBuf>,
-    /// What a packet between two ranks costs them together [default: 2us]
+    /// What a packet between two ranks costs them together [default: from ns-3's measured speed, or 2us]
     #[arg(long, value_name = "TIME")]
     packet_cost: Option<String>,
     /// The time that a message takes between two workers [default: 1us]
@@ -50,7 +50,7 @@ pub struct Arguments {
 /// What is asked about any recording.
 struct Question {
     workers: Vec<u64>,
-    overheads: Overheads,
+    overheads: GivenOverheads,
 }
 
 pub fn profile(arguments: &Arguments) -> Result<()> {
@@ -113,11 +113,9 @@ impl Arguments {
         let mut workers: Vec<u64> = self.workers.iter().map(count).collect::<Result<_>>()?;
         workers.sort_unstable();
         workers.dedup();
-        let usual = Overheads::default();
-        let overheads = Overheads {
-            packet_s: seconds("packet-cost", self.packet_cost.as_deref())?
-                .unwrap_or(usual.packet_s),
-            latency_s: seconds("latency", self.latency.as_deref())?.unwrap_or(usual.latency_s),
+        let overheads = GivenOverheads {
+            packet_s: seconds("packet-cost", self.packet_cost.as_deref())?,
+            latency_s: seconds("latency", self.latency.as_deref())?,
         };
         Ok(Question { workers, overheads })
     }

@@ -56,6 +56,20 @@ fn packets_between_ranks_and_barriers_have_their_cost() {
 }
 
 #[test]
+fn a_packet_between_ranks_costs_more_where_ns3_is_slower() {
+    let packet_s = |handler: &str, cost: &str, flags: &str| {
+        let events = ring(4, 10, &format!("{cost},{handler}")).replacen("cost", "cost,handler", 1);
+        number(&profile(&events, flags).1["overheads"], "packet_s")
+    };
+    let of_ns3 = "PointToPointNetDevice::TransmitComplete";
+    assert_near(packet_s(of_ns3, "1us", ""), 5e-6, 1e-6);
+    assert_near(packet_s(of_ns3, "3us", ""), 15e-6, 1e-6);
+    assert_near(packet_s(of_ns3, "3us", "--packet-cost 7us"), 7e-6, 1e-6);
+    assert_near(packet_s(of_ns3, "3", ""), 2e-6, 1e-6);
+    assert_near(packet_s("forward", "3us", ""), 2e-6, 1e-6);
+}
+
+#[test]
 fn the_bound_follows_the_costs_and_the_critical_path_does_not() {
     let events = "time,node,kind,message,cost\n0us,a,send,1,1\n0us,b,send,2,3\n1us,d,local,,2\n\
                   5us,c,receive,1,1\n5us,c,receive,2,1\n6us,<c>,local,,1\n";

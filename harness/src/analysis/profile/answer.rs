@@ -6,7 +6,7 @@ use simbench_kernel::Result;
 use super::chain::{Chain, OverTime};
 use super::divisions::Network;
 use super::forecast::{Forecast, Forecaster, Scheme, Trials, shortest_cuts};
-use super::overheads::Overheads;
+use super::overheads::{GivenOverheads, Overheads};
 use super::survey::Survey;
 use crate::base::events::{Description, KnownLink, ProgramFacts, Recording};
 use crate::base::{Gain, group_by, last_useful};
@@ -102,7 +102,7 @@ pub struct Partition {
 pub fn profile(
     recording: &dyn Recording,
     workers: &[u64],
-    overheads: Overheads,
+    given: GivenOverheads,
 ) -> Result<Profile> {
     let description = recording.description();
     let nodes = description.nodes.len();
@@ -120,6 +120,7 @@ pub fn profile(
     let critical_nodes = critical_nodes(description, &survey, &chain.shares());
 
     let network = Network::of(&survey);
+    let overheads = Overheads::new(given, description, &survey);
     let forecaster = Forecaster { recording, survey: &survey, network: &network, bound, overheads };
     let trials = forecaster.try_all(workers)?;
     let forecast = best_of_each(&trials);

@@ -17,4 +17,4 @@ mod windows;
 
 pub use answer::{Profile, Share, profile};
 pub use forecast::{Forecast, Scheme};
-pub use overheads::Overheads;
+pub use overheads::GivenOverheads;
