@@ -80,6 +80,8 @@ fn a_program_that_a_script_starts_is_counted_and_can_be_analysed_again() {
     for key in ["bound", "lookahead_s"] {
         assert_near(number(&again, key), number(&first, key), 1e-6);
     }
+    let packet_s = |profile: &Value| number(&profile["overheads"], "packet_s");
+    assert_near(packet_s(&again), packet_s(&first), 1e-6);
     let names = std::fs::read_dir(folder.path("profile")).unwrap().map(|file| file.unwrap().path());
     assert!(names.into_iter().all(|path| path.is_file()), "the recording is left behind");
     check_the_hub_is_critical(&folder);
