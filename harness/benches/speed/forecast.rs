@@ -5,15 +5,7 @@ use crate::figures::Figures;
 use crate::figures::Target::{AtLeast, AtMost, Shown};
 use crate::scenarios;
 
-pub fn forecast(bench: &Bench) {
-    for engine in ["run-ahead", "threaded-lp", "static-lp", "elp", "time-warp"] {
-        against_two_real_cores(bench, engine);
-    }
-    on_64_cores(bench);
-    islands(bench);
-}
-
-fn against_two_real_cores(bench: &Bench, engine: &str) {
+pub fn against_two_real_cores(bench: &Bench, engine: &str) {
     let mut errors = Figures::default();
     for model in scenarios::map() {
         let programs = [
@@ -30,7 +22,7 @@ fn against_two_real_cores(bench: &Bench, engine: &str) {
     errors.report("the forecast's median error, %", AtMost(10.0));
 }
 
-fn on_64_cores(bench: &Bench) {
+pub fn on_64_cores(bench: &Bench) {
     let mut spreads = Figures::default();
     let mut costs = Figures::default();
     for model in scenarios::map() {
@@ -47,7 +39,7 @@ fn on_64_cores(bench: &Bench) {
 }
 
 /// Rings that have nothing to do with each other.
-fn islands(bench: &Bench) {
+pub fn islands(bench: &Bench) {
     const NODES: u32 = 32;
     let mut links = String::new();
     for first in (0..32).map(|island| island * NODES) {
