@@ -9,15 +9,26 @@ use super::figure::{Figure, Marks};
 use super::look::Look;
 use super::marks::Chart;
 use super::style::{self, Area, Drawn, LINE_HEIGHT, SMALL_TEXT, font, points, width};
-use super::symbol::{HALF_SAMPLE, Shape, Symbol};
+use super::symbol::{self, Fill, SAMPLE};
 
-const SAMPLE: i32 = 2 * HALF_SAMPLE + points(3);
+const BEFORE_TEXT: i32 = SAMPLE + points(3);
 const MARGIN: i32 = points(3);
+const BAR_WIDTH: i32 = points(12);
+const BAR_HEIGHT: i32 = points(6);
 const SCALE_WIDTH: i32 = points(140);
 const SCALE_HEIGHT: i32 = points(30);
 
+#[derive(Clone, Copy)]
+enum Sample {
+    Marker(Look),
+    Ring,
+    Line(Look),
+    LineWithMarker(Look),
+    Bar(Fill),
+}
+
 struct Entry {
-    sample: Shape,
+    sample: Sample,
     text: String,
 }
 
@@ -36,7 +47,7 @@ impl<'a> Legend<'a> {
         let colours = if let Marks::Cells(scale) = &figure.marks { Some(scale) } else { None };
         let entries = entries(figure);
         let widths = entries.iter().map(|entry| width(&entry.text, &font(SMALL_TEXT)));
-        let mut column_width = widths.max().map_or(1, |text| SAMPLE + text + points(7));
+        let mut column_width = widths.max().map_or(1, |text| BEFORE_TEXT + text + points(7));
         if colours.is_some() {
             column_width = column_width.max(SCALE_WIDTH);
         }
@@ -86,30 +97,25 @@ fn entries(figure: &Figure) -> Vec<Entry> {
         add(sample_of_series(figure, style), &key.phrases.join(", "));
     }
     if !figure.ideal.is_empty() {
-        add(Shape::Line(Look::ideal()), &figure.ideal_label);
+        add(Sample::Line(Look::ideal()), &figure.ideal_label);
     }
     let all_series = || figure.panels.iter().flat_map(|panel| &panel.series);
     if all_series().any(|series| !series.counted.is_empty()) {
-        add(
-            Shape::Box { fill: style::GREY.mix(0.3), stripes: 0 },
-            "virtual cores, timed to counted",
-        );
+        add(Sample::Bar(Fill::plain(style::GREY.mix(0.3))), "virtual cores, timed to counted");
     }
     if all_series().any(|series| !series.oversubscribed.is_empty()) {
-        add(Shape::Ring, "oversubscribed");
+        add(Sample::Ring, "oversubscribed");
     }
     entries
 }
 
-fn sample_of_series(figure: &Figure, style: usize) -> Shape {
+fn sample_of_series(figure: &Figure, style: usize) -> Sample {
     let look = figure.look(style, None);
     match figure.marks {
-        Marks::Stacks => Shape::Box { fill: style::fill(style).into(), stripes: 0 },
-        Marks::Bars if !figure.x.is_log() => {
-            Shape::Box { fill: look.shade().into(), stripes: look.stripes() }
-        }
-        _ if figure.x.is_categorical || figure.y.is_categorical => Shape::Marker(look),
-        _ => Shape::LineWithMarker(look),
+        Marks::Stacks => Sample::Bar(Fill::plain(style::fill(style))),
+        Marks::Bars if !figure.x.is_log() => Sample::Bar(Fill::of(look)),
+        _ if figure.x.is_categorical || figure.y.is_categorical => Sample::Marker(look),
+        _ => Sample::LineWithMarker(look),
     }
 }
 
@@ -120,10 +126,24 @@ fn draw_column<'c, 'b: 'c, 'e, C: CoordTranslate<From: 'static>>(
     position: SeriesLabelPosition,
     has_frame: bool,
 ) -> Drawn {
-    for &Entry { sample: shape, ref text } in entries {
-        let no_data = std::iter::empty::<Symbol<C::From>>();
-        let series = chart.draw_series(no_data)?;
-        series.label(text).legend(move |(x, y)| Symbol { at: (x + HALF_SAMPLE, y), shape });
+    let middle = |(x, y): (i32, i32)| (x + SAMPLE / 2, y);
+    for entry in entries {
+        let no_data = std::iter::empty::<Pixel<C::From>>();
+        let series = chart.draw_series(no_data)?.label(&entry.text);
+        match entry.sample {
+            Sample::Marker(look) => series.legend(move |at| symbol::marker(middle(at), look)),
+            Sample::Ring => series.legend(move |at| symbol::ring(middle(at))),
+            Sample::Line(look) => series.legend(move |at| symbol::line(at, look)),
+            Sample::LineWithMarker(look) => series.legend(move |at| {
+                EmptyElement::at(at)
+                    + symbol::line((0, 0), look)
+                    + symbol::marker(middle((0, 0)), look)
+            }),
+            Sample::Bar(fill) => series.legend(move |(x, y)| {
+                let top_left = (x + SAMPLE - BAR_WIDTH, y - BAR_HEIGHT / 2);
+                symbol::bar(top_left, (BAR_WIDTH, BAR_HEIGHT), fill)
+            }),
+        };
     }
     let mut labels = chart.configure_series_labels();
     if has_frame {
@@ -132,7 +152,7 @@ fn draw_column<'c, 'b: 'c, 'e, C: CoordTranslate<From: 'static>>(
     labels
         .position(position)
         .margin(MARGIN)
-        .legend_area_size(SAMPLE)
+        .legend_area_size(BEFORE_TEXT)
         .label_font(font(SMALL_TEXT))
         .draw()
 }

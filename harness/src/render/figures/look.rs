@@ -115,9 +115,10 @@ impl Look {
         mixed(self.colour, WHITE, 0.2 + 0.35 * (self.variant % 3) as f64)
     }
 
-    /// How far apart the stripes of its bars are, or 0 for none.
-    pub fn stripes(self) -> usize {
-        self.variant / 3
+    /// The width of a stroke of its bars' hatching, which they get once the shades have run out.
+    pub fn hatching(self) -> Option<usize> {
+        let rounds_of_shades = self.variant / 3;
+        (rounds_of_shades > 0).then_some(rounds_of_shades * points(3) as usize)
     }
 
     /// The lengths of a dash and of a gap, unless the line is whole.

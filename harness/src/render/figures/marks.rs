@@ -9,7 +9,7 @@ use super::axis::Axis;
 use super::figure::{Figure, Marks, Panel, Point, Series};
 use super::look::Look;
 use super::style::{self, Drawn, SMALL_TEXT, font, points, width};
-use super::symbol::{Bar, Shape, Symbol};
+use super::symbol::{self, Fill};
 use crate::base::significant;
 
 pub type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Axis, Axis>>;
@@ -97,7 +97,7 @@ fn line(chart: &mut Chart, figure: &Figure, panel: &Panel, series: &Series) -> D
             )])?;
         }
         if number % step == first_marked {
-            chart.draw_series([Symbol { at: (x, y), shape: Shape::Marker(look) }])?;
+            chart.draw_series([symbol::marker((x, y), look)])?;
         }
         ring_if_oversubscribed(chart, series, point, (x, y))?;
     }
@@ -114,9 +114,9 @@ fn bars(chart: &mut Chart, figure: &Figure, series: &Series) -> Drawn {
         // A bar's length means nothing on a logarithmic axis, so there it is a point.
         if !figure.x.is_log() {
             let corners = [(0.0, y - half_height), (length, y + half_height)];
-            chart.draw_series([Bar { corners, fill: look.shade(), stripes: look.stripes() }])?;
+            bar(chart, corners, Fill::of(look))?;
         } else if figure.x.contains(length) {
-            chart.draw_series([Symbol { at: (length, y), shape: Shape::Marker(look) }])?;
+            chart.draw_series([symbol::marker((length, y), look)])?;
         }
         if let Some([low, high]) = point.result.interval.filter(|[low, high]| low < high) {
             let caps = caps(&figure.x, [low, high]);
@@ -142,9 +142,17 @@ fn stack(chart: &mut Chart, series: &Series, stacked: &mut HashMap<u64, f64>) ->
         let end = start + point.result.value;
         stacked.insert(row as u64, end);
         let corners = [(start, row - 0.35), (end, row + 0.35)];
-        chart.draw_series([Bar { corners, fill: style::fill(series.style), stripes: 0 }])?;
+        bar(chart, corners, Fill::plain(style::fill(series.style)))?;
         ring_if_oversubscribed(chart, series, point, (end, row))?;
     }
+    Ok(())
+}
+
+/// The rows of bars run downwards, so the first corner is the top left one.
+fn bar(chart: &mut Chart, [top_left, bottom_right]: [(f64, f64); 2], fill: Fill) -> Drawn {
+    let (left, top) = chart.backend_coord(&top_left);
+    let (right, bottom) = chart.backend_coord(&bottom_right);
+    chart.draw_series([symbol::bar(top_left, (right - left, bottom - top), fill)])?;
     Ok(())
 }
 
@@ -159,7 +167,7 @@ fn cells(chart: &mut Chart, series: &Series, scale: &Axis) -> Drawn {
         chart
             .draw_series([Rectangle::new([top_left, bottom_right], style::heat(share).filled())])?;
         if series.oversubscribed.contains(&column) {
-            let ring = Symbol { at: (-points(5), points(5)), shape: Shape::Ring };
+            let ring = symbol::ring((-points(5), points(5)));
             chart.draw_series([EmptyElement::at(top_right) + ring])?;
         }
         let text = significant(result.value / scale.unit, 3);
@@ -180,7 +188,7 @@ fn ring_if_oversubscribed(
     at: (f64, f64),
 ) -> Drawn {
     if series.oversubscribed.contains(&point.place) {
-        chart.draw_series([Symbol { at, shape: Shape::Ring }])?;
+        chart.draw_series([symbol::ring(at)])?;
     }
     Ok(())
 }

@@ -1,134 +1,82 @@
-//! An element for plotters that stands at one point: a marker among the data, or a sample in a legend.
+//! Markers, bars and samples of lines, each composed of plotters' elements.
+//!
+//! Each stands at a point of a chart or a legend, and has its size in pixels. Plotters writes
+//! nothing for a transparent part.
 
-use std::iter::{Once, once};
+use std::array;
 
-use plotters::element::{DashedPathElement, Drawable, PointCollection};
+use plotters::element::{ComposedElement, DashedPathElement};
 use plotters::prelude::*;
-use plotters_backend::{BackendCoord, DrawingErrorKind};
 
 use super::look::Look;
 use super::style::{GREY, points};
 
-/// How far a sample of a line reaches to each side.
-pub const HALF_SAMPLE: i32 = points(10);
+/// The length of a legend's sample of a line.
+pub const SAMPLE: i32 = points(20);
 
+type Pixel = (i32, i32);
+
+/// The shape, and its white middle.
+type Marker<C, B> = ComposedElement<C, B, Polygon<Pixel>, Polygon<Pixel>>;
+
+/// The fill, and then the outline and the hatching.
+type Bar<C, B> = ComposedElement<
+    C,
+    B,
+    Rectangle<Pixel>,
+    ComposedElement<Pixel, B, Rectangle<Pixel>, PathElement<Pixel>>,
+>;
+
+pub fn marker<C, B: DrawingBackend>(at: C, look: Look) -> Marker<C, B> {
+    let shape = Polygon::new(look.corners(1.0), look.ink());
+    let hole = match look.hole() {
+        Some(size) => Polygon::new(look.corners(size), WHITE),
+        None => Polygon::new([], TRANSPARENT),
+    };
+    EmptyElement::at(at) + shape + hole
+}
+
+/// The mark of a point that had more threads than cores.
+pub fn ring<C>(at: C) -> Circle<C, i32> {
+    Circle::new(at, points(4) + 2, GREY.stroke_width(2))
+}
+
+/// A legend's sample of a line, which starts at `(x, y)`.
+pub fn line((x, y): Pixel, look: Look) -> DashedPathElement<array::IntoIter<Pixel, 2>, i32> {
+    let (dash, gap) = look.dashes().unwrap_or((SAMPLE, 0));
+    DashedPathElement::new([(x, y), (x + SAMPLE, y)], dash, gap, look.stroke())
+}
+
+/// How a bar is filled. Beyond three shades, bars are told apart by ever wider hatching.
 #[derive(Clone, Copy)]
-pub enum Shape {
-    Marker(Look),
-    /// The mark of a point that had more threads than cores.
-    Ring,
-    Line(Look),
-    LineWithMarker(Look),
-    Box {
-        fill: RGBAColor,
-        stripes: usize,
-    },
+pub struct Fill {
+    colour: RGBAColor,
+    /// The width of a stroke of the hatching, in pixels.
+    hatching: Option<usize>,
 }
 
-pub struct Symbol<C> {
-    pub at: C,
-    pub shape: Shape,
-}
+impl Fill {
+    pub fn plain(colour: impl Color) -> Self {
+        Self { colour: colour.to_rgba(), hatching: None }
+    }
 
-impl<'a, C> PointCollection<'a, C> for &'a Symbol<C> {
-    type Point = &'a C;
-    type IntoIter = Once<&'a C>;
-
-    fn point_iter(self) -> Self::IntoIter {
-        once(&self.at)
+    pub fn of(look: Look) -> Self {
+        Self { hatching: look.hatching(), ..Self::plain(look.shade()) }
     }
 }
 
-type Drawn<B> = Result<(), DrawingErrorKind<<B as DrawingBackend>::ErrorType>>;
-
-impl<C, B: DrawingBackend> Drawable<B> for Symbol<C> {
-    fn draw<I: Iterator<Item = BackendCoord>>(
-        &self,
-        mut at: I,
-        backend: &mut B,
-        _: (u32, u32),
-    ) -> Drawn<B> {
-        let Some((x, y)) = at.next() else { return Ok(()) };
-        match self.shape {
-            Shape::Marker(look) => marker(backend, (x, y), look),
-            Shape::Ring => {
-                backend.draw_circle((x, y), points(4) as u32 + 2, &GREY.stroke_width(2), false)
-            }
-            Shape::Line(look) => line(backend, (x, y), look),
-            Shape::LineWithMarker(look) => {
-                line(backend, (x, y), look)?;
-                marker(backend, (x, y), look)
-            }
-            Shape::Box { fill, stripes } => {
-                let corners = [(x - points(2), y - points(3)), (x + HALF_SAMPLE, y + points(3))];
-                bar(backend, corners, fill, stripes)
-            }
+pub fn bar<C, B: DrawingBackend>(top_left: C, (width, height): Pixel, fill: Fill) -> Bar<C, B> {
+    let corners = [(0, 0), (width, height)];
+    let hatching = match fill.hatching {
+        Some(step) => {
+            let zigzag: Vec<Pixel> =
+                (0..=width).step_by(step).zip([0, height].into_iter().cycle()).collect();
+            PathElement::new(zigzag, BLACK.stroke_width(2))
         }
-    }
-}
-
-/// A rectangle with an outline. Beyond three shades, bars are told apart by ever wider stripes.
-pub struct Bar {
-    pub corners: [(f64, f64); 2],
-    pub fill: RGBColor,
-    pub stripes: usize,
-}
-
-impl<'a> PointCollection<'a, (f64, f64)> for &'a Bar {
-    type Point = &'a (f64, f64);
-    type IntoIter = &'a [(f64, f64)];
-
-    fn point_iter(self) -> Self::IntoIter {
-        &self.corners
-    }
-}
-
-impl<B: DrawingBackend> Drawable<B> for Bar {
-    fn draw<I: Iterator<Item = BackendCoord>>(
-        &self,
-        mut at: I,
-        backend: &mut B,
-        _: (u32, u32),
-    ) -> Drawn<B> {
-        let (Some((x0, y0)), Some((x1, y1))) = (at.next(), at.next()) else { return Ok(()) };
-        let corners = [(x0.min(x1), y0.min(y1)), (x0.max(x1), y0.max(y1))];
-        bar(backend, corners, self.fill.into(), self.stripes)
-    }
-}
-
-fn bar<B: DrawingBackend>(
-    backend: &mut B,
-    corners: [BackendCoord; 2],
-    fill: RGBAColor,
-    stripes: usize,
-) -> Drawn<B> {
-    let [(left, top), (right, bottom)] = corners;
-    backend.draw_rect((left, top), (right, bottom), &fill, true)?;
-    backend.draw_rect((left, top), (right, bottom), &BLACK.mix(fill.alpha()), false)?;
-    if stripes > 0 {
-        for x in (left..right).step_by(stripes * points(3) as usize) {
-            backend.draw_line((x, top), (x, bottom), &BLACK.stroke_width(2))?;
-        }
-    }
-    Ok(())
-}
-
-fn marker<B: DrawingBackend>(backend: &mut B, (x, y): BackendCoord, look: Look) -> Drawn<B> {
-    let corners = |size| look.corners(size).into_iter().map(|(dx, dy)| (x + dx, y + dy));
-    backend.fill_polygon(corners(1.0), &look.ink())?;
-    if let Some(size) = look.hole() {
-        backend.fill_polygon(corners(size), &WHITE)?;
-    }
-    Ok(())
-}
-
-fn line<B: DrawingBackend>(backend: &mut B, (x, y): BackendCoord, look: Look) -> Drawn<B> {
-    let ends = [(x - HALF_SAMPLE, y), (x + HALF_SAMPLE, y)];
-    match look.dashes() {
-        Some((dash, gap)) => {
-            let dashed = DashedPathElement::new(ends, dash, gap, look.stroke());
-            dashed.draw(ends.into_iter(), backend, backend.get_size())
-        }
-        None => backend.draw_path(ends, &look.stroke()),
-    }
+        None => PathElement::new([], TRANSPARENT),
+    };
+    EmptyElement::at(top_left)
+        + Rectangle::new(corners, fill.colour.filled())
+        + Rectangle::new(corners, BLACK.mix(fill.colour.3))
+        + hatching
 }
