@@ -58,7 +58,7 @@ fn packets_between_ranks_and_barriers_have_their_cost() {
 #[test]
 fn a_packet_between_ranks_costs_more_where_ns3_is_slower() {
     let packet_s = |handler: &str, cost: &str, flags: &str| {
-        let events = ring(4, 10, &format!("{cost},{handler}")).replacen("cost", "cost,handler", 1);
+        let events = ring(4, 100, &format!("{cost},{handler}")).replacen("cost", "cost,handler", 1);
         number(&profile(&events, flags).1["overheads"], "packet_s")
     };
     let of_ns3 = "PointToPointNetDevice::TransmitComplete";
@@ -67,6 +67,34 @@ fn a_packet_between_ranks_costs_more_where_ns3_is_slower() {
     assert_near(packet_s(of_ns3, "3us", "--packet-cost 7us"), 7e-6, 1e-6);
     assert_near(packet_s(of_ns3, "3", ""), 2e-6, 1e-6);
     assert_near(packet_s("forward", "3us", ""), 2e-6, 1e-6);
+
+    let few = ring(4, 2, &format!("50us,{of_ns3}")).replacen("cost", "cost,handler", 1);
+    assert_near(number(&profile(&few, "").1["overheads"], "packet_s"), 2e-6, 1e-6);
+}
+
+#[test]
+fn a_hub_with_half_of_the_cost_gets_a_rank_of_its_own() {
+    for (leaves, hub_cost) in [(8, "1s"), (8, "0.96s"), (8, "1.1s"), (20, "1s")] {
+        let mut events = String::from("time_us,node,kind,message,cost\n");
+        for step in 0..100 {
+            for leaf in 0..leaves {
+                events += &format!("{step},hub,send,{step}-{leaf},{hub_cost}\n");
+                if step > 0 {
+                    events += &format!("{step},n{leaf},receive,{}-{leaf},1s\n", step - 1);
+                }
+            }
+        }
+        let (folder, profile) = profile(&events, "--workers 2");
+        assert!(speedup(&profile, "window", 2) > 1.85, "{leaves} leaves, {hub_cost}");
+        let ranks = folder.column("profile/partition-2.csv", "rank");
+        assert!(ranks[1..].iter().all(|rank| *rank != ranks[0]), "{ranks:?}");
+    }
+}
+
+#[test]
+fn a_run_without_messages_is_said_to_tell_little() {
+    let (folder, _) = profile("time,node,kind,message\n0us,a,local,\n0us,b,local,\n", "");
+    assert_says(&folder.read("profile/profile.html"), &["No node sent anything"]);
 }
 
 #[test]

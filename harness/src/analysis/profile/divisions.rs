@@ -1,5 +1,8 @@
 //! Ways to divide the recorded network, which cut only links that have a lookahead.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use simbench_backends::profiling::{WeightedLink, divide_weighted};
 use simbench_kernel::Result;
 
@@ -8,6 +11,9 @@ use crate::base::events::KnownLink;
 
 /// METIS takes whole weights. Those of the nodes, and those of the links, add up to about this.
 const ALL_WEIGHT: f64 = 1e7;
+
+/// METIS has failed to balance, if another division's heaviest rank is lighter by this factor.
+const UNEVEN: f64 = 1.1;
 
 pub struct Network<'a> {
     node_costs_s: &'a [f64],
@@ -57,8 +63,9 @@ impl<'a> Network<'a> {
         self.division(labels)
     }
 
-    /// At most so many ranks, which share the cost evenly and exchange few messages.
-    pub fn ranks(&self, pieces: &Division, most: usize) -> Result<Division> {
+    /// Divisions into at most so many ranks, which share the cost evenly and exchange few messages.
+    /// Where METIS has given up the balance, as it does around a hub, an even one follows its own.
+    pub fn ranks(&self, pieces: &Division, most: usize) -> Result<Vec<Division>> {
         let piece_of = |node: u32| pieces.part_of_node[node as usize];
         let all_cost_s = self.node_costs_s.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let mut weights = vec![1; pieces.parts];
@@ -70,9 +77,22 @@ impl<'a> Network<'a> {
             ends: link.ends.map(piece_of),
             weight: 1 + (ALL_WEIGHT * link.messages as f64 / all_messages as f64) as u32,
         });
-        let rank_of_piece = divide_weighted(weights, links, most)?;
-        let labels = pieces.part_of_node.iter().map(|&piece| rank_of_piece[piece as usize]);
-        Ok(self.division(labels.collect()))
+        let of_pieces = |rank_of_piece: Vec<u32>| {
+            let labels = pieces.part_of_node.iter().map(|&piece| rank_of_piece[piece as usize]);
+            self.division(labels.collect())
+        };
+        let even = of_pieces(heaviest_first(&weights, most));
+        let by_metis = of_pieces(divide_weighted(weights, links, most)?);
+        let is_uneven = self.heaviest_part_s(&by_metis) > UNEVEN * self.heaviest_part_s(&even);
+        Ok(if is_uneven { vec![by_metis, even] } else { vec![by_metis] })
+    }
+
+    fn heaviest_part_s(&self, division: &Division) -> f64 {
+        let mut costs_s = vec![0.0; division.parts];
+        for (&part, cost_s) in division.part_of_node.iter().zip(self.node_costs_s) {
+            costs_s[part as usize] += cost_s;
+        }
+        costs_s.into_iter().fold(0.0, f64::max)
     }
 
     /// The ranks that each rank shares a link with.
@@ -112,6 +132,29 @@ impl Division {
     pub fn cuts(&self, [one, other]: [u32; 2]) -> bool {
         self.part_of_node[one as usize] != self.part_of_node[other as usize]
     }
+}
+
+/// The rank of each piece, if the heaviest that is left always goes to the lightest rank.
+fn heaviest_first(weights: &[u64], ranks: usize) -> Vec<u32> {
+    #[derive(PartialEq, Eq, PartialOrd, Ord)]
+    struct Rank {
+        weight: u64,
+        number: u32,
+    }
+
+    let mut pieces: Vec<usize> = (0..weights.len()).collect();
+    pieces.sort_by_key(|&piece| Reverse(weights[piece]));
+    let empty_ranks = (0..ranks as u32).map(|number| Reverse(Rank { weight: 0, number }));
+    let mut lightest_first: BinaryHeap<_> = empty_ranks.collect();
+    let mut rank_of_piece = vec![0; weights.len()];
+    for piece in pieces {
+        if let Some(mut lightest) = lightest_first.peek_mut() {
+            let Reverse(rank) = &mut *lightest;
+            rank.weight += weights[piece];
+            rank_of_piece[piece] = rank.number;
+        }
+    }
+    rank_of_piece
 }
 
 /// The lowest node of those that have been joined with this one.

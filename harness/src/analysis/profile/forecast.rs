@@ -101,12 +101,11 @@ impl Forecaster<'_> {
             let pieces = divisions.len();
             divisions.push(self.network.pieces(shortest_cut));
             for &workers in workers {
-                let ranks = divisions.len();
-                divisions.push(self.network.ranks(&divisions[pieces], workers as usize)?);
-                for sync in Scheme::ALL {
-                    let division = if sync == Scheme::Threads { pieces } else { ranks };
+                let first_of_ranks = divisions.len();
+                divisions.extend(self.network.ranks(&divisions[pieces], workers as usize)?);
+                let trial = |sync, division: usize| {
                     let lookahead = divisions[division].lookahead;
-                    forecasts.push(Forecast {
+                    Forecast {
                         sync,
                         workers,
                         speedup: 1.0,
@@ -114,8 +113,13 @@ impl Forecaster<'_> {
                         lookahead_s: (lookahead < u64::MAX).then_some(lookahead as f64 * step_s),
                         shortest_cut,
                         division,
-                    });
+                    }
+                };
+                for ranks in first_of_ranks..divisions.len() {
+                    forecasts.push(trial(Scheme::Window, ranks));
+                    forecasts.push(trial(Scheme::NullMessage, ranks));
                 }
+                forecasts.push(trial(Scheme::Threads, pieces));
             }
         }
         Ok(Trials { forecasts, divisions })

@@ -7,7 +7,9 @@ use crate::base::events::Description;
 /// So its time shows how fast this machine and this build of ns-3 handle a packet.
 const YARDSTICK: &str = "PointToPointNetDevice::TransmitComplete";
 const YARDSTICKS_PER_PACKET: f64 = 5.0;
-/// For a recording without that handler.
+/// In fewer runs of it, the cold caches of the first would decide its mean.
+const FEWEST_YARDSTICKS: u64 = 100;
+/// For a recording without enough of them.
 const USUAL_PACKET_S: f64 = 2e-6;
 const USUAL_LATENCY_S: f64 = 1e-6;
 
@@ -59,10 +61,10 @@ impl Overheads {
     }
 }
 
-/// The mean time of the [`YARDSTICK`], if it ran and was timed.
+/// The mean time of the [`YARDSTICK`], if it ran often enough and was timed.
 fn yardstick_s(description: &Description, survey: &Survey) -> Option<f64> {
     let handler = description.handlers.iter().position(|name| name == YARDSTICK)?;
     let tally = survey.handlers[handler];
-    let is_timed = description.has_real_costs && tally.events > 0;
+    let is_timed = description.has_real_costs && tally.events >= FEWEST_YARDSTICKS;
     is_timed.then(|| tally.cost_s / tally.events as f64)
 }

@@ -19,7 +19,8 @@ pub fn draw(profile: &Profile) -> Result<Vec<Drawing>> {
         drawings.push(Drawing::new("pi", caption, &pi)?);
     }
     if !profile.bound_over_time.is_empty() {
-        let caption = "The parallelism by the handlers' costs, in each period of simulated time.";
+        let caption =
+            "The bound, or parallelism by cost, of each period of simulated time that has events.";
         drawings.push(Drawing::new("parallelism", caption, &over_time(profile))?);
     }
     Ok(drawings)
@@ -58,7 +59,7 @@ fn over_time(profile: &Profile) -> Figure {
     let points = periods.iter().map(|period| Point::exact(period.time_s, period.bound)).collect();
     let axes = [
         Axis::of_results("simulated time", "s", &times, Some(false), None),
-        Axis::of_results("parallelism by cost", "", &bounds, Some(false), None),
+        Axis::of_results("bound", "", &bounds, Some(false), None),
     ];
     let panel = Panel { title: Vec::new(), series: vec![Series { points, ..Series::default() }] };
     Figure::new(Marks::Curves, axes, vec![panel], vec![Key::default()])

@@ -11,6 +11,13 @@ pub fn answer(profile: &Profile) -> Vec<String> {
     if let Some(cause) = program.and_then(|program| program.cut_short.as_ref()) {
         sentences.push(format!("This covers only the events that ran before {cause}."));
     }
+    if profile.n_events == 0 {
+        sentences.push(
+            "No node sent anything to another, so what follows says nothing of the traffic. If \
+             that starts later, simulate for longer."
+                .into(),
+        );
+    }
     sentences.extend(slow_build(profile));
     sentences.push(format!(
         "No parallel simulator can run these events more than {} times as fast, on any number of cores.",
