@@ -32,6 +32,10 @@ const KIT: Files = files![
     "optimistic.c" => "kit/optimistic.c",
     "experiments.toml" => "kit/engine.toml",
 ];
+const EXAMPLES: Files = files![
+    "examples/engine.py" => "templates/engine.py",
+    "examples/events.py" => "templates/events.py",
+];
 const SLURM: Files =
     files!["job.sbatch" => "templates/job.sbatch", "experiments.toml" => "templates/cluster.toml"];
 const SUITE: Files = files![
@@ -50,6 +54,9 @@ pub struct Arguments {
     /// Write the C kit for an engine of your own, with an example and its experiment
     #[arg(long, group = "kind")]
     engine: bool,
+    /// Write the manual's examples in Python: an engine, and a simulator for `profile --events`
+    #[arg(long, group = "kind")]
+    examples: bool,
     /// Write a Slurm job, with an experiment in strong and one in weak scaling
     #[arg(long, group = "kind")]
     slurm: bool,
@@ -76,7 +83,7 @@ pub fn init(arguments: &Arguments) -> Result<()> {
     }
     if arguments.slurm && !cfg!(feature = "mpi") {
         console::tell(
-            "note: this simbench was built without MPI, which the job needs; build it with --features mpi",
+            "note: this simbench was built without MPI, which the job needs; build or install it again with --features mpi",
         );
     }
     let written: Vec<_> = files.iter().map(|(name, _)| arguments.shown(name)).collect();
@@ -101,6 +108,7 @@ impl Arguments {
     fn files(&self) -> Vec<(&'static str, &'static str)> {
         match self {
             Self { engine: true, .. } => KIT.into(),
+            Self { examples: true, .. } => EXAMPLES.into(),
             Self { slurm: true, .. } => SLURM.into(),
             Self { suite: true, .. } => SUITE.into(),
             Self { papers: true, .. } => [PAPERS, SCRIPTS].concat(),
@@ -120,6 +128,9 @@ impl Arguments {
         match self {
             Self { engine: true, .. } => {
                 format!("`mpicc -O2 -o {} {}`, and then {sweep}", word("engine"), word("engine.c"))
+            }
+            Self { examples: true, .. } => {
+                format!("`simbench profile --events <(python3 {})`", word("examples/events.py"))
             }
             Self { slurm: true, .. } => format!("`sbatch --nodes=N {}`", word("job.sbatch")),
             Self { papers: true, .. } => format!("`{} simbench`", word("scripts/papers")),

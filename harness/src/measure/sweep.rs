@@ -140,6 +140,8 @@ fn run_experiment(
 ) -> Result<()> {
     let mut load = Load::default();
     let mut is_warm = vec![false; experiment.configurations.len()];
+    // Every engine gives the same warning about a case.
+    let mut told = HashSet::new();
 
     while let Some((number, repeat)) = runners[0].schedule.next() {
         let label = experiment.label(&experiment.configurations[number]);
@@ -157,7 +159,9 @@ fn run_experiment(
             .iter()
             .filter_map(|runner| Some(runner.store.results.runs.last()?.text(child::WARNING)));
         for warning in warnings.filter(|warning| is_cold && !warning.is_empty()) {
-            progress.tell(&format!("warning: {label}: {warning}"));
+            if told.insert((experiment.configurations[number].case, warning.clone())) {
+                progress.tell(&format!("warning: {label}: {warning}"));
+            }
         }
     }
     Ok(())

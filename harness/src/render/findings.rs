@@ -65,7 +65,9 @@ fn thresholds(findings: &Findings) -> Vec<String> {
 /// What a pass is worth.
 fn sensitivity(findings: &Findings) -> String {
     const OPENING: &str = "The smallest slowdown that could have been found is";
-    if let Some(usual) = median(findings.least_found.clone()) {
+    if let [only] = findings.least_found[..] {
+        format!("{OPENING} {}", as_change(only))
+    } else if let Some(usual) = median(findings.least_found.clone()) {
         let worst = as_change(findings.least_found.iter().copied().fold(usual, f64::max));
         format!(
             "{OPENING} {} in the median configuration, and {worst} in the noisiest",

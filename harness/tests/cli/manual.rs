@@ -62,7 +62,6 @@ fn commands_run_as_written() {
     // The others build the program, or run whole sweeps.
     for block in blocks("sh").iter().filter(|block| block.starts_with("simbench ")) {
         let folder = Folder::new();
-        std::os::unix::fs::symlink(checkout().join("examples"), folder.path("examples")).unwrap();
         for line in block.lines().filter(|line| needs(line).is_none_or(is_ready)) {
             shell(&folder, line);
         }
@@ -73,7 +72,7 @@ fn commands_run_as_written() {
 fn examples_are_sound_experiments() {
     for block in blocks("toml") {
         let folder = Folder::with(&[("e.toml", &block)]);
-        std::os::unix::fs::symlink(checkout().join("examples"), folder.path("examples")).unwrap();
+        folder.expect(0, "init --examples");
         folder.expect(0, "sweep e.toml --dry-run --no-memory-check");
     }
 }

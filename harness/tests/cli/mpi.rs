@@ -16,7 +16,7 @@ fn a_build_without_mpi_skips_it_and_says_how_to_get_it() {
     skip("real MPI ranks need --features mpi");
     let folder = Folder::with(&[("e.toml", EXPERIMENT)]);
     let (_, said) = folder.expect(0, "sweep e.toml");
-    assert_eq!(said.matches("cargo build --release --features mpi").count(), 1);
+    assert_eq!(said.matches("`--features mpi`").count(), 1);
     assert_eq!(folder.csv("results/x/runs.csv")[1]["status"], "skipped");
     assert_says(&folder.expect(2, "run grid --backend mpi").1, &["--features mpi"]);
 }

@@ -83,8 +83,9 @@ mod launch {
     use simbench_kernel::{Error, Outcome, Params, Request, Result};
 
     fn not_built() -> Error {
-        Error::input("this simbench was built without MPI")
-            .help("install an MPI library, and run `cargo build --release --features mpi`")
+        Error::input("this simbench was built without MPI").help(
+            "install an MPI library, and add `--features mpi` to `cargo install` or `cargo build`",
+        )
     }
 
     pub fn check_ready(_: &Params) -> Result<()> {

@@ -14,11 +14,13 @@ pub fn figures(summary: &[Row], sources: &[&str], columns: &Columns, most: usize
     let is_only_a_baseline =
         |row: &Row| row.text("backend") == BASELINE && !columns.outside.is_empty();
     let is_shown = |row: &&Row| row.number("wall_s").is_some() && !is_only_a_baseline(row);
-    let rows = summary.iter().filter(is_shown).collect();
+    let rows: Vec<&Row> = summary.iter().filter(is_shown).collect();
     let mut lines = vec!["backend", "workers"];
     lines.extend(columns.swept_options.iter().map(String::as_str));
     let mut facets = columns.varying_params();
-    facets.push("backend");
+    if rows.iter().any(|row| row.text("backend") != rows[0].text("backend")) {
+        facets.push("backend");
+    }
 
     let curves_of = |line: &[&Row]| vec![Curve { name: None, points: times_along(sources, line) }];
     let axes_for = |_: &[f64], times: &[f64]| {

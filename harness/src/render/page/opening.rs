@@ -62,12 +62,12 @@ fn of_answers(agreement: &Agreement) -> String {
 
 fn of_winner(Winner { engine, places, cases, close_cases, gains }: &Winner, all: usize) -> String {
     let mut text = format!(
-        "{engine} is the fastest in {cases} of {}, in {}",
+        "{engine} is the fastest in {cases} of {}: {}",
         counted(all, "setting"),
         places.join("; ")
     );
     if !gains.is_empty() {
-        text += &format!("; there it is {} times as fast as sequential", range(gains));
+        text += &format!(". There it is {} times as fast as sequential", range(gains));
     }
     match close_cases {
         0 => text + ".",

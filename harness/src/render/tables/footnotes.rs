@@ -4,7 +4,7 @@ use super::view::{CROWDED, Column, Kind, OWN_BASELINE, View, cells};
 use crate::analysis::AGAINST;
 use crate::base::Row;
 use crate::experiment::{AGAINST_SERIAL, Columns, deviation, tolerance};
-use crate::store::flags;
+use crate::store::{CHECKED, flags};
 
 pub const BASELINES: &str = "† against the same engine on one worker, where the others are against sequential; \
                              pi_vs_best has one baseline for all, the fastest of simbench's engines on one worker";
@@ -116,13 +116,14 @@ pub fn is_a_timing(name: &str) -> bool {
     WHOLE.contains(&name) || PARTS.iter().any(|part| name.contains(part))
 }
 
-/// For each outside simulator, its largest deviation in each result.
+/// For each outside simulator, its largest deviation in each result. A digest allows none.
 pub fn agreement(summary: &[Row], columns: &Columns) -> Vec<String> {
     let mut lines = Vec::new();
     for backend in &columns.outside {
         for (with_itself, other) in [(false, "sequential"), (true, "itself on one worker")] {
             let is_own = |row: &&Row| {
                 row.text("backend") == *backend
+                    && row.text(CHECKED) != "digest"
                     && columns.is_compared_with_itself(row) == with_itself
             };
             let own: Vec<&Row> = summary.iter().filter(is_own).collect();
