@@ -64,7 +64,8 @@ impl<'a> Network<'a> {
     }
 
     /// Divisions into at most so many ranks, which share the cost evenly and exchange few messages.
-    /// Where METIS has given up the balance, as it does around a hub, an even one follows its own.
+    /// Where METIS has given up the balance, as it does around a hub, two more follow its own. One is
+    /// even in its cost. The other spreads the leaves, which pays if they and the hub work in turn.
     pub fn ranks(&self, pieces: &Division, most: usize) -> Result<Vec<Division>> {
         let piece_of = |node: u32| pieces.part_of_node[node as usize];
         let all_cost_s = self.node_costs_s.iter().sum::<f64>().max(f64::MIN_POSITIVE);
@@ -81,10 +82,11 @@ impl<'a> Network<'a> {
             let labels = pieces.part_of_node.iter().map(|&piece| rank_of_piece[piece as usize]);
             self.division(labels.collect())
         };
-        let even = of_pieces(heaviest_first(&weights, most));
+        let even = of_pieces(to_the_lightest_rank(&weights, most));
+        let spread = of_pieces(to_each_rank_in_turn(&weights, most));
         let by_metis = of_pieces(divide_weighted(weights, links, most)?);
         let is_uneven = self.heaviest_part_s(&by_metis) > UNEVEN * self.heaviest_part_s(&even);
-        Ok(if is_uneven { vec![by_metis, even] } else { vec![by_metis] })
+        Ok(if is_uneven { vec![by_metis, even, spread] } else { vec![by_metis] })
     }
 
     fn heaviest_part_s(&self, division: &Division) -> f64 {
@@ -134,20 +136,33 @@ impl Division {
     }
 }
 
+fn heaviest_first(weights: &[u64]) -> Vec<usize> {
+    let mut pieces: Vec<usize> = (0..weights.len()).collect();
+    pieces.sort_by_key(|&piece| Reverse(weights[piece]));
+    pieces
+}
+
+/// The rank of each piece, if they are dealt out like cards, from the heaviest down.
+fn to_each_rank_in_turn(weights: &[u64], ranks: usize) -> Vec<u32> {
+    let mut rank_of_piece = vec![0; weights.len()];
+    for (turn, piece) in heaviest_first(weights).into_iter().enumerate() {
+        rank_of_piece[piece] = (turn % ranks) as u32;
+    }
+    rank_of_piece
+}
+
 /// The rank of each piece, if the heaviest that is left always goes to the lightest rank.
-fn heaviest_first(weights: &[u64], ranks: usize) -> Vec<u32> {
+fn to_the_lightest_rank(weights: &[u64], ranks: usize) -> Vec<u32> {
     #[derive(PartialEq, Eq, PartialOrd, Ord)]
     struct Rank {
         weight: u64,
         number: u32,
     }
 
-    let mut pieces: Vec<usize> = (0..weights.len()).collect();
-    pieces.sort_by_key(|&piece| Reverse(weights[piece]));
     let empty_ranks = (0..ranks as u32).map(|number| Reverse(Rank { weight: 0, number }));
     let mut lightest_first: BinaryHeap<_> = empty_ranks.collect();
     let mut rank_of_piece = vec![0; weights.len()];
-    for piece in pieces {
+    for piece in heaviest_first(weights) {
         if let Some(mut lightest) = lightest_first.peek_mut() {
             let Reverse(rank) = &mut *lightest;
             rank.weight += weights[piece];
