@@ -69,6 +69,10 @@ impl Figure {
         let in_legend = self.legend.iter().flat_map(|key| &key.backend);
         let shown: BTreeSet<&str> = in_legend.chain(&self.backends).map(String::as_str).collect();
         let look = match backend {
+            // The category gives the colour, but the marker must be that of the legend.
+            Some(backend) if key.backend.is_none() && self.legend.len() > 1 => {
+                Look::neutral(variant).in_colour_of(Look::of_backend(backend, &shown, variant))
+            }
             Some(backend) => Look::of_backend(backend, &shown, variant),
             None if shown.is_empty() => Look::plain(variant),
             None => Look::neutral(variant),
@@ -178,4 +182,24 @@ pub fn place_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
         list.push(item);
         list.len() - 1
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn where_backends_are_the_categories_each_marker_is_that_of_the_legend() {
+        let backends = vec!["sequential".to_string(), "run-ahead".to_string()];
+        let axes = [Axis::of_shares(""), Axis::of_categories("", backends.clone())];
+        let legend = ["1 worker", "2 workers"].map(|text| Key::from(vec![text.to_string()]));
+        let figure = Figure { backends, ..Figure::new(Marks::Bars, axes, vec![], legend.into()) };
+        for style in 0..2 {
+            let [one, other] = [0.0, 1.0].map(|place| figure.look(style, Some(place)));
+            let in_legend = figure.look(style, None).corners(1.0);
+            assert_eq!(one.corners(1.0), in_legend);
+            assert_eq!(other.corners(1.0), in_legend);
+            assert_ne!(one.ink(), other.ink());
+        }
+    }
 }

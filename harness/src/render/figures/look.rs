@@ -79,6 +79,10 @@ impl Look {
         Self { is_hollow: true, ..self }
     }
 
+    pub fn in_colour_of(self, other: Self) -> Self {
+        Self { colour: other.colour, ..self }
+    }
+
     /// `shown` has all the backends of the figure.
     pub fn of_backend(name: &str, shown: &BTreeSet<&str>, variant: usize) -> Self {
         let built_in = |name: &str| BACKENDS.iter().position(|&(known, _)| known == name);

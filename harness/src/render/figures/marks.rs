@@ -111,12 +111,9 @@ fn bars(chart: &mut Chart, figure: &Figure, series: &Series) -> Drawn {
         let length = point.result.value;
         let y = beside(figure, point.place, series.style, ROOM);
         let look = figure.look(series.style, Some(point.place));
-        // A bar's length means nothing on a logarithmic axis, so there it is a point.
         if !figure.x.is_log() {
             let corners = [(0.0, y - half_height), (length, y + half_height)];
             bar(chart, corners, Fill::of(look))?;
-        } else if figure.x.contains(length) {
-            chart.draw_series([symbol::marker((length, y), look)])?;
         }
         if let Some([low, high]) = point.result.interval.filter(|[low, high]| low < high) {
             let caps = caps(&figure.x, [low, high]);
@@ -128,6 +125,10 @@ fn bars(chart: &mut Chart, figure: &Figure, series: &Series) -> Drawn {
                 whisker(BLACK),
                 caps,
             )])?;
+        }
+        // A bar's length means nothing on a logarithmic axis, so there it is a point.
+        if figure.x.is_log() && figure.x.contains(length) {
+            chart.draw_series([symbol::marker((length, y), look)])?;
         }
         ring_if_oversubscribed(chart, series, point, (length, y))?;
     }
